@@ -1,0 +1,1 @@
+//! Computes replication lag and its diagnosis with DataFusion SQL.

@@ -1,0 +1,1 @@
+//! Writes replication reports as text, JSON, CSV, HTML, PNG and metrics.

@@ -1,0 +1,3 @@
+//! Stores operations and arrivals as Parquet files under numbered snapshots.
+
+pub mod schema;

@@ -1,0 +1,210 @@
+//! The stored tables. They hold facts of one server's log; whatever compares servers is SQL.
+//!
+//! Times are UTC nanoseconds and every `_ns` column is a count of nanoseconds.
+
+use std::sync::Arc;
+
+use arrow::datatypes::{DataType, Field, Schema, SchemaRef, TimeUnit};
+use serde::{Deserialize, Serialize};
+
+/// A stored table.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Table {
+    /// Every LDAP operation.
+    Operations,
+    /// The operations that replication analysis reads: each RESULT with a CSN, each failed write
+    /// in a replication session, and each successful client write in a JSON log (which has no CSN).
+    Writes,
+    /// What the rows of `writes` have in common, with totals. A route may have several rows.
+    Routes,
+    /// Replication sessions, and refused attempts, as the receiver logged them.
+    Sessions,
+    /// Unbroken stretches of log. One ends where a file ends and where the server restarts.
+    Spans,
+    /// The addresses on which a server took connections. An address may have several rows.
+    Addresses,
+}
+
+impl Table {
+    pub const ALL: [Table; 6] = [
+        Table::Operations,
+        Table::Writes,
+        Table::Routes,
+        Table::Sessions,
+        Table::Spans,
+        Table::Addresses,
+    ];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Table::Operations => "operations",
+            Table::Writes => "writes",
+            Table::Routes => "routes",
+            Table::Sessions => "sessions",
+            Table::Spans => "spans",
+            Table::Addresses => "addresses",
+        }
+    }
+
+    pub fn schema(self) -> SchemaRef {
+        Arc::new(Schema::new(match self {
+            Table::Operations => operations(),
+            Table::Writes => writes(),
+            Table::Routes => routes(),
+            Table::Sessions => sessions(),
+            Table::Spans => spans(),
+            Table::Addresses => addresses(),
+        }))
+    }
+}
+
+fn operations() -> Vec<Field> {
+    vec![
+        text("server"),
+        // Of the request; of the RESULT where no request was logged.
+        time("time"),
+        optional(integer("conn")),
+        optional(integer("op")),
+        // The log's word: ADD, MOD, MODRDN, DEL, SRCH, BIND, UNBIND, EXT, CMP, ABANDON.
+        optional(text("kind")),
+        optional(text("dn")),
+        optional(text("filter")),
+        optional(text("oid")),
+        optional(text("bind_dn")),
+        optional(text("client_ip")),
+        optional(small("err")),
+        optional(integer("nentries")),
+        optional(integer("wtime_ns")),
+        optional(integer("optime_ns")),
+        optional(integer("etime_ns")),
+        optional(text("notes")),
+        optional(text("csn")),
+        flag("internal"),
+        text("file"),
+        integer("line"),
+    ]
+}
+
+fn writes() -> Vec<Field> {
+    vec![
+        text("server"),
+        // Joins to `routes`.
+        integer("route"),
+        // The CSN's first 12 hex digits: its seconds and sequence. The rest is in the route.
+        optional(integer("csn_tick")),
+        // Of the RESULT, as are `file` and `line`.
+        time("time"),
+        optional(integer("duration_ns")),
+        optional(integer("etime_ns")),
+        small("err"),
+        optional(text("kind")),
+        optional(text("dn")),
+        // The DN in normal form, where that differs from `dn`.
+        optional(text("normal_dn")),
+        text("file"),
+        integer("line"),
+    ]
+}
+
+fn routes() -> Vec<Field> {
+    vec![
+        // A hash of the columns from `server` to `keep_alive`.
+        integer("route"),
+        text("server"),
+        // The normal DN less its first RDN; whole if that RDN is the only one or is a
+        // dc, o, ou, c, l or st, so that a suffix's own entry falls in its suffix.
+        optional(text("branch")),
+        optional(small("replica_id")),
+        optional(small("subsequence")),
+        // In a replication session. NULL where the log began after the connection had opened
+        // and no session had yet started or ended on it.
+        optional(flag("replicated")),
+        // Who sent it, unless `replicated` is false. `sid` is the sender's constant 11 characters.
+        optional(text("peer")),
+        optional(text("sid")),
+        optional(text("bind_dn")),
+        flag("internal"),
+        flag("failed"),
+        // From a JSON log, where the CSN is the one offered, whether or not it was applied.
+        flag("json"),
+        flag("keep_alive"),
+        integer("writes"),
+        time("first_time"),
+        time("last_time"),
+        optional(integer("first_tick")),
+        optional(integer("last_tick")),
+    ]
+}
+
+fn sessions() -> Vec<Field> {
+    vec![
+        text("server"),
+        integer("conn"),
+        optional(text("peer")),
+        optional(text("sid")),
+        optional(text("bind_dn")),
+        // The start request, where `file` and `line` point.
+        time("started"),
+        // The RESULT of the end request.
+        optional(time("ended")),
+        // Without an end: when the next start, the close or a restart showed that it was over.
+        optional(time("abandoned")),
+        // Writes with a CSN, and entries of a total initialisation.
+        integer("changes"),
+        integer("entries"),
+        // Of its first write, else of the connection's latest: a connection serves one suffix.
+        optional(integer("route")),
+        text("file"),
+        integer("line"),
+    ]
+}
+
+fn spans() -> Vec<Field> {
+    vec![
+        text("server"),
+        time("first_time"),
+        time("last_time"),
+        // The numbers of the first and last connection opened. They count up from each start.
+        optional(integer("first_conn")),
+        optional(integer("last_conn")),
+        flag("whole_seconds"),
+        text("file"),
+        integer("first_line"),
+        integer("last_line"),
+    ]
+}
+
+fn addresses() -> Vec<Field> {
+    vec![
+        text("server"),
+        text("address"),
+        time("first_time"),
+        time("last_time"),
+    ]
+}
+
+fn text(name: &str) -> Field {
+    Field::new(name, DataType::Utf8, false)
+}
+
+fn integer(name: &str) -> Field {
+    Field::new(name, DataType::Int64, false)
+}
+
+fn small(name: &str) -> Field {
+    Field::new(name, DataType::Int32, false)
+}
+
+fn flag(name: &str) -> Field {
+    Field::new(name, DataType::Boolean, false)
+}
+
+fn time(name: &str) -> Field {
+    let utc = DataType::Timestamp(TimeUnit::Nanosecond, Some("UTC".into()));
+    Field::new(name, utc, false)
+}
+
+fn optional(field: Field) -> Field {
+    field.with_nullable(true)
+}

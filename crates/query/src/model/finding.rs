@@ -1,0 +1,98 @@
+use serde::Serialize;
+
+use super::{Csn, Time};
+
+/// One incident, on the link or server where it began.
+#[derive(Clone, Debug, Serialize)]
+pub struct Finding {
+    pub kind: FindingKind,
+    pub severity: Severity,
+    /// Of a link, the sender and then the receiver.
+    pub servers: Vec<String>,
+    pub start: Time,
+    pub end: Time,
+    /// What happened, in one sentence.
+    pub message: String,
+    /// What to check next.
+    pub next_step: String,
+    /// How many changes it touched, where that has a meaning.
+    pub changes: Option<u64>,
+    pub evidence: Vec<Evidence>,
+}
+
+/// A log line that shows a finding.
+#[derive(Clone, Debug, Serialize)]
+pub struct Evidence {
+    pub server: String,
+    /// Absent in anonymous results.
+    pub file: Option<String>,
+    pub line: u64,
+    pub time: Time,
+    pub csn: Option<Csn>,
+    /// What the line shows.
+    pub note: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum FindingKind {
+    Missing,
+    ApplyError,
+    Stall,
+    Backlog,
+    Contention,
+    SlowOperation,
+    ClockSkew,
+    LogCoverage,
+    TotalInit,
+    NotSent,
+}
+
+impl FindingKind {
+    pub const ALL: [FindingKind; 10] = [
+        FindingKind::Missing,
+        FindingKind::ApplyError,
+        FindingKind::Stall,
+        FindingKind::Backlog,
+        FindingKind::Contention,
+        FindingKind::SlowOperation,
+        FindingKind::ClockSkew,
+        FindingKind::LogCoverage,
+        FindingKind::TotalInit,
+        FindingKind::NotSent,
+    ];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            FindingKind::Missing => "missing",
+            FindingKind::ApplyError => "apply_error",
+            FindingKind::Stall => "stall",
+            FindingKind::Backlog => "backlog",
+            FindingKind::Contention => "contention",
+            FindingKind::SlowOperation => "slow_operation",
+            FindingKind::ClockSkew => "clock_skew",
+            FindingKind::LogCoverage => "log_coverage",
+            FindingKind::TotalInit => "total_init",
+            FindingKind::NotSent => "not_sent",
+        }
+    }
+}
+
+/// Ordered worst first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Severity {
+    Critical,
+    Warning,
+    Info,
+}
+
+impl Severity {
+    pub fn name(self) -> &'static str {
+        match self {
+            Severity::Critical => "critical",
+            Severity::Warning => "warning",
+            Severity::Info => "info",
+        }
+    }
+}

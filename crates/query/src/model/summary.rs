@@ -1,0 +1,99 @@
+use serde::Serialize;
+
+use super::{Change, Finding, Nanos, Time};
+
+/// The figures and the diagnosis, from all the changes that pass the filters.
+#[derive(Clone, Debug, Serialize)]
+pub struct Summary {
+    /// Its `count` is the number of changes.
+    pub global_lag: Statistics,
+    /// Its `count` is the number of hops.
+    pub hop_lag: Statistics,
+    pub arrivals: u64,
+    pub arrivals_by_suffix: Vec<(String, u64)>,
+    /// The first and the last arrival.
+    pub start: Time,
+    pub end: Time,
+    /// In the snapshot's order.
+    pub servers: Vec<Server>,
+    pub links: Vec<Link>,
+    pub clocks: Vec<Clock>,
+    /// Worst first.
+    pub findings: Vec<Finding>,
+    /// What a reader must know before trusting the figures: skewed clocks, whole-second stamps,
+    /// a single server, logs that do not overlap. A report shows these at its top.
+    pub caveats: Vec<String>,
+}
+
+/// Exact figures of a set of lags; all zero where it is empty.
+#[derive(Clone, Copy, Debug, Default, Serialize)]
+pub struct Statistics {
+    pub count: u64,
+    pub minimum: Nanos,
+    pub average: Nanos,
+    pub median: Nanos,
+    pub p95: Nanos,
+    pub p99: Nanos,
+    pub maximum: Nanos,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Server {
+    pub server: String,
+    pub host: Option<String>,
+    pub version: Option<String>,
+    /// The time that its logs cover.
+    pub first_seen: Option<Time>,
+    pub last_seen: Option<Time>,
+    pub replica_ids: Vec<u16>,
+    pub arrivals: u64,
+    /// Arrivals in replication sessions.
+    pub received: u64,
+    /// Of its arrivals, those whose time is an estimate.
+    pub estimated: u64,
+    pub missing: u64,
+    pub skipped: u64,
+    pub unknown: u64,
+}
+
+/// A sender and a receiver between which changes really passed.
+#[derive(Clone, Debug, Serialize)]
+pub struct Link {
+    pub sender: String,
+    pub receiver: String,
+    /// Its `count` is the number of deliveries whose arrival on the sender is known.
+    pub lag: Statistics,
+    /// Missing changes that the sender has and that this link should have carried.
+    pub missing: u64,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Clock {
+    pub server: String,
+    /// Positive: ahead of the reference. Absent where no link ties it to another clock.
+    #[serde(rename = "offset_seconds")]
+    pub offset: Option<Nanos>,
+    pub basis: String,
+    /// The correction that the lag figures got.
+    #[serde(rename = "applied_seconds")]
+    pub applied: Nanos,
+}
+
+/// The changes that a reader looks at first, at most 50 of each kind.
+#[derive(Clone, Debug, Default, Serialize)]
+pub struct Notable {
+    pub slowest: Vec<Change>,
+    /// Oldest first.
+    pub missing: Vec<Change>,
+}
+
+/// What a monitoring check judges.
+#[derive(Clone, Debug, Serialize)]
+pub struct Health {
+    /// Absent where no change passes the filters.
+    pub summary: Option<Summary>,
+    /// The last line of any log.
+    pub newest: Option<Time>,
+    /// Changes that are missing somewhere, or whose global lag is above the objective's limit.
+    pub late: u64,
+}

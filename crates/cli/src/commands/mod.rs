@@ -1,0 +1,43 @@
+//! The command line. Each command has a file with its `Args` and its `run`.
+
+mod completions;
+mod man;
+
+use anyhow::Result;
+use clap::{Parser, Subcommand};
+
+const EXAMPLES: &str = "\
+Examples:
+  dslag report --log-dirs logs/slapd-* --output-dir report
+  dslag ingest --dataset data /var/log/dirsrv
+  dslag query --dataset data 'SELECT * FROM changes ORDER BY global_lag DESC LIMIT 10'
+  dslag trace --dataset data uid=ann,ou=people,dc=example,dc=com
+  dslag check --dataset data --last 15m
+
+Exit status: 0 done, 1 failed, 2 wrong usage. `check` has its own.";
+
+/// Tells from 389 Directory Server's access logs how late replication was, on which link, why,
+/// and what never arrived
+#[derive(Parser)]
+#[command(name = "dslag", version, args_override_self = true, max_term_width = 100, after_help = EXAMPLES)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    Completions(completions::Args),
+    Man(man::Args),
+}
+
+impl Command {
+    /// Gives the exit code.
+    pub async fn run(self) -> Result<u8> {
+        match self {
+            Command::Completions(args) => completions::run(args)?,
+            Command::Man(args) => man::run(args)?,
+        }
+        Ok(0)
+    }
+}

@@ -1,0 +1,85 @@
+//! Results go to stdout and the rest to stderr, with control characters spelled out.
+
+use std::io::{self, IsTerminal, Write};
+
+use anyhow::{Context, Result, bail};
+use clap::builder::styling::{AnsiColor, Style};
+use dslag_report::text::{Palette, printable_lines};
+
+use crate::progress;
+
+/// Prints text and a newline on stdout.
+pub fn print(text: &str) -> Result<()> {
+    print_raw(format!("{}\n", printable_lines(text)).as_bytes())
+}
+
+/// Prints what a writer has already made safe.
+pub fn print_raw(bytes: &[u8]) -> Result<()> {
+    let mut stdout = io::stdout();
+    progress::suspend(|| stdout.write_all(bytes).and_then(|()| stdout.flush()))
+        .context("cannot write to standard output")
+}
+
+pub fn note(message: &str) {
+    tell("", message);
+}
+
+pub fn warn(message: &str) {
+    tell(&label("warning", AnsiColor::Yellow), message);
+}
+
+pub fn error(message: &str) {
+    tell(&label("error", AnsiColor::Red), message);
+}
+
+/// Colours for a stream, if a person is looking at it.
+pub fn palette(stream: &impl IsTerminal) -> Palette {
+    let declined = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
+    let dumb = std::env::var_os("TERM").is_none_or(|term| term == "dumb");
+    match stream.is_terminal() && !declined && !dumb {
+        true => Palette::Colour,
+        false => Palette::Plain,
+    }
+}
+
+fn label(word: &str, colour: AnsiColor) -> String {
+    let style = match palette(&io::stderr()) {
+        Palette::Colour => colour.on_default().bold(),
+        Palette::Plain => Style::new(),
+    };
+    format!("{style}{word}:{style:#} ")
+}
+
+fn tell(label: &str, message: &str) {
+    let mut text = label.to_owned();
+    for (index, line) in printable_lines(message).lines().enumerate() {
+        let indent = if index == 0 || line.starts_with("  ") {
+            ""
+        } else {
+            "  "
+        };
+        text.extend([indent, line, "\n"]);
+    }
+    // With stderr closed there is nobody left to tell.
+    let _ = progress::suspend(|| io::stderr().write_all(text.as_bytes()));
+}
+
+#[derive(Clone, Copy, Debug, clap::Args)]
+pub struct Strict {
+    /// Fail if reading the logs gives a warning
+    #[arg(long)]
+    pub strict: bool,
+}
+
+impl Strict {
+    /// Prints the warnings, and fails if there is one under `--strict`.
+    pub fn judge(self, warnings: &[String]) -> Result<()> {
+        warnings.iter().for_each(|warning| warn(warning));
+        if self.strict && !warnings.is_empty() {
+            bail!(
+                "reading the logs gave warnings, and --strict is set\nMend their causes, or leave out --strict to use what can be read."
+            );
+        }
+        Ok(())
+    }
+}

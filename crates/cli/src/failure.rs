@@ -1,0 +1,65 @@
+//! Turns an error into a message and an exit code.
+
+use std::{fmt, io};
+
+use crate::{console, progress};
+
+const FAILED: u8 = 1;
+const WRONG_USAGE: u8 = 2;
+
+/// A mistake in the arguments that clap cannot see.
+#[derive(Debug)]
+pub struct Usage(pub String);
+
+/// The number of the signal that ended a command.
+#[derive(Debug)]
+pub struct Interrupted(pub u8);
+
+impl fmt::Display for Usage {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl fmt::Display for Interrupted {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "interrupted by signal {}", self.0)
+    }
+}
+
+impl std::error::Error for Usage {}
+impl std::error::Error for Interrupted {}
+
+/// Prints an error, and gives the exit code.
+pub fn report(error: &anyhow::Error) -> u8 {
+    progress::clear();
+    if let Some(Interrupted(signal)) = error.downcast_ref() {
+        return 128 + signal;
+    }
+    if is_closed_pipe(error) {
+        return 0;
+    }
+    console::error(&message(error));
+    match error.is::<Usage>() || error.is::<dslag_report::parse::Invalid>() {
+        true => WRONG_USAGE,
+        false => FAILED,
+    }
+}
+
+/// The error with each of its causes that it does not already spell out.
+pub fn message(error: &anyhow::Error) -> String {
+    let mut message = error.to_string();
+    for cause in error.chain().skip(1).map(ToString::to_string) {
+        if !message.contains(&cause) {
+            let end_of_first_line = message.find('\n').unwrap_or(message.len());
+            message.insert_str(end_of_first_line, &format!(": {cause}"));
+        }
+    }
+    message
+}
+
+/// Only a failure of our own write counts: a broken connection to S3 has the same kind as its cause.
+pub fn is_closed_pipe(error: &anyhow::Error) -> bool {
+    let own = error.downcast_ref::<io::Error>();
+    own.is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
+}

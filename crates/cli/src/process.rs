@@ -1,0 +1,120 @@
+//! The runtime, the temporary directory and signals.
+
+use std::fs::Permissions;
+use std::os::unix::fs::PermissionsExt;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc;
+use std::time::Duration;
+use std::{fs, io, thread};
+
+use anyhow::{Context, Result, anyhow};
+use tempfile::TempDir;
+use tokio::signal::unix::{SignalKind, signal};
+use tokio::sync::{Notify, oneshot};
+
+use crate::failure::Interrupted;
+
+/// DataFusion plans recursively, and its debug build has large frames. Untouched pages cost nothing.
+const STACK_BYTES: usize = 64 << 20;
+
+/// How long a signalled command has to drop what it holds.
+const PATIENCE: Duration = Duration::from_secs(1);
+
+static CTRL_C_IS_CLAIMED: AtomicBool = AtomicBool::new(false);
+static CTRL_C: Notify = Notify::const_new();
+
+/// Runs a command to its exit code, or until a signal drops it. Temporary data goes either way.
+pub fn run<F>(command: impl FnOnce() -> F + Send + 'static) -> Result<u8>
+where
+    F: Future<Output = Result<u8>>,
+{
+    let scratch = scratch_directory();
+    let runtime = tokio::runtime::Builder::new_multi_thread()
+        .thread_stack_size(STACK_BYTES)
+        .enable_all()
+        .build()
+        .context("cannot start threads")?;
+    let signalled = {
+        let _entered = runtime.enter();
+        fatal_signal().context("cannot listen for signals")?
+    };
+
+    // The command has a thread of its own, so that a signal is heard even while it blocks.
+    let (finish, finished) = oneshot::channel();
+    let (cancel, cancelled) = oneshot::channel::<()>();
+    let (alive, gone) = mpsc::channel::<()>();
+    let handle = runtime.handle().clone();
+    thread::Builder::new()
+        .name("command".into())
+        .stack_size(STACK_BYTES)
+        .spawn(move || {
+            let _alive = alive;
+            handle.block_on(async {
+                tokio::select! {
+                    result = command() => drop(finish.send(result)),
+                    _ = cancelled => {}
+                }
+            });
+        })
+        .context("cannot start threads")?;
+
+    let result = runtime.block_on(async {
+        tokio::select! {
+            result = finished => result.unwrap_or_else(|_| {
+                Err(anyhow!("internal error\n  This is a bug in dslag. Please report it with the message above."))
+            }),
+            number = signalled => Err(Interrupted(number).into()),
+        }
+    });
+    drop(cancel);
+    let _ = gone.recv_timeout(PATIENCE);
+    runtime.shutdown_background();
+    if let Some(scratch) = scratch {
+        // Abandoned workers may add a file while the directory is being emptied.
+        let _ = (0..5).find(|_| fs::remove_dir_all(scratch.path()).is_ok());
+    }
+    result
+}
+
+/// Puts every temporary file of the process, DataFusion's too, below one private directory.
+/// Where none can be made, the first command that needs one says why.
+fn scratch_directory() -> Option<TempDir> {
+    let directory = tempfile::Builder::new()
+        .prefix("dslag-")
+        .permissions(Permissions::from_mode(0o700))
+        .tempdir()
+        .ok()?;
+    tempfile::env::override_temp_dir(directory.path()).ok()?;
+    Some(directory)
+}
+
+/// Starts listening at once; the future gives the number of the signal that ends the process.
+/// SIGHUP is left alone, since a handler would undo `nohup`.
+fn fatal_signal() -> io::Result<impl Future<Output = u8> + use<>> {
+    let mut interrupt = signal(SignalKind::interrupt())?;
+    let mut terminate = signal(SignalKind::terminate())?;
+    Ok(async move {
+        loop {
+            tokio::select! {
+                _ = terminate.recv() => return 15,
+                _ = interrupt.recv() => match CTRL_C_IS_CLAIMED.load(Ordering::Relaxed) {
+                    true => CTRL_C.notify_waiters(),
+                    false => return 2,
+                },
+            }
+        }
+    })
+}
+
+/// From now on Ctrl-C ends only the work given to [`unless_ctrl_c`].
+pub fn claim_ctrl_c() {
+    CTRL_C_IS_CLAIMED.store(true, Ordering::Relaxed);
+}
+
+pub async fn unless_ctrl_c<T>(work: impl Future<Output = T>) -> Option<T> {
+    tokio::select! {
+        biased;
+        () = CTRL_C.notified() => None,
+        done = work => Some(done),
+    }
+}

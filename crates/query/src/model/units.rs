@@ -79,8 +79,9 @@ impl Csn {
 
     /// The 20 hex digits, without the cost of formatting.
     pub fn digits(self) -> [u8; 20] {
-        let bits =
-            (self.tick as u128) << 32 | u128::from(self.replica_id) << 16 | u128::from(self.subsequence);
+        let bits = (self.tick as u128) << 32
+            | u128::from(self.replica_id) << 16
+            | u128::from(self.subsequence);
         std::array::from_fn(|at| b"0123456789abcdef"[(bits >> (76 - 4 * at)) as usize & 15])
     }
 }

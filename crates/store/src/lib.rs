@@ -1,3 +1,38 @@
 //! Stores operations and arrivals as Parquet files under numbered snapshots.
+//!
+//! [`ingest`] adds what is new in logs to the dataset at a [`Location`]; [`ingest_temporary`] makes
+//! a dataset for one report. [`Dataset::snapshot`] gives a [`Snapshot`], which lists the
+//! [`DataFile`]s of each [`Table`], and [`Dataset::object_store`] reads them.
+//!
+//! Files are never altered. A writer adds new ones and then creates the next numbered manifest,
+//! only if that is absent, so a reader sees all of a change or none of it.
 
+mod checked;
+mod checksum;
+mod dataset;
+mod error;
+mod ingest;
+mod layout;
+mod location;
+mod manifest;
 pub mod schema;
+mod snapshot;
+mod storage;
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+pub use dataset::Dataset;
+pub use dslag_parse::{Csn, InvalidCsn, dn};
+pub use error::{Error, Result};
+pub use ingest::{Added, IngestOptions, Ingested, Keep, Progress, ingest, ingest_temporary};
+pub use location::Location;
+pub use schema::Table;
+pub use snapshot::{DataFile, Server, Skipped, Snapshot, Unreadable};
+
+/// The dataset format that this version writes, and the newest that it reads.
+pub const FORMAT: u64 = 1;
+
+/// A panic in one thread reaches the caller when that is joined, so the others need not repeat it.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

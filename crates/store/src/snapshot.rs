@@ -1,0 +1,136 @@
+//! What a dataset held at one moment.
+
+use chrono::{DateTime, Utc};
+use serde::{Deserialize, Serialize};
+
+use crate::Table;
+use crate::checksum::Checksums;
+
+/// One numbered state of a dataset. It never changes.
+#[derive(Clone, Debug, Default)]
+pub struct Snapshot {
+    pub number: u64,
+    pub created: DateTime<Utc>,
+    /// In order of name.
+    pub servers: Vec<Server>,
+    /// Of the latest ingest: the paths given, those of them that held no logs, and its warnings.
+    pub paths: Vec<String>,
+    pub skipped: Vec<Skipped>,
+    pub warnings: Vec<String>,
+    /// Rows before this time, in UTC nanoseconds, were pruned.
+    pub pruned_before: Option<i64>,
+    /// The oldest snapshot that was still kept when this one was made.
+    pub(crate) oldest: u64,
+    /// In order of table, server and time.
+    pub(crate) files: Vec<DataFile>,
+}
+
+impl Snapshot {
+    /// The files that together are a table, in order of server and time. There may be none.
+    pub fn files(&self, table: Table) -> impl Iterator<Item = &DataFile> {
+        self.files.iter().filter(move |file| file.table == table)
+    }
+
+    /// The unreadable lines of all servers and ingests.
+    pub fn unreadable(&self) -> Option<Unreadable> {
+        self.servers
+            .iter()
+            .filter_map(|server| server.unreadable.clone())
+            .reduce(Unreadable::and)
+    }
+
+    pub(crate) fn server(&self, name: &str) -> Option<&Server> {
+        self.servers.iter().find(|server| server.name == name)
+    }
+
+    pub(crate) fn sort(&mut self) {
+        self.servers.sort_by(|a, b| a.name.cmp(&b.name));
+        self.files.sort_by(|a, b| a.order().cmp(&b.order()));
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Server {
+    pub name: String,
+    pub host: Option<String>,
+    pub port: Option<u16>,
+    pub version: Option<String>,
+    /// The paths under which its logs were given, the latest last.
+    pub sources: Vec<String>,
+    pub unreadable: Option<Unreadable>,
+    /// What tells it from another server of the same name.
+    pub(crate) identity: serde_json::Value,
+    /// The file from which the next ingest goes on. Only the latest snapshot's is kept.
+    pub(crate) state: Option<String>,
+}
+
+/// A path that held no usable log.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Skipped {
+    pub path: String,
+    pub reason: String,
+}
+
+/// A count of lines that could not be read, and where the first one is.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Unreadable {
+    pub lines: u64,
+    pub file: String,
+    pub line: u64,
+}
+
+impl Unreadable {
+    pub(crate) fn and(self, later: Unreadable) -> Unreadable {
+        Unreadable {
+            lines: self.lines + later.lines,
+            ..self
+        }
+    }
+}
+
+impl std::fmt::Display for Unreadable {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let Unreadable { lines, file, line } = self;
+        match lines {
+            1 => write!(f, "1 line could not be read: {file}:{line}"),
+            _ => write!(
+                f,
+                "{lines} lines could not be read; the first is {file}:{line}"
+            ),
+        }
+    }
+}
+
+/// A Parquet file with rows of one table and one server.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct DataFile {
+    /// Relative to the dataset.
+    pub path: String,
+    pub table: Table,
+    pub server: String,
+    pub size: u64,
+    pub rows: u64,
+    /// The least and greatest time in any column, in UTC nanoseconds.
+    pub first_time: i64,
+    pub last_time: i64,
+    /// The least and greatest `csn_tick` of a file of `writes`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub ticks: Option<(i64, i64)>,
+    /// Its rows are of work still in progress, and the server's next ingest replaces them.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) provisional: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) checksums: Option<Checksums>,
+}
+
+impl DataFile {
+    fn order(&self) -> impl Ord {
+        (
+            self.table,
+            &self.server,
+            self.provisional,
+            self.first_time,
+            &self.path,
+        )
+    }
+}

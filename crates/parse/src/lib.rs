@@ -4,6 +4,8 @@ mod csn;
 mod decode;
 pub mod dn;
 pub mod event;
+pub mod input;
+pub mod json;
 
 pub use csn::{Csn, InvalidCsn};
 use decode::decode;

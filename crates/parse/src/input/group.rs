@@ -1,0 +1,250 @@
+//! Gathers logs into servers: first within each directory, then across directories.
+
+use std::collections::{BTreeMap, HashSet};
+
+use super::Error;
+use super::argument::Argument;
+use super::found::Found;
+use super::identity::{Identity, Likeness, is_real_host};
+use super::place::printable;
+
+/// The logs of one server.
+pub struct Group {
+    /// Without a name as yet.
+    pub identity: Identity,
+    /// Never empty. The first stands for the group's place.
+    pub members: Vec<Found>,
+    /// No other server was found in its directory.
+    pub owns_directory: bool,
+}
+
+impl Group {
+    fn new(found: Found) -> Group {
+        Group {
+            identity: identity(&found),
+            members: vec![found],
+            owns_directory: false,
+        }
+    }
+
+    pub fn first(&self) -> &Found {
+        &self.members[0]
+    }
+
+    fn merge(&mut self, other: Group) {
+        let mut identity = other.identity;
+        identity.absorb(&self.identity);
+        self.identity = identity;
+        self.members.extend(other.members);
+    }
+
+    fn has_label(&self, label: &str) -> bool {
+        self.members
+            .iter()
+            .any(|found| found.place.label() == label)
+    }
+
+    fn shares_content(&self, other: &Group) -> bool {
+        let prints = |group: &Group| -> HashSet<u64> {
+            group
+                .members
+                .iter()
+                .filter_map(|found| found.head.fingerprint)
+                .collect()
+        };
+        !prints(self).is_disjoint(&prints(other))
+    }
+
+    fn shown(&self) -> String {
+        let place = &self.first().place;
+        printable(match place.shown.rsplit_once('/') {
+            Some((directory, _)) if self.owns_directory && !place.explicit => directory,
+            _ => &place.shown,
+        })
+    }
+}
+
+fn identity(found: &Found) -> Identity {
+    let Found { head, place, .. } = found;
+    let hosts = || [&head.host, &found.source].into_iter().flatten();
+    let host = hosts().find(|host| is_real_host(host)).or(hosts().next());
+    let directory_name =
+        (place.in_instance_directory() && !found.shares_file).then(|| place.directory_name());
+    Identity {
+        name: String::new(),
+        host: host.map(|host| printable(host)),
+        port: head.port,
+        instance: head.instance.as_deref().or(directory_name).map(printable),
+        version: head.version.as_deref().map(printable),
+        directory: Some(place.directory.clone()).filter(|directory| !directory.is_empty()),
+        addresses: head.addresses.clone(),
+    }
+}
+
+pub fn gather(
+    found: Vec<Found>,
+    arguments: &[Argument],
+    warnings: &mut Vec<String>,
+) -> Result<Vec<Group>, Error> {
+    let name_of = |found: &Found| arguments[found.argument].name.as_deref();
+    let mut directories = BTreeMap::<_, Vec<Found>>::new();
+    for found in found {
+        let key = (found.place.directory.clone(), name_of(&found));
+        directories.entry(key).or_default().push(found);
+    }
+    let mut groups: Vec<Group> = directories
+        .into_values()
+        .flat_map(|logs| in_directory(logs, warnings))
+        .collect();
+    // The order of the arguments is the user's; an instance's own directory gives the better name.
+    groups.sort_by_key(|group| {
+        (
+            group.first().argument,
+            !group.first().place.in_instance_directory(),
+        )
+    });
+
+    let mut servers: Vec<Group> = Vec::new();
+    for group in groups {
+        let name = name_of(group.first());
+        let same = servers
+            .iter_mut()
+            .find(|server| match (name_of(server.first()), name) {
+                (Some(a), Some(b)) if server.first().argument != group.first().argument => a == b,
+                _ => is_same_server(server, &group),
+            });
+        match same {
+            Some(server) => {
+                if server.shares_content(&group)
+                    && server.first().argument != group.first().argument
+                {
+                    let (first, second) = (server.shown(), group.shown());
+                    warnings.push(format!(
+                        "{first} and {second} are the same server, given twice; its operations count once"
+                    ));
+                }
+                if name_of(server.first()).is_none() && name.is_some() {
+                    let unnamed = std::mem::replace(server, group);
+                    server.merge(unnamed);
+                } else {
+                    server.merge(group);
+                }
+            }
+            None => servers.push(group),
+        }
+    }
+    check_names(&servers, arguments, warnings)?;
+    for server in &mut servers {
+        let mut seen = HashSet::new();
+        server
+            .members
+            .retain(|found| seen.insert(found.log.file.id()));
+    }
+    Ok(servers)
+}
+
+/// A directory is one server's, unless it is a heap of files that say otherwise.
+fn in_directory(mut logs: Vec<Found>, warnings: &mut Vec<String>) -> Vec<Group> {
+    // Files that say who wrote them come first, so that the others have a group to join.
+    logs.sort_by_key(|found| found.head.instance.is_none() && found.source.is_none());
+    let mut groups: Vec<Group> = Vec::new();
+    for found in logs {
+        let label = found.place.label();
+        let at_home = found.place.in_instance_directory() && !found.shares_file;
+        let is_rotated = at_home && label.is_empty();
+        let new = Group::new(found);
+        let says_who = new.identity.real_host().is_some();
+        // Addresses are left out of it: a server's may change between two of its files.
+        let likeness = |group: &Group| {
+            let without_addresses = Identity {
+                addresses: Vec::new(),
+                ..new.identity.clone()
+            };
+            without_addresses.compare(&group.identity)
+        };
+        let find = |test: &dyn Fn(&Group) -> bool| groups.iter().position(test);
+        let may_be = |group: &Group| likeness(group) != Likeness::Different;
+        let home = find(&|group| is_rotated && group.has_label("") && !group.first().shares_file)
+            .or_else(|| {
+                find(&|group| likeness(group) == Likeness::Same || group.shares_content(&new))
+            })
+            .or_else(|| find(&|group| may_be(group) && group.has_label(&label)))
+            .or_else(|| {
+                let is_stray = !says_who && (at_home || label.is_empty()) && groups.len() == 1;
+                find(&|group| is_stray && may_be(group))
+            })
+            .or_else(|| find(&|group| new.identity.compare(&group.identity) == Likeness::Same));
+        match home {
+            Some(index) => {
+                let group = &mut groups[index];
+                if let (Some(ours), Some(theirs)) =
+                    (group.identity.real_host(), new.identity.real_host())
+                    && !super::identity::same_host(ours, theirs)
+                {
+                    warnings.push(format!(
+                        "{} was written on {theirs} and {} on {ours}. They are read as one server's; \
+                         if they are not, give each server a directory of its own",
+                        new.first().log.name(),
+                        group.first().log.name()
+                    ));
+                }
+                group.merge(new);
+            }
+            None => groups.push(new),
+        }
+    }
+    if let [only] = groups.as_mut_slice() {
+        only.owns_directory = true;
+    }
+    groups
+}
+
+fn is_same_server(a: &Group, b: &Group) -> bool {
+    if a.shares_content(b) {
+        return true;
+    }
+    let (here, there) = (&a.first().place, &b.first().place);
+    let two_instances = here.in_instance_directory()
+        && there.in_instance_directory()
+        && here.directory_name() != there.directory_name();
+    // A pod's name says too little: every cluster has an ldap-0.
+    let has_instance = a.identity.instance.is_some() && b.identity.instance.is_some();
+    let shares_file = a.first().shares_file || b.first().shares_file;
+    !two_instances
+        && (has_instance || shares_file)
+        && a.identity.compare(&b.identity) == Likeness::Same
+}
+
+fn check_names(
+    servers: &[Group],
+    arguments: &[Argument],
+    warnings: &mut Vec<String>,
+) -> Result<(), Error> {
+    for (index, argument) in arguments.iter().enumerate() {
+        let Some(name) = &argument.name else { continue };
+        let named: Vec<&Group> = servers
+            .iter()
+            .filter(|server| server.first().argument == index)
+            .collect();
+        if named.len() > 1 {
+            return Err(Error::SeveralServers {
+                name: name.clone(),
+                path: argument.display(),
+                servers: named.len(),
+            });
+        }
+        let mut earlier = servers
+            .iter()
+            .filter(|server| server.first().argument < index);
+        if let Some(server) = named.first()
+            && let Some(twin) = earlier.find(|other| other.shares_content(server))
+        {
+            warnings.push(format!(
+                "{} and {} are the same server, given twice under two names. Check the paths",
+                twin.shown(),
+                server.shown()
+            ));
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,110 @@
+//! What tells one server from another.
+
+use std::net::IpAddr;
+
+use serde::{Deserialize, Serialize};
+
+/// A server's name, and the evidence by which it is known again.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Identity {
+    pub name: String,
+    /// From the log's header, else from a sosreport or a collector's prefix.
+    pub host: Option<String>,
+    pub port: Option<u16>,
+    /// The instance's directory, such as `slapd-EXAMPLE-COM`.
+    pub instance: Option<String>,
+    pub version: Option<String>,
+    /// Where its logs were last found.
+    pub directory: Option<String>,
+    /// Some of the addresses on which it took connections.
+    pub addresses: Vec<IpAddr>,
+}
+
+/// Whether two identities are one server's.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Likeness {
+    Same,
+    Different,
+    Unknown,
+}
+
+impl Identity {
+    /// Takes in what a later ingest saw of the same server.
+    pub fn absorb(&mut self, later: &Identity) {
+        const MOST_ADDRESSES: usize = 16;
+        if later.host.is_some() && (later.real_host().is_some() || self.real_host().is_none()) {
+            self.host.clone_from(&later.host);
+        }
+        self.port = later.port.or(self.port);
+        self.instance = later.instance.clone().or(self.instance.take());
+        self.version = later.version.clone().or(self.version.take());
+        self.directory = later.directory.clone().or(self.directory.take());
+        for address in &later.addresses {
+            if !self.addresses.contains(address) {
+                self.addresses.push(*address);
+            }
+        }
+        self.addresses
+            .drain(..self.addresses.len().saturating_sub(MOST_ADDRESSES));
+    }
+
+    /// The host, unless it is one that many servers share or that a restart changes.
+    pub(super) fn real_host(&self) -> Option<&str> {
+        self.host.as_deref().filter(|host| is_real_host(host))
+    }
+
+    pub(super) fn compare(&self, other: &Identity) -> Likeness {
+        if differ(&self.instance, &other.instance) {
+            return Likeness::Different;
+        }
+        if let (Some(ours), Some(theirs)) = (self.real_host(), other.real_host()) {
+            return match same_host(ours, theirs) {
+                true => Likeness::Same,
+                false => Likeness::Different,
+            };
+        }
+        let same_directory = self.directory.is_some() && self.directory == other.directory;
+        // A container gets a new id and address each time that it is created.
+        let in_container = self.host.as_deref().is_some_and(is_container_id);
+        let pairs = || {
+            self.addresses
+                .iter()
+                .flat_map(|a| other.addresses.iter().map(move |b| (a, b)))
+        };
+        let comparable = pairs().any(|(a, b)| a.is_ipv4() == b.is_ipv4());
+        let shared = pairs().any(|(a, b)| a == b);
+        if comparable && !shared && !(in_container && same_directory) {
+            Likeness::Different
+        } else if shared && !in_container && self.instance.is_some() && other.instance.is_some() {
+            Likeness::Same
+        } else {
+            Likeness::Unknown
+        }
+    }
+}
+
+fn differ(a: &Option<String>, b: &Option<String>) -> bool {
+    a.is_some() && b.is_some() && a != b
+}
+
+pub(super) fn is_real_host(host: &str) -> bool {
+    let first = host.split('.').next().unwrap_or_default();
+    let is_local = first
+        .trim_end_matches(['4', '6'])
+        .eq_ignore_ascii_case("localhost");
+    !is_local && !is_container_id(host) && !["", "-", "127", "0"].contains(&first)
+}
+
+fn is_container_id(host: &str) -> bool {
+    matches!(host.len(), 12 | 64) && host.bytes().all(|byte| byte.is_ascii_hexdigit())
+}
+
+/// syslog and sosreports often give the short name of a host whose header has the full one.
+pub(super) fn same_host(a: &str, b: &str) -> bool {
+    let is_short_for = |short: &str, full: &str| {
+        full.split_once('.')
+            .is_some_and(|(first, _)| first.eq_ignore_ascii_case(short))
+    };
+    a.eq_ignore_ascii_case(b) || is_short_for(a, b) || is_short_for(b, a)
+}

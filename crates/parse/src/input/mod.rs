@@ -1,0 +1,134 @@
+//! Finds access logs in whatever the user points at, and says which server wrote each.
+//!
+//! [`discover`] walks directories and archives (`walk`, `archive`), undoes compression and
+//! encodings (`decode`), tells access logs from other files by their first bytes (`sniff`), and
+//! cuts files that a collector wrapped or shared into one log a server (`wrapper`, `split`).
+//! It then gathers the logs into servers (`group`) and names those (`naming`).
+//!
+//! The result is a [`Discovery`]: each server's [`Identity`] and its [`Log`]s, which read as the
+//! bytes that the server wrote. Their order, and which of them repeat others, is not decided here.
+
+mod archive;
+mod argument;
+mod decode;
+mod found;
+mod group;
+mod identity;
+pub mod limits;
+mod log;
+mod naming;
+mod place;
+mod sniff;
+mod split;
+mod spool;
+mod walk;
+mod wrapper;
+
+use std::ffi::OsStr;
+use std::fmt;
+use std::io;
+
+use argument::Argument;
+pub use identity::Identity;
+pub use log::{Log, LogReader};
+
+/// The servers found under the paths that a user gave.
+#[derive(Debug, Default)]
+pub struct Discovery {
+    pub servers: Vec<ServerLogs>,
+    /// Paths that gave no log. They are not repeated in `warnings`.
+    pub skipped: Vec<Skipped>,
+    pub warnings: Vec<String>,
+}
+
+/// One server and its logs.
+#[derive(Debug)]
+pub struct ServerLogs {
+    pub identity: Identity,
+    /// Whether the name came from `NAME=PATH`.
+    pub named: bool,
+    /// The path under which it was found, as the user typed it.
+    pub given: String,
+    pub logs: Vec<Log>,
+    /// Names to fall back on, best first.
+    other_names: Vec<String>,
+}
+
+/// A path that gave no log.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Skipped {
+    pub path: String,
+    pub reason: String,
+}
+
+impl fmt::Display for Skipped {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}: {}", self.path, self.reason)
+    }
+}
+
+/// Why nothing can be read.
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error("{0} does not exist\n  Give a log directory, a log file, an archive, or - for stdin.")]
+    Absent(String),
+    #[error("no access logs found{}", .0.iter().map(|s| format!("\n  {s}")).collect::<String>())]
+    NoLogs(Vec<Skipped>),
+    #[error(
+        "{path} holds the logs of {servers} servers, so it cannot be named {name}\n  \
+         Give NAME=PATH for each server's own directory or file, or leave the name out."
+    )]
+    SeveralServers {
+        name: String,
+        path: String,
+        servers: usize,
+    },
+    #[error("{path}: {cause}")]
+    Limit { path: String, cause: String },
+    #[error(
+        "cannot unpack {path} into the temporary directory: {cause}\n  \
+         Set TMPDIR to a directory with room for the uncompressed logs."
+    )]
+    Spool { path: String, cause: io::Error },
+}
+
+/// Finds the servers under `paths`: directories, files, archives, `-` and `NAME=PATH`.
+///
+/// Of plain and compressed logs only the first bytes are read. Archive members, stdin and files
+/// with a collector's prefixes are copied to a temporary directory, which lasts as long as a
+/// [`Log`] needs it.
+pub fn discover(paths: &[impl AsRef<OsStr>]) -> Result<Discovery, Error> {
+    let arguments: Vec<Argument> = paths
+        .iter()
+        .map(|path| Argument::parse(path.as_ref()))
+        .collect::<Result<_, _>>()?;
+
+    let mut discovery = Discovery::default();
+    let mut spool = spool::Spool::default();
+    let mut found = Vec::new();
+    for (index, argument) in arguments.iter().enumerate() {
+        if arguments[..index].contains(argument) {
+            let path = argument.display();
+            let warning = format!("{path} is given twice; it is read once");
+            discovery.warnings.push(warning);
+            continue;
+        }
+        let mut search = found::Search::new(index, &mut spool);
+        search.argument(argument)?;
+        found.extend(search.finish(argument, &mut discovery));
+    }
+    if found.is_empty() {
+        return Err(Error::NoLogs(discovery.skipped));
+    }
+    let groups = group::gather(found, &arguments, &mut discovery.warnings)?;
+    discovery.servers = naming::name(groups, &arguments);
+    Ok(discovery)
+}
+
+impl Discovery {
+    /// Makes the names agree with those of a dataset: a server that is `known` gets the name that
+    /// it has there, and a new one never gets the name of another.
+    pub fn keep_names(&mut self, known: &[Identity]) {
+        naming::keep(&mut self.servers, known, &mut self.warnings);
+    }
+}

@@ -1,0 +1,203 @@
+//! Gives each server a name that no other has.
+
+use std::collections::HashSet;
+
+use super::ServerLogs;
+use super::argument::Argument;
+use super::group::Group;
+use super::identity::{Identity, Likeness};
+use super::place::{printable, without_packing};
+
+/// Directory, host, host and instance, instance, file, path, address.
+type Choices = [Option<String>; 7];
+
+pub fn name(groups: Vec<Group>, arguments: &[Argument]) -> Vec<ServerLogs> {
+    let choices: Vec<Choices> = groups.iter().map(|group| choices(group, &groups)).collect();
+    let mut taken: HashSet<String> = arguments
+        .iter()
+        .filter_map(|argument| argument.name.clone())
+        .collect();
+    let mut servers = Vec::new();
+    for (group, own) in groups.into_iter().zip(&choices) {
+        // A name that fits two servers goes to neither.
+        let is_unique = |(rank, name): &(usize, &Option<String>)| {
+            choices
+                .iter()
+                .filter(|other| other[*rank] == **name)
+                .count()
+                == 1
+        };
+        let unique = own.iter().enumerate().filter(is_unique);
+        let mut other_names: Vec<String> = unique.filter_map(|(_, name)| name.clone()).collect();
+        if other_names.is_empty() {
+            other_names.extend(own.iter().flatten().next().cloned());
+        }
+        let argument = &arguments[group.first().argument];
+        let name = match &argument.name {
+            Some(name) => printable(name),
+            None => free_name(&other_names, &taken),
+        };
+        taken.insert(name.clone());
+        servers.push(ServerLogs {
+            identity: Identity {
+                name,
+                ..group.identity
+            },
+            named: argument.name.is_some(),
+            given: argument.display(),
+            logs: group.members.into_iter().map(|found| found.log).collect(),
+            other_names,
+        });
+    }
+    servers
+}
+
+fn choices(group: &Group, all: &[Group]) -> Choices {
+    let place = &group.first().place;
+    let identity = &group.identity;
+    let label = place.label();
+    // A lone file in Downloads is not the server "Downloads", nor one in a zip the server "logs".
+    let is_loose = !label.is_empty()
+        && (place.explicit || place.directory_name() != last_part(&place.directory));
+    let has_directory = group.owns_directory && (place.in_instance_directory() || !is_loose);
+    let host = identity.real_host();
+    let instance = identity.instance.as_deref();
+    [
+        has_directory.then(|| place.directory_name().to_owned()),
+        host.map(str::to_owned),
+        host.zip(instance)
+            .map(|(host, instance)| format!("{instance}@{host}")),
+        instance
+            .filter(|name| name.starts_with("slapd-"))
+            .map(str::to_owned),
+        Some(label),
+        telling_part(group, all),
+        identity.addresses.first().map(ToString::to_string),
+    ]
+    .map(|name| {
+        name.filter(|name| !name.is_empty())
+            .map(|name| printable(&name))
+    })
+}
+
+fn last_part(path: &str) -> &str {
+    path.rsplit('/').next().unwrap_or_default()
+}
+
+/// The last part of a server's path that is in no other's: `ldap1` of `ldap1/var/log/dirsrv/...`.
+fn telling_part(group: &Group, all: &[Group]) -> Option<String> {
+    let place = &group.first().place;
+    let others = || all.iter().filter(|other| !std::ptr::eq(*other, group));
+    let is_telling = |part: &&str| {
+        *part != place.directory_name()
+            && !["var", "log", "dirsrv"].contains(part)
+            && others().all(|other| {
+                !other
+                    .first()
+                    .place
+                    .directory
+                    .split('/')
+                    .any(|theirs| theirs == *part)
+            })
+    };
+    let part = place.directory.rsplit('/').find(is_telling)?;
+    Some(without_packing(part).to_owned())
+}
+
+fn free_name(names: &[String], taken: &HashSet<String>) -> String {
+    let base = names.first().map_or("server", String::as_str);
+    let numbered = (2..).map(|number| format!("{base}-{number}"));
+    let mut candidates = names
+        .iter()
+        .cloned()
+        .chain([base.to_owned()])
+        .chain(numbered);
+    candidates
+        .find(|name| !taken.contains(name))
+        .unwrap_or_default()
+}
+
+pub fn keep(servers: &mut [ServerLogs], known: &[Identity], warnings: &mut Vec<String>) {
+    let mut claimed: HashSet<String> = HashSet::new();
+    let mut open = Vec::new();
+    for server in servers.iter_mut() {
+        if !server.named {
+            open.push(server);
+            continue;
+        }
+        claimed.insert(server.identity.name.clone());
+        let new = &server.identity;
+        let is_twin =
+            |old: &&Identity| old.directory == new.directory && old.compare(new) == Likeness::Same;
+        if known.iter().all(|old| old.name != new.name)
+            && let Some(twin) = known.iter().find(is_twin)
+        {
+            warnings.push(format!(
+                "{} seems to be the server that the dataset knows as {}; under two names it counts twice",
+                new.name, twin.name
+            ));
+        }
+    }
+
+    // The surest matches claim their names first.
+    let tests: [fn(&ServerLogs, &Identity) -> bool; 5] = [
+        |new, old| is_same(new, old) && new.identity.name == old.name,
+        |new, old| is_same(new, old) && new.identity.directory == old.directory,
+        |new, old| is_same(new, old) && !are_two_instances(&new.identity, old),
+        |new, old| may_be(new, old) && new.identity.name == old.name,
+        |new, old| {
+            may_be(new, old) && owns(&new.identity) && new.identity.directory == old.directory
+        },
+    ];
+    for test in tests {
+        open.retain_mut(|server| {
+            let mut matches = known.iter().filter(|old| !claimed.contains(&old.name) && test(server, old));
+            let (Some(old), None) = (matches.next(), matches.next()) else {
+                return true;
+            };
+            let new = &server.identity;
+            let shares_address = new.addresses.iter().any(|address| old.addresses.contains(address));
+            if !is_same(server, old) && new.directory != old.directory && !shares_address {
+                warnings.push(format!(
+                    "{} is taken for the dataset's {}, though its logs do not say which host wrote them. \
+                     If it is another server, ingest it as NAME=PATH",
+                    server.given, old.name
+                ));
+            }
+            server.identity.name.clone_from(&old.name);
+            claimed.insert(old.name.clone());
+            false
+        });
+    }
+
+    claimed.extend(known.iter().map(|old| old.name.clone()));
+    for server in open {
+        if claimed.contains(&server.identity.name) {
+            server.identity.name = free_name(&server.other_names, &claimed);
+        }
+        claimed.insert(server.identity.name.clone());
+    }
+}
+
+fn is_same(new: &ServerLogs, old: &Identity) -> bool {
+    new.identity.compare(old) == Likeness::Same
+}
+
+fn may_be(new: &ServerLogs, old: &Identity) -> bool {
+    new.identity.compare(old) != Likeness::Different
+}
+
+/// Whether it was found in an instance's own directory.
+fn owns(identity: &Identity) -> bool {
+    identity
+        .directory
+        .as_deref()
+        .is_some_and(|path| last_part(path).starts_with("slapd-"))
+}
+
+/// Clones of one machine write the same header; their directories' names still tell them apart.
+fn are_two_instances(a: &Identity, b: &Identity) -> bool {
+    owns(a)
+        && owns(b)
+        && a.directory.as_deref().map(last_part) != b.directory.as_deref().map(last_part)
+}

@@ -1,0 +1,60 @@
+//! Where records begin and end.
+
+use memchr::{memchr, memchr_iter, memrchr, memrchr_iter};
+
+/// More lines than fit in the 2,048 bytes of an event. It bounds the search for a record's start.
+const MOST_LINES: usize = 1024;
+
+/// The length, with its last newline, of the record that starts with the `{` at `bytes[0]`.
+pub fn record_len(bytes: &[u8]) -> usize {
+    let Some(first) = memchr(b'\n', bytes) else {
+        return bytes.len();
+    };
+    if !opens_object(&bytes[..first]) {
+        return first + 1;
+    }
+    let mut start = 0;
+    for newline in memchr_iter(b'\n', bytes).take(MOST_LINES) {
+        let closed = bytes[start] == b'}';
+        start = newline + 1;
+        if closed || !continues(&bytes[start..]) {
+            return start;
+        }
+    }
+    match memchr(b'\n', &bytes[start..]) {
+        Some(_) => start,
+        None => bytes.len(),
+    }
+}
+
+/// The end of the last record, text or JSON, that is certainly whole.
+pub fn last_boundary(bytes: &[u8]) -> Option<usize> {
+    let end = memrchr(b'\n', bytes)? + 1;
+    if end < bytes.len() && !continues(&bytes[end..]) {
+        return Some(end);
+    }
+    // The last whole line may belong to an object that is still open.
+    let starts = memrchr_iter(b'\n', &bytes[..end - 1]).map(|newline| newline + 1);
+    for start in starts.chain([0]).take(MOST_LINES) {
+        match bytes[start] {
+            b' ' => {}
+            b'{' if opens_object(&bytes[start..]) => return (start > 0).then_some(start),
+            _ => break,
+        }
+    }
+    Some(end)
+}
+
+/// The start of the first record that follows a newline.
+pub fn next_boundary(bytes: &[u8]) -> Option<usize> {
+    let mut starts = memchr_iter(b'\n', bytes).map(|newline| newline + 1);
+    starts.find(|&start| start < bytes.len() && !continues(&bytes[start..]))
+}
+
+fn opens_object(line: &[u8]) -> bool {
+    matches!(line, [b'{'] | [b'{', b'\r' | b'\n', ..])
+}
+
+fn continues(line: &[u8]) -> bool {
+    matches!(line, [b' ' | b'}', ..])
+}

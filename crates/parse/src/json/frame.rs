@@ -1,12 +1,30 @@
 //! Where records begin and end.
 
-use memchr::{memchr, memchr_iter, memrchr, memrchr_iter};
+use memchr::{memchr, memchr_iter, memmem, memrchr, memrchr_iter};
+
+use super::SHORTEST_CUT;
 
 /// More lines than fit in the 2,048 bytes of an event. It bounds the search for a record's start.
 const MOST_LINES: usize = 1024;
 
 /// The length, with its last newline, of the record that starts with the `{` at `bytes[0]`.
+///
+/// An event that the server cut may have lost its newline, so the next can start in mid-line.
 pub fn record_len(bytes: &[u8]) -> usize {
+    let len = lines_len(bytes);
+    if len <= SHORTEST_CUT {
+        return len;
+    }
+    // Within a string the quotes would be escaped, so this can only be the next event's first key.
+    let next = memmem::find(&bytes[SHORTEST_CUT..len], b"\"local_time\":");
+    let before = next.map(|key| bytes[..SHORTEST_CUT + key].trim_ascii_end());
+    match before {
+        Some([cut @ .., b'{']) if cut.len() >= SHORTEST_CUT => cut.len(),
+        _ => len,
+    }
+}
+
+fn lines_len(bytes: &[u8]) -> usize {
     let Some(first) = memchr(b'\n', bytes) else {
         return bytes.len();
     };

@@ -9,8 +9,9 @@ use chrono::DateTime;
 use tar::EntryType;
 
 use super::decode::{OverLimit, Stream};
-use super::found::{Candidate, Search};
+use super::examine::Candidate;
 use super::place::{Place, normalise};
+use super::search::Search;
 use super::{Error, limits};
 
 #[derive(Clone, Copy, Debug)]

@@ -4,9 +4,9 @@ use std::collections::{BTreeMap, HashSet};
 
 use super::Error;
 use super::argument::Argument;
-use super::found::Found;
 use super::identity::{Identity, Likeness, is_real_host};
 use super::place::printable;
+use super::search::Found;
 
 /// The logs of one server.
 pub struct Group {
@@ -115,14 +115,8 @@ pub fn gather(
             });
         match same {
             Some(server) => {
-                if server.shares_content(&group)
-                    && server.first().argument != group.first().argument
-                {
-                    let (first, second) = (server.shown(), group.shown());
-                    warnings.push(format!(
-                        "{first} and {second} are the same server, given twice; its operations count once"
-                    ));
-                }
+                let named_alike = name.is_some() && name_of(server.first()) == name;
+                warnings.extend(merge_warning(server, &group, named_alike));
                 if name_of(server.first()).is_none() && name.is_some() {
                     let unnamed = std::mem::replace(server, group);
                     server.merge(unnamed);
@@ -173,7 +167,11 @@ fn in_directory(mut logs: Vec<Found>, warnings: &mut Vec<String>) -> Vec<Group> 
                 let is_stray = !says_who && (at_home || label.is_empty()) && groups.len() == 1;
                 find(&|group| is_stray && may_be(group))
             })
-            .or_else(|| find(&|group| new.identity.compare(&group.identity) == Likeness::Same));
+            .or_else(|| {
+                find(&|group| {
+                    label.is_empty() && new.identity.compare(&group.identity) == Likeness::Same
+                })
+            });
         match home {
             Some(index) => {
                 let group = &mut groups[index];
@@ -199,6 +197,7 @@ fn in_directory(mut logs: Vec<Found>, warnings: &mut Vec<String>) -> Vec<Group> 
     groups
 }
 
+/// Two directories are two servers, unless their logs show that they are one.
 fn is_same_server(a: &Group, b: &Group) -> bool {
     if a.shares_content(b) {
         return true;
@@ -207,12 +206,34 @@ fn is_same_server(a: &Group, b: &Group) -> bool {
     let two_instances = here.in_instance_directory()
         && there.in_instance_directory()
         && here.directory_name() != there.directory_name();
-    // A pod's name says too little: every cluster has an ldap-0.
-    let has_instance = a.identity.instance.is_some() && b.identity.instance.is_some();
     let shares_file = a.first().shares_file || b.first().shares_file;
-    !two_instances
-        && (has_instance || shares_file)
-        && a.identity.compare(&b.identity) == Likeness::Same
+    let (a, b) = (&a.identity, &b.identity);
+    // Every cluster has a pod ldap-0, and every host gives its first container the same address.
+    let is_described =
+        a.instance.is_some() && b.instance.is_some() && a.real_host().or(b.real_host()).is_some();
+    let may_merge = shares_file || (is_described && !a.has_other_addresses(b));
+    may_merge && !two_instances && a.compare(b) == Likeness::Same
+}
+
+/// What to tell the user about two places that are read as one server.
+fn merge_warning(a: &Group, b: &Group, named_alike: bool) -> Option<String> {
+    let (first, second) = (a.shown(), b.shown());
+    if a.shares_content(b) {
+        let twice = format!(
+            "{first} and {second} are the same server, given twice; its operations count once"
+        );
+        return (a.first().argument != b.first().argument).then_some(twice);
+    }
+    let (here, there) = (&a.first().place, &b.first().place);
+    let is_expected = named_alike
+        || here.directory_name() == there.directory_name()
+        || there.directory.starts_with(&format!("{}/", here.directory));
+    (!is_expected).then(|| {
+        format!(
+            "{first} and {second} name the same host and instance, so they are read as one server. \
+             If they are two, give each as NAME=PATH"
+        )
+    })
 }
 
 fn check_names(

@@ -54,6 +54,23 @@ impl Identity {
         self.host.as_deref().filter(|host| is_real_host(host))
     }
 
+    pub(super) fn shares_address(&self, other: &Identity) -> bool {
+        self.addresses
+            .iter()
+            .any(|address| other.addresses.contains(address))
+    }
+
+    /// Both have addresses of one family, and none in common.
+    pub(super) fn has_other_addresses(&self, other: &Identity) -> bool {
+        let is_comparable = |ours: &IpAddr| {
+            other
+                .addresses
+                .iter()
+                .any(|theirs| ours.is_ipv4() == theirs.is_ipv4())
+        };
+        self.addresses.iter().any(is_comparable) && !self.shares_address(other)
+    }
+
     pub(super) fn compare(&self, other: &Identity) -> Likeness {
         if differ(&self.instance, &other.instance) {
             return Likeness::Different;
@@ -67,16 +84,13 @@ impl Identity {
         let same_directory = self.directory.is_some() && self.directory == other.directory;
         // A container gets a new id and address each time that it is created.
         let in_container = self.host.as_deref().is_some_and(is_container_id);
-        let pairs = || {
-            self.addresses
-                .iter()
-                .flat_map(|a| other.addresses.iter().map(move |b| (a, b)))
-        };
-        let comparable = pairs().any(|(a, b)| a.is_ipv4() == b.is_ipv4());
-        let shared = pairs().any(|(a, b)| a == b);
-        if comparable && !shared && !(in_container && same_directory) {
+        if self.has_other_addresses(other) && !(in_container && same_directory) {
             Likeness::Different
-        } else if shared && !in_container && self.instance.is_some() && other.instance.is_some() {
+        } else if self.shares_address(other)
+            && !in_container
+            && self.instance.is_some()
+            && other.instance.is_some()
+        {
             Likeness::Same
         } else {
             Likeness::Unknown

@@ -33,7 +33,7 @@ pub(super) struct Layers {
 }
 
 impl Layers {
-    fn is_plain(&self) -> bool {
+    pub fn is_plain(&self) -> bool {
         self.codecs.is_empty() && self.utf16.is_none()
     }
 }

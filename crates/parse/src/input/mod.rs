@@ -1,9 +1,9 @@
 //! Finds access logs in whatever the user points at, and says which server wrote each.
 //!
-//! [`discover`] walks directories and archives (`walk`, `archive`), undoes compression and
-//! encodings (`decode`), tells access logs from other files by their first bytes (`sniff`), and
-//! cuts files that a collector wrapped or shared into one log a server (`wrapper`, `split`).
-//! It then gathers the logs into servers (`group`) and names those (`naming`).
+//! [`discover`] runs a `search` through directories and archives (`walk`, `archive`). For each
+//! file, `examine` undoes compression and encodings (`decode`), tells access logs from other files
+//! by their first bytes (`sniff`), and cuts what a collector wrapped or mixed into one log a server
+//! (`wrapper`, `split`). The logs are then gathered into servers (`group`) and named (`naming`).
 //!
 //! The result is a [`Discovery`]: each server's [`Identity`] and its [`Log`]s, which read as the
 //! bytes that the server wrote. Their order, and which of them repeat others, is not decided here.
@@ -11,13 +11,14 @@
 mod archive;
 mod argument;
 mod decode;
-mod found;
+mod examine;
 mod group;
 mod identity;
 pub mod limits;
 mod log;
 mod naming;
 mod place;
+mod search;
 mod sniff;
 mod split;
 mod spool;
@@ -113,7 +114,7 @@ pub fn discover(paths: &[impl AsRef<OsStr>]) -> Result<Discovery, Error> {
             discovery.warnings.push(warning);
             continue;
         }
-        let mut search = found::Search::new(index, &mut spool);
+        let mut search = search::Search::new(index, &mut spool);
         search.argument(argument)?;
         found.extend(search.finish(argument, &mut discovery));
     }

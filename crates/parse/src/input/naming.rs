@@ -8,7 +8,7 @@ use super::group::Group;
 use super::identity::{Identity, Likeness};
 use super::place::{printable, without_packing};
 
-/// Directory, host, host and instance, instance, file, path, address.
+/// Directory, host, instance, both, file, path, address.
 type Choices = [Option<String>; 7];
 
 pub fn name(groups: Vec<Group>, arguments: &[Argument]) -> Vec<ServerLogs> {
@@ -65,11 +65,11 @@ fn choices(group: &Group, all: &[Group]) -> Choices {
     [
         has_directory.then(|| place.directory_name().to_owned()),
         host.map(str::to_owned),
-        host.zip(instance)
-            .map(|(host, instance)| format!("{instance}@{host}")),
         instance
             .filter(|name| name.starts_with("slapd-"))
             .map(str::to_owned),
+        host.zip(instance)
+            .map(|(host, instance)| format!("{instance}@{host}")),
         Some(label),
         telling_part(group, all),
         identity.addresses.first().map(ToString::to_string),
@@ -143,7 +143,7 @@ pub fn keep(servers: &mut [ServerLogs], known: &[Identity], warnings: &mut Vec<S
     let tests: [fn(&ServerLogs, &Identity) -> bool; 5] = [
         |new, old| is_same(new, old) && new.identity.name == old.name,
         |new, old| is_same(new, old) && new.identity.directory == old.directory,
-        |new, old| is_same(new, old) && !are_two_instances(&new.identity, old),
+        |new, old| is_same(new, old) && !are_clones(&new.identity, old),
         |new, old| may_be(new, old) && new.identity.name == old.name,
         |new, old| {
             may_be(new, old) && owns(&new.identity) && new.identity.directory == old.directory
@@ -156,8 +156,7 @@ pub fn keep(servers: &mut [ServerLogs], known: &[Identity], warnings: &mut Vec<S
                 return true;
             };
             let new = &server.identity;
-            let shares_address = new.addresses.iter().any(|address| old.addresses.contains(address));
-            if !is_same(server, old) && new.directory != old.directory && !shares_address {
+            if !is_same(server, old) && new.directory != old.directory && !new.shares_address(old) {
                 warnings.push(format!(
                     "{} is taken for the dataset's {}, though its logs do not say which host wrote them. \
                      If it is another server, ingest it as NAME=PATH",
@@ -195,9 +194,14 @@ fn owns(identity: &Identity) -> bool {
         .is_some_and(|path| last_part(path).starts_with("slapd-"))
 }
 
-/// Clones of one machine write the same header; their directories' names still tell them apart.
-fn are_two_instances(a: &Identity, b: &Identity) -> bool {
-    owns(a)
-        && owns(b)
-        && a.directory.as_deref().map(last_part) != b.directory.as_deref().map(last_part)
+/// Clones of one machine write the same header, but differ in address or in directory name.
+fn are_clones(a: &Identity, b: &Identity) -> bool {
+    let name = |identity: &Identity| {
+        identity
+            .directory
+            .as_deref()
+            .map(last_part)
+            .map(str::to_owned)
+    };
+    a.has_other_addresses(b) || (owns(a) && owns(b) && name(a) != name(b))
 }

@@ -8,9 +8,10 @@ use chrono::Utc;
 
 use super::argument::Argument;
 use super::decode::{Meter, Stream};
-use super::found::{Candidate, Search, cannot_read};
+use super::examine::Candidate;
 use super::log::{StoredFile, file_id};
 use super::place::{Place, normalise};
+use super::search::{Search, cannot_read};
 use super::{Error, Skipped, limits};
 
 impl Search<'_> {

@@ -1,32 +1,18 @@
-//! The search under one argument: what each file is, and what to say of those that are no log.
+//! Decides what one file is, and makes logs of it.
 
-use std::collections::{HashMap, HashSet};
-use std::io::{self, BufReader, ErrorKind, Read};
+use std::io::{self, BufRead, BufReader, Read};
 
 use chrono::{DateTime, Utc};
+use memchr::{memchr, memmem, memrchr};
 
 use super::archive::Archive;
-use super::argument::Argument;
-use super::decode::{self, Codec, MAGIC_LEN, Meter, OverLimit, Peeked, Stream};
-use super::log::{self, FileId, Layers, Log, StoredFile};
+use super::decode::{self, Codec, MAGIC_LEN, Meter, Peeked, Stream};
+use super::log::{Layers, Log, StoredFile};
 use super::place::{Place, printable};
+use super::search::{Found, Search, UNKNOWN};
 use super::sniff::{Foreign, HEAD_LEN, Head, Line};
-use super::spool::Spool;
 use super::wrapper::Unwrapper;
-use super::{Discovery, Error, Skipped, limits, split};
-
-/// A log, with all that is known of who wrote it.
-#[derive(Clone, Debug)]
-pub struct Found {
-    pub log: Log,
-    pub place: Place,
-    pub head: Head,
-    /// The host, pod or service of a prefix, or the host of a sosreport.
-    pub source: Option<String>,
-    /// Its file may hold other servers' lines too, so its directory does not say whose it is.
-    pub shares_file: bool,
-    pub argument: usize,
-}
+use super::{Error, limits, split};
 
 /// A file to examine.
 pub struct Candidate {
@@ -41,41 +27,7 @@ pub struct Candidate {
     pub thorough: bool,
 }
 
-/// A file or directory that gave no log.
-struct Rejected {
-    shown: String,
-    reason: String,
-    /// The user would miss it even if other files are read.
-    notable: bool,
-}
-
-pub struct Search<'a> {
-    pub argument: usize,
-    pub spool: &'a mut Spool,
-    pub found: Vec<Found>,
-    pub warnings: Vec<String>,
-    /// Directories named like an instance's that hold no log.
-    pub skipped: Vec<Skipped>,
-    /// What the file `hostname` says, by its directory.
-    pub host_names: HashMap<String, String>,
-    pub visited: HashSet<FileId>,
-    rejected: Vec<Rejected>,
-}
-
-impl<'a> Search<'a> {
-    pub fn new(argument: usize, spool: &'a mut Spool) -> Search<'a> {
-        Search {
-            argument,
-            spool,
-            found: Vec::new(),
-            warnings: Vec::new(),
-            skipped: Vec::new(),
-            host_names: HashMap::new(),
-            visited: HashSet::new(),
-            rejected: Vec::new(),
-        }
-    }
-
+impl Search<'_> {
     /// Peels off one layer after another until an archive or text appears.
     pub fn examine(&mut self, mut file: Candidate, bytes: Stream<'_>) -> Result<(), Error> {
         let mut layers = Layers::default();
@@ -134,7 +86,10 @@ impl<'a> Search<'a> {
         let is_log = head.access_lines > 0 || (head.is_header_alone() && place.named_like_a_log());
         let is_stream = file.stored.is_none() && place.explicit;
         // A container's output mixes the errors log in, and `cat` joins several servers' files.
-        let is_mixed = is_log && (is_stream || head.foreign == Some(Foreign::Errors));
+        let is_mixed = is_log
+            && (is_stream
+                || head.foreign == Some(Foreign::Errors)
+                || joins_servers(&file, &layers, &head));
         if is_mixed || is_wrapped(text.head(), &head, file.thorough || expected) {
             return self.split(&file, text);
         }
@@ -236,118 +191,7 @@ impl<'a> Search<'a> {
         }
         Ok(stored)
     }
-
-    pub fn note_host_name(&mut self, directory: &str, content: &[u8]) {
-        let is_name = |name: &&str| {
-            !name.is_empty() && name.len() < 256 && !name.contains(char::is_whitespace)
-        };
-        if let Some(name) = str::from_utf8(content.trim_ascii()).ok().filter(is_name) {
-            self.host_names
-                .insert(directory.to_owned(), name.to_owned());
-        }
-    }
-
-    pub fn damaged(&mut self, place: &Place, error: &io::Error) -> Result<(), Error> {
-        check_limit(place, error)?;
-        if !self.is_being_compressed(place) {
-            self.warnings.push(log::damaged(&place.shown, error));
-        }
-        Ok(())
-    }
-
-    pub fn unreadable(&mut self, place: &Place, error: &io::Error) -> Result<(), Error> {
-        check_limit(place, error)?;
-        let is_packed = super::place::without_packing(&place.file) != place.file;
-        let notable = (place.named_like_a_log() || is_packed) && !self.is_being_compressed(place);
-        self.reject(&place.shown, cannot_read(error), notable);
-        Ok(())
-    }
-
-    /// While the server compresses a rotated log, the log and part of its `.gz` lie side by side.
-    fn is_being_compressed(&self, place: &Place) -> bool {
-        let original = place
-            .shown
-            .strip_suffix(".gz")
-            .filter(|_| place.file.contains('-'));
-        original.is_some_and(|name| self.found.iter().any(|found| found.place.shown == name))
-    }
-
-    pub fn reject(&mut self, shown: &str, reason: String, notable: bool) {
-        const KEPT: usize = 1000;
-        if self.rejected.len() < KEPT || (notable && self.rejected.len() < 2 * KEPT) {
-            self.rejected.push(Rejected {
-                shown: shown.to_owned(),
-                reason,
-                notable,
-            });
-        }
-    }
-
-    pub fn finish(mut self, argument: &Argument, discovery: &mut Discovery) -> Vec<Found> {
-        for index in 0..self.found.len() {
-            let partial = self.is_being_compressed(&self.found[index].place);
-            let found = &mut self.found[index];
-            found.log.may_be_partial = partial;
-            if found.source.is_none() {
-                found.source = found
-                    .place
-                    .root()
-                    .and_then(|root| self.host_names.get(root))
-                    .cloned();
-            }
-        }
-        if self.found.is_empty() {
-            let path = argument.display();
-            let reason = self.why_nothing(&path);
-            self.skipped = vec![Skipped { path, reason }];
-        } else {
-            let notable = self.rejected.iter().filter(|rejected| rejected.notable);
-            let lines = notable
-                .map(|Rejected { shown, reason, .. }| format!("{shown} is left out: {reason}"));
-            self.warnings.extend(lines);
-        }
-        discovery
-            .warnings
-            .extend(self.warnings.iter().map(|warning| printable(warning)));
-        discovery
-            .skipped
-            .extend(self.skipped.iter().map(|skipped| Skipped {
-                path: printable(&skipped.path),
-                reason: printable(&skipped.reason),
-            }));
-        self.found
-    }
-
-    /// Why there is no log at or under `path`, by the file that comes closest to being one.
-    pub fn why_nothing(&self, path: &str) -> String {
-        let under = self
-            .rejected
-            .iter()
-            .filter(|rejected| rejected.shown.starts_with(path));
-        let interest = |rejected: &&Rejected| {
-            let dull = ["empty", UNKNOWN, Foreign::RotationInfo.reason()]
-                .contains(&rejected.reason.as_str());
-            (
-                !rejected.notable,
-                dull,
-                !rejected.shown.ends_with("/access"),
-            )
-        };
-        match under.min_by_key(interest) {
-            Some(rejected) if rejected.shown == path => rejected.reason.clone(),
-            Some(Rejected { shown, reason, .. }) => {
-                let file = shown[path.len()..].trim_start_matches('/');
-                format!("no access log in it ({file}: {reason})")
-            }
-            None => {
-                "no access log in it. A server's are in /var/log/dirsrv/slapd-INSTANCE".to_owned()
-            }
-        }
-    }
 }
-
-const UNKNOWN: &str =
-    "not an access log of 389 Directory Server, whose lines begin with [TIME] conn=";
 
 fn describe_unknown(head: &[u8]) -> &'static str {
     match head {
@@ -366,11 +210,7 @@ fn describe_unknown(head: &[u8]) -> &'static str {
 /// Whether a collector's wrapping is around lines that are, or may later be, an access log's.
 fn is_wrapped(bytes: &[u8], head: &Head, thorough: bool) -> bool {
     // The common case is settled without compiling a pattern.
-    let may_be_docker = memchr::memmem::find(bytes, b"\"log\":").is_some();
-    if (head.access_lines > 0 || head.version.is_some()) && !may_be_docker {
-        return false;
-    }
-    if head.unknown_lines == 0 {
+    if head.access_lines > 1 || head.version.is_some() || head.unknown_lines == 0 {
         return false;
     }
     let mut unwrapper = Unwrapper::new();
@@ -384,24 +224,39 @@ fn is_wrapped(bytes: &[u8], head: &Head, thorough: bool) -> bool {
     })
 }
 
-pub fn cannot_read(error: &io::Error) -> String {
-    match error.kind() {
-        ErrorKind::PermissionDenied => {
-            "permission denied. Only their owner may read the logs: run dslag as root or as dirsrv"
-                .to_owned()
+/// Whether `cat` has put another server's log after the one that `head` begins.
+///
+/// This reads the whole file, so it is asked only of plain files that someone has named.
+fn joins_servers(file: &Candidate, layers: &Layers, head: &Head) -> bool {
+    let is_renamed = !file.place.in_instance_directory() && !file.place.label().is_empty();
+    let stored = file
+        .stored
+        .as_ref()
+        .filter(|_| is_renamed && layers.is_plain() && head.instance.is_some());
+    let Some(Ok(stored)) = stored.map(StoredFile::open) else {
+        return false;
+    };
+    let (mut text, mut lines) = (BufReader::new(stored), Vec::new());
+    loop {
+        lines.clear();
+        let read = (&mut text).take(256 << 10).read_to_end(&mut lines);
+        if read
+            .and((&mut text).take(4096).read_until(b'\n', &mut lines))
+            .is_err()
+            || lines.is_empty()
+        {
+            return false;
         }
-        _ if error.raw_os_error().is_some() => format!("cannot be read: {error}"),
-        _ => format!("damaged or cut short ({error}). Copy it again"),
-    }
-}
-
-fn check_limit(place: &Place, error: &io::Error) -> Result<(), Error> {
-    match OverLimit::within(error) {
-        Some(OverLimit(cause)) => Err(Error::Limit {
-            path: printable(&place.shown),
-            cause: cause.clone(),
-        }),
-        None => Ok(()),
+        let is_anothers = |at: usize| {
+            let start = memrchr(b'\n', &lines[..at]).unwrap_or(0);
+            let end = memchr(b'\n', &lines[at..]).map_or(lines.len(), |end| at + end);
+            let other = Head::of(&lines[start..end.min(start + 1024)]);
+            other.instance.is_some()
+                && (&other.host, &other.instance) != (&head.host, &head.instance)
+        };
+        if memmem::find_iter(&lines, b"/slapd-").any(is_anothers) {
+            return true;
+        }
     }
 }
 

@@ -1,0 +1,7 @@
+#!/bin/sh
+# Type-checks and lints the pages. Needs Node 20 or later.
+set -eu
+cd "$(dirname "$0")"
+[ -d node_modules ] || npm ci --no-audit --no-fund
+npx --no-install tsc -p .
+npx --no-install eslint --max-warnings 0 .

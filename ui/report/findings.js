@@ -1,0 +1,89 @@
+// The findings, worst first. Repeats of one kind on the same servers fold under the worst of them.
+
+import { button, h, paged, section } from "./dom.js";
+import { instant, plural } from "./format.js";
+import { badge } from "./verdict.js";
+
+/** @import { Zone } from "./format.js" */
+/** @import { Finding } from "./types.js" */
+
+/**
+ * @param {Finding[]} findings
+ * @param {Zone} zone
+ * @param {((finding: Finding) => void) | null} show Zooms the charts to a finding.
+ */
+export function findingList(findings, zone, show) {
+  if (findings.length === 0) return section("Findings", "None: no missing changes, stalls, contention, errors or wrong clocks.");
+  /** @type {Map<string, Finding[]>} */
+  const groups = new Map();
+  for (const finding of findings) {
+    const key = [finding.severity, finding.kind, ...finding.servers].join("\n");
+    const group = groups.get(key) ?? [];
+    groups.set(key, group);
+    group.push(finding);
+  }
+  const list = h("ol", { class: "findings" });
+  const more = paged(list, [...groups.values()], (group) => item(group, zone, show), 4);
+  /** @type {(severity: string) => number} */
+  const total = (severity) => findings.filter((finding) => finding.severity === severity).length;
+  const tally = [`${total("critical")} critical`, plural(total("warning"), "warning"), `${total("info")} for information`];
+  return section("Findings", tally.filter((part) => !part.startsWith("0")).join(", "), list, more);
+}
+
+/**
+ * @param {Finding[]} group
+ * @param {Zone} zone
+ * @param {((finding: Finding) => void) | null} show
+ * @returns {HTMLElement}
+ */
+function item([finding, ...repeats], zone, show) {
+  return h(
+    "li",
+    {},
+    badge(finding.severity),
+    h(
+      "div",
+      {},
+      h("p", { class: "message" }, finding.message),
+      h("p", { class: "muted" }, finding.next_step),
+      h(
+        "div",
+        { class: "folds" },
+        finding.evidence.length > 0 && fold("Evidence", () => [evidence(finding, zone)]),
+        repeats.length > 0 &&
+          fold(`${repeats.length} more like it`, () => {
+            const list = h("ol", { class: "findings" });
+            return [list, paged(list, repeats, (repeat) => item([repeat], zone, show), 5)];
+          }),
+      ),
+    ),
+    show && button("Show on chart", () => show(finding), { class: "screen" }),
+  );
+}
+
+/**
+ * A disclosure that builds its content when it first opens.
+ * @param {string} label
+ * @param {() => Node[]} content
+ */
+function fold(label, content) {
+  const details = h("details", {}, h("summary", {}, label));
+  details.addEventListener("toggle", () => details.append(...content()), { once: true });
+  return details;
+}
+
+/**
+ * @param {Finding} finding
+ * @param {Zone} zone
+ */
+function evidence(finding, zone) {
+  const lines = finding.evidence.map(({ server, file, line, time, note }) =>
+    h(
+      "li",
+      {},
+      `${zone.stamp(instant(time), 3)} on ${server}: ${note} `,
+      h("code", { class: "muted" }, file ? `${file}:${line}` : `line ${line}`),
+    ),
+  );
+  return h("ul", { class: "evidence" }, lines);
+}

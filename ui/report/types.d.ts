@@ -1,0 +1,181 @@
+// What the views show. Instants are seconds since 1970, and lengths of time are seconds.
+// `Summary` and its parts are dslag_query's types as they serialise, so their instants are text.
+
+declare global {
+  const Plotly: typeof import("plotly.js");
+}
+
+export interface Report {
+  about: About;
+  summary: Summary;
+  /** Absent where a report was written with neither HTML nor JSON. */
+  timeline: Timeline | null;
+  slowest: Change[];
+  missing: Change[];
+}
+
+export interface About {
+  /** The program that made the report, with its version. */
+  generator: string;
+  /** Whether that program looked for links, gaps and findings. */
+  diagnosed: boolean;
+  /** Seconds east of UTC. */
+  utc_offset: number;
+  /** Absent from lib389's reports. */
+  snapshot?: number;
+  /** The options of `dslag report`, as the summary JSON has them. */
+  options?: Record<string, unknown>;
+  warnings: string[];
+}
+
+export interface Summary {
+  global_lag: Statistics;
+  hop_lag: Statistics;
+  arrivals: number;
+  arrivals_by_suffix: [string, number][];
+  start: string;
+  end: string;
+  servers: Server[];
+  links: Link[];
+  clocks: Clock[];
+  findings: Finding[];
+  caveats: string[];
+}
+
+export interface Statistics {
+  count: number;
+  minimum: number;
+  average: number;
+  median?: number;
+  p95?: number;
+  p99?: number;
+  maximum: number;
+}
+
+export interface Server {
+  server: string;
+  host?: string | null;
+  version?: string | null;
+  first_seen?: string | null;
+  last_seen?: string | null;
+  replica_ids?: number[];
+  arrivals?: number;
+  missing?: number;
+  skipped?: number;
+  unknown?: number;
+}
+
+export interface Link {
+  sender: string;
+  receiver: string;
+  lag: Statistics;
+  missing: number;
+}
+
+export interface Clock {
+  server: string;
+  offset_seconds: number | null;
+  basis: string;
+  applied_seconds: number;
+}
+
+export type Severity = "critical" | "warning" | "info";
+
+export interface Finding {
+  kind: string;
+  severity: Severity;
+  servers: string[];
+  start: string;
+  end: string;
+  message: string;
+  next_step: string;
+  evidence: { server: string; file: string | null; line: number; time: string; note: string }[];
+}
+
+export interface Timeline {
+  sampled: boolean;
+  global: Series[];
+  link: Series[];
+  hop: Series[];
+  duration: Series[];
+  bandWidth: number;
+  globalBands: Band[];
+  linkBands: { sender: string; receiver: string; bands: Band[] }[];
+  /** The change that a series' `change` column names. Without details it has no arrivals. */
+  change(index: number): Change;
+}
+
+/** Points in columns, in no particular order. */
+export interface Series {
+  /** Where the changes arrived. */
+  server: string;
+  /** The sender of a link, or the earlier server of a hop. */
+  from: string | null;
+  time: number[];
+  value: number[];
+  change: number[];
+  suffix: string | null;
+}
+
+export interface Band {
+  start: number;
+  minimum: number;
+  median: number;
+  p95: number;
+  maximum: number;
+}
+
+export interface Change {
+  id: string;
+  suffix: string;
+  dn: string | null;
+  kind: string | null;
+  origin: string | null;
+  lag: number;
+  arrivals: Arrival[];
+  gaps: { server: string; status: string; age: number }[];
+}
+
+export interface Arrival {
+  server: string;
+  time: number;
+  duration: number | null;
+  sender: string | null;
+  err: number;
+  estimated: boolean;
+  file: string | null;
+  line: number | null;
+}
+
+export type Range = [start: number, end: number];
+
+/** What a report can ask of the data behind it, where that is still at hand. */
+export interface Live {
+  timeline(range: Range, signal: AbortSignal): Promise<Timeline>;
+  change(id: string): Promise<Change | undefined>;
+}
+
+// The compact forms that crates/report/src/html/ writes, and describes.
+
+export interface PackedReport {
+  format: number;
+  about: Omit<About, "diagnosed">;
+  summary: Summary;
+  timeline: PackedTimeline;
+  slowest: number[];
+  missing: number[];
+}
+
+export interface PackedTimeline {
+  epoch: number;
+  texts: string[];
+  sampled: boolean;
+  ids: string[];
+  changes: number[];
+  details: [change: number, kind: number, origin: number, arrivals: number[], gaps: number[]][];
+  arrivals: [server: number, suffix: number, points: number[]][];
+  hops: [from: number, to: number, points: number[]][];
+  band_width: number;
+  global_bands: number[];
+  link_bands: [sender: number, receiver: number, bands: number[]][];
+}

@@ -1,0 +1,167 @@
+// Reads the compact forms that crates/report/src/html/ writes.
+
+/** @import { Band, Change, PackedReport, PackedTimeline, Report, Series, Timeline } from "./types.js" */
+
+const MICRO = 1e6;
+
+/**
+ * @param {PackedReport} packed
+ * @returns {Report}
+ */
+export function unpackReport(packed) {
+  if (packed.format !== 1) throw new Error("A newer dslag wrote this report. Open its HTML file, or upgrade dslag.");
+  const timeline = unpackTimeline(packed.timeline);
+  return {
+    about: { ...packed.about, diagnosed: true },
+    summary: packed.summary,
+    timeline,
+    slowest: packed.slowest.map(timeline.change),
+    missing: packed.missing.map(timeline.change),
+  };
+}
+
+/**
+ * @param {string} server
+ * @param {string | null} from
+ * @param {string | null} suffix
+ * @returns {Series}
+ */
+export function emptySeries(server, from, suffix) {
+  return { server, from, suffix, time: [], value: [], change: [] };
+}
+
+/**
+ * @param {Series} series
+ * @param {number} time
+ * @param {number} value
+ * @param {number} change
+ */
+export function addPoint(series, time, value, change) {
+  series.time.push(time);
+  series.value.push(value);
+  series.change.push(change);
+}
+
+/**
+ * @template T
+ * @param {number[]} flat
+ * @param {number} width
+ * @param {(row: number[]) => T} read
+ */
+function rows(flat, width, read) {
+  return Array.from({ length: flat.length / width }, (_, row) => read(flat.slice(row * width, (row + 1) * width)));
+}
+
+/**
+ * Visits points whose time and change are each written as a step from the point before.
+ * @param {number[]} flat
+ * @param {number} epoch
+ * @param {(time: number, change: number, value: number) => void} visit
+ */
+function eachPoint(flat, epoch, visit) {
+  for (let at = 0, time = 0, change = 0; at < flat.length; at += 3) {
+    time += flat[at];
+    change += flat[at + 1];
+    visit(epoch + time / MICRO, change, flat[at + 2]);
+  }
+}
+
+/**
+ * @param {PackedTimeline} packed
+ * @returns {Timeline}
+ */
+export function unpackTimeline(packed) {
+  const { epoch, texts } = packed;
+  const change = changeReader(packed);
+  /** @type {(flat: number[]) => Band[]} */
+  const bands = (flat) =>
+    rows(flat, 5, (row) => {
+      const [start, minimum, median, p95, maximum] = row.map((value) => value / MICRO);
+      return { start: epoch + start, minimum, median, p95, maximum };
+    });
+  const arrivals = packed.arrivals.map(([server, suffix, points]) => {
+    const global = emptySeries(texts[server], null, texts[suffix]);
+    const duration = emptySeries(texts[server], null, texts[suffix]);
+    eachPoint(points, epoch, (time, index, took) => {
+      addPoint(global, time, packed.changes[index * 3 + 2] / MICRO, index);
+      if (took >= 0) addPoint(duration, time, took / MICRO, index);
+    });
+    return { global, duration };
+  });
+  return {
+    sampled: packed.sampled,
+    global: arrivals.map((series) => series.global),
+    duration: arrivals.map((series) => series.duration),
+    link: linkSeries(packed.details.map(([index]) => index), change),
+    hop: packed.hops.map(([from, to, points]) => {
+      const series = emptySeries(texts[to], texts[from], null);
+      eachPoint(points, epoch, (time, index, lag) => addPoint(series, time, lag / MICRO, index));
+      return series;
+    }),
+    bandWidth: packed.band_width / MICRO,
+    globalBands: bands(packed.global_bands),
+    linkBands: packed.link_bands.map(([sender, receiver, flat]) => ({
+      sender: texts[sender],
+      receiver: texts[receiver],
+      bands: bands(flat),
+    })),
+    change,
+  };
+}
+
+/**
+ * @param {PackedTimeline} packed
+ * @returns {(index: number) => Change}
+ */
+function changeReader({ epoch, texts, ids, changes, details }) {
+  const byChange = new Map(details.map((detail) => [detail[0], detail]));
+  /** @type {(index: number) => string | null} */
+  const text = (index) => texts[index] ?? null;
+  return (index) => {
+    const [suffix, dn, lag] = changes.slice(index * 3, index * 3 + 3);
+    const [, kind, origin, arrivals, gaps] = byChange.get(index) ?? [index, -1, -1, [], []];
+    let time = 0;
+    return {
+      id: ids[index],
+      suffix: texts[suffix],
+      dn: text(dn),
+      kind: text(kind),
+      origin: text(origin),
+      lag: lag / MICRO,
+      arrivals: rows(arrivals, 8, ([server, step, took, sender, err, estimated, file, line]) => ({
+        server: texts[server],
+        time: epoch + (time += step) / MICRO,
+        duration: took < 0 ? null : took / MICRO,
+        sender: text(sender),
+        err,
+        estimated: estimated === 1,
+        file: text(file),
+        line,
+      })),
+      gaps: rows(gaps, 3, ([server, status, age]) => ({ server: texts[server], status: texts[status], age: age / MICRO })),
+    };
+  };
+}
+
+/**
+ * The deliveries of the changes whose details are at hand, by link and suffix.
+ * @param {number[]} indexes
+ * @param {(index: number) => Change} read
+ */
+export function linkSeries(indexes, read) {
+  /** @type {Map<string, Series>} */
+  const links = new Map();
+  for (const index of indexes) {
+    const { arrivals, suffix } = read(index);
+    const times = new Map(arrivals.map(({ server, time }) => [server, time]));
+    for (const { server, sender, time } of arrivals) {
+      const sent = sender == null ? undefined : times.get(sender);
+      if (sent === undefined) continue;
+      const key = `${sender}\n${server}\n${suffix}`;
+      const series = links.get(key) ?? emptySeries(server, sender, suffix);
+      links.set(key, series);
+      addPoint(series, time, time - sent, index);
+    }
+  }
+  return [...links.values()];
+}

@@ -1,0 +1,116 @@
+// The answer, which opens a report: one sentence, what to distrust, and the key figures.
+
+import { h } from "./dom.js";
+import { count, duration, instant, plural, servers } from "./format.js";
+
+/** @import { Zone } from "./format.js" */
+/** @import { Report, Severity } from "./types.js" */
+
+/** @typedef {Severity | "ok"} Level */
+
+const LEVELS = { critical: "Critical", warning: "Warning", info: "Info", ok: "Healthy" };
+
+/**
+ * A level in a word, a shape and a colour, so that any one of them is enough.
+ * @param {Level} level
+ */
+export function badge(level) {
+  return h("span", { class: `badge ${level}` }, LEVELS[level]);
+}
+
+/**
+ * @param {Report} report
+ * @returns {[Level, string]}
+ */
+function judge({ summary, about }) {
+  const { findings, global_lag: lag } = summary;
+  if (!about.diagnosed) return ["info", `The slowest change took ${duration(lag.maximum)} to replicate`];
+  const behind = summary.servers.filter((server) => server.missing);
+  const worst = findings[0];
+  if (worst?.severity === "critical") {
+    if (behind.length === 0) return ["critical", worst.message];
+    if (behind.length > 1) return ["critical", `Changes never reached ${servers(behind.map(({ server }) => server))}`];
+    return ["critical", `${plural(behind[0].missing ?? 0, "change")} never reached ${behind[0].server}`];
+  }
+  const warnings = findings.filter(({ severity }) => severity === "warning");
+  const delay = warnings.find(({ kind }) => ["stall", "backlog", "contention", "slow_operation"].includes(kind));
+  if (delay) return ["warning", `Nothing is missing, but replication was held up on ${servers(delay.servers)}`];
+  if (warnings.length > 0) {
+    const clocksOnly = warnings.every(({ kind }) => kind === "clock_skew");
+    return ["warning", clocksOnly ? "Nothing is missing or stalled, but the servers’ clocks disagree" : warnings[0].message];
+  }
+  if (summary.hop_lag.count === 0) return ["info", "No change was seen on two servers, so there is no lag to measure"];
+  return ["ok", `Nothing is missing, and the slowest change took ${duration(lag.maximum)}`];
+}
+
+/**
+ * @param {Report} report
+ * @param {Zone} zone
+ */
+export function verdict(report, zone) {
+  const { summary, about } = report;
+  const [level, sentence] = judge(report);
+  const suffixes = summary.arrivals_by_suffix.map(([suffix]) => suffix);
+  const scope = [
+    `${zone.span(instant(summary.start), instant(summary.end))} ${zone.name}`,
+    plural(summary.servers.length, "server"),
+    suffixes.length > 3 ? `${suffixes.length} suffixes` : suffixes.join(" and "),
+  ];
+  return h(
+    "section",
+    { class: `verdict card ${level}`, "aria-label": "Verdict" },
+    h("div", { class: "row" }, badge(level), h("span", { class: "muted" }, scope.join(" · "))),
+    h("h1", {}, sentence),
+    filters(about.options ?? {}, zone),
+    summary.caveats.map((caveat) => h("p", { class: "note warning" }, caveat)),
+    about.warnings.length > 0 &&
+      h(
+        "details",
+        { class: "note warning", open: about.warnings.length === 1 },
+        h("summary", {}, `${plural(about.warnings.length, "warning")} from reading the logs`),
+        h("ul", {}, about.warnings.map((warning) => h("li", {}, warning))),
+      ),
+    figures(report),
+  );
+}
+
+/**
+ * Says which options narrowed or altered the figures.
+ * @param {Record<string, any>} options
+ * @param {Zone} zone
+ */
+function filters(options, zone) {
+  const parts = [
+    options.start_time && `from ${zone.stamp(instant(options.start_time))}`,
+    options.end_time && `until ${zone.stamp(instant(options.end_time))}`,
+    options.lag_time_lowest != null && `with a lag above ${duration(options.lag_time_lowest)}`,
+    options.etime_lowest != null && `with an etime above ${duration(options.etime_lowest)}`,
+    options.only_fully_replicated && "fully replicated",
+    options.only_not_replicated && "not fully replicated",
+  ].filter(Boolean);
+  const sentences = [parts.length > 0 && `Only changes ${parts.join(", ")}.`, options.clock_offset?.length > 0 && "Lag is corrected for the servers’ clock offsets."];
+  return sentences.some(Boolean) && h("p", { class: "note info" }, sentences.filter(Boolean).join(" "));
+}
+
+/** @param {Report} report */
+function figures({ summary, about }) {
+  const lag = summary.global_lag;
+  const missing = summary.servers.reduce((sum, server) => sum + (server.missing ?? 0), 0);
+  /** @type {(label: string, value: string, detail: string, style?: string) => HTMLElement} */
+  const figure = (label, value, detail, style) =>
+    h("div", { class: style }, h("dt", {}, label), h("dd", {}, h("strong", {}, value), h("span", { class: "muted" }, detail)));
+  const affected = summary.servers.filter((server) => server.missing).length;
+  return h(
+    "dl",
+    { class: "figures" },
+    figure("Changes", count(lag.count), plural(summary.arrivals, "arrival")),
+    lag.median == null
+      ? figure("Average lag", duration(lag.average), `fastest ${duration(lag.minimum)}`)
+      : figure("Median lag", duration(lag.median), `average ${duration(lag.average)}`),
+    lag.p95 != null && figure("95th percentile", duration(lag.p95), `99th ${duration(lag.p99)}`),
+    figure("Worst lag", duration(lag.maximum), "first to last arrival"),
+    about.diagnosed
+      ? figure("Missing", count(missing), missing ? `on ${plural(affected, "server")}` : "on any server", missing ? "alarm" : undefined)
+      : figure("Average hop lag", duration(summary.hop_lag.average), plural(summary.hop_lag.count, "hop")),
+  );
+}

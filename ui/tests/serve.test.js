@@ -1,0 +1,74 @@
+import assert from "node:assert/strict";
+import fs from "node:fs";
+import path from "node:path";
+import { test } from "node:test";
+import { fileURLToPath } from "node:url";
+import { formToDownload } from "./flow.js";
+import { clickMarker, dslag, logs, newPage, scratch, serve } from "./support.js";
+
+test("the form leads to a report, a change and a download", async (t) => {
+  const output = path.join(scratch, "flow");
+  const page = await newPage(t);
+  await page.goto(await serve("--root", logs("cascade"), "--output-dir", output));
+  await formToDownload(page, page, output);
+
+  await page.getByRole("link", { name: "New report" }).click();
+  await page.getByLabel("Report name").fill("second report");
+  await page.getByRole("button", { name: "Make report" }).click();
+  await page.getByRole("dialog").getByRole("button", { name: "Cancel" }).click();
+  await page.getByText("Cancelled. Nothing was written.").waitFor();
+
+  await page.getByLabel("Report name").fill("third report");
+  await page.getByLabel("HTML").uncheck();
+  await page.getByRole("button", { name: "Make report" }).click();
+  await page.getByText("404 missing").waitFor();
+  await page.getByRole("link", { name: "Reports" }).click();
+  await page.getByRole("link", { name: "first report" }).waitFor();
+  assert.deepEqual(await page.locator("td a").allInnerTexts(), ["third report", "first report"]);
+  assert.deepEqual(fs.readdirSync(output).sort(), ["first report", "third report"]);
+});
+
+test("over a dataset, zooming fetches detail, and changes are found and queried", async (t) => {
+  const dataset = path.join(scratch, "dataset");
+  dslag("ingest", "--dataset", dataset, logs("cascade"));
+  const page = await newPage(t, { expected: /422 .*api\/sql/ });
+  await page.goto(await serve("--dataset", dataset));
+  await page.getByRole("button", { name: "Show on chart" }).first().click();
+  await page.getByText("Full detail.").waitFor();
+  await page.getByRole("button", { name: "Slowest in view" }).click();
+  const [dn, csn] = [await page.locator(".entry").innerText(), await page.locator("dd.mono").innerText()];
+  await page.keyboard.press("Escape");
+
+  await page.getByRole("tab", { name: "Find" }).click();
+  for (const [text, found] of [[csn, dn], ["cn=nobody", "No change has"], [dn, csn]]) {
+    await page.getByLabel("CSN or DN").fill(text);
+    await page.keyboard.press("Enter");
+    await page.getByRole("tabpanel", { name: "Find" }).getByText(found).first().waitFor();
+  }
+
+  await page.getByRole("tab", { name: "SQL" }).click();
+  for (const example of await page.getByLabel("Examples").getByRole("button").all()) {
+    await example.click();
+    await page.getByText(/^\d+ rows?$/).waitFor();
+  }
+  await page.getByRole("textbox", { name: "SQL" }).fill("SELECT nonsense FROM changes");
+  await page.keyboard.press("Control+Enter");
+  assert.match(await page.getByRole("alert").innerText(), /nonsense/);
+});
+
+// lib389 3.3.1 made the fixture from the first lines of two logs of the skew sample.
+test("a report that lib389 wrote opens", async (t) => {
+  const page = await newPage(t);
+  await page.goto(`${await serve("--output-dir", fileURLToPath(new URL("lib389", import.meta.url)))}#/reports`);
+  await page.getByRole("link", { name: "lib389", exact: true }).click();
+  await page.getByText("lib389 made this report").waitFor();
+  await page.getByRole("tab", { name: "Charts" }).click();
+  await clickMarker(page, page, 1);
+  assert.match(await page.getByRole("dialog").innerText(), /dc=example,dc=com[^]*slapd-central/);
+});
+
+test("without the token the page says what to do", async (t) => {
+  const page = await newPage(t, { expected: /401/ });
+  await page.goto((await serve()).split("?")[0]);
+  assert.match(await page.getByRole("alert").innerText(), /Open the whole URL/);
+});

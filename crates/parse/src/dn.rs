@@ -36,9 +36,28 @@ pub fn is_under(normal: &str, suffix: &str) -> bool {
         .is_some_and(|rest| rest.is_empty() || rest.ends_with(','))
 }
 
+/// Normalises many DNs without allocating for each.
+#[derive(Default)]
+pub struct Normalizer {
+    normal: String,
+    value: Vec<u8>,
+}
+
+impl Normalizer {
+    /// The normal form of `dn`, unless that is `dn` itself.
+    #[inline]
+    pub fn respell(&mut self, dn: &str) -> Option<&str> {
+        if is_plainly_normal(dn.as_bytes()) {
+            return None;
+        }
+        normalize_into(dn, &mut self.normal, &mut self.value);
+        (self.normal != dn).then_some(&self.normal)
+    }
+}
+
 /// A quick test that passes only for DNs that are their own normal form, and for most of those.
 #[inline]
-pub(crate) fn is_plainly_normal(dn: &[u8]) -> bool {
+fn is_plainly_normal(dn: &[u8]) -> bool {
     // Without early exit, so that it is vectorised.
     dn.iter().fold(true, |plain, &byte| {
         plain
@@ -51,7 +70,7 @@ pub(crate) fn is_plainly_normal(dn: &[u8]) -> bool {
 }
 
 /// Replaces `normal`, using `value` as scratch space, and tells whether `dn` was valid.
-pub(crate) fn normalize_into(dn: &str, normal: &mut String, value: &mut Vec<u8>) -> bool {
+fn normalize_into(dn: &str, normal: &mut String, value: &mut Vec<u8>) -> bool {
     normal.clear();
     let (mut rest, mut valid) = (dn.as_bytes(), true);
     let (mut rdn_start, mut multi_valued) = (0, false);

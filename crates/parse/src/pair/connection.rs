@@ -1,0 +1,321 @@
+//! One connection: its pending requests, its client and its sessions.
+
+use std::collections::VecDeque;
+
+use serde::{Deserialize, Serialize};
+
+use super::client::Client;
+use super::pending::{Pending, Requests};
+use super::session::{Sessions, Step};
+use super::{Operation, Outcome, Place, SECOND, Sender, Sink, Write};
+use crate::event::{Event, Kind, OpId, Request, Response};
+use crate::{Batch, Text, decode};
+
+/// Abandoned searches get no result. Of more than this many requests, the stale ones are given up.
+const CROWDED: usize = 64;
+const STALE: i64 = 3600 * SECOND;
+
+#[derive(Default, Serialize, Deserialize)]
+pub(super) struct Connection {
+    number: Option<u64>,
+    /// The time of its latest line.
+    pub active: i64,
+    /// Its opening line was seen.
+    pub opened: bool,
+    closed: bool,
+    /// Whether it carries replication; `None` while that may have been logged before the log began.
+    replicates: Option<bool>,
+    pub client: Client,
+    /// In order of operation. Old versions number all internal ones alike, and those nest.
+    pending: VecDeque<Box<Pending>>,
+    sessions: Sessions,
+}
+
+impl Connection {
+    pub fn reset(&mut self, number: Option<u64>) {
+        (self.number, self.opened, self.closed, self.replicates) = (number, false, false, None);
+        self.client.reset();
+        self.sessions = Sessions::default();
+    }
+
+    pub fn is_external(&self) -> bool {
+        self.number.is_some()
+    }
+
+    pub fn is_owed_results(&self) -> bool {
+        !self.pending.is_empty()
+    }
+
+    pub fn pending_times(&self) -> impl Iterator<Item = i64> {
+        self.pending.iter().map(|pending| pending.time)
+    }
+
+    pub fn open(&mut self, peer: Option<&[u8]>) {
+        self.opened = true;
+        self.replicates.get_or_insert(false);
+        self.client.set_peer(peer.unwrap_or_default());
+    }
+
+    /// False if it was closed already.
+    pub fn close(&mut self, time: i64) -> bool {
+        self.sessions.abandon(time);
+        !std::mem::replace(&mut self.closed, true)
+    }
+
+    #[inline(always)]
+    pub fn request(
+        &mut self,
+        event: &Event<Text>,
+        request: &Request<Text>,
+        batch: &Batch,
+        place: Place,
+        requests: &mut Requests,
+        sink: &mut impl Sink,
+    ) {
+        let external = event.op.internal.is_none();
+        let mut at = self.after(event.op);
+        if external {
+            if let Some(same) = at
+                .checked_sub(1)
+                .filter(|&same| self.pending[same].op == event.op)
+            {
+                // The server logs some requests again, with the reason why it refuses them.
+                if self.pending[same].kind == request.kind
+                    && (event.time - self.pending[same].time).abs() < SECOND
+                {
+                    return;
+                }
+                self.give_up_at(same, requests, sink);
+                at = same;
+            }
+            self.follow(event, request, batch, place, sink);
+        }
+        let needed = sink.wants_operations() || request.kind.is_write() || !external;
+        let pending = requests.hold(event, request, needed.then_some(batch), place);
+        if matches!(request.kind, Kind::Unbind | Kind::Abandon) {
+            sink.operation(&self.unanswered(&pending));
+            return requests.release(pending);
+        }
+        match at == self.pending.len() {
+            true => self.pending.push_back(pending),
+            false => self.pending.insert(at, pending),
+        }
+        if self.pending.len() > CROWDED && event.time - self.pending[0].time > STALE {
+            self.give_up_at(0, requests, sink);
+        }
+    }
+
+    /// Notes what a client's request says of the connection.
+    #[inline(always)]
+    fn follow(
+        &mut self,
+        event: &Event<Text>,
+        request: &Request<Text>,
+        batch: &Batch,
+        place: Place,
+        sink: &mut impl Sink,
+    ) {
+        let op = event.op.number;
+        if op == 0 {
+            self.replicates.get_or_insert(false);
+        }
+        match request.kind {
+            Kind::Bind => self
+                .client
+                .binding(op, request.dn.map_or(&[], |dn| batch.text(dn))),
+            Kind::Extended => {
+                let Some(step) = request.detail.and_then(|oid| Step::of(batch.text(oid))) else {
+                    return;
+                };
+                self.replicates = Some(true);
+                if let (Some(over), Some(conn)) =
+                    (self.sessions.step(step, op, event.time, place), self.number)
+                {
+                    sink.session(conn, self.client.sender(), &over);
+                }
+            }
+            _ => {}
+        }
+    }
+
+    #[inline(always)]
+    pub fn result(
+        &mut self,
+        event: &Event<Text>,
+        result: &Response<Text>,
+        batch: &Batch,
+        place: Place,
+        requests: &mut Requests,
+        sink: &mut impl Sink,
+    ) {
+        let (op, internal) = (event.op.number, event.op.internal.is_some());
+        let held = self.take_request(event.op, Kind::of_tag(result.tag));
+        let request = held.as_deref();
+        let kind = request
+            .map(|request| request.kind)
+            .or(Kind::of_tag(result.tag));
+        let offered = request.and_then(|request| request.offered_csn);
+        let csn = result.csn.or(offered);
+        let csn_offered = csn.is_some() && (result.csn_offered || result.csn.is_none());
+        if !internal {
+            if let Some(sid) = result.sid {
+                self.client.set_sid(batch.text(sid));
+            }
+            if let (Some(peer), None) = (result.peer, self.client.peer()) {
+                self.client.set_peer(batch.text(peer));
+            }
+            match kind {
+                Some(Kind::Bind) => {
+                    self.client
+                        .bound(op, result.err, result.bind_dn.map(|dn| batch.text(dn)))
+                }
+                Some(Kind::Extended) => self.sessions.answered(op, event.time),
+                _ if csn_offered => self.replicates = Some(true),
+                _ => {}
+            }
+        }
+        let dn = request.and_then(Pending::dn);
+        let notes = result.notes.map(|notes| decode(batch.text(notes)));
+        let Response {
+            err,
+            nentries,
+            wtime,
+            optime,
+            etime,
+            ..
+        } = *result;
+        sink.operation(&Operation {
+            time: request.map_or(event.time, |request| request.time),
+            place: request.map_or(place, Pending::place),
+            conn: self.number,
+            op,
+            internal,
+            kind,
+            dn,
+            detail: request.and_then(Pending::detail),
+            bind_dn: self.client.bind_dn(op),
+            peer: self.client.peer(),
+            outcome: Some(Outcome {
+                err,
+                nentries,
+                wtime,
+                optime,
+                etime,
+                notes: notes.as_deref(),
+                csn,
+            }),
+        });
+
+        let replicated = if internal {
+            Some(false)
+        } else {
+            self.replicates
+        };
+        let external_write = !internal && kind.is_some_and(Kind::is_write);
+        let notable = match replicated {
+            Some(true) => err != 0,
+            _ => err == 0 && event.json,
+        };
+        if csn.is_some() || external_write && notable {
+            let route = sink.write(&Write {
+                time: event.time,
+                place,
+                duration: request.map(|request| event.time - request.time),
+                etime,
+                err,
+                kind,
+                dn,
+                dn_cut: request.is_some_and(|request| request.dn_cut),
+                csn,
+                replicated,
+                sender: if replicated == Some(false) {
+                    Sender::default()
+                } else {
+                    self.client.sender()
+                },
+                internal,
+                json: csn_offered || event.json && csn.is_none(),
+            });
+            if replicated != Some(false) {
+                self.sessions.wrote(op, route, csn.is_some());
+            }
+        }
+        if let Some(request) = held {
+            requests.release(request);
+        }
+    }
+
+    /// The index just past the requests numbered up to `op`.
+    #[inline(always)]
+    fn after(&self, op: OpId) -> usize {
+        match self.pending.back() {
+            Some(last) if last.op > op => self.pending.partition_point(|pending| pending.op <= op),
+            _ => self.pending.len(),
+        }
+    }
+
+    #[inline(always)]
+    fn take_request(&mut self, op: OpId, answered: Option<Kind>) -> Option<Box<Pending>> {
+        let at = self.after(op).checked_sub(1)?;
+        let found = &self.pending[at];
+        // A hole in the log can hide a restart, and with it that the numbers are another request's.
+        let mistaken = answered.is_some_and(|kind| kind.is_write() && !found.kind.is_write());
+        if found.op != op || mistaken && op.internal.is_none() {
+            return None;
+        }
+        match at + 1 == self.pending.len() {
+            true => self.pending.pop_back(),
+            false => self.pending.remove(at),
+        }
+    }
+
+    fn unanswered<'a>(&'a self, request: &'a Pending) -> Operation<'a> {
+        Operation {
+            time: request.time,
+            place: request.place(),
+            conn: self.number,
+            op: request.op.number,
+            internal: request.op.internal.is_some(),
+            kind: Some(request.kind),
+            dn: request.dn(),
+            detail: request.detail(),
+            bind_dn: self.client.bind_dn(request.op.number),
+            peer: self.client.peer(),
+            outcome: None,
+        }
+    }
+
+    #[cold]
+    fn give_up_at(&mut self, at: usize, requests: &mut Requests, sink: &mut impl Sink) {
+        if let Some(request) = self.pending.remove(at) {
+            sink.operation(&self.unanswered(&request));
+            requests.release(request);
+        }
+    }
+
+    /// Gives up on the requests made up to a time.
+    pub fn give_up(&mut self, until: i64, requests: &mut Requests, sink: &mut impl Sink) {
+        for _ in 0..self.pending.len() {
+            match self.pending[0].time <= until {
+                true => self.give_up_at(0, requests, sink),
+                false => self.pending.rotate_left(1),
+            }
+        }
+    }
+
+    pub fn finish(&mut self, requests: &mut Requests, sink: &mut impl Sink) {
+        self.give_up(i64::MAX, requests, sink);
+        self.show_unfinished(sink);
+    }
+
+    pub fn show_unfinished(&self, sink: &mut impl Sink) {
+        self.pending
+            .iter()
+            .for_each(|request| sink.operation(&self.unanswered(request)));
+        if let Some(conn) = self.number {
+            self.sessions
+                .iter()
+                .for_each(|session| sink.session(conn, self.client.sender(), session));
+        }
+    }
+}

@@ -1,0 +1,231 @@
+//! Pairs requests with their results, and follows connections and replication sessions.
+//!
+//! What a [`Pairer`] gives its [`Sink`] depends only on the order of the events, and all that it
+//! remembers can be saved, so a log can be read in any number of sittings.
+
+mod client;
+mod connection;
+mod output;
+mod pending;
+mod session;
+#[cfg(test)]
+mod tests;
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use foldhash::HashMap;
+use serde::{Deserialize, Serialize};
+
+use crate::event::{Body, Event};
+use crate::{Batch, Text};
+use client::address;
+use connection::Connection;
+pub use output::{Operation, Outcome, Place, Sender, Sink, Write};
+use pending::Requests;
+pub use session::Session;
+
+/// Beyond these, the older half is given up: requests are kept without a result.
+pub const MOST_PENDING: usize = 100_000;
+pub const MOST_PENDING_BYTES: usize = 64 << 20;
+pub const MOST_CONNECTIONS: usize = 100_000;
+
+const SECOND: i64 = 1_000_000_000;
+/// Lines can follow a connection's close: briefly in any case, and long if a result is owed.
+const LINGER: [i64; 2] = [5 * SECOND, 3600 * SECOND];
+/// Stands for the connection of the server's own work.
+const NO_CONNECTION: u64 = u64::MAX;
+
+#[derive(Default, Serialize, Deserialize)]
+pub struct Pairer {
+    connections: HashMap<u64, Box<Connection>>,
+    /// Closed connections and when each closed, in the two stages of [`LINGER`].
+    closed: [VecDeque<(i64, u64)>; 2],
+    /// The highest connection opened since the server started, and when.
+    last_opened: Option<(u64, i64)>,
+    requests: Requests,
+    #[serde(skip)]
+    #[expect(clippy::vec_box, reason = "they move in and out of the map")]
+    spare: Vec<Box<Connection>>,
+}
+
+impl Pairer {
+    /// Takes the next events of a server's log. The batch starts at `first_line` of `file`.
+    pub fn pair(&mut self, batch: &Batch, file: &Arc<str>, first_line: u64, sink: &mut impl Sink) {
+        for record in batch.records() {
+            let place = Place {
+                file,
+                line: first_line + u64::from(record.line),
+            };
+            self.take(&record.event, batch, place, sink);
+            sink.passed(
+                &record.event,
+                place,
+                first_line + u64::from(record.next_line) - 1,
+            );
+        }
+    }
+
+    /// Gives the requests that have no result yet, and the sessions that can still change.
+    pub fn show_unfinished(&self, sink: &mut impl Sink) {
+        let mut connections: Vec<_> = self.connections.iter().collect();
+        connections.sort_unstable_by_key(|(number, _)| **number);
+        connections
+            .iter()
+            .for_each(|(_, connection)| connection.show_unfinished(sink));
+    }
+
+    #[inline(always)]
+    fn take(&mut self, event: &Event<Text>, batch: &Batch, place: Place, sink: &mut impl Sink) {
+        let number = event.conn.unwrap_or(NO_CONNECTION);
+        match event.body {
+            Body::Other => return,
+            Body::Open { local, .. } => {
+                let local = local.map(|local| address(batch.text(local)));
+                self.opened(number, event.time, local.as_deref(), sink);
+            }
+            Body::Close => self.forget_closed(event.time, sink),
+            _ => {}
+        }
+        let connection = self.connections.entry(number).or_insert_with(|| {
+            let mut connection = self.spare.pop().unwrap_or_default();
+            connection.reset(event.conn);
+            connection
+        });
+        connection.active = event.time;
+        match &event.body {
+            Body::Request(request) => {
+                connection.request(event, request, batch, place, &mut self.requests, sink)
+            }
+            Body::Result(result) => {
+                connection.result(event, result, batch, place, &mut self.requests, sink)
+            }
+            Body::Open { peer, .. } => connection.open(peer.map(|peer| batch.text(peer))),
+            Body::Proxied { peer } => connection.client.set_peer(batch.text(*peer)),
+            Body::Bound { dn } => connection.client.set_bind_dn(batch.text(*dn)),
+            Body::Close if connection.close(event.time) => {
+                self.closed[0].push_back((event.time, number))
+            }
+            Body::Close | Body::Other => {}
+        }
+        if self.requests.are_too_many() || self.connections.len() > MOST_CONNECTIONS {
+            self.shed(sink);
+        }
+    }
+
+    fn opened(&mut self, number: u64, time: i64, local: Option<&str>, sink: &mut impl Sink) {
+        let restarted = match self.last_opened {
+            // Two threads can log their connections in either order.
+            Some((last, at))
+                if number < last && last - number < 64 && (time - at).abs() <= SECOND =>
+            {
+                self.connections
+                    .get(&number)
+                    .is_some_and(|connection| connection.opened)
+            }
+            Some((last, _)) => number <= last,
+            None => {
+                number == 1
+                    && self
+                        .connections
+                        .values()
+                        .any(|other| time - other.active > SECOND && other.is_external())
+            }
+        };
+        if restarted {
+            self.forget_where(|connection| connection.is_external(), Some(time), sink);
+            self.last_opened = None;
+            sink.restarted();
+        }
+        let newest = self.last_opened.is_none_or(|(last, _)| number > last);
+        if newest {
+            self.last_opened = Some((number, time));
+        }
+        sink.opened(
+            newest.then_some(number),
+            local.filter(|local| !local.starts_with('/')),
+            time,
+        );
+    }
+
+    fn forget_closed(&mut self, now: i64, sink: &mut impl Sink) {
+        for (stage, linger) in LINGER.into_iter().enumerate() {
+            while let Some((time, number)) =
+                self.closed[stage].pop_front_if(|(time, _)| (now - *time).abs() > linger)
+            {
+                match self.connections.get(&number) {
+                    Some(connection) if stage == 0 && connection.is_owed_results() => {
+                        self.closed[1].push_back((time, number))
+                    }
+                    _ => self.forget(number, None, sink),
+                }
+            }
+        }
+    }
+
+    fn forget(&mut self, number: u64, restart: Option<i64>, sink: &mut impl Sink) {
+        let Some(mut connection) = self.connections.remove(&number) else {
+            return;
+        };
+        if let Some(time) = restart {
+            connection.close(time);
+        }
+        connection.finish(&mut self.requests, sink);
+        if self.spare.len() < 1024 {
+            self.spare.push(connection);
+        }
+    }
+
+    fn forget_where(
+        &mut self,
+        gone: impl Fn(&Connection) -> bool,
+        restart: Option<i64>,
+        sink: &mut impl Sink,
+    ) {
+        for number in self.numbers(gone) {
+            self.forget(number, restart, sink);
+        }
+        for queue in &mut self.closed {
+            queue.retain(|(_, number)| self.connections.contains_key(number));
+        }
+    }
+
+    fn numbers(&self, chosen: impl Fn(&Connection) -> bool) -> Vec<u64> {
+        let chosen = self
+            .connections
+            .iter()
+            .filter(|(_, connection)| chosen(connection));
+        let mut numbers: Vec<u64> = chosen.map(|(number, _)| *number).collect();
+        numbers.sort_unstable();
+        numbers
+    }
+
+    #[cold]
+    fn shed(&mut self, sink: &mut impl Sink) {
+        let median = |mut times: Vec<i64>| {
+            times.sort_unstable();
+            times.get(times.len() / 2).copied().unwrap_or(i64::MAX)
+        };
+        sink.overflowed();
+        if self.connections.len() > MOST_CONNECTIONS {
+            let idle_since = median(
+                self.connections
+                    .values()
+                    .map(|connection| connection.active)
+                    .collect(),
+            );
+            return self.forget_where(|connection| connection.active <= idle_since, None, sink);
+        }
+        let until = median(
+            self.connections
+                .values()
+                .flat_map(|connection| connection.pending_times())
+                .collect(),
+        );
+        for number in self.numbers(Connection::is_owed_results) {
+            if let Some(connection) = self.connections.get_mut(&number) {
+                connection.give_up(until, &mut self.requests, sink);
+            }
+        }
+    }
+}

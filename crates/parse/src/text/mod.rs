@@ -1,0 +1,166 @@
+//! The text format: one line, one event.
+
+mod number;
+mod quoted;
+mod result;
+mod stamp;
+#[cfg(test)]
+mod tests;
+
+use memchr::memmem;
+
+use crate::event::{Body, Event, Kind, OpId, Request};
+use number::{signed, unsigned};
+use quoted::Value;
+use stamp::Stamps;
+
+/// Reads lines, remembering only what makes the next one quicker to read.
+#[derive(Default)]
+pub(crate) struct Parser {
+    stamps: Stamps,
+}
+
+impl Parser {
+    /// Reads a line without its line end. `hold` turns each slice of it into the event's text.
+    #[inline(always)]
+    pub fn parse<'a, T>(
+        &mut self,
+        line: &'a [u8],
+        hold: impl Fn(&'a [u8]) -> T + Copy,
+    ) -> Option<Event<T>> {
+        let (stamp, rest) = self.stamps.read(line)?;
+        let (conn, op, rest) = identifiers(rest.strip_prefix(b" conn=")?)?;
+        let request = |kind, dn: Option<Value<'a>>, detail: Option<Value<'a>>| {
+            Body::Request(Request {
+                kind,
+                dn: dn.map(|dn| hold(dn.text)),
+                detail: detail.map(|detail| hold(detail.text)),
+                dn_cut: dn.is_some_and(|dn| dn.cut),
+                offered_csn: None,
+            })
+        };
+        let targeted = |kind, rest: &'a [u8]| match rest.strip_prefix(b"dn=\"") {
+            Some(dn) => Some(request(kind, Some(quoted::value(dn)?), None)),
+            None => Some(request(kind, None, None)),
+        };
+        let body = match rest {
+            [b' ', b'R', b'E', b'S', b'U', b'L', b'T', b' ', fields @ ..] => {
+                Body::Result(result::parse(fields, hold)?)
+            }
+            [b' ', b'M', b'O', b'D', b' ', rest @ ..] => targeted(Kind::Modify, rest)?,
+            [b' ', b'A', b'D', b'D', b' ', rest @ ..] => targeted(Kind::Add, rest)?,
+            [b' ', b'D', b'E', b'L', b' ', rest @ ..] => targeted(Kind::Delete, rest)?,
+            [b' ', b'C', b'M', b'P', b' ', rest @ ..] => targeted(Kind::Compare, rest)?,
+            [b' ', b'B', b'I', b'N', b'D', b' ', rest @ ..] => targeted(Kind::Bind, rest)?,
+            [b' ', b'M', b'O', b'D', b'R', b'D', b'N', b' ', rest @ ..] => {
+                targeted(Kind::ModRdn, rest)?
+            }
+            [b' ', b'S', b'R', b'C', b'H', b' ', rest @ ..] => {
+                match rest.strip_prefix(b"base=\"") {
+                    Some(base) => {
+                        let base = quoted::value(base)?;
+                        request(Kind::Search, Some(base), quoted::filter(base.rest))
+                    }
+                    None => targeted(Kind::Search, rest)?,
+                }
+            }
+            [b' ', b'E', b'X', b'T', b' ', rest @ ..] => match rest.strip_prefix(b"oid=\"") {
+                Some(oid) => request(Kind::Extended, None, Some(quoted::value(oid)?)),
+                None => request(Kind::Extended, None, None),
+            },
+            _ if rest.starts_with(b" UNBIND") => request(Kind::Unbind, None, None),
+            _ if rest.starts_with(b" ABANDON") => request(Kind::Abandon, None, None),
+            [b' ', b'f', b'd', b'=', rest @ ..] => socket(rest, hold),
+            [b' ', rest @ ..] if op == OpId::NONE => {
+                identity(rest).map_or(Body::Other, |dn| Body::Bound { dn: hold(dn) })
+            }
+            [b' ', _, ..] => Body::Other,
+            _ => return None,
+        };
+        Some(Event {
+            time: stamp.time,
+            whole_seconds: stamp.whole_seconds,
+            json: false,
+            conn,
+            op,
+            body,
+        })
+    }
+}
+
+/// Whether a line is blank or one of the two with which the server opens a file.
+pub(crate) fn is_header(line: &[u8]) -> bool {
+    let text = line.trim_ascii();
+    let has = |part: &[u8]| memmem::find(text, part).is_some();
+    let is_version = has(b"-Directory/") || has(b"-Enterprise/");
+    let is_instance = text.ends_with(b")") && has(b":") && has(b" (");
+    text.is_empty() || text.len() < 512 && !has(b" conn=") && (is_version || is_instance)
+}
+
+/// Reads `7 op=3`, `7 (Internal) op=5(4)(1)`, `Internal(0) op=0(5)(1)` or `Internal op=-1`.
+#[inline(always)]
+fn identifiers(text: &[u8]) -> Option<(Option<u64>, OpId, &[u8])> {
+    let (conn, mut rest) = match unsigned(text) {
+        Some((conn, rest)) => (Some(conn), rest),
+        None => {
+            let rest = text.strip_prefix(b"Internal")?;
+            (None, counter(rest).map_or(rest, |(_, rest)| rest))
+        }
+    };
+    let mut internal = conn.is_none().then_some((0, 0));
+    if let Some(after) = rest.strip_prefix(b" (Internal)") {
+        (internal, rest) = (Some((0, 0)), after);
+    }
+    let Some(rest) = rest.strip_prefix(b" op=") else {
+        return Some((
+            conn,
+            OpId {
+                internal,
+                ..OpId::NONE
+            },
+            rest,
+        ));
+    };
+    let (number, mut rest) = signed(rest)?;
+    if let Some((first, after)) = counter(rest) {
+        let (second, after) = counter(after).unwrap_or((0, after));
+        (internal, rest) = (Some((first, second)), after);
+    }
+    Some((conn, OpId { number, internal }, rest))
+}
+
+#[inline(always)]
+fn counter(text: &[u8]) -> Option<(u32, &[u8])> {
+    let (number, rest) = signed(text.strip_prefix(b"(")?)?;
+    Some((number as u32, rest.strip_prefix(b")")?))
+}
+
+/// Reads what follows `fd=`.
+fn socket<'a, T>(text: &'a [u8], hold: impl Fn(&'a [u8]) -> T) -> Body<T> {
+    let mut words = text.split(|&byte| byte == b' ').skip(1);
+    while let Some(word) = words.next() {
+        match word {
+            b"closed" | b"Disconnect" => return Body::Close,
+            b"from" => {
+                return Body::Open {
+                    peer: words.next().map(&hold),
+                    local: words.nth(1).map(&hold),
+                };
+            }
+            _ => {
+                if let Some(peer) = word.strip_prefix(b"new_address_from=") {
+                    return Body::Proxied { peer: hold(peer) };
+                }
+            }
+        }
+    }
+    Body::Other
+}
+
+fn identity(text: &[u8]) -> Option<&[u8]> {
+    if let Some(dn) = text.strip_prefix(b"AUTOBIND dn=\"") {
+        return Some(quoted::value(dn)?.text);
+    }
+    let protocol = text.iter().position(|&byte| byte == b' ')?;
+    text[protocol..].strip_prefix(b" client bound as ")
+}

@@ -1,0 +1,102 @@
+//! The fields of a RESULT line, whose order and presence vary.
+
+use super::number::{duration, signed, unsigned};
+use super::quoted;
+use crate::Csn;
+use crate::event::Response;
+
+#[inline(always)]
+pub(super) fn parse<'a, T>(fields: &'a [u8], hold: impl Fn(&'a [u8]) -> T) -> Option<Response<T>> {
+    let mut result = Response::default();
+    let (mut err, mut tag, mut in_message) = (None, None, false);
+    let mut rest = fields;
+    // Tries the keys in their usual order, so that most lines take one turn of the loop.
+    macro_rules! field {
+        ($key:literal, $read:expr, $keep:expr) => {
+            if let Some(value) = rest.strip_prefix($key) {
+                rest = match $read(value) {
+                    Some((value, after)) => {
+                        if !in_message {
+                            $keep(value);
+                        }
+                        next_field(after)
+                    }
+                    None => next_field(value),
+                };
+            }
+        };
+    }
+    while !rest.is_empty() {
+        let before = rest.len();
+        field!(b"err=", signed, |number| err = i32::try_from(number).ok());
+        field!(b"tag=", unsigned, |number| tag =
+            Some(u8::try_from(number).unwrap_or(0)));
+        field!(b"nentries=", unsigned, |number| result.nentries =
+            u32::try_from(number).ok());
+        field!(b"wqtime=", duration, |_| ());
+        field!(b"wtime=", duration, |nanos| result.wtime = Some(nanos));
+        field!(b"optime=", duration, |nanos| result.optime = Some(nanos));
+        field!(b"etime=", duration, |nanos| result.etime = Some(nanos));
+        if let Some(value) = rest.strip_prefix(b"csn=") {
+            let (digits, after) = value.split_at(value.len().min(20));
+            match Csn::parse(digits)
+                .filter(|_| !after.first().is_some_and(u8::is_ascii_alphanumeric))
+            {
+                Some(csn) => result.csn = result.csn.or(Some(csn)),
+                None if in_message || result.csn.is_some() => {}
+                // Taking the line without its CSN would lose a change in silence.
+                None => return None,
+            }
+            rest = next_field(if after.starts_with(b" ") || after.is_empty() {
+                after
+            } else {
+                value
+            });
+        }
+        if rest.len() < before {
+            continue;
+        }
+        let key_length = rest
+            .iter()
+            .position(|&byte| byte == b'=' || byte == b' ')
+            .unwrap_or(rest.len());
+        rest = match rest.split_at(key_length) {
+            (key, [b'=', b'"', text @ ..]) => {
+                let Some(value) = quoted::value(text) else {
+                    break;
+                };
+                match key {
+                    b"sid" => result.sid = Some(hold(value.text)),
+                    b"dn" => result.bind_dn = Some(hold(value.text)),
+                    b"notes" => result.notes = Some(hold(value.text)),
+                    _ => {}
+                }
+                next_field(value.rest)
+            }
+            (b"notes", [b'=', text @ ..]) => {
+                let word = text.split(|&byte| byte == b' ').next().unwrap_or(text);
+                result.notes = Some(hold(word.strip_suffix(b",").unwrap_or(word)));
+                next_field(text)
+            }
+            (key, after) => {
+                // A message for the client follows a dash, and can quote anything.
+                in_message |= key == b"-" && err.is_some();
+                next_field(after)
+            }
+        };
+    }
+    // Every version writes these two. Without them the line was torn, perhaps within a number.
+    (result.err, result.tag) = (err?, tag?);
+    Some(result)
+}
+
+#[inline(always)]
+fn next_field(mut text: &[u8]) -> &[u8] {
+    while let [byte, rest @ ..] = text {
+        text = rest;
+        if *byte == b' ' {
+            break;
+        }
+    }
+    text
+}

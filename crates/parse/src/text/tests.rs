@@ -1,0 +1,252 @@
+use super::*;
+use crate::event::Response;
+
+const STAMP: &str = "[04/Mar/2025:10:04:48.123456789 +0000]";
+const TIME: i64 = 1_741_082_688_123_456_789;
+
+fn parse(line: &str) -> Option<Event<String>> {
+    Parser::default().parse(line.as_bytes(), |text| {
+        String::from_utf8_lossy(text).into_owned()
+    })
+}
+
+fn body(text: &str) -> Body<String> {
+    parse(&format!("{STAMP} conn=7 {text}"))
+        .unwrap_or_else(|| panic!("{text}"))
+        .body
+}
+
+fn request(text: &str) -> (Kind, String, String, bool) {
+    let Body::Request(request) = body(&format!("op=3 {text}")) else {
+        panic!("{text}")
+    };
+    (
+        request.kind,
+        request.dn.unwrap_or_default(),
+        request.detail.unwrap_or_default(),
+        request.dn_cut,
+    )
+}
+
+fn result(fields: &str) -> Response<String> {
+    let Body::Result(result) = body(&format!("op=3 RESULT {fields}")) else {
+        panic!("{fields}")
+    };
+    result
+}
+
+#[test]
+fn stamps() {
+    let mut parser = Parser::default();
+    for (stamp, time) in [
+        ("04/Mar/2025:10:04:48.123456789 +0000", TIME),
+        ("04/Mar/2025:05:04:48.123456789 -0500", TIME),
+        ("04/Mar/2025:15:34:48.123456789 +0530", TIME),
+        ("04/Mar/2025:15:34:48.123456789 +051800", TIME),
+        ("04/Mar/2025:15:49:48.123456789 +052700", TIME),
+        ("04/Mar/2025:06:34:48.123456789 -031800", TIME),
+        ("04/Mar/2025:10:04:48.123456 +0000", TIME - 789),
+        ("04/Mar/2025:10:04:48 +0000", TIME - 123_456_789),
+    ] {
+        let line = format!("[{stamp}] conn=1 op=1 UNBIND");
+        let event = parser.parse(line.as_bytes(), drop).unwrap();
+        assert_eq!(
+            (event.time, event.whole_seconds),
+            (time, !stamp.contains('.')),
+            "{stamp}"
+        );
+    }
+    for stamp in [
+        "31/Feb/2025:10:04:48 +0000",
+        "04/Mar/9999:10:04:48 +0000",
+        "04/Mar/2025:10:04:48 +9900",
+    ] {
+        assert_eq!(
+            parse(&format!("[{stamp}] conn=1 op=1 UNBIND")),
+            None,
+            "{stamp}"
+        );
+    }
+}
+
+#[test]
+fn internal_operations() {
+    for (text, conn, number, internal) in [
+        ("7 op=5", Some(7), 5, None),
+        ("7 (Internal) op=5(4)(1)", Some(7), 5, Some((4, 1))),
+        ("Internal(0) op=0(5)(1)", None, 0, Some((5, 1))),
+        ("Internal op=-1", None, -1, Some((0, 0))),
+    ] {
+        let event = parse(&format!("{STAMP} conn={text} MOD dn=\"o=x\"")).unwrap();
+        assert_eq!((event.conn, event.op), (conn, OpId { number, internal }));
+    }
+}
+
+#[test]
+fn connections() {
+    let open = |peer: &str, local: &str| Body::Open {
+        peer: Some(peer.into()),
+        local: Some(local.into()),
+    };
+    assert_eq!(
+        body("fd=65 slot=65 SSL connection from 2001:db8::1 to ::1"),
+        open("2001:db8::1", "::1")
+    );
+    assert_eq!(
+        body("fd=65 slot=65 connection from local to /run/a.socket"),
+        open("local", "/run/a.socket")
+    );
+    let proxied = body("fd=65 HAProxy new_address_from=192.0.2.1 to new_address_dest=192.0.2.2");
+    assert_eq!(
+        proxied,
+        Body::Proxied {
+            peer: "192.0.2.1".into()
+        }
+    );
+    for close in [
+        "closed - U1",
+        "closed error - U1",
+        "Disconnect - Connection reset from peer - B1",
+    ] {
+        assert_eq!(body(&format!("op=-1 fd=65 {close}")), Body::Close);
+    }
+    assert_eq!(
+        body("AUTOBIND dn=\"cn=root\""),
+        Body::Bound {
+            dn: "cn=root".into()
+        }
+    );
+    assert_eq!(
+        body("TLS1.3 client bound as uid=a,o=x"),
+        Body::Bound {
+            dn: "uid=a,o=x".into()
+        }
+    );
+    for other in [
+        "TLS1.3 128-bit AES-GCM",
+        "op=1 SORT cn (3)",
+        "op=1 ENTRY dn=\"o=x\"",
+    ] {
+        assert_eq!(body(other), Body::Other);
+    }
+}
+
+#[test]
+fn requests() {
+    for (text, kind, dn, detail, cut) in [
+        (
+            r#"MOD dn="cn="a,b",cn=config" authzid="o=y""#,
+            Kind::Modify,
+            r#"cn="a,b",cn=config"#,
+            "",
+            false,
+        ),
+        (
+            r#"ADD dn="o=x", decoding error"#,
+            Kind::Add,
+            "o=x",
+            "",
+            false,
+        ),
+        (
+            r#"DEL dn="cn=very lo..."#,
+            Kind::Delete,
+            "cn=very lo...",
+            "",
+            true,
+        ),
+        (
+            r#"MODRDN dn="cn=a,o=x" newrdn="cn=very lo..."#,
+            Kind::ModRdn,
+            "cn=a,o=x",
+            "",
+            false,
+        ),
+        (
+            r#"BIND dn="" method=sasl version=3 mech=GSSAPI"#,
+            Kind::Bind,
+            "",
+            "",
+            false,
+        ),
+        (
+            r#"EXT oid="1.2.3" name="x""#,
+            Kind::Extended,
+            "",
+            "1.2.3",
+            false,
+        ),
+        (
+            r#"SRCH base="o=x" scope=2 filter="(a=" attrs= csn=1)" attrs="cn""#,
+            Kind::Search,
+            "o=x",
+            r#"(a=" attrs= csn=1)"#,
+            false,
+        ),
+        (
+            r#"SRCH base="o=x" scope=2 filter="(|(a=1)(a..."#,
+            Kind::Search,
+            "o=x",
+            "(|(a=1)(a...",
+            false,
+        ),
+        (
+            "ABANDON targetop=2 msgid=3 nentries=0 etime=1",
+            Kind::Abandon,
+            "",
+            "",
+            false,
+        ),
+    ] {
+        assert_eq!(request(text), (kind, dn.into(), detail.into(), cut));
+    }
+}
+
+#[test]
+fn results_are_read_by_key_outside_quotes() {
+    let csn = "67c6d040000000010000";
+    let full = result(&format!(
+        "tag=103 err=16 wbusy=3/16 nentries=2 notes=A,P details=\"a csn=ffffffffffffffffffff\" writetime=9.0 \
+         wtime=-1.5 optime=0.-4 etime=12.5 csn={csn} sid=\"OVEYnfjMrMe   2\" - no err=0 here"
+    ));
+    let expected = Response {
+        err: 16,
+        tag: 103,
+        nentries: Some(2),
+        etime: Some(12_500_000_000),
+        csn: csn.parse().ok(),
+        notes: Some("A,P".into()),
+        sid: Some("OVEYnfjMrMe   2".into()),
+        ..Response::default()
+    };
+    assert_eq!(full, expected);
+    for (etime, nanos) in [
+        ("0", 0),
+        ("3", 3_000_000_000),
+        ("0.0003700000", 3_700_000),
+        ("0.011081000, SASL bind in progress", 11_081_000),
+    ] {
+        assert_eq!(
+            result(&format!("err=0 tag=97 nentries=0 etime={etime}")).etime,
+            Some(nanos)
+        );
+    }
+    assert_eq!(
+        result("err=0 tag=97 etime=0 dn=\"cn=a b\"")
+            .bind_dn
+            .as_deref(),
+        Some("cn=a b")
+    );
+}
+
+#[test]
+fn torn_lines_are_unreadable() {
+    for text in [
+        "op=3 RESULT err=3",
+        "op=3 RESULT err=0 tag=103 csn=67c6d04000",
+        "op=3 MOD dn=\"cn=a",
+        "op=",
+    ] {
+        assert_eq!(parse(&format!("{STAMP} conn=7 {text}")), None, "{text}");
+    }
+}

@@ -1,5 +1,7 @@
 //! Opening a dataset and reading its snapshots.
 
+use std::fs::Permissions;
+use std::os::unix::fs::PermissionsExt;
 use std::sync::Arc;
 
 use bytes::Bytes;
@@ -11,8 +13,8 @@ use url::Url;
 use crate::checked::CheckedStore;
 use crate::checksum::Checksums;
 use crate::manifest::{self, Chain, Manifest};
-use crate::storage::{self, Storage};
-use crate::{DataFile, Error, Location, Result, Snapshot, layout};
+use crate::storage::{self, Directory, Storage};
+use crate::{DataFile, Error, FORMAT, Location, Result, Snapshot, layout};
 
 /// An open dataset. Its methods block, and may be called from inside or outside a runtime.
 #[derive(Clone, Debug)]
@@ -34,6 +36,50 @@ impl Dataset {
     /// Whether a directory is a dataset, of whatever format.
     pub fn is_at(directory: &std::path::Path) -> bool {
         directory.join(layout::MARKER).is_file()
+    }
+
+    /// `None` if the place is free for a new dataset.
+    pub(crate) fn find(location: &Location, storage: &Arc<dyn Storage>) -> Result<Option<Dataset>> {
+        // Listed first, because another run may be creating the dataset, starting with its marker.
+        if !storage
+            .has_other_than(&|name| name == layout::LOCK || name.starts_with(layout::DRAFT))?
+        {
+            return Ok(None);
+        }
+        match Dataset::open_on(location, storage.clone()) {
+            Err(Error::NoDataset(place)) => Err(Error::NotEmpty(place)),
+            opened => opened.map(Some),
+        }
+    }
+
+    pub(crate) fn create(location: &Location, storage: Arc<dyn Storage>) -> Result<Dataset> {
+        let marker = format!("{{\"format\": {FORMAT}}}\n");
+        if let Err(cause) = storage.create(layout::MARKER, marker.into()) {
+            // A run that was quicker may have taken this one's draft for a leftover.
+            storage.read(layout::MARKER).ok().flatten().ok_or(cause)?;
+        }
+        if let Location::Directory(root) = location {
+            // An empty directory that was made beforehand need not be this user's to change.
+            let _ = std::fs::set_permissions(root, Permissions::from_mode(0o700));
+        }
+        Dataset::open_on(location, storage)
+    }
+
+    pub(crate) fn temporary() -> Result<Dataset> {
+        let directory = tempfile::Builder::new()
+            .prefix("dslag-")
+            .permissions(Permissions::from_mode(0o700))
+            .tempdir();
+        let directory = directory.map_err(Error::io(
+            "create a directory in",
+            tempfile::env::temp_dir(),
+        ))?;
+        let storage = Arc::new(Directory::temporary(directory.path()));
+        let dataset = Dataset::create(&Location::Directory(directory.path().to_owned()), storage)?;
+        Ok(Dataset {
+            temporary: Some(Arc::new(directory)),
+            ..dataset
+        })
     }
 
     pub(crate) fn open_on(location: &Location, storage: Arc<dyn Storage>) -> Result<Dataset> {

@@ -1,10 +1,41 @@
 //! Adding what is new in logs to a dataset.
+//!
+//! Each `server` is read by one thread, which idle ones join through the `pump`. For each of its
+//! files, the `plan` compares the records with the `piece`s already read; the `reader` takes the
+//! new ones through the pairer to the `recorder`; and the `state` keeps the place for next time.
 
+mod overlap;
+mod piece;
+mod plan;
+mod pump;
+mod reader;
+mod recorder;
+mod server;
+mod source;
+mod state;
+#[cfg(test)]
+mod tests;
+mod watch;
+
+use std::cmp::Reverse;
 use std::ffi::OsStr;
 use std::num::NonZeroUsize;
+use std::sync::Mutex;
 use std::sync::atomic::AtomicBool;
+use std::thread;
 
-use crate::{Dataset, Error, Location, Result};
+use dslag_parse::input::{self, Discovery, ServerLogs};
+
+use crate::run::{Commit, Run};
+use crate::{Dataset, Error, Location, Result, Skipped, Snapshot, Unreadable, lock, storage};
+use server::{Job, Update};
+pub(crate) use state::State;
+use watch::Watch;
+
+/// A batch and its events fit in a core's own cache.
+const CHUNK_BYTES: usize = 256 << 10;
+/// Each is a whole new reading, after another run stored logs of the same server.
+const ATTEMPTS: usize = 8;
 
 /// How to ingest.
 #[derive(Clone, Copy, Default)]
@@ -61,18 +92,179 @@ pub struct Added {
 
 /// Adds what is new under `paths` to the dataset at `location`, which is created if need be.
 pub fn ingest(
-    _location: &Location,
-    _paths: &[impl AsRef<OsStr>],
-    _options: IngestOptions,
+    location: &Location,
+    paths: &[impl AsRef<OsStr>],
+    options: IngestOptions,
 ) -> Result<Ingested> {
-    Err(Error::Input("ingest is not built yet".into()))
+    let storage = storage::open(location)?;
+    // Unpacking archives can take long, and bad paths should leave no empty dataset behind.
+    let existing = Dataset::find(location, &storage)?;
+    let request = Request::new(paths, Keep::Everything, options)?;
+    request.ingest(&existing.map_or_else(|| Dataset::create(location, storage), Ok)?)
 }
 
 /// Reads `paths` into a private dataset that is removed when its last clone is dropped.
 pub fn ingest_temporary(
-    _paths: &[impl AsRef<OsStr>],
-    _keep: Keep,
-    _options: IngestOptions,
+    paths: &[impl AsRef<OsStr>],
+    keep: Keep,
+    options: IngestOptions,
 ) -> Result<(Dataset, Ingested)> {
-    Err(Error::Input("ingest is not built yet".into()))
+    let request = Request::new(paths, keep, options)?;
+    let dataset = Dataset::temporary()?;
+    request.ingest(&dataset).map(|ingested| (dataset, ingested))
+}
+
+struct Request<'a> {
+    paths: Vec<String>,
+    discovery: Discovery,
+    keep: Keep,
+    options: IngestOptions<'a>,
+    chunk_bytes: usize,
+}
+
+impl<'a> Request<'a> {
+    fn new(
+        paths: &[impl AsRef<OsStr>],
+        keep: Keep,
+        options: IngestOptions<'a>,
+    ) -> Result<Request<'a>> {
+        Ok(Request {
+            paths: paths
+                .iter()
+                .map(|path| path.as_ref().to_string_lossy().into_owned())
+                .collect(),
+            discovery: input::discover(paths).map_err(|cause| Error::Input(cause.to_string()))?,
+            keep,
+            options,
+            chunk_bytes: CHUNK_BYTES,
+        })
+    }
+
+    fn ingest(mut self, dataset: &Dataset) -> Result<Ingested> {
+        let total = self.discovery.servers.iter().map(size).sum();
+        let run = Run::begin(dataset, &|| Watch::new(self.options, total).wait())?;
+        for _ in 0..ATTEMPTS {
+            let base = dataset.chain(None)?.snapshot();
+            self.discovery.keep_names(
+                &base
+                    .servers
+                    .iter()
+                    .map(server::identity)
+                    .collect::<Vec<_>>(),
+            );
+            let watch = Watch::new(self.options, total);
+            let job = Job {
+                run: &run,
+                base: &base,
+                keep: self.keep,
+                watch: &watch,
+                chunk_bytes: self.chunk_bytes,
+            };
+            let updates = match self.update_all(job) {
+                // A run that has just finished deleted the state that this one was about to read.
+                Err(Error::Missing(_)) if dataset.chain(None)?.snapshot().number > base.number => {
+                    continue;
+                }
+                updates => updates?,
+            };
+            watch.check()?;
+            if let Some(ingested) = self.commit(job, updates)? {
+                return Ok(ingested);
+            }
+        }
+        Err(Error::Contended(dataset.location().to_string()))
+    }
+
+    /// In order of name.
+    fn update_all(&self, job: Job) -> Result<Vec<Update>> {
+        let threads = self
+            .options
+            .threads
+            .or(thread::available_parallelism().ok())
+            .map_or(1, usize::from);
+        let mut servers: Vec<&ServerLogs> = self.discovery.servers.iter().collect();
+        servers.sort_by_key(|server| Reverse(size(server)));
+        let drivers = threads.min(servers.len());
+        job.watch.release(threads - drivers);
+        let queue = Mutex::new(servers.into_iter());
+        let drive = || {
+            let next = || lock(&queue).next();
+            let updates: Result<Vec<Update>> = std::iter::from_fn(next)
+                .map(|logs| job.update(logs))
+                .collect();
+            job.watch.release(1);
+            updates.inspect_err(|_| job.watch.fail())
+        };
+        let updates = thread::scope(|scope| {
+            let others: Vec<_> = (1..drivers)
+                .flat_map(|_| thread::Builder::new().spawn_scoped(scope, drive))
+                .collect();
+            pump::first_cause(
+                [drive()]
+                    .into_iter()
+                    .chain(others.into_iter().map(pump::joined)),
+            )
+        })?;
+        let mut updates: Vec<Update> = updates.into_iter().flatten().collect();
+        updates.sort_by(|a, b| a.added.server.cmp(&b.added.server));
+        Ok(updates)
+    }
+
+    /// `None` if another run was quicker with one of the same servers.
+    fn commit(&self, job: Job, updates: Vec<Update>) -> Result<Option<Ingested>> {
+        let mut warnings = self.discovery.warnings.clone();
+        warnings.extend(
+            updates
+                .iter()
+                .flat_map(|update| update.notes.warnings.iter().cloned()),
+        );
+        let mut seen = std::collections::HashSet::new();
+        warnings.retain(|warning| seen.insert(warning.clone()));
+        let skipped = self
+            .discovery
+            .skipped
+            .iter()
+            .map(|skipped| format!("skipped {skipped}"));
+        let unreadable = updates
+            .iter()
+            .filter_map(|update| update.notes.unreadable.clone())
+            .reduce(Unreadable::and);
+        let all_warnings: Vec<String> = skipped
+            .chain(warnings.clone())
+            .chain(unreadable.map(|count| count.to_string()))
+            .collect();
+        if self.options.strict && !all_warnings.is_empty() {
+            return Err(Error::Strict(all_warnings));
+        }
+
+        let changes = || updates.iter().filter_map(|update| update.change.as_ref());
+        let apply = |next: &mut Snapshot| {
+            let skipped = self.discovery.skipped.iter().cloned();
+            next.skipped = skipped
+                .map(|input::Skipped { path, reason }| Skipped { path, reason })
+                .collect();
+            (next.paths, next.warnings) = (self.paths.clone(), warnings.clone());
+            changes().all(|change| change.apply(next))
+        };
+        let snapshot = match changes()
+            .next()
+            .map(|_| job.run.commit(false, apply))
+            .transpose()?
+        {
+            Some(Commit::Made(snapshot)) => snapshot.number,
+            Some(Commit::Overtaken) => return Ok(None),
+            None => job.base.number,
+        };
+        let servers = updates.into_iter().map(|update| update.added).collect();
+        Ok(Some(Ingested {
+            snapshot,
+            committed: snapshot > job.base.number,
+            servers,
+            warnings: all_warnings,
+        }))
+    }
+}
+
+fn size(server: &ServerLogs) -> u64 {
+    server.logs.iter().map(input::Log::size).sum()
 }

@@ -15,9 +15,13 @@ mod ingest;
 mod layout;
 mod location;
 mod manifest;
+mod run;
 pub mod schema;
 mod snapshot;
 mod storage;
+mod summary;
+mod table;
+pub mod upkeep;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 

@@ -1,6 +1,8 @@
 //! The command line. Each command has a file with its `Args` and its `run`.
 
 mod completions;
+mod dataset;
+mod ingest;
 mod man;
 
 use anyhow::Result;
@@ -27,6 +29,7 @@ pub struct Cli {
 
 #[derive(Subcommand)]
 pub enum Command {
+    Ingest(ingest::Args),
     Completions(completions::Args),
     Man(man::Args),
 }
@@ -35,6 +38,7 @@ impl Command {
     /// Gives the exit code.
     pub async fn run(self) -> Result<u8> {
         match self {
+            Command::Ingest(args) => ingest::run(args)?,
             Command::Completions(args) => completions::run(args)?,
             Command::Man(args) => man::run(args)?,
         }

@@ -1,0 +1,72 @@
+//! `dslag ingest`
+
+use std::ffi::OsString;
+
+use anyhow::Result;
+use dslag_report::text::printable;
+use dslag_store::{IngestOptions, Ingested};
+
+use super::dataset::{Place, showing};
+use crate::console::{self, Strict};
+use crate::progress::Progress;
+
+const EXAMPLES: &str = "\
+Examples:
+  dslag ingest --dataset data /var/log/dirsrv
+  dslag ingest --dataset data logs/slapd-* sosreport-ldap3.tar.xz
+  dslag ingest --dataset s3://logs/dslag ldap1=/var/log/dirsrv/slapd-EXAMPLE-COM";
+
+/// Add what is new in access logs to a dataset, as one snapshot
+///
+/// Lines are known by their content, so the same logs can be given again and again, also after
+/// they have grown, been rotated or been compressed. The dataset is created if it does not exist.
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    #[command(flatten)]
+    place: Place,
+
+    /// Directories, files or archives of access logs; - is stdin. NAME=PATH names the server
+    #[arg(value_name = "PATH", required = true, value_hint = clap::ValueHint::AnyPath)]
+    paths: Vec<OsString>,
+
+    #[command(flatten)]
+    strict: Strict,
+}
+
+pub fn run(args: Args) -> Result<()> {
+    let location = args.place.location()?;
+    let ingested = {
+        let show = showing(Progress::bytes("Reading logs"));
+        let options = IngestOptions {
+            strict: args.strict.strict,
+            progress: Some(&show),
+            ..IngestOptions::default()
+        };
+        dslag_store::ingest(&location, &args.paths, options)?
+    };
+    ingested
+        .warnings
+        .iter()
+        .for_each(|warning| console::warn(warning));
+    console::print(&describe(&ingested))
+}
+
+fn describe(ingested: &Ingested) -> String {
+    if !ingested.committed {
+        return format!(
+            "Nothing is new. The latest snapshot is {}.",
+            ingested.snapshot
+        );
+    }
+    let mut text = format!("Snapshot {} adds:", ingested.snapshot);
+    for added in &ingested.servers {
+        text += &format!(
+            "\n  {}: {} lines, {} operations",
+            printable(&added.server),
+            added.lines,
+            added.operations
+        );
+    }
+    text
+}

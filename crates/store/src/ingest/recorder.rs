@@ -1,0 +1,288 @@
+//! Turns what the pairer yields into rows.
+
+use dslag_parse::dn::{self, Normalizer};
+use dslag_parse::event::{Event, Kind};
+use dslag_parse::pair::{Operation, Place, Sender, Session, Sink, Write};
+use dslag_parse::{Csn, Text};
+use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
+
+use super::{Added, Keep};
+use crate::run::Run;
+use crate::summary::{Route, Span, Summary, Totals};
+use crate::table::{Rows, TableWriter};
+use crate::{DataFile, Result, Table};
+
+const TABLES: [Table; 3] = [Table::Operations, Table::Writes, Table::Sessions];
+const OPERATIONS: usize = 0;
+const WRITES: usize = 1;
+const SESSIONS: usize = 2;
+
+/// The writers of one server's large tables, shared by the threads that encode its rows.
+pub(super) struct Writers<'a>([TableWriter<'a>; 3]);
+
+/// A row group that waits to be encoded.
+pub(super) struct Full {
+    table: usize,
+    number: u64,
+    rows: Rows,
+}
+
+impl<'a> Writers<'a> {
+    pub fn new(run: &'a Run, server: &'a str) -> Result<Writers<'a>> {
+        let [operations, writes, sessions] =
+            TABLES.map(|table| TableWriter::new(run, table, server));
+        Ok(Writers([operations?, writes?, sessions?]))
+    }
+
+    pub fn write(&self, groups: Vec<Full>) -> Result<()> {
+        groups
+            .into_iter()
+            .try_for_each(|full| self.0[full.table].write(full.number, full.rows))
+    }
+}
+
+pub(super) struct Recorder<'a> {
+    server: &'a str,
+    server_hash: u64,
+    keep: Keep,
+    writers: &'a Writers<'a>,
+    rows: [Rows; 3],
+    groups: [u64; 3],
+    normalizer: Normalizer,
+    pub full: Vec<Full>,
+    pub summary: Summary,
+    /// The span being read. It is not among the summary's.
+    pub span: Span,
+    /// Operations and sessions from before this time are left out.
+    pub since: i64,
+    pub added: Added,
+    pub overflowed: bool,
+}
+
+impl<'a> Recorder<'a> {
+    pub fn new(
+        server: &'a str,
+        keep: Keep,
+        writers: &'a Writers<'a>,
+        summary: Summary,
+    ) -> Recorder<'a> {
+        Recorder {
+            server,
+            server_hash: xxh3_64(server.as_bytes()),
+            keep,
+            writers,
+            rows: TABLES.map(Rows::new),
+            groups: [0; 3],
+            normalizer: Normalizer::default(),
+            full: Vec::new(),
+            summary,
+            span: Span::empty(&"".into(), 0),
+            since: i64::MIN,
+            added: Added {
+                server: server.to_owned(),
+                ..Added::default()
+            },
+            overflowed: false,
+        }
+    }
+
+    /// Ends the span being read, and goes on with `next`.
+    pub fn switch_span(&mut self, next: Span) {
+        let span = std::mem::replace(&mut self.span, next);
+        if !span.is_empty() {
+            self.summary.spans.push(span);
+        }
+    }
+
+    pub fn finish(mut self) -> Result<(Vec<DataFile>, Summary)> {
+        self.switch_span(Span::empty(&"".into(), 0));
+        self.writers.write(self.full)?;
+        let mut files = Vec::new();
+        for (writer, rows) in self.writers.0.iter().zip(self.rows) {
+            files.extend(writer.finish(rows)?);
+        }
+        Ok((files, self.summary))
+    }
+
+    #[inline(always)]
+    fn set_aside_if_full(&mut self, table: usize) {
+        if self.rows[table].is_full() {
+            self.set_aside(table);
+        }
+    }
+
+    #[cold]
+    fn set_aside(&mut self, table: usize) {
+        let rows = std::mem::replace(&mut self.rows[table], self.writers.0[table].rows());
+        self.full.push(Full {
+            table,
+            number: self.groups[table],
+            rows,
+        });
+        self.groups[table] += 1;
+    }
+
+    fn operation_row(&mut self, operation: &Operation) {
+        let outcome = operation.outcome.as_ref();
+        let detail_if = |kind| operation.detail.filter(|_| operation.kind == Some(kind));
+        let csn = outcome.and_then(|outcome| outcome.csn).map(Csn::digits);
+        self.rows[OPERATIONS]
+            .row()
+            .text(self.server)
+            .number(operation.time)
+            .number(operation.conn.map(|conn| conn as i64))
+            .number(operation.op)
+            .text(operation.kind.map(Kind::name))
+            .text(operation.dn)
+            .text(detail_if(Kind::Search))
+            .text(detail_if(Kind::Extended))
+            .text(operation.bind_dn)
+            .text(operation.peer)
+            .number(outcome.map(|outcome| i64::from(outcome.err)))
+            .number(outcome.and_then(|outcome| outcome.nentries).map(i64::from))
+            .number(outcome.and_then(|outcome| outcome.wtime))
+            .number(outcome.and_then(|outcome| outcome.optime))
+            .number(outcome.and_then(|outcome| outcome.etime))
+            .text(outcome.and_then(|outcome| outcome.notes))
+            .ascii(csn.as_ref().map(|digits| &digits[..]))
+            .flag(operation.internal)
+            .text(&**operation.place.file)
+            .number(operation.place.line as i64);
+        self.set_aside_if_full(OPERATIONS);
+    }
+}
+
+impl Sink for Recorder<'_> {
+    #[inline(always)]
+    fn wants_operations(&self) -> bool {
+        self.keep == Keep::Everything
+    }
+
+    #[inline(always)]
+    fn operation(&mut self, operation: &Operation) {
+        self.added.operations += 1;
+        if self.wants_operations() && operation.time >= self.since {
+            self.operation_row(operation);
+        }
+    }
+
+    #[inline]
+    fn write(&mut self, write: &Write) -> i64 {
+        let respelled = write.dn.and_then(|dn| self.normalizer.respell(dn));
+        let normal = respelled.or(write.dn).filter(|_| !write.dn_cut);
+        let branch = normal.map(dn::branch);
+        let keep_alive = normal.is_some_and(|normal| normal.starts_with("cn=repl keep alive "));
+        let (failed, tick) = (write.err != 0, write.csn.map(Csn::tick));
+
+        // Stored rows carry this hash, so it must never change.
+        let flags = [
+            branch.is_some(),
+            write.csn.is_some(),
+            write.replicated.is_some(),
+            write.replicated == Some(true),
+            write.internal,
+            failed,
+            write.json,
+            keep_alive,
+        ];
+        let ids = write.csn.map_or(0, |csn| {
+            u64::from(csn.replica_id) << 16 | u64::from(csn.subsequence)
+        });
+        let packed = flags
+            .into_iter()
+            .fold(ids, |packed, flag| packed << 1 | u64::from(flag));
+        let seed = (self.server_hash ^ write.sender.hash)
+            .wrapping_add(packed.wrapping_mul(0x9e37_79b9_7f4a_7c15));
+        let id = xxh3_64_with_seed(branch.unwrap_or_default().as_bytes(), seed) as i64;
+
+        let route = self.summary.routes.entry(id).or_insert_with(|| Route {
+            branch: branch.map(str::to_owned),
+            replica_id: write.csn.map(|csn| csn.replica_id),
+            subsequence: write.csn.map(|csn| csn.subsequence),
+            replicated: write.replicated,
+            peer: write.sender.peer.map(str::to_owned),
+            sid: write.sender.sid.map(str::to_owned),
+            bind_dn: write.sender.bind_dn.map(str::to_owned),
+            internal: write.internal,
+            failed,
+            json: write.json,
+            keep_alive,
+            totals: Totals::NONE,
+        });
+        route.totals.count(write.time, tick);
+        self.rows[WRITES]
+            .row()
+            .text(self.server)
+            .number(id)
+            .number(tick)
+            .number(write.time)
+            .number(write.duration)
+            .number(write.etime)
+            .number(i64::from(write.err))
+            .text(write.kind.map(Kind::name))
+            .text(write.dn)
+            .text(respelled)
+            .text(&**write.place.file)
+            .number(write.place.line as i64);
+        self.added.writes += 1;
+        self.set_aside_if_full(WRITES);
+        id
+    }
+
+    fn session(&mut self, conn: u64, sender: Sender, session: &Session) {
+        if session.started < self.since {
+            return;
+        }
+        self.rows[SESSIONS]
+            .row()
+            .text(self.server)
+            .number(conn as i64)
+            .text(sender.peer)
+            .text(sender.sid)
+            .text(sender.bind_dn)
+            .number(session.started)
+            .number(session.ended)
+            .number(session.abandoned)
+            .number(session.changes as i64)
+            .number(session.entries as i64)
+            .number(session.route)
+            .text(&*session.file)
+            .number(session.line as i64);
+        self.set_aside_if_full(SESSIONS);
+    }
+
+    fn opened(&mut self, conn: Option<u64>, local_address: Option<&str>, time: i64) {
+        if let Some(conn) = conn {
+            self.span.conns.get_or_insert((conn, conn)).1 = conn;
+        }
+        let Some(address) = local_address else { return };
+        match self.summary.addresses.get_mut(address) {
+            Some((first, last)) => (*first, *last) = (time.min(*first), time.max(*last)),
+            None => drop(
+                self.summary
+                    .addresses
+                    .insert(address.to_owned(), (time, time)),
+            ),
+        }
+    }
+
+    fn restarted(&mut self) {
+        self.switch_span(Span::empty(&self.span.file, self.span.file_id));
+    }
+
+    #[inline(always)]
+    fn passed(&mut self, event: &Event<Text>, place: Place, last_line: u64) {
+        let span = &mut self.span;
+        (span.first_time, span.last_time) = (
+            span.first_time.min(event.time),
+            span.last_time.max(event.time),
+        );
+        (span.first_line, span.last_line) =
+            (span.first_line.min(place.line), last_line.max(place.line));
+        span.whole_seconds |= event.whole_seconds;
+    }
+
+    fn overflowed(&mut self) {
+        self.overflowed = true;
+    }
+}

@@ -1,0 +1,247 @@
+//! One server's part of an ingest: from its logs to the change that it makes to a snapshot.
+
+use dslag_parse::input::{Identity, ServerLogs};
+
+use super::reader::{self, Notes, Reader};
+use super::recorder::{Recorder, Writers};
+use super::source::Source;
+use super::state::State;
+use super::watch::Watch;
+use super::{Added, Keep};
+use crate::run::Run;
+use crate::{DataFile, Error, Result, Server, Snapshot, Unreadable, summary};
+
+const MOST_SOURCES: usize = 16;
+
+/// What all servers of an ingest have in common.
+#[derive(Clone, Copy)]
+pub(super) struct Job<'a> {
+    pub run: &'a Run,
+    pub base: &'a Snapshot,
+    pub keep: Keep,
+    pub watch: &'a Watch<'a>,
+    pub chunk_bytes: usize,
+}
+
+pub(super) struct Update {
+    pub added: Added,
+    pub notes: Notes,
+    /// `None` if nothing is new.
+    pub change: Option<Change>,
+}
+
+pub(super) struct Change {
+    before: Option<Server>,
+    after: Server,
+    removed: Vec<String>,
+    added: Vec<DataFile>,
+    /// `removed` is all that the server had.
+    rebuilt: bool,
+}
+
+/// The outcome of reading a server's logs on top of some state.
+struct Pass {
+    state: State,
+    files: Vec<DataFile>,
+    added: Added,
+    notes: Notes,
+}
+
+impl Job<'_> {
+    pub fn update(&self, logs: &ServerLogs) -> Result<Update> {
+        let name = logs.identity.name.as_str();
+        let before = self.base.server(name);
+        let mut sources = logs
+            .logs
+            .iter()
+            .map(Source::probe)
+            .collect::<Result<Vec<_>>>()?;
+        reader::sort(&mut sources);
+        let state = State::load(self.run.dataset(), before)?;
+        let known = state.records();
+        let mut pass = self.pass(name, &sources, state)?;
+        if before.is_some() && pass.state.records() == known {
+            return Ok(Update {
+                added: Added {
+                    server: name.to_owned(),
+                    ..Added::default()
+                },
+                notes: pass.notes,
+                change: None,
+            });
+        }
+
+        let mut unreadable = [
+            before.and_then(|server| server.unreadable.clone()),
+            pass.notes.unreadable.clone(),
+        ];
+        let mut rebuilt = false;
+        // Older logs tell who was behind the connections that newer ones take for granted. If
+        // those are all still at hand, reading everything again gives the rows of a single ingest.
+        if known > 0 && pass.notes.backfilled && self.may_cover(&sources, &pass.state) {
+            let again = self.pass(name, &sources, State::default())?;
+            if again.state.records() >= pass.state.records() {
+                (pass.state, pass.files, unreadable, rebuilt) = (
+                    again.state,
+                    again.files,
+                    [None, again.notes.unreadable],
+                    true,
+                );
+            }
+        }
+
+        let existing: Vec<&DataFile> = self
+            .base
+            .files
+            .iter()
+            .filter(|file| file.server == name)
+            .collect();
+        pass.files.extend(self.unfinished(name, &pass.state)?);
+        pass.files
+            .extend(pass.state.summary.write(self.run, name, &existing)?);
+        let replaced = existing
+            .iter()
+            .filter(|file| rebuilt || file.provisional || summary::TABLES.contains(&file.table));
+        let after = Server {
+            unreadable: unreadable.into_iter().flatten().reduce(Unreadable::and),
+            state: self
+                .run
+                .is_lasting()
+                .then(|| pass.state.save(self.run, name))
+                .transpose()?,
+            ..describe(before, logs)?
+        };
+        let removed = replaced.map(|file| file.path.clone()).collect();
+        let change = Change {
+            before: before.cloned(),
+            after,
+            removed,
+            added: pass.files,
+            rebuilt,
+        };
+        Ok(Update {
+            added: pass.added,
+            notes: pass.notes,
+            change: Some(change),
+        })
+    }
+
+    fn pass(&self, name: &str, sources: &[Source], mut state: State) -> Result<Pass> {
+        let writers = Writers::new(self.run, name)?;
+        let recorder = Recorder::new(
+            name,
+            self.keep,
+            &writers,
+            std::mem::take(&mut state.summary),
+        );
+        let mut reader = Reader {
+            state,
+            recorder,
+            notes: Notes::default(),
+            writers: &writers,
+            watch: self.watch,
+            chunk_bytes: self.chunk_bytes,
+        };
+        reader.read_all(sources)?;
+        let Reader {
+            mut state,
+            mut recorder,
+            notes,
+            ..
+        } = reader;
+        let added = recorder.added.clone();
+        if !self.run.is_lasting() {
+            // No later ingest will replace these rows, so they need no files of their own.
+            state
+                .strands
+                .drain(..)
+                .for_each(|strand| strand.pairer.show_unfinished(&mut recorder));
+        }
+        let files;
+        (files, state.summary) = recorder.finish()?;
+        Ok(Pass {
+            state,
+            files,
+            added,
+            notes,
+        })
+    }
+
+    /// Whether the logs at hand reach back to the start, and reading them revives nothing pruned.
+    fn may_cover(&self, sources: &[Source], state: &State) -> bool {
+        let start = state.pieces.iter().map(|piece| piece.start_time()).min();
+        let at_hand = sources
+            .iter()
+            .filter_map(|source| source.first)
+            .map(|mark| mark.0)
+            .min();
+        at_hand <= start
+            && self.base.pruned_before <= state.pieces.iter().map(|piece| piece.times.0).min()
+    }
+
+    /// The files of pending requests and of sessions that can still change.
+    fn unfinished(&self, name: &str, state: &State) -> Result<Vec<DataFile>> {
+        let writers = Writers::new(self.run, name)?;
+        let mut recorder = Recorder::new(name, self.keep, &writers, Default::default());
+        recorder.since = self.base.pruned_before.unwrap_or(i64::MIN);
+        state
+            .strands
+            .iter()
+            .for_each(|strand| strand.pairer.show_unfinished(&mut recorder));
+        Ok(recorder
+            .finish()?
+            .0
+            .into_iter()
+            .map(|file| DataFile {
+                provisional: true,
+                ..file
+            })
+            .collect())
+    }
+}
+
+impl Change {
+    /// False if another writer has changed what this builds on.
+    pub fn apply(&self, snapshot: &mut Snapshot) -> bool {
+        let name = &self.after.name;
+        let count = snapshot.files.len();
+        let removed: std::collections::HashSet<&String> = self.removed.iter().collect();
+        snapshot.files.retain(|file| !removed.contains(&file.path));
+        let as_expected = snapshot.server(name) == self.before.as_ref()
+            && count - snapshot.files.len() == removed.len()
+            && !(self.rebuilt && snapshot.files.iter().any(|file| file.server == *name));
+        snapshot.files.extend_from_slice(&self.added);
+        snapshot.servers.retain(|server| server.name != *name);
+        snapshot.servers.push(self.after.clone());
+        as_expected
+    }
+}
+
+pub(super) fn identity(server: &Server) -> Identity {
+    let stored = serde_json::from_value(server.identity.clone());
+    Identity {
+        name: server.name.clone(),
+        ..stored.unwrap_or_default()
+    }
+}
+
+fn describe(before: Option<&Server>, logs: &ServerLogs) -> Result<Server> {
+    let mut known = before.map_or_else(|| logs.identity.clone(), identity);
+    known.absorb(&logs.identity);
+    let mut sources = before
+        .map(|server| server.sources.clone())
+        .unwrap_or_default();
+    sources.retain(|source| *source != logs.given);
+    sources.push(logs.given.clone());
+    sources.drain(..sources.len().saturating_sub(MOST_SOURCES));
+    Ok(Server {
+        identity: serde_json::to_value(&known).map_err(Error::encoding)?,
+        name: known.name,
+        host: known.host,
+        port: known.port,
+        version: known.version,
+        sources,
+        unreadable: None,
+        state: None,
+    })
+}

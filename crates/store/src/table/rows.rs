@@ -1,0 +1,199 @@
+//! The rows of one row group, column by column.
+
+use arrow::datatypes::{DataType, Field};
+use foldhash::HashMap;
+
+use crate::Table;
+
+/// Small enough that an hour or one CSN reads little, large enough that the footer stays short.
+pub(crate) const GROUP_ROWS: usize = 32 << 10;
+const GROUP_BYTES: usize = 8 << 20;
+
+pub(crate) struct Rows {
+    pub(super) table: Table,
+    pub(super) columns: Vec<Column>,
+    count: usize,
+    /// Of text that is not a repeated label.
+    bytes: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Coding {
+    /// Numbers, as differences.
+    Delta,
+    /// Numbers of which there are few, in a dictionary.
+    Choice,
+    Flag,
+    /// Text of which there are few values, in a dictionary.
+    Label,
+    Text,
+}
+
+pub(super) struct Column {
+    pub coding: Coding,
+    /// One for each row, if the column is optional. The other vectors leave out the NULLs.
+    pub present: Vec<u8>,
+    /// The numbers, flags, lengths of text, or indices of labels.
+    pub numbers: Vec<i64>,
+    pub text: Vec<u8>,
+    pub labels: Vec<Box<str>>,
+    index: HashMap<Box<str>, i64>,
+    optional: bool,
+}
+
+impl Rows {
+    pub fn new(table: Table) -> Rows {
+        let columns = table
+            .schema()
+            .fields()
+            .iter()
+            .map(|field| Column::new(field))
+            .collect();
+        Rows {
+            table,
+            columns,
+            count: 0,
+            bytes: 0,
+        }
+    }
+
+    pub fn table(&self) -> Table {
+        self.table
+    }
+
+    pub fn len(&self) -> usize {
+        self.count
+    }
+
+    #[inline]
+    pub fn is_full(&self) -> bool {
+        self.count >= GROUP_ROWS || self.bytes >= GROUP_BYTES
+    }
+
+    /// Starts a row, to which the caller must give every column in the schema's order.
+    #[inline(always)]
+    pub fn row(&mut self) -> Row<'_> {
+        self.count += 1;
+        Row {
+            columns: &mut self.columns,
+            at: 0,
+            bytes: &mut self.bytes,
+        }
+    }
+
+    pub fn clear(&mut self) {
+        (self.count, self.bytes) = (0, 0);
+        for column in &mut self.columns {
+            column.present.clear();
+            column.numbers.clear();
+            column.text.clear();
+            column.labels.clear();
+            column.index.clear();
+        }
+    }
+}
+
+pub(crate) struct Row<'a> {
+    columns: &'a mut [Column],
+    at: usize,
+    bytes: &'a mut usize,
+}
+
+impl Row<'_> {
+    #[inline(always)]
+    pub fn number(&mut self, value: impl Into<Option<i64>>) -> &mut Self {
+        let value = value.into();
+        let column = self.next(value.is_some());
+        if let Some(value) = value {
+            column.numbers.push(value);
+        }
+        self
+    }
+
+    #[inline(always)]
+    pub fn flag(&mut self, value: impl Into<Option<bool>>) -> &mut Self {
+        self.number(value.into().map(i64::from))
+    }
+
+    #[inline(always)]
+    pub fn text<'t>(&mut self, value: impl Into<Option<&'t str>>) -> &mut Self {
+        let value = value.into();
+        let column = self.next(value.is_some());
+        let Some(value) = value else { return self };
+        *self.bytes += match column.coding {
+            Coding::Label => column.push_label(value),
+            _ => column.push_text(value.as_bytes()),
+        };
+        self
+    }
+
+    /// For a column of free text, sparing the check that it is UTF-8.
+    #[inline(always)]
+    pub fn ascii(&mut self, value: Option<&[u8]>) -> &mut Self {
+        let column = self.next(value.is_some());
+        *self.bytes += value.map_or(0, |value| column.push_text(value));
+        self
+    }
+
+    #[inline(always)]
+    fn next(&mut self, present: bool) -> &mut Column {
+        let column = &mut self.columns[self.at];
+        self.at += 1;
+        debug_assert!(present || column.optional);
+        if column.optional {
+            column.present.push(present.into());
+        }
+        column
+    }
+}
+
+impl Column {
+    fn new(field: &Field) -> Column {
+        let coding = match (field.data_type(), field.name().as_str()) {
+            (DataType::Utf8, "dn" | "normal_dn" | "filter" | "csn") => Coding::Text,
+            (DataType::Utf8, _) => Coding::Label,
+            (DataType::Boolean, _) => Coding::Flag,
+            (DataType::Int32, _) | (_, "route") => Coding::Choice,
+            _ => Coding::Delta,
+        };
+        Column {
+            coding,
+            present: Vec::new(),
+            numbers: Vec::new(),
+            text: Vec::new(),
+            labels: Vec::new(),
+            index: HashMap::default(),
+            optional: field.is_nullable(),
+        }
+    }
+
+    /// Returns the bytes added, as does `push_label`.
+    #[inline(always)]
+    fn push_text(&mut self, value: &[u8]) -> usize {
+        self.text.extend_from_slice(value);
+        self.numbers.push(value.len() as i64);
+        value.len()
+    }
+
+    #[inline(always)]
+    fn push_label(&mut self, value: &str) -> usize {
+        match self.numbers.last() {
+            Some(&last) if *self.labels[last as usize] == *value => {
+                self.numbers.push(last);
+                0
+            }
+            _ => self.push_other_label(value),
+        }
+    }
+
+    fn push_other_label(&mut self, value: &str) -> usize {
+        if let Some(&known) = self.index.get(value) {
+            self.numbers.push(known);
+            return 0;
+        }
+        self.numbers.push(self.labels.len() as i64);
+        self.index.insert(value.into(), self.labels.len() as i64);
+        self.labels.push(value.into());
+        value.len()
+    }
+}

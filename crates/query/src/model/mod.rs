@@ -11,3 +11,4 @@ pub use charts::{Band, Charts, LinkBands, PairSeries, Point, ServerSeries};
 pub use finding::{Evidence, Finding, FindingKind, Severity};
 pub use summary::{Clock, Health, Link, Notable, Server, Statistics, Summary};
 pub use units::{Csn, Nanos, Time};
+pub(crate) use units::{nanos, time};

@@ -5,11 +5,23 @@ use serde::{Serialize, Serializer};
 /// An instant, to the nanosecond.
 pub type Time = chrono::DateTime<chrono::Utc>;
 
+pub(crate) fn time(nanos: i64) -> Time {
+    Time::from_timestamp_nanos(nanos)
+}
+
+/// Times beyond what nanoseconds can count become the first or last that they can.
+pub(crate) fn nanos(time: Time) -> i64 {
+    let beyond = if time.timestamp() < 0 { i64::MIN } else { i64::MAX };
+    time.timestamp_nanos_opt().unwrap_or(beyond)
+}
+
 /// A length of time, which is negative where clocks disagree. It serialises as seconds.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Nanos(pub i64);
 
 impl Nanos {
+    pub(crate) const SECOND: i64 = 1_000_000_000;
+
     pub fn from_seconds(seconds: f64) -> Nanos {
         Nanos((seconds * 1e9).round() as i64)
     }
@@ -49,46 +61,39 @@ impl Serialize for Nanos {
 
 /// A change sequence number, unique within one suffix only. It displays as 20 hex digits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Csn {
-    /// The seconds and the sequence.
-    pub(crate) tick: i64,
-    pub(crate) replica_id: u16,
-    pub(crate) subsequence: u16,
-}
+pub struct Csn(dslag_store::Csn);
 
 impl Csn {
+    pub(crate) fn new(tick: i64, replica_id: u16, subsequence: u16) -> Csn {
+        Csn(dslag_store::Csn { seconds: (tick >> 16) as u32, sequence: tick as u16, replica_id, subsequence })
+    }
+
     pub fn parse(text: &str) -> Option<Csn> {
-        if text.len() != 20 || !text.bytes().all(|byte| byte.is_ascii_hexdigit()) {
-            return None;
-        }
-        Some(Csn {
-            tick: i64::from_str_radix(&text[..12], 16).ok()?,
-            replica_id: u16::from_str_radix(&text[12..16], 16).ok()?,
-            subsequence: u16::from_str_radix(&text[16..], 16).ok()?,
-        })
+        dslag_store::Csn::parse(text.as_bytes()).map(Csn)
+    }
+
+    pub(crate) fn tick(self) -> i64 {
+        self.0.tick()
     }
 
     /// The time that the CSN spells. It is no clock: it can run hours ahead.
     pub fn time(self) -> Time {
-        Time::from_timestamp(self.tick >> 16, 0).unwrap_or_default()
+        time(i64::from(self.0.seconds) * Nanos::SECOND)
     }
 
     pub fn replica_id(self) -> u16 {
-        self.replica_id
+        self.0.replica_id
     }
 
     /// The 20 hex digits, without the cost of formatting.
     pub fn digits(self) -> [u8; 20] {
-        let bits = (self.tick as u128) << 32
-            | u128::from(self.replica_id) << 16
-            | u128::from(self.subsequence);
-        std::array::from_fn(|at| b"0123456789abcdef"[(bits >> (76 - 4 * at)) as usize & 15])
+        self.0.digits()
     }
 }
 
 impl fmt::Display for Csn {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(&String::from_utf8_lossy(&self.digits()))
+        self.0.fmt(f)
     }
 }
 

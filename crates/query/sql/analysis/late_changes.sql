@@ -1,0 +1,5 @@
+-- How many chosen changes miss an objective: too slow, or missing somewhere.
+SELECT count(*) AS late
+FROM change_facts c
+LEFT JOIN (SELECT DISTINCT change FROM gap_facts WHERE status = 'missing') m ON m.change = c.change
+WHERE c.chosen AND (c.global_lag > ${objective} OR m.change IS NOT NULL)

@@ -1,0 +1,33 @@
+-- How far server b's clock is ahead of a's, for each two servers that a link joins, and on what basis.
+WITH pairs AS (
+    SELECT least(series / ${servers}, series % ${servers}) AS a, greatest(series / ${servers}, series % ${servers}) AS b,
+           min(floor) FILTER (WHERE series / ${servers} < series % ${servers}) AS there,
+           min(floor) FILTER (WHERE series / ${servers} > series % ${servers}) AS back,
+           bool_or(idle AND series / ${servers} < series % ${servers}) AS there_idle,
+           bool_or(idle AND series / ${servers} > series % ${servers}) AS back_idle,
+           sum(beats) AS beats,
+           first_value(change ORDER BY floor, series) AS change,
+           first_value(series % ${servers} ORDER BY floor, series) AS receiver_id
+    FROM link_floors
+    GROUP BY 1, 2
+),
+judged AS (
+    SELECT *,
+           CASE WHEN there + back <= ${100ms} + ${resolution} THEN 'both'
+                WHEN there_idle AND NOT (back_idle AND abs(back) < abs(there)) THEN 'there'
+                WHEN back_idle THEN 'back'
+                WHEN there + back <= ${500ms} THEN 'both'
+                WHEN there < 0 THEN 'there'
+                WHEN back < 0 THEN 'back'
+           END AS trusted
+    FROM pairs
+)
+SELECT a, b, beats, change, receiver_id,
+       CASE trusted WHEN 'both' THEN (there - back) / 2 WHEN 'there' THEN there WHEN 'back' THEN -back ELSE 0 END AS ahead,
+       CASE WHEN trusted = 'both' THEN 'two_way'
+            WHEN trusted IS NULL THEN 'assumed'
+            WHEN CASE trusted WHEN 'there' THEN there ELSE back END < -${50ms} THEN 'early_arrivals'
+            ELSE 'idle_floor'
+       END AS basis,
+       coalesce(there + back <= ${500ms}, false) AS two_way
+FROM judged

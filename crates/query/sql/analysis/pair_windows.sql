@@ -1,0 +1,38 @@
+-- The offsets of `pair_clocks` again, in each window of time (by a's clock) that shows them beyond doubt.
+-- Where they differ, a clock stepped or drifts.
+WITH directions AS (
+    SELECT f.series, f.floor, p.a, p.b, p.two_way, f.series / ${servers} = p.a AS there,
+           CASE WHEN f.series / ${servers} = p.a THEN p.ahead ELSE 0 END AS to_a
+    FROM pair_clocks p
+    JOIN link_floors f ON p.a = least(f.series / ${servers}, f.series % ${servers})
+                      AND p.b = greatest(f.series / ${servers}, f.series % ${servers})
+),
+floors AS (
+    SELECT d.series, (b.first_time - d.to_a) / ${window} AS slot, array_sort(array_agg(b.least_lag)) AS lags
+    FROM directions d JOIN beats b ON b.series = d.series
+    GROUP BY 1, 2
+),
+quickest AS (
+    SELECT d.series, (s.started - d.to_a) / ${window} AS slot, min(s.duration) AS duration
+    FROM directions d JOIN working_sessions s ON s.series = d.series
+    WHERE NOT d.two_way
+    GROUP BY 1, 2
+),
+windows AS (
+    SELECT d.a, d.b, f.slot, d.two_way,
+           min(f.lags[1]) FILTER (WHERE d.there) AS there,
+           min(f.lags[1]) FILTER (WHERE NOT d.there) AS back,
+           min(CASE WHEN d.there THEN f.lags[1] ELSE -f.lags[1] END) FILTER (
+               WHERE f.lags[3] - f.lags[1] <= ${20ms}
+                 AND (f.lags[1] - d.floor <= ${50ms} OR q.duration < (f.lags[1] - d.floor) / 2)
+           ) AS idle_floor
+    FROM directions d
+    JOIN floors f ON f.series = d.series
+    LEFT JOIN quickest q ON q.series = f.series AND q.slot = f.slot
+    GROUP BY 1, 2, 3, 4
+)
+SELECT a, b, slot * ${window} AS start, (slot + 1) * ${window} AS "end",
+       CASE WHEN two_way THEN (there - back) / 2 ELSE idle_floor END AS ahead
+FROM windows
+WHERE CASE WHEN two_way THEN there + back BETWEEN -${250ms} - ${resolution} AND ${100ms} + ${resolution}
+           ELSE idle_floor IS NOT NULL END

@@ -1,0 +1,2 @@
+-- The sessions near the changes under analysis, and every total initialisation since.
+SELECT * FROM sessions WHERE started >= ${sessions_start} AND (started <= ${sessions_end} OR entries > 0)

@@ -1,0 +1,20 @@
+-- Points evenly spaced by index. A series' worst point takes the place of the one in its slot.
+WITH indexed AS (
+    SELECT p.series, p.change, p.time, p.lag, c.last, c.steps, c.has_worst,
+           c.earlier + CAST(row_number() OVER (PARTITION BY p.series, c.cell ORDER BY p.time, p.change) AS BIGINT) - 1 AS i
+    FROM wanted_cells c
+    JOIN ${rows} p ON c.series = p.series AND c.cell = p.time / ${cell}
+    WHERE p.chosen
+),
+slotted AS (
+    SELECT *, (i * steps + last - 1) / last AS slot, ((i + 1) * steps + last - 1) / last AS next_slot FROM indexed
+),
+marked AS (
+    SELECT *, has_worst AND row_number() OVER (PARTITION BY series ORDER BY has_worst DESC, lag DESC, i) = 1 AS is_worst
+    FROM slotted
+    WHERE has_worst OR next_slot > slot
+)
+SELECT series, change, time, lag
+FROM marked
+WHERE is_worst OR next_slot > slot
+QUALIFY row_number() OVER (PARTITION BY series, slot ORDER BY is_worst DESC) = 1

@@ -1,0 +1,4 @@
+-- The changes to one entry. A plugin's internal write to it counts, under the CSN that caused it.
+SELECT DISTINCT (w.csn_tick - ${base_tick}) * ${replicas} + k.replica_no AS change
+FROM route_keys k
+JOIN (SELECT w.* FROM wanted_entry e JOIN writes w ON e.normal = coalesce(w.normal_dn, w.dn)) w ON k.route = ${route}

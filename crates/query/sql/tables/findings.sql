@@ -1,0 +1,2 @@
+-- One row for each finding, worst first.
+SELECT * FROM finding_list

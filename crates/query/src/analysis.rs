@@ -1,0 +1,190 @@
+//! The scope in which a range of changes is analysed. Nothing in it is computed until it is read.
+
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+use dslag_store::{DataFile, Table};
+use serde::Deserialize;
+use tokio::sync::OnceCell;
+
+use crate::clocks::Clocks;
+use crate::engine::{Provider, Scope, timestamp};
+use crate::model::{Nanos, nanos};
+use crate::slices::{self, DETAILS, Ticks};
+use crate::topology::Topology;
+use crate::views::Level;
+use crate::{Options, Replication, Result};
+
+/// Changes this near a time range are analysed with it, so that a stall at its edge is seen whole
+/// and a short range still shows the clocks.
+const MARGIN_TICKS: i64 = 300 << 16;
+/// Sessions this near a time range are read with it.
+const SESSION_MARGIN: i64 = 3_600 * Nanos::SECOND;
+/// The bounds of an open range, with room to add a margin.
+pub(crate) const ALWAYS: RangeInclusive<i64> = i64::MIN / 2..=i64::MAX / 10 * 9;
+
+/// The views that the analyses read, which one pass over the slices computes together.
+const FACTS: &[&str] = &["arrival_facts", "change_facts", "hop_facts", "link_facts", "absences"];
+
+pub(crate) struct Analysis {
+    pub topology: Arc<Topology>,
+    pub scope: Arc<Scope>,
+    /// The time range that was asked for.
+    pub times: RangeInclusive<i64>,
+    shared: Arc<Shared>,
+}
+
+/// What the lazy tables of the scope have in common.
+struct Shared {
+    topology: Arc<Topology>,
+    ticks: Ticks,
+    slices: OnceCell<Vec<Ticks>>,
+    facts: OnceCell<Vec<Provider>>,
+    clocks: OnceCell<Arc<Clocks>>,
+}
+
+/// Sets the variables by which the views of `sql/changes` choose changes.
+pub(crate) fn set_filters(scope: &Scope, options: &Options) {
+    let times = times(options);
+    scope.set("start", times.start());
+    scope.set("end", times.end());
+    scope.set("grace", options.grace.0);
+    scope.set_or_null("etime_lowest", options.etime_lowest.map(|limit| limit.0));
+    scope.set_or_null("lag_lowest", options.lag_time_lowest.map(|limit| limit.0));
+    scope.set_or_null("complete", match options.replication {
+        Replication::Any => None,
+        Replication::OnlyFully => Some(true),
+        Replication::OnlyNot => Some(false),
+    });
+    scope.set("writes", "writes");
+    scope.set("and_dn", "");
+    // A cluster has no slices to bound a window, so it takes a few hours of changes at a time.
+    scope.set("window_partition", match scope.engine.is_cluster() {
+        true => "PARTITION BY change >> 32",
+        false => "",
+    });
+}
+
+fn times(options: &Options) -> RangeInclusive<i64> {
+    let bound = |time: Option<_>, open: &i64| time.map_or(*open, |time| nanos(time).clamp(*ALWAYS.start(), *ALWAYS.end()));
+    bound(options.start, ALWAYS.start())..=bound(options.end, ALWAYS.end())
+}
+
+fn has_times(file: &DataFile, times: &RangeInclusive<i64>) -> bool {
+    file.first_time <= *times.end() && file.last_time >= *times.start()
+}
+
+/// `times` and so much more on either side, by any server's own clock.
+fn as_logged(topology: &Topology, times: &RangeInclusive<i64>, margin: i64) -> RangeInclusive<i64> {
+    let margin = margin + topology.shifts.iter().map(|shift| shift.abs()).max().unwrap_or_default();
+    times.start().saturating_sub(margin)..=times.end().saturating_add(margin)
+}
+
+fn set_logged_times(scope: &Scope, logged: &RangeInclusive<i64>) {
+    scope.set("logged_start", timestamp(*logged.start()));
+    scope.set("logged_end", timestamp(*logged.end()));
+}
+
+impl Analysis {
+    /// Of the changes that have an arrival in the options' time range.
+    pub async fn of_range(topology: Arc<Topology>, options: &Options) -> Result<Analysis> {
+        #[derive(Deserialize)]
+        struct Range {
+            first_tick: Option<i64>,
+            last_tick: Option<i64>,
+        }
+        let times = times(options);
+        let mut range = Range { first_tick: topology.extent.first_tick, last_tick: topology.extent.last_tick };
+        if times != ALWAYS {
+            let logged = as_logged(&topology, &times, 0);
+            let scope = topology.scope.child(Level::Changes, 1);
+            set_logged_times(&scope, &logged);
+            scope.bind_stored(Table::Writes, move |file| has_times(file, &logged));
+            range = scope.record("tick_range").await?;
+        }
+        let ticks = range.first_tick.unwrap_or(0)..=range.last_tick.unwrap_or(0);
+        Ok(Analysis::new(topology, ticks, times))
+    }
+
+    /// Of the changes of `ticks`, which arrived within `times`.
+    pub fn new(topology: Arc<Topology>, ticks: Ticks, times: RangeInclusive<i64>) -> Analysis {
+        let ticks = ticks.start() - MARGIN_TICKS..=ticks.end() + MARGIN_TICKS;
+        let cores = topology.scope.engine.cores;
+        let scope = slices::slice(&topology.scope, ticks.clone(), cores);
+
+        let logged = as_logged(&topology, &times, 0);
+        set_logged_times(&scope, &logged);
+        let near = ticks.clone();
+        scope.bind_stored(Table::Writes, move |file| slices::has_ticks(file, &near) || has_times(file, &logged));
+
+        let sessions = as_logged(&topology, &times, SESSION_MARGIN);
+        scope.set("sessions_start", timestamp(*sessions.start()));
+        scope.set("sessions_end", timestamp(*sessions.end()));
+        scope.bind_stored(Table::Sessions, move |file| file.last_time >= *sessions.start());
+
+        let length = topology.extent.length.min(times.end().saturating_sub(*times.start()));
+        scope.set("window", Clocks::window(length));
+
+        let shared = Arc::new(Shared {
+            topology: topology.clone(),
+            ticks,
+            slices: OnceCell::new(),
+            facts: OnceCell::new(),
+            clocks: OnceCell::new(),
+        });
+        if !scope.engine.is_cluster() {
+            shared.provide_slices(&scope);
+        }
+        shared.provide_clocks(&scope);
+        Analysis { topology, scope, times, shared }
+    }
+
+    pub async fn clocks(&self) -> Result<Arc<Clocks>> {
+        self.shared.clocks(&self.scope).await
+    }
+
+    pub async fn slices(&self) -> Result<Vec<Ticks>> {
+        self.shared.slices(&self.scope).await
+    }
+}
+
+impl Shared {
+    fn provide_slices(self: &Arc<Self>, scope: &Scope) {
+        for (index, view) in FACTS.iter().enumerate() {
+            let shared = self.clone();
+            scope.provide(view, move |scope| {
+                let shared = shared.clone();
+                async move {
+                    let gather = || async { slices::gather(&scope, shared.slices(&scope).await?, FACTS, DETAILS).await };
+                    Ok(shared.facts.get_or_try_init(gather).await?[index].clone())
+                }
+            });
+        }
+        for views in [&["arrival_entries"], &["change_entries"]] {
+            let shared = self.clone();
+            scope.provide(views[0], move |scope| {
+                let shared = shared.clone();
+                async move { Ok(slices::gather(&scope, shared.slices(&scope).await?, views, &[]).await?.remove(0)) }
+            });
+        }
+    }
+
+    fn provide_clocks(self: &Arc<Self>, scope: &Scope) {
+        for (name, table) in Clocks::TABLES {
+            let shared = self.clone();
+            scope.provide(name, move |scope| {
+                let shared = shared.clone();
+                async move { scope.engine.lookup(table(&*shared.clocks(&scope).await?)) }
+            });
+        }
+    }
+
+    async fn slices(&self, scope: &Arc<Scope>) -> Result<Vec<Ticks>> {
+        self.slices.get_or_try_init(|| slices::cut(scope, &self.ticks)).await.cloned()
+    }
+
+    async fn clocks(&self, scope: &Arc<Scope>) -> Result<Arc<Clocks>> {
+        let estimate = || async { Ok(Arc::new(Clocks::estimate(scope, &self.topology).await?)) };
+        self.clocks.get_or_try_init(estimate).await.cloned()
+    }
+}

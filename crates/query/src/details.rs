@@ -1,0 +1,162 @@
+//! Everything about a few changes. DNs, files and lines are read for these alone.
+
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+
+use dslag_store::Table;
+use serde::Deserialize;
+
+use crate::analysis::Analysis;
+use crate::engine::{Lookup, Scope};
+use crate::model::{Arrival, Change, Csn, Gap, GapStatus, Nanos, time};
+use crate::slices::{self, Ticks};
+use crate::topology::Topology;
+use crate::Result;
+
+/// Beyond so many CSNs, a cluster gets only their range, as the list would travel with each query.
+const MOST_FOR_CLUSTER: usize = 20_000;
+
+/// Changes by their number.
+pub(crate) type Details = BTreeMap<i64, Change>;
+
+#[derive(Deserialize)]
+struct ArrivalFact {
+    change: i64,
+    server_id: usize,
+    sender_id: Option<usize>,
+    at_origin: bool,
+    replicated: bool,
+    estimated: bool,
+    time: i64,
+    lag: i64,
+    link_lag: Option<i64>,
+    duration: Option<i64>,
+    etime: Option<i64>,
+    err: i32,
+    kind: Option<String>,
+    dn: Option<String>,
+    file: String,
+    line: u64,
+}
+
+#[derive(Deserialize)]
+struct GapFact {
+    change: i64,
+    server_id: usize,
+    status: GapStatus,
+    age: i64,
+}
+
+pub(crate) fn tick_range(topology: &Topology, details: &Details) -> Option<Ticks> {
+    Some(topology.tick(*details.keys().next()?)..=topology.tick(*details.keys().next_back()?))
+}
+
+fn bind_wanted(scope: &Scope, ticks: &BTreeSet<i64>) -> Result<()> {
+    scope.bind("wanted", Lookup::default().integers("csn_tick", ticks.iter().copied()))
+}
+
+/// The arrivals of those of `changes` that exist, whatever the filters choose. Gaps are left empty.
+pub(crate) async fn fetch(topology: &Topology, changes: impl IntoIterator<Item = i64>) -> Result<Details> {
+    let changes: BTreeSet<i64> = changes.into_iter().collect();
+    let mut details = fetch_ticks(topology, changes.iter().map(|change| topology.tick(*change)).collect()).await?;
+    details.retain(|change, _| changes.contains(change));
+    Ok(details)
+}
+
+/// Every change whose CSN begins with one of `ticks`, so that equal CSNs of two suffixes show.
+async fn fetch_ticks(topology: &Topology, ticks: BTreeSet<i64>) -> Result<Details> {
+    let (Some(&first), Some(&last)) = (ticks.first(), ticks.last()) else {
+        return Ok(Details::new());
+    };
+    let engine = &topology.scope.engine;
+    let scope = slices::slice(&topology.scope, first..=last, if first == last { 1 } else { engine.cores });
+    if first < last && (!engine.is_cluster() || ticks.len() <= MOST_FOR_CLUSTER) {
+        bind_wanted(&scope, &ticks)?;
+        scope.set("writes", "wanted_writes");
+    }
+    let wanted = ticks.clone();
+    scope.bind_stored(Table::Writes, move |file| {
+        file.ticks.is_some_and(|(first, last)| wanted.range(first..=last).next().is_some())
+    });
+    let mut arrivals: Vec<ArrivalFact> = scope.records("arrival_details").await?;
+    arrivals.retain(|arrival| ticks.contains(&topology.tick(arrival.change)));
+    arrivals.sort_unstable_by_key(|arrival| (arrival.change, arrival.time, !arrival.at_origin, arrival.server_id));
+
+    let mut details = Details::new();
+    for arrival in arrivals {
+        let change = details.entry(arrival.change).or_insert_with(|| without_arrivals(topology, &arrival));
+        add_arrival(topology, change, arrival);
+    }
+    let mut suffixes: HashMap<Csn, usize> = HashMap::new();
+    for change in details.values() {
+        *suffixes.entry(change.csn).or_default() += 1;
+    }
+    for change in details.values_mut().filter(|change| suffixes[&change.csn] > 1) {
+        change.id = format!("{}@{}", change.csn, change.suffix);
+    }
+    Ok(details)
+}
+
+fn without_arrivals(topology: &Topology, first: &ArrivalFact) -> Change {
+    let csn = topology.csn(first.change);
+    Change {
+        id: csn.to_string(),
+        suffix: topology.suffix(first.change).to_owned(),
+        csn,
+        dn: None,
+        kind: None,
+        origin: topology.replica(first.change).origin_id.map(|id| topology.server(id)),
+        global_lag: Nanos(first.lag),
+        arrivals: Vec::new(),
+        gaps: Vec::new(),
+    }
+}
+
+fn add_arrival(topology: &Topology, change: &mut Change, fact: ArrivalFact) {
+    let dn = fact.dn.map(|dn| topology.names.entry(&dn, &change.suffix).into_owned());
+    if dn.is_some() && (fact.at_origin || change.dn.is_none()) {
+        (change.dn, change.kind) = (dn.clone(), fact.kind);
+    }
+    change.arrivals.push(Arrival {
+        server: topology.server(fact.server_id),
+        time: time(fact.time),
+        dn,
+        duration: fact.duration.map(Nanos),
+        etime: fact.etime.map(Nanos),
+        err: fact.err,
+        replicated: fact.replicated,
+        estimated: fact.estimated,
+        sender: fact.sender_id.map(|id| topology.server(id)),
+        link_lag: fact.link_lag.map(Nanos),
+        file: topology.names.place(Some(fact.file)),
+        line: fact.line,
+    });
+}
+
+/// Fills in the gaps of changes that `analysis` covers.
+pub(crate) async fn add_gaps(analysis: &Analysis, details: &mut Details) -> Result<()> {
+    let topology = &analysis.topology;
+    let incomplete = details.iter().filter(|(number, change)| !is_complete(topology, **number, change));
+    let ticks: BTreeSet<i64> = incomplete.map(|(number, _)| topology.tick(*number)).collect();
+    if ticks.is_empty() {
+        return Ok(());
+    }
+    let scope = analysis.scope.with(&[]);
+    let view = match scope.engine.is_cluster() && ticks.len() > MOST_FOR_CLUSTER {
+        true => "gap_facts",
+        false => bind_wanted(&scope, &ticks).map(|()| "wanted_gaps")?,
+    };
+    let mut gaps: Vec<GapFact> = scope.records(view).await?;
+    gaps.sort_unstable_by_key(|gap| gap.server_id);
+    for gap in gaps {
+        if let Some(change) = details.get_mut(&gap.change) {
+            change.gaps.push(Gap { server: topology.server(gap.server_id), status: gap.status, age: Nanos(gap.age) });
+        }
+    }
+    Ok(())
+}
+
+/// Spares the analysis of gaps where there can be none.
+fn is_complete(topology: &Topology, number: i64, change: &Change) -> bool {
+    let away = change.arrivals.iter().filter(|arrival| Some(&arrival.server) != change.origin.as_ref());
+    away.count() + usize::from(change.origin.is_some()) >= topology.replica(number).holders
+}

@@ -1,0 +1,193 @@
+//! The figures of a report.
+
+use serde::Deserialize;
+
+use crate::analysis::Analysis;
+use crate::findings::Diagnosis;
+use crate::model::{Clock, GapStatus, Link, Nanos, Server, Statistics, Summary, time};
+use crate::{Error, Options, Replication, Result, clocks::Basis};
+
+/// How many changes and arrivals the filters chose, which is never none.
+pub(crate) struct Totals {
+    pub changes: u64,
+    global_lag: Statistics,
+    series: Vec<SeriesTotal>,
+}
+
+#[derive(Deserialize)]
+struct SeriesTotal {
+    series: usize,
+    arrivals: u64,
+    received: u64,
+    estimated: u64,
+    first_time: i64,
+    last_time: i64,
+}
+
+#[derive(Deserialize)]
+struct Figures {
+    series: usize,
+    count: u64,
+    minimum: i64,
+    average: i64,
+    median: i64,
+    p95: i64,
+    p99: i64,
+    maximum: i64,
+}
+
+/// The statistics of each series of `rows`, in order of series.
+async fn statistics(analysis: &Analysis, rows: &str, series: &str, lag: &str) -> Result<Vec<(usize, Statistics)>> {
+    let scope = analysis.scope.with(&[("rows", &rows), ("series", &series), ("lag", &lag)]);
+    let mut figures: Vec<Figures> = scope.records("statistics").await?;
+    figures.sort_by_key(|row| row.series);
+    let typed = |row: Figures| (row.series, Statistics {
+        count: row.count,
+        minimum: Nanos(row.minimum),
+        average: Nanos(row.average),
+        median: Nanos(row.median),
+        p95: Nanos(row.p95),
+        p99: Nanos(row.p99),
+        maximum: Nanos(row.maximum),
+    });
+    Ok(figures.into_iter().map(typed).collect())
+}
+
+async fn overall(analysis: &Analysis, rows: &str, lag: &str) -> Result<Statistics> {
+    Ok(statistics(analysis, rows, "0", lag).await?.pop().unwrap_or_default().1)
+}
+
+impl Totals {
+    pub async fn of(analysis: &Analysis, options: &Options) -> Result<Totals> {
+        let (global_lag, series) = futures::try_join!(
+            overall(analysis, "change_facts", "global_lag"),
+            analysis.scope.records::<SeriesTotal>("arrival_totals")
+        )?;
+        match global_lag.count {
+            0 => Err(why_nothing(analysis, options).await?),
+            changes => Ok(Totals { changes, global_lag, series }),
+        }
+    }
+
+    pub fn arrivals(&self) -> u64 {
+        self.series.iter().map(|series| series.arrivals).sum()
+    }
+
+    pub fn start(&self) -> i64 {
+        self.series.iter().map(|series| series.first_time).min().unwrap_or_default()
+    }
+
+    pub fn end(&self) -> i64 {
+        self.series.iter().map(|series| series.last_time).max().unwrap_or_default()
+    }
+}
+
+/// The error that names the first filter after which no change is left.
+async fn why_nothing(analysis: &Analysis, options: &Options) -> Result<Error> {
+    #[derive(Deserialize)]
+    struct Left {
+        in_range: u64,
+        slow_enough: u64,
+        late_enough: u64,
+        worst_lag: Option<i64>,
+    }
+    #[derive(Deserialize)]
+    struct Covered {
+        first_time: i64,
+        last_time: i64,
+    }
+    let topology = &analysis.topology;
+    let nothing = |filter, hint| Ok(Error::NothingMatches { filter, hint });
+    if topology.replicas.is_empty() && !options.suffixes.is_empty() && topology.extent.first_tick.is_some() {
+        let found = crate::topology::discover_suffixes(&topology.scope).await?;
+        return nothing("--suffixes", format!("The logs have changes in: {}", found.join("; ")));
+    }
+    let left: Left = analysis.scope.record("filter_counts").await?;
+    if topology.replicas.is_empty() || (left.in_range == 0 && options.start.or(options.end).is_none()) {
+        return Ok(Error::NoChanges { servers: topology.names.servers.join(", ") });
+    }
+    if left.in_range == 0 {
+        let covered: Vec<Covered> = topology.scope.records("coverage").await?;
+        let spell = |nanos: Option<i64>| time(nanos.unwrap_or_default()).with_timezone(&options.utc_offset).format("%F %T %z");
+        let (first, last) = (covered.iter().map(|log| log.first_time).min(), covered.iter().map(|log| log.last_time).max());
+        nothing("--start-time and --end-time", format!("The logs cover {} to {}.", spell(first), spell(last)))
+    } else if left.slow_enough == 0 {
+        nothing("--etime-lowest", "It must be exceeded on every server that has the change. Try a lower one.".to_owned())
+    } else if left.late_enough == 0 {
+        nothing("--lag-time-lowest", format!("The highest lag is {}.", Nanos(left.worst_lag.unwrap_or_default())))
+    } else if options.replication == Replication::OnlyFully {
+        nothing("--only-fully-replicated", format!("Each of the {} changes is absent from some server's log.", left.late_enough))
+    } else {
+        nothing("--only-not-replicated", format!("All {} changes reached every server that holds their suffix.", left.late_enough))
+    }
+}
+
+pub(crate) async fn summary(analysis: &Analysis, totals: impl Future<Output = Result<&Totals>>, diagnosis: impl Future<Output = Result<&Diagnosis>>) -> Result<Summary> {
+    let topology = &analysis.topology;
+    let (totals, diagnosis, hop_lag, link_lags, clocks) = futures::try_join!(
+        totals,
+        diagnosis,
+        overall(analysis, "hop_facts", "lag"),
+        statistics(analysis, "link_facts", "series", "lag"),
+        analysis.clocks(),
+    )?;
+    let total = |wanted: &dyn Fn((usize, usize)) -> bool, figure: fn(&SeriesTotal) -> u64| -> u64 {
+        totals.series.iter().filter(|row| wanted(topology.split(row.series))).map(figure).sum()
+    };
+    let mut arrivals_by_suffix: Vec<(String, u64)> = (topology.suffixes.iter().enumerate())
+        .map(|(id, suffix)| (suffix.shown.clone(), total(&|(suffix, _)| suffix == id, |row| row.arrivals)))
+        .filter(|(_, arrivals)| *arrivals > 0)
+        .collect();
+    arrivals_by_suffix.sort();
+
+    let servers = topology.scope.engine.snapshot.servers.iter().enumerate().map(|(id, server)| {
+        let here = |(_, server): (usize, usize)| server == id;
+        let mut replica_ids: Vec<u16> = topology.replicas.iter().filter(|replica| replica.origin_id == Some(id)).map(|replica| replica.replica_id).collect();
+        replica_ids.dedup();
+        Server {
+            server: topology.server(id),
+            host: topology.names.place(server.host.clone()),
+            version: server.version.clone(),
+            first_seen: diagnosis.covered(id).map(|(first, _)| time(first)),
+            last_seen: diagnosis.covered(id).map(|(_, last)| time(last)),
+            replica_ids,
+            arrivals: total(&here, |row| row.arrivals),
+            received: total(&here, |row| row.received),
+            estimated: total(&here, |row| row.estimated),
+            missing: diagnosis.gaps(id, GapStatus::Missing),
+            skipped: diagnosis.gaps(id, GapStatus::Skipped),
+            unknown: diagnosis.gaps(id, GapStatus::Unknown),
+        }
+    });
+
+    let mut links: std::collections::BTreeMap<(usize, usize), Statistics> =
+        link_lags.into_iter().map(|(series, lag)| (topology.split(series), lag)).collect();
+    for link in diagnosis.missing_on_links.keys() {
+        links.entry(*link).or_default();
+    }
+    let links = links.into_iter().map(|(link, lag)| Link {
+        sender: topology.server(link.0),
+        receiver: topology.server(link.1),
+        lag,
+        missing: diagnosis.missing_on_links.get(&link).copied().unwrap_or_default(),
+    });
+    let clocks = clocks.servers.iter().zip(&topology.shifts).enumerate().map(|(id, (offset, shift))| Clock {
+        server: topology.server(id),
+        offset: (offset.basis != Basis::NoLink).then_some(Nanos(offset.ahead + shift)),
+        basis: offset.basis.name().to_owned(),
+        applied: Nanos(*shift),
+    });
+    Ok(Summary {
+        global_lag: totals.global_lag,
+        hop_lag,
+        arrivals: totals.arrivals(),
+        arrivals_by_suffix,
+        start: time(totals.start()),
+        end: time(totals.end()),
+        servers: servers.collect(),
+        links: links.collect(),
+        clocks: clocks.collect(),
+        findings: diagnosis.findings.clone(),
+        caveats: diagnosis.caveats.clone(),
+    })
+}

@@ -1,0 +1,225 @@
+//! What holds for a whole snapshot: its servers, suffixes and origins, and how changes are numbered.
+
+mod names;
+mod senders;
+
+use std::sync::Arc;
+
+use dslag_store::{Table, dn};
+use serde::Deserialize;
+
+pub(crate) use names::Names;
+
+use crate::engine::{Engine, Lookup, Scope, quoted};
+use crate::model::{Csn, Nanos};
+use crate::{ClockOffsets, Error, Options, Result};
+
+pub(crate) struct Topology {
+    pub scope: Arc<Scope>,
+    pub names: Names,
+    pub extent: Extent,
+    /// By `suffix_id`.
+    pub suffixes: Vec<Suffix>,
+    /// By `replica_no`.
+    pub replicas: Vec<Replica>,
+    /// By `server_id`: what is taken off each server's logged times.
+    pub shifts: Vec<i64>,
+}
+
+#[derive(Deserialize)]
+pub(crate) struct Extent {
+    pub first_tick: Option<i64>,
+    pub last_tick: Option<i64>,
+    active_servers: usize,
+    /// From the first write to the last.
+    pub length: i64,
+    secret: i64,
+    pub json_writes: bool,
+    pub failures: bool,
+    pub whole_seconds: bool,
+}
+
+pub(crate) struct Suffix {
+    pub shown: String,
+    pub normal: String,
+}
+
+#[derive(Deserialize)]
+pub(crate) struct Replica {
+    replica_no: usize,
+    pub suffix_id: usize,
+    pub replica_id: u16,
+    subsequence: u16,
+    pub origin_id: Option<usize>,
+    /// How many servers hold its suffix.
+    pub holders: usize,
+}
+
+impl Topology {
+    /// `estimated` are the shifts to use where the options give none.
+    pub async fn new(engine: Arc<Engine>, options: &Options, estimated: Option<Vec<i64>>) -> Result<Topology> {
+        let scope = Scope::root(engine.clone());
+        for table in Table::ALL {
+            scope.bind_stored(table, |_| true);
+        }
+        let (extent, suffixes) = futures::try_join!(scope.record::<Extent>("extent"), suffixes(&scope, options))?;
+        let servers = &engine.snapshot.servers;
+        let names = Names::new(&engine.snapshot, options, extent.secret)?;
+        let mut shifts = estimated.unwrap_or_else(|| vec![0; servers.len()]);
+        if let ClockOffsets::Given(offsets) = &options.clock_offsets {
+            for (name, ahead) in offsets {
+                shifts[names.find("--clock-offset", name)?] = ahead.0;
+            }
+        }
+        let mut topology = Topology { scope, names, extent, suffixes, replicas: Vec::new(), shifts };
+        topology.bind_lookups(options)?;
+        topology.skip_what_is_absent()?;
+        topology.number_changes().await?;
+        Ok(topology)
+    }
+
+    fn bind_lookups(&self, options: &Options) -> Result<()> {
+        let (scope, servers) = (&self.scope, &self.scope.engine.snapshot.servers);
+        let hosts = || servers.iter().map(|server| server.host.as_deref());
+        scope.bind("server_list", Lookup::default()
+            .ids("server_id", 0..servers.len())
+            .texts("stored", servers.iter().map(|server| &server.name))
+            .texts("server", &self.names.servers)
+            .optional_texts("host", hosts())
+            .texts("host_key", hosts().map(|host| host.unwrap_or_default().to_lowercase()))
+            .optional_texts("version", servers.iter().map(|server| server.version.as_ref()))
+            .integers("shift", self.shifts.iter().copied()))?;
+        scope.bind("suffix_list", Lookup::default()
+            .ids("suffix_id", 0..self.suffixes.len())
+            .texts("suffix", self.suffixes.iter().map(|suffix| &suffix.shown))
+            .texts("normal", self.suffixes.iter().map(|suffix| &suffix.normal)))?;
+        let named = options.addresses.iter().map(|(name, _)| self.names.find("--address", name));
+        scope.bind("given_addresses", Lookup::default()
+            .ids("server_id", named.collect::<Result<Vec<_>>>()?)
+            .texts("address", options.addresses.iter().map(|(_, address)| address)))?;
+        scope.bind("sid_owners", senders::sid_owners(servers, &self.suffixes))?;
+        scope.bind("host_owners", senders::host_owners(servers))?;
+        scope.set("servers", servers.len());
+        scope.set("resolution", self.resolution());
+        Ok(())
+    }
+
+    /// Some views read every write or session for a case that most logs do not have.
+    fn skip_what_is_absent(&self) -> Result<()> {
+        let scope = &self.scope;
+        let none = || Lookup::default().ids("suffix_id", []).ids("server_id", []);
+        if self.extent.active_servers == self.servers() {
+            scope.bind("silent_holders", none())?;
+        }
+        if self.extent.json_writes {
+            scope.set("and_estimates", "UNION ALL SELECT * FROM estimated_candidates");
+        } else {
+            scope.set("and_estimates", "");
+            scope.bind("json_origins", none().ids("replica_id", []))?;
+        }
+        // The writes to such a suffix's own entry get a route of their own; see all_routes.sql.
+        let cases: String = (1..).zip(&self.suffixes)
+            .filter(|(_, suffix)| dn::branch(&suffix.normal) != suffix.normal)
+            .map(|(n, suffix)| format!("WHEN {} THEN w.route ^ {n} ", quoted(&suffix.normal)))
+            .collect();
+        let (routes, route) = match cases.is_empty() {
+            true => ("routes", "w.route".to_owned()),
+            false => ("all_routes", format!("CASE coalesce(w.normal_dn, w.dn) {cases}ELSE w.route END")),
+        };
+        scope.set("route", route);
+        scope.provide("every_route", move |scope| scope.table(routes));
+        Ok(())
+    }
+
+    async fn number_changes(&mut self) -> Result<()> {
+        self.replicas = self.scope.records("replicas").await?;
+        self.replicas.sort_by_key(|replica| replica.replica_no);
+        // The views also number each change on each server.
+        let ticks = self.extent.last_tick.unwrap_or_default() - self.base_tick() + 1;
+        ticks.checked_mul(self.replica_count() * self.servers() as i64).ok_or(Error::TooWide)?;
+        self.scope.set("base_tick", self.base_tick());
+        self.scope.set("replicas", self.replica_count());
+        Ok(())
+    }
+
+    pub fn servers(&self) -> usize {
+        self.names.servers.len()
+    }
+
+    pub fn server(&self, id: usize) -> String {
+        self.names.servers[id].clone()
+    }
+
+    /// The two numbers of which a series is made; the second is a server.
+    pub fn split(&self, series: usize) -> (usize, usize) {
+        (series / self.servers(), series % self.servers())
+    }
+
+    /// How wrong a difference of two logged times can be, beyond what is of no account.
+    pub fn resolution(&self) -> i64 {
+        match self.extent.whole_seconds {
+            true => Nanos::SECOND,
+            false => 0,
+        }
+    }
+
+    pub fn replica(&self, change: i64) -> &Replica {
+        &self.replicas[(change % self.replica_count()) as usize]
+    }
+
+    pub fn suffix(&self, change: i64) -> &str {
+        &self.suffixes[self.replica(change).suffix_id].shown
+    }
+
+    pub fn tick(&self, change: i64) -> i64 {
+        change / self.replica_count() + self.base_tick()
+    }
+
+    pub fn csn(&self, change: i64) -> Csn {
+        let replica = self.replica(change);
+        Csn::new(self.tick(change), replica.replica_id, replica.subsequence)
+    }
+
+    /// The numbers that a CSN has in each suffix in which it could be a change.
+    pub fn changes_of(&self, csn: Csn) -> impl Iterator<Item = i64> {
+        let known = self.extent.first_tick <= Some(csn.tick()) && Some(csn.tick()) <= self.extent.last_tick;
+        let first = known.then(|| (csn.tick() - self.base_tick()) * self.replica_count());
+        first.into_iter()
+            .flat_map(|first| first..first + self.replicas.len() as i64)
+            .filter(move |change| self.csn(*change) == csn)
+    }
+
+    fn base_tick(&self) -> i64 {
+        self.extent.first_tick.unwrap_or_default()
+    }
+
+    fn replica_count(&self) -> i64 {
+        self.replicas.len().max(1) as i64
+    }
+}
+
+pub(crate) async fn discover_suffixes(scope: &Arc<Scope>) -> Result<Vec<String>> {
+    #[derive(Deserialize)]
+    struct Discovered {
+        suffix: String,
+    }
+    let discovered = scope.records::<Discovered>("discovered_suffixes").await?;
+    let mut suffixes: Vec<String> = discovered.into_iter().map(|row| row.suffix).collect();
+    suffixes.sort();
+    Ok(suffixes)
+}
+
+/// The given or discovered suffixes, shortest first.
+async fn suffixes(scope: &Arc<Scope>, options: &Options) -> Result<Vec<Suffix>> {
+    if let Some(bad) = options.suffixes.iter().find(|suffix| !dn::is_valid(suffix)) {
+        return Err(Error::BadSuffix(bad.clone()));
+    }
+    let spellings = match options.suffixes.is_empty() {
+        true => discover_suffixes(scope).await?,
+        false => options.suffixes.clone(),
+    };
+    let mut suffixes: Vec<Suffix> = spellings.into_iter().map(|shown| Suffix { normal: dn::normalize(&shown), shown }).collect();
+    suffixes.sort_by(|a, b| (a.normal.len(), &a.normal).cmp(&(b.normal.len(), &b.normal)));
+    suffixes.dedup_by(|a, b| a.normal == b.normal);
+    Ok(suffixes)
+}

@@ -1,0 +1,158 @@
+//! The list of the views in `sql/`.
+
+/// Where a view is computed. A scope leaves the views of a lower level to its parent, which
+/// shares them among its children.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Level {
+    /// Once for a snapshot.
+    Topology,
+    /// Once for a range of changes.
+    Changes,
+    /// For each use, with the variables of that use.
+    Query,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Keep {
+    /// Becomes part of each query that reads it.
+    No,
+    /// Computed once. It is small enough to send to a cluster as `VALUES`.
+    Small,
+    /// Computed once on one machine, and a plain view on a cluster.
+    Large,
+}
+
+#[derive(Debug)]
+pub(crate) struct View {
+    pub name: &'static str,
+    pub sql: &'static str,
+    pub level: Level,
+    pub keep: Keep,
+    /// What `${rows}` stands for, in a file that serves several views.
+    pub rows: Option<&'static str>,
+}
+
+macro_rules! views {
+    ($($level:ident $directory:literal { $($name:ident $(= $file:ident($rows:ident))? : $keep:ident,)* })*) => {
+        &[$($(View {
+            name: stringify!($name),
+            sql: views!(@sql $directory $($file)? $name),
+            level: Level::$level,
+            keep: Keep::$keep,
+            rows: views!(@rows $($rows)?),
+        },)*)*]
+    };
+    (@sql $directory:literal $file:ident $($name:ident)?) => {
+        include_str!(concat!("../sql/", $directory, "/", stringify!($file), ".sql"))
+    };
+    (@rows) => { None };
+    (@rows $rows:ident) => { Some(stringify!($rows)) };
+}
+
+const VIEWS: &[View] = views! {
+    Topology "topology" {
+        extent: No,
+        discovered_suffixes: No,
+        all_routes: Small,
+        peers: Small,
+        routes_with_sender = with_sender(every_route): No,
+        route_facts: Small,
+        receipts: Small,
+        origins: Small,
+        holders: Small,
+        silent_servers: No,
+        silent_sessions: No,
+        silent_sessions_with_sender = with_sender(silent_sessions): No,
+        silent_holders: Small,
+        replicas: Small,
+        route_keys: Small,
+        breaks: Small,
+        coverage: Small,
+        json_client_writes: Large,
+        unowned_changes: Large,
+        json_origins: Small,
+        estimates: Large,
+    }
+    Changes "changes" {
+        tick_range: No,
+        tick_counts: No,
+        entry_changes: No,
+        wanted_writes: No,
+        candidates: Large,
+        estimated_candidates: No,
+        repeats: Large,
+        first_arrivals: Large,
+        change_facts: Large,
+        arrival_facts: Large,
+        hop_facts: No,
+        link_facts: No,
+        absences: No,
+        change_entries: No,
+        arrival_entries: No,
+        arrival_details: No,
+        arrival_rows: No,
+        hop_rows: No,
+    }
+    Changes "analysis" {
+        arrival_totals: Small,
+        filter_counts: No,
+        notable: No,
+        recent_sessions: No,
+        session_facts: Large,
+        working_sessions: No,
+        beats: Large,
+        link_floors: Small,
+        pair_clocks: Small,
+        pair_windows: No,
+        initialised: No,
+        expectations: Small,
+        gap_facts: Large,
+    }
+    Changes "topology" {
+        sessions_with_sender = with_sender(recent_sessions): No,
+    }
+    Changes "findings" {
+        shortfalls: Small,
+        unsent: No,
+        periods: Large,
+        stalls: No,
+        backlogs: No,
+        refusals: No,
+        slow_operations: No,
+        apply_errors: No,
+        total_inits: No,
+    }
+    Query "analysis" {
+        statistics: No,
+        late_changes: No,
+        cells: Large,
+        wanted_cells: Large,
+        samples: No,
+        points: No,
+        bands: No,
+        wanted_gaps: No,
+    }
+    Query "tables" {
+        replica_names: Small,
+        pair_names: Small,
+        named_arrivals = named(arrival_entries): No,
+        named_changes = named(change_entries): No,
+        named_hops = named(hop_facts): No,
+        named_links = named(link_facts): No,
+        named_gaps = named(gap_facts): No,
+        public_operations = operations(operations): No,
+        public_arrivals = arrivals(named_arrivals): No,
+        public_changes = changes(named_changes): No,
+        public_hops = hops(named_hops): No,
+        public_links = links(named_links): No,
+        public_gaps = gaps(named_gaps): No,
+        public_sessions = sessions(session_facts): No,
+        public_clocks = clocks(clock_offsets): No,
+        public_servers = servers(server_list): No,
+        public_findings = findings(finding_list): No,
+    }
+};
+
+pub(crate) fn find(name: &str) -> Option<&'static View> {
+    VIEWS.iter().find(|view| view.name == name)
+}

@@ -21,6 +21,8 @@ mod snapshot;
 mod storage;
 mod summary;
 mod table;
+#[cfg(test)]
+mod testing;
 pub mod upkeep;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};

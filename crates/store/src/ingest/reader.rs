@@ -68,7 +68,7 @@ pub(super) fn sort(sources: &mut [Source]) {
         let time = source.first.map(|mark| mark.0);
         (
             time,
-            source.first_numbers,
+            source.simultaneous.map(Reverse),
             source.is_out_of_order(),
             Reverse(source.log.size()),
             source.name.clone(),

@@ -42,8 +42,9 @@ pub(super) struct Source<'a> {
     pub plain: bool,
     /// Of its first record. Without one, it holds only a header or unreadable lines.
     pub first: Option<Mark>,
-    /// Orders files that begin in the same second.
-    pub first_numbers: (Option<u64>, i64),
+    /// How many records have the time of the first, if a later one follows. With whole-second
+    /// stamps it orders files that begin in the same second.
+    pub simultaneous: Option<u64>,
     /// The rest of a record that began in another file.
     pub fragment: Vec<u8>,
     /// Just after the fragment.
@@ -60,7 +61,7 @@ impl<'a> Source<'a> {
                 .map_err(Error::io("read", log.name()))?
                 .is_some(),
             first: None,
-            first_numbers: (None, 0),
+            simultaneous: None,
             fragment: Vec::new(),
             start: Position {
                 offset: 0,
@@ -68,13 +69,17 @@ impl<'a> Source<'a> {
             },
         };
         let (mut chunks, mut batch) = (source.chunks(0, None, GLANCE_BYTES)?, Batch::default());
-        while source.first.is_none() && source.next(&mut chunks, &mut batch)? {
+        let mut count = 0;
+        while source.simultaneous.is_none() && source.next(&mut chunks, &mut batch)? {
             if batch.offset() == 0 {
                 source.take_fragment(batch.bytes());
             }
-            if let Some(Record { event, .. }) = batch.records().first() {
-                (source.first, source.first_numbers) =
-                    (Some(Mark::of(event)), (event.conn, event.op.number));
+            for Record { event, .. } in batch.records() {
+                if event.time != source.first.get_or_insert(Mark::of(event)).0 {
+                    source.simultaneous = Some(count);
+                    break;
+                }
+                count += 1;
             }
         }
         Ok(source)

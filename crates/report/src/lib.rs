@@ -1,13 +1,36 @@
 //! Writes replication reports as text, JSON, CSV, HTML, PNG and metrics.
+//!
+//! [`write_report`] takes a session and a [`Request`], runs the analyses and puts the files in a
+//! directory, all or none. Its writers read a [`Report`]: the results, with the [`Provenance`] that
+//! would make them again. Only the CSV is too large for that, and is streamed from the session.
+//!
+//! [`text`] is for terminals, [`rows`] for the results of SQL and [`check`] for monitoring.
+//! [`parse`] reads the options that the command line and the web form share.
 
+pub mod check;
+mod clock;
+mod colours;
+mod csv;
+mod error;
 mod format;
+mod json;
+mod output;
 pub mod parse;
+mod png;
 mod provenance;
+pub mod rows;
+mod staged;
 pub mod text;
 
 use dslag_query::model::{Charts, Summary};
+use dslag_query::store::Snapshot;
+use dslag_query::{Sampling, Session};
+pub use error::Error;
 pub use format::{DEFAULT_NAME, Format, summary_file_name};
+pub use json::write_summary;
+pub use output::{Request, Written, write_report};
 pub use provenance::{Provenance, RecordedOptions, Sources};
+pub use staged::StagedFile;
 
 /// What the writers take.
 #[derive(Clone, Debug)]
@@ -15,4 +38,41 @@ pub struct Report {
     pub summary: Summary,
     pub charts: Charts,
     pub provenance: Provenance,
+}
+
+impl Report {
+    /// Runs every analysis, the charts' bands included.
+    pub async fn analyse(
+        session: &Session,
+        snapshot: &Snapshot,
+        sampling: Sampling,
+    ) -> Result<Report, Error> {
+        Report::for_formats(session, snapshot, sampling, &Format::ALL).await
+    }
+
+    /// Leaves empty what none of `formats` shows.
+    async fn for_formats(
+        session: &Session,
+        snapshot: &Snapshot,
+        sampling: Sampling,
+        formats: &[Format],
+    ) -> Result<Report, Error> {
+        let charts = async {
+            let mut charts = Charts::default();
+            if formats.iter().any(|format| *format != Format::Csv) {
+                charts = session.charts(sampling).await?;
+            }
+            if formats.contains(&Format::Html) || formats.contains(&Format::Png) {
+                session.bands(&mut charts).await?;
+            }
+            Ok(charts)
+        };
+        let (summary, charts) = tokio::try_join!(session.summary(), charts)?;
+        let provenance = Provenance::new(Sources::of(snapshot), session.options(), sampling);
+        Ok(Report {
+            summary,
+            charts,
+            provenance,
+        })
+    }
 }

@@ -1,0 +1,202 @@
+//! Prometheus's text format. Every metric is a gauge over the period checked.
+
+use dslag_query::model::{FindingKind, Severity, Statistics, Summary, Time};
+
+use super::{Measured, Verdict};
+use crate::text::printable;
+
+type Labels<'a> = Vec<(&'static str, &'a str)>;
+
+impl Verdict {
+    /// Metrics for a textfile collector, below the status as a comment.
+    pub fn metrics(&self) -> String {
+        let mut metrics = Metrics(format!("# {}\n", self.headline()));
+        let status = f64::from(self.status().exit_code());
+        metrics.single(
+            "check_status",
+            "0 OK, 1 warning, 2 critical, 3 unknown.",
+            status,
+        );
+        if let Some(measured) = &self.measured {
+            metrics.overall(measured);
+            if let Some(summary) = &measured.health.summary {
+                metrics.lags(summary);
+                metrics.servers(summary);
+            }
+        }
+        metrics.0
+    }
+}
+
+struct Metrics(String);
+
+impl Metrics {
+    fn overall(&mut self, measured: &Measured) {
+        let health = &measured.health;
+        if let Some(newest) = health.newest {
+            self.single(
+                "newest_log_timestamp_seconds",
+                "The time of the last line of any log.",
+                unix(newest),
+            );
+        }
+        self.single(
+            "changes",
+            "Changes in the period.",
+            measured.changes() as f64,
+        );
+
+        // Zeros are written too, so that no series comes and goes.
+        let findings = health
+            .summary
+            .as_ref()
+            .map_or(&[][..], |summary| &summary.findings);
+        let counts = FindingKind::ALL.into_iter().flat_map(|kind| {
+            [Severity::Critical, Severity::Warning, Severity::Info].map(|severity| {
+                let found = findings
+                    .iter()
+                    .filter(|found| (found.kind, found.severity) == (kind, severity));
+                (
+                    vec![("kind", kind.name()), ("severity", severity.name())],
+                    found.count() as f64,
+                )
+            })
+        });
+        self.gauge("findings", "Findings in the period.", counts);
+
+        if let Some(objective) = measured.limits.objective {
+            let outcome = objective.outcome(health.late, measured.changes());
+            self.single(
+                "objective_ratio",
+                "The share of changes that should be on time.",
+                objective.percent / 100.0,
+            );
+            self.single(
+                "objective_lag_seconds",
+                "The global lag that is still on time.",
+                objective.within.seconds(),
+            );
+            self.single(
+                "on_time_ratio",
+                "The share of changes that were on time.",
+                outcome.on_time,
+            );
+            self.single(
+                "error_budget_left_ratio",
+                "The unspent share of the late changes allowed.",
+                outcome.budget_left,
+            );
+        }
+    }
+
+    fn lags(&mut self, summary: &Summary) {
+        let global = statistics(Vec::new(), &summary.global_lag);
+        self.gauge(
+            "global_lag_seconds",
+            "From a change's first arrival to its last.",
+            global,
+        );
+        let links = (summary.links.iter()).map(|link| {
+            (
+                vec![("sender", &*link.sender), ("receiver", &*link.receiver)],
+                link,
+            )
+        });
+        let lags = links
+            .clone()
+            .flat_map(|(labels, link)| statistics(labels, &link.lag));
+        self.gauge(
+            "link_lag_seconds",
+            "From a change's arrival on the sender to that on the receiver.",
+            lags,
+        );
+        let changes = links
+            .clone()
+            .map(|(labels, link)| (labels, link.lag.count as f64));
+        self.gauge("link_changes", "Changes that the link delivered.", changes);
+        let missing = links.map(|(labels, link)| (labels, link.missing as f64));
+        self.gauge(
+            "link_missing_changes",
+            "Missing changes that the link should have delivered.",
+            missing,
+        );
+    }
+
+    fn servers(&mut self, summary: &Summary) {
+        let servers = summary
+            .servers
+            .iter()
+            .map(|server| (vec![("server", &*server.server)], server));
+        let missing = servers
+            .clone()
+            .map(|(labels, server)| (labels, server.missing as f64));
+        self.gauge(
+            "missing_changes",
+            "Changes that never arrived on the server.",
+            missing,
+        );
+        let last_seen =
+            servers.filter_map(|(labels, server)| Some((labels, unix(server.last_seen?))));
+        self.gauge(
+            "server_log_timestamp_seconds",
+            "The time of the last line of the server's log.",
+            last_seen,
+        );
+        let offsets = (summary.clocks.iter())
+            .filter_map(|clock| Some((vec![("server", &*clock.server)], clock.offset?.seconds())));
+        self.gauge(
+            "clock_offset_seconds",
+            "How far the server's clock is ahead of the reference.",
+            offsets,
+        );
+    }
+
+    fn single(&mut self, name: &str, help: &str, value: f64) {
+        self.gauge(name, help, [(Vec::new(), value)]);
+    }
+
+    fn gauge<'a>(
+        &mut self,
+        name: &str,
+        help: &str,
+        samples: impl IntoIterator<Item = (Labels<'a>, f64)>,
+    ) {
+        self.0 += &format!("# HELP dslag_{name} {help}\n# TYPE dslag_{name} gauge\n");
+        for (labels, value) in samples {
+            let labels: Vec<String> = labels
+                .iter()
+                .map(|(label, text)| format!("{label}=\"{}\"", quoted(text)))
+                .collect();
+            self.0 += &match labels.is_empty() {
+                true => format!("dslag_{name} {value}\n"),
+                false => format!("dslag_{name}{{{}}} {value}\n", labels.join(",")),
+            };
+        }
+    }
+}
+
+fn statistics<'a>(labels: Labels<'a>, lag: &Statistics) -> Vec<(Labels<'a>, f64)> {
+    let figures = [
+        ("average", lag.average),
+        ("median", lag.median),
+        ("p95", lag.p95),
+        ("p99", lag.p99),
+        ("maximum", lag.maximum),
+    ];
+    (figures.into_iter().filter(|_| lag.count > 0))
+        .map(|(name, value)| {
+            (
+                [&labels[..], &[("statistic", name)]].concat(),
+                value.seconds(),
+            )
+        })
+        .collect()
+}
+
+fn quoted(text: &str) -> String {
+    printable(text).replace('\\', r"\\").replace('"', "\\\"")
+}
+
+fn unix(time: Time) -> f64 {
+    time.timestamp_millis() as f64 / 1e3
+}

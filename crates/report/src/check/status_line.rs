@@ -1,0 +1,90 @@
+use dslag_query::model::{Nanos, Severity};
+
+use super::{Measured, Status, Verdict};
+use crate::clock::Decimal;
+use crate::text::printable;
+
+impl Verdict {
+    /// One line, as Nagios, Icinga and their kin read it, with performance data after the `|`.
+    pub fn status_line(&self) -> String {
+        match &self.measured {
+            Some(measured) => format!(
+                "{} | {}",
+                self.headline(),
+                performance_data(measured).join(" ")
+            ),
+            None => self.headline(),
+        }
+    }
+
+    pub(super) fn headline(&self) -> String {
+        let status = match self.status() {
+            Status::Ok => "OK",
+            Status::Warning => "WARNING",
+            Status::Critical => "CRITICAL",
+            Status::Unknown => "UNKNOWN",
+        };
+        let reasons: Vec<&str> = self
+            .reasons
+            .iter()
+            .map(|(_, text)| text.trim_end_matches('.'))
+            .collect();
+        // A `|` in a name or DN would begin the performance data.
+        format!(
+            "REPLICATION {status} - {}",
+            printable(&reasons.join("; ")).replace('|', "¦")
+        )
+    }
+}
+
+fn performance_data(measured: &Measured) -> Vec<String> {
+    let Measured {
+        health,
+        limits,
+        age,
+    } = measured;
+    let summary = health.summary.as_ref();
+    let lag = summary
+        .map(|summary| summary.global_lag)
+        .unwrap_or_default();
+    let missing: u64 = summary
+        .iter()
+        .flat_map(|summary| &summary.servers)
+        .map(|server| server.missing)
+        .sum();
+    let findings = |severity| {
+        let findings = summary.iter().flat_map(|summary| &summary.findings);
+        findings
+            .filter(|finding| finding.severity == severity)
+            .count()
+    };
+    let seconds = |value: Nanos| format!("{}s", Decimal::<3>(value));
+    let mut data = vec![
+        format!(
+            "max_lag={};{};{};0",
+            seconds(lag.maximum),
+            limits.warn.seconds(),
+            limits.crit.seconds()
+        ),
+        format!("p99_lag={};;;0", seconds(lag.p99)),
+        format!("median_lag={};;;0", seconds(lag.median)),
+        format!("changes={};;;0", lag.count),
+        format!("missing={missing};;;0"),
+        format!("critical_findings={};;0;0", findings(Severity::Critical)),
+        format!("warning_findings={};;;0", findings(Severity::Warning)),
+    ];
+    data.extend(age.map(|age| format!("data_age={:.0}s", age.seconds())));
+    if let Some(objective) = limits.objective {
+        let outcome = objective.outcome(health.late, lag.count);
+        data.push(format!(
+            "on_time={:.3}%;{}:;;0;100",
+            outcome.on_time * 100.0,
+            objective.percent
+        ));
+        data.push(format!(
+            "error_budget_left={:.1}%;0:",
+            outcome.budget_left * 100.0
+        ));
+    }
+    data
+}

@@ -1,0 +1,73 @@
+use std::io::{self, Write};
+
+use dslag_query::model::Link;
+use serde_json::{Value, json};
+
+use super::{Object, TimeRange};
+use crate::Report;
+
+/// Writes the summary JSON.
+pub fn write_summary(report: &Report, mut out: impl Write) -> io::Result<()> {
+    let Report {
+        summary,
+        provenance,
+        ..
+    } = report;
+    let document = json!({
+        "analysis_summary": figures(report),
+        "caveats": summary.caveats,
+        "findings": summary.findings,
+        "links": summary.links.iter().map(link).collect::<Vec<_>>(),
+        "clocks": summary.clocks,
+        "servers": summary.servers,
+        "warnings": provenance.sources.warnings,
+        "version": provenance.version,
+        "snapshot": provenance.sources.snapshot,
+        "options": provenance.options,
+    });
+    serde_json::to_writer_pretty(&mut out, &document)?;
+    writeln!(out)
+}
+
+fn figures(report: &Report) -> Value {
+    let (summary, sources) = (&report.summary, &report.provenance.sources);
+    let (lag, hop_lag) = (&summary.global_lag, &summary.hop_lag);
+    json!({
+        "total_servers": summary.servers.len(),
+        "configured_log_dirs": sources.configured,
+        "processed_log_dirs": sources.processed,
+        "skipped_log_dirs": sources.skipped,
+        "analyzed_logs": lag.count,
+        "total_updates": summary.arrivals,
+        "minimum_lag": lag.minimum,
+        "maximum_lag": lag.maximum,
+        "average_lag": lag.average,
+        "median_lag": lag.median,
+        "p95_lag": lag.p95,
+        "p99_lag": lag.p99,
+        "minimum_hop_lag": hop_lag.minimum,
+        "maximum_hop_lag": hop_lag.maximum,
+        "average_hop_lag": hop_lag.average,
+        "median_hop_lag": hop_lag.median,
+        "p95_hop_lag": hop_lag.p95,
+        "p99_hop_lag": hop_lag.p99,
+        "total_hops": hop_lag.count,
+        "updates_by_suffix": Object(summary.arrivals_by_suffix.iter().cloned()),
+        "time_range": TimeRange::of(report),
+    })
+}
+
+fn link(link: &Link) -> Value {
+    json!({
+        "sender": link.sender,
+        "receiver": link.receiver,
+        "changes": link.lag.count,
+        "missing": link.missing,
+        "minimum": link.lag.minimum,
+        "average": link.lag.average,
+        "median": link.lag.median,
+        "p95": link.lag.p95,
+        "p99": link.lag.p99,
+        "maximum": link.lag.maximum,
+    })
+}

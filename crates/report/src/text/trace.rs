@@ -1,0 +1,215 @@
+use chrono::FixedOffset;
+use dslag_query::model::{Arrival, Change, Gap, GapStatus, Severity};
+
+use super::Align::{Left, Right};
+use super::{Columns, Palette, printable};
+use crate::clock::zone_name;
+
+/// A change's way through the servers, as a tree in which each server hangs from its real sender.
+pub fn trace(change: &Change, zone: FixedOffset, palette: Palette) -> String {
+    let title = [
+        Some(change.csn.to_string()),
+        change.kind.clone(),
+        change.dn.clone(),
+    ];
+    let title: Vec<String> = title.into_iter().flatten().collect();
+    let mut lines = vec![
+        palette.bold(&printable(&title.join("  "))),
+        format!(
+            "  suffix {}, global lag {}, times in {}",
+            printable(&change.suffix),
+            change.global_lag,
+            zone_name(zone)
+        ),
+    ];
+    let tree = Columns::lines(&[Left, Left, Right, Left, Left], &Tree::rows(change, zone));
+    lines.extend(tree.iter().map(|line| format!("  {line}")));
+    lines.extend(change.gaps.iter().map(|gap| not_reached(gap, palette)));
+    lines.join("\n") + "\n"
+}
+
+fn not_reached(gap: &Gap, palette: Palette) -> String {
+    let (severity, label, why) = match gap.status {
+        GapStatus::Missing => (
+            Severity::Critical,
+            "not reached",
+            format!("missing, though its log goes on for {}", gap.age),
+        ),
+        GapStatus::Skipped => (
+            Severity::Info,
+            "not reached",
+            "skipped: replication went on without it".to_owned(),
+        ),
+        GapStatus::Unknown => (
+            Severity::Info,
+            "not seen on",
+            "unknown: its log cannot tell".to_owned(),
+        ),
+    };
+    format!(
+        "  {} {} ({why})",
+        palette.severity(severity, label),
+        printable(&gap.server)
+    )
+}
+
+struct Tree<'a> {
+    change: &'a Change,
+    zone: FixedOffset,
+    /// Taking each arrival out as it is drawn ends even a circle of senders.
+    undrawn: Vec<&'a Arrival>,
+    rows: Vec<[String; 5]>,
+}
+
+impl<'a> Tree<'a> {
+    fn rows(change: &'a Change, zone: FixedOffset) -> Vec<[String; 5]> {
+        let mut tree = Tree {
+            change,
+            zone,
+            undrawn: change.arrivals.iter().collect(),
+            rows: Vec::new(),
+        };
+        if let Some(origin) = &change.origin {
+            tree.root(origin);
+        }
+        while let Some(first) = tree.undrawn.first() {
+            let root = tree.ancestor(&first.server);
+            tree.root(root);
+        }
+        tree.rows
+    }
+
+    /// The furthest known sender above a server.
+    fn ancestor(&self, server: &'a str) -> &'a str {
+        let sender = |server: &&'a str| {
+            let arrival = self
+                .undrawn
+                .iter()
+                .find(|arrival| arrival.server == *server)?;
+            arrival.sender.as_deref()
+        };
+        let chain = std::iter::successors(Some(server), sender);
+        chain.take(self.undrawn.len() + 1).last().unwrap_or(server)
+    }
+
+    fn root(&mut self, server: &str) {
+        let position = self
+            .undrawn
+            .iter()
+            .position(|arrival| arrival.server == server);
+        let arrival = position.map(|position| self.undrawn.remove(position));
+        self.draw(server, arrival, "", "");
+    }
+
+    fn draw(&mut self, server: &str, arrival: Option<&Arrival>, branch: &str, indent: &str) {
+        self.rows.push(self.row(server, arrival, branch));
+        let sent = |arrival: &mut &Arrival| arrival.sender.as_deref() == Some(server);
+        let receivers: Vec<&Arrival> = self.undrawn.extract_if(.., sent).collect();
+        for (index, receiver) in receivers.iter().enumerate() {
+            let (branch, below) = if index + 1 == receivers.len() {
+                ("└─ ", "   ")
+            } else {
+                ("├─ ", "│  ")
+            };
+            self.draw(
+                &receiver.server,
+                Some(receiver),
+                &format!("{indent}{branch}"),
+                &format!("{indent}{below}"),
+            );
+        }
+    }
+
+    fn row(&self, server: &str, arrival: Option<&Arrival>, branch: &str) -> [String; 5] {
+        let name = format!("{branch}{}", printable(server));
+        let is_origin = self.change.origin.as_deref() == Some(server);
+        let mut notes = Vec::from_iter(is_origin.then(|| "origin".to_owned()));
+        let Some(arrival) = arrival else {
+            return [
+                name,
+                "not logged".into(),
+                String::new(),
+                notes.concat(),
+                String::new(),
+            ];
+        };
+        notes.extend((!is_origin && arrival.sender.is_none()).then(|| "sender unknown".to_owned()));
+        notes.extend(arrival.estimated.then(|| "estimated".to_owned()));
+        notes.extend((arrival.err != 0).then(|| format!("failed with err={}", arrival.err)));
+        notes.extend(arrival.duration.map(|duration| format!("took {duration}")));
+
+        let from_estimate =
+            |sender: &Arrival| sender.estimated && arrival.sender.as_ref() == Some(&sender.server);
+        let about = if self.change.arrivals.iter().any(from_estimate) {
+            "about "
+        } else {
+            ""
+        };
+        let link_lag = arrival
+            .link_lag
+            .map(|lag| format!("{about}{}{lag}", if lag.0 < 0 { "" } else { "+" }));
+        let place = arrival
+            .file
+            .as_ref()
+            .map(|file| format!("{}:{}", printable(file), arrival.line));
+        let time = arrival
+            .time
+            .with_timezone(&self.zone)
+            .format("%Y-%m-%d %H:%M:%S%.3f");
+        [
+            name,
+            time.to_string(),
+            link_lag.unwrap_or_default(),
+            notes.join(", "),
+            place.unwrap_or_default(),
+        ]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use dslag_query::model::{Csn, Nanos, Time};
+
+    use super::*;
+
+    #[test]
+    fn every_arrival_is_drawn_once_whoever_sent_it() {
+        let mut random = fastrand::Rng::with_seed(4);
+        for _ in 0..2_000 {
+            let mut any_server = || random.bool().then(|| format!("s{}", random.u8(..7)));
+            let arrival = |number| Arrival {
+                server: format!("s{number}"),
+                time: Time::UNIX_EPOCH,
+                dn: None,
+                duration: None,
+                etime: None,
+                err: 0,
+                replicated: true,
+                estimated: false,
+                sender: any_server().or_else(&mut any_server),
+                link_lag: None,
+                file: Some("access".into()),
+                line: number,
+            };
+            let change = Change {
+                arrivals: (0..5).map(arrival).collect(),
+                origin: any_server(),
+                id: String::new(),
+                suffix: "o=x".into(),
+                csn: Csn::parse("67c6d040000000010000").unwrap(),
+                dn: None,
+                kind: None,
+                global_lag: Nanos(0),
+                gaps: Vec::new(),
+            };
+            let text = trace(&change, FixedOffset::east_opt(0).unwrap(), Palette::Plain);
+            for number in 0..5 {
+                assert_eq!(
+                    text.matches(&format!("access:{number}")).count(),
+                    1,
+                    "{text}"
+                );
+            }
+        }
+    }
+}

@@ -2,4 +2,9 @@
 
 pub mod support;
 
+mod check;
+mod log_text;
+mod query_command;
+mod report;
+mod trace;
 mod usage;

@@ -12,9 +12,59 @@ fn wrong_usage_exits_2_with_nothing_on_stdout() {
 }
 
 #[test]
+fn a_bad_value_is_named_before_anything_is_read() {
+    for (options, named) in [
+        ("--start-time 2026-13-01", "2026-13-01"),
+        (
+            "--start-time 2026-12-21 --end-time 2026-12-20",
+            "is after the end time",
+        ),
+        ("--utc-offset -2500", "-2500"),
+        ("--lag-time-lowest 5x", "5x"),
+        ("--grace -5", "-5"),
+        ("--suffixes o=ipaca example.com", "example.com"),
+        ("--address ldap1", "ldap1"),
+        ("--clock-offset ldap1=fast", "ldap1=fast"),
+        ("--memory-limit lots", "lots"),
+        ("--output-format pdf", "pdf"),
+        (
+            "--only-fully-replicated --only-not-replicated",
+            "--only-not-replicated",
+        ),
+        ("--dataset data", "--dataset"),
+        ("--snapshot 1", "--snapshot"),
+    ] {
+        let run = dslag(&format!("report --log-dirs /no/such/logs {options}")).exits(2);
+        assert_contains(&run.stderr, named);
+    }
+}
+
+#[test]
+fn help_has_examples() {
+    for command in [
+        "",
+        "report",
+        "lag-report",
+        "query",
+        "trace",
+        "check",
+        "completions",
+        "man",
+    ] {
+        assert_contains(
+            &dslag(command).arg("--help").ok().stdout,
+            "Examples:\n  dslag ",
+        );
+    }
+}
+
+#[test]
 fn completions_know_the_commands() {
     for shell in ["bash", "zsh", "fish"] {
-        assert_contains(&dslag("completions").arg(shell).ok().stdout, "man");
+        assert_contains(
+            &dslag("completions").arg(shell).ok().stdout,
+            "only-not-replicated",
+        );
     }
 }
 

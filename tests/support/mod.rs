@@ -1,12 +1,14 @@
 //! What the tests share: [`dslag`] runs the binary, and [`Capture`] finds the sample logs.
 
 mod capture;
+mod report;
 mod run;
 
 use std::fs;
 use std::path::Path;
 
 pub use capture::Capture;
+pub use report::{Report, csv_rows, file_names};
 pub use run::{Dslag, Run, dslag};
 use serde_json::Value;
 pub use tempfile::TempDir;
@@ -18,6 +20,11 @@ pub fn temp_dir() -> TempDir {
 #[track_caller]
 pub fn read_json(path: impl AsRef<Path>) -> Value {
     serde_json::from_slice(&fs::read(path).unwrap()).unwrap()
+}
+
+/// A command that reads a capture's logs.
+pub fn on(capture: &str, words: &str) -> Dslag {
+    dslag(words).log_dirs(&Capture::named(capture).servers())
 }
 
 /// Adds logs to a dataset.
@@ -39,12 +46,7 @@ pub fn query(dataset: &Path, sql: &str) -> Vec<Value> {
 /// Runs a `report` command into a temporary directory, and gives its summary JSON.
 #[track_caller]
 pub fn summary(report: Dslag) -> Value {
-    let out = temp_dir();
-    report
-        .args(["--output-format", "json"])
-        .option("--output-dir", out.path())
-        .ok();
-    read_json(out.path().join("replication_analysis_summary.json"))
+    Report::of(report, "json").summary()
 }
 
 #[track_caller]

@@ -63,3 +63,14 @@ pub fn is_closed_pipe(error: &anyhow::Error) -> bool {
     let own = error.downcast_ref::<io::Error>();
     own.is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
 }
+
+/// The first paragraph of clap's message.
+pub fn in_one_line(mistake: &clap::Error) -> String {
+    let text = mistake.to_string();
+    let lines = text.trim_start_matches("error: ").lines();
+    lines
+        .map(str::trim)
+        .take_while(|line| !line.is_empty())
+        .collect::<Vec<_>>()
+        .join(" ")
+}

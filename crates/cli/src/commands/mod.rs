@@ -1,9 +1,13 @@
 //! The command line. Each command has a file with its `Args` and its `run`.
 
+pub mod check;
 mod completions;
 mod dataset;
 mod ingest;
 mod man;
+mod query;
+mod report;
+mod trace;
 
 use anyhow::Result;
 use clap::{Parser, Subcommand};
@@ -30,6 +34,10 @@ pub struct Cli {
 #[derive(Subcommand)]
 pub enum Command {
     Ingest(ingest::Args),
+    Report(report::Args),
+    Trace(trace::Args),
+    Query(query::Args),
+    Check(check::Args),
     Completions(completions::Args),
     Man(man::Args),
 }
@@ -39,6 +47,10 @@ impl Command {
     pub async fn run(self) -> Result<u8> {
         match self {
             Command::Ingest(args) => ingest::run(args)?,
+            Command::Report(args) => report::run(args).await?,
+            Command::Trace(args) => trace::run(args).await?,
+            Command::Query(args) => query::run(args).await?,
+            Command::Check(args) => return check::run(args).await,
             Command::Completions(args) => completions::run(args)?,
             Command::Man(args) => man::run(args)?,
         }

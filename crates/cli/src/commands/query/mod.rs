@@ -1,0 +1,113 @@
+mod printer;
+mod script;
+mod shell;
+
+use std::fs;
+use std::io::{self, IsTerminal, Read};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail};
+use printer::{Format, Printer};
+use script::Step;
+
+use crate::failure::Usage;
+use crate::reading::{Cluster, Need, Reading};
+
+const EXAMPLES: &str = "\
+Examples:
+  dslag query --dataset data
+  dslag query --dataset data .tables
+  dslag query --dataset data '.describe links'
+  dslag query --dataset data 'SELECT sender, receiver, max(lag) FROM links GROUP BY 1, 2'
+  dslag query --log-dirs logs/slapd-* --format csv --file slow-searches.sql
+  dslag query --dataset data --format parquet --output gaps.parquet 'SELECT * FROM gaps'";
+
+/// Run SQL over operations, arrivals, changes, links, gaps and more
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// Statements, separated by semicolons. Without them they come from stdin, or a shell starts
+    sql: Option<String>,
+
+    /// Read the statements from this file; - is stdin
+    #[arg(short, long, value_name = "FILE", conflicts_with = "sql")]
+    file: Option<PathBuf>,
+
+    /// How to write the rows
+    #[arg(long, default_value = "table", ignore_case = true)]
+    format: Format,
+
+    /// Write the rows to this file, for its owner alone, in place of stdout
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+
+    #[command(flatten)]
+    reading: Reading,
+
+    #[command(flatten)]
+    cluster: Cluster,
+}
+
+pub async fn run(mut args: Args) -> Result<()> {
+    let steps = statements(&mut args)?
+        .map(|text| script::steps(&text))
+        .transpose()?;
+    check_usage(&args, steps.as_deref())?;
+    let options = args.reading.options()?;
+    let mut printer = Printer::new(args.format, args.output.as_deref())?;
+    let source = args.reading.open(Need::EveryOperation, args.cluster)?;
+    let session = source.session(options).await?;
+    let Some(steps) = steps else {
+        return shell::run(&session, printer).await;
+    };
+    for step in steps.iter().take_while(|step| **step != Step::Quit) {
+        step.run(&session, &mut printer).await?;
+    }
+    printer.finish()
+}
+
+/// Absent if a person is to type them.
+fn statements(args: &mut Args) -> Result<Option<String>> {
+    if args.file.is_none() && args.sql.is_none() {
+        args.sql = args.reading.reclaim(script::looks_like_one);
+    }
+    let bytes = match (args.sql.take(), args.file.as_deref()) {
+        (Some(sql), _) if sql != "-" => return Ok(Some(sql)),
+        (_, Some(path)) if path != Path::new("-") => {
+            fs::read(path).with_context(|| format!("cannot read {}", path.display()))?
+        }
+        _ if args.reading.takes_stdin() => {
+            bail!(Usage("stdin cannot hold both the logs and the SQL\nGive the SQL as an argument, or with --file.".into()))
+        }
+        (None, None) if io::stdin().is_terminal() => return Ok(None),
+        _ => {
+            let mut bytes = Vec::new();
+            io::stdin()
+                .read_to_end(&mut bytes)
+                .context("cannot read SQL from stdin")?;
+            bytes
+        }
+    };
+    match encoding_rs::UTF_8.decode(&bytes) {
+        (text, _, false) => Ok(Some(text.into_owned())),
+        (_, _, true) => bail!("the SQL is not UTF-8 text\nSave it as UTF-8."),
+    }
+}
+
+fn check_usage(args: &Args, steps: Option<&[Step]>) -> Result<(), Usage> {
+    let parquet = args.format == Format::Parquet;
+    let mistake = match steps {
+        None if parquet || args.output.is_some() => {
+            "the shell writes text to the terminal\nGive the SQL as an argument, or with --file."
+        }
+        Some([]) => "there is no SQL to run\nGive it as an argument, with --file or on stdin.",
+        Some(steps) if parquet && !matches!(steps, [Step::Sql(_)]) => {
+            "a Parquet file holds the rows of one SQL statement\nRun each on its own."
+        }
+        _ if parquet && args.output.is_none() && io::stdout().is_terminal() => {
+            "Parquet is not for a terminal\nAdd --output FILE."
+        }
+        _ => return Ok(()),
+    };
+    Err(Usage(mistake.to_owned()))
+}

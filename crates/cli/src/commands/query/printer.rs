@@ -1,0 +1,79 @@
+//! Sends results to stdout or a file.
+
+use std::io::{self, IsTerminal, Write};
+use std::path::Path;
+
+use anyhow::{Context, Result};
+use dslag_query::Session;
+use dslag_report::rows::{RowFormat, RowWriter};
+use dslag_report::text::printable_lines;
+use dslag_report::{Error, StagedFile};
+
+use crate::console;
+use crate::progress::Progress;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum Format {
+    Table,
+    Csv,
+    Json,
+    Parquet,
+}
+
+pub struct Printer {
+    pub format: Format,
+    file: Option<StagedFile>,
+}
+
+impl Printer {
+    pub fn new(format: Format, file: Option<&Path>) -> Result<Printer> {
+        Ok(Printer {
+            format,
+            file: file.map(StagedFile::create).transpose()?,
+        })
+    }
+
+    /// Runs a statement, and writes its rows as they come.
+    pub async fn rows(&self, session: &Session, sql: &str) -> Result<()> {
+        const UNWRITABLE: &str = "cannot write these rows in this format";
+        let format = match self.format {
+            Format::Table => RowFormat::Table,
+            Format::Csv => RowFormat::Csv,
+            Format::Json => RowFormat::Json,
+            Format::Parquet => RowFormat::Parquet,
+        };
+        let mut spinner = Some(Progress::spinner("Querying"));
+        let mut rows = session.sql(sql).await?;
+        let mut writer = RowWriter::new(format, &rows.schema(), session.options().utc_offset)
+            .context(UNWRITABLE)?;
+        while let Some(batch) = rows.next().await? {
+            let bytes = writer.encode(&batch).context(UNWRITABLE)?;
+            // The terminal may be a pager's by now.
+            spinner.take_if(|_| self.file.is_none() && !bytes.is_empty());
+            self.write(&bytes)?;
+        }
+        drop(spinner);
+        self.write(&writer.finish().context(UNWRITABLE)?)
+    }
+
+    pub fn line(&self, text: &str) -> Result<()> {
+        self.write(format!("{text}\n").as_bytes())
+    }
+
+    pub fn finish(self) -> Result<()> {
+        Ok(self.file.map_or(Ok(()), StagedFile::commit)?)
+    }
+
+    fn write(&self, bytes: &[u8]) -> Result<()> {
+        match &self.file {
+            Some(staged) => Ok(staged
+                .file()
+                .write_all(bytes)
+                .map_err(Error::writing(staged.path()))?),
+            None if io::stdout().is_terminal() => {
+                console::print_raw(printable_lines(&String::from_utf8_lossy(bytes)).as_bytes())
+            }
+            None => console::print_raw(bytes),
+        }
+    }
+}

@@ -1,0 +1,161 @@
+use std::fmt::Write;
+use std::io;
+use std::path::PathBuf;
+
+use anyhow::Result;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use dslag_query::model::Nanos;
+use dslag_query::{Options, Precision, Replication, SamplingMode};
+use dslag_report::parse::{self, TypedTime};
+use dslag_report::{DEFAULT_NAME, Format, Request, Written, text, write_report};
+use serde_json::{Map, Value, json};
+
+use crate::console;
+use crate::progress::Progress;
+use crate::reading::{Cluster, Need, Reading};
+
+const EXAMPLES: &str = "\
+Examples:
+  dslag report --log-dirs logs/slapd-* --output-dir report
+  dslag report --log-dirs sosreport-*.tar.xz --output-dir report --anonymous
+  dslag report --dataset data --output-dir report --output-format html csv png \\
+      --start-time '2026-12-20 10:00' --end-time '2026-12-20 11:00' --utc-offset -0500
+
+Every option of `dsconf replication lag-report` works here.";
+
+const OUTPUT: &str = "Output";
+const FILTERS: &str = "Filters";
+const CHARTS: &str = "Charts";
+
+/// Write a lag report with its diagnosis, and print a summary
+#[derive(clap::Args)]
+#[command(visible_alias = "lag-report", after_help = EXAMPLES)]
+pub struct Args {
+    #[command(flatten)]
+    reading: Reading,
+
+    /// Write the files here, replacing those of an earlier report
+    #[arg(long, value_name = "DIR", default_value = ".", help_heading = OUTPUT)]
+    output_dir: PathBuf,
+
+    /// The files to write beside the summary JSON
+    #[arg(long, value_name = "FORMAT", num_args = 1.., value_delimiter = ',', default_value = "html", ignore_case = true, help_heading = OUTPUT)]
+    #[arg(value_parser = PossibleValuesParser::new(Format::ALL.map(Format::name)).try_map(|name| name.parse::<Format>()))]
+    output_format: Vec<Format>,
+
+    /// Print the files' paths as JSON, in place of the summary
+    #[arg(short, long, help_heading = OUTPUT)]
+    json: bool,
+
+    /// Keep changes that reached every server that holds their suffix
+    #[arg(long, conflicts_with = "only_not_replicated", help_heading = FILTERS)]
+    only_fully_replicated: bool,
+
+    /// Keep the other changes
+    #[arg(long, help_heading = FILTERS)]
+    only_not_replicated: bool,
+
+    /// Keep changes whose global lag is above this: 90, 500ms, 5m
+    #[arg(long, value_name = "DURATION", value_parser = parse::duration, allow_negative_numbers = true, help_heading = FILTERS)]
+    lag_time_lowest: Option<Nanos>,
+
+    /// Keep changes whose etime is above this on every server
+    #[arg(long, value_name = "DURATION", value_parser = parse::duration, allow_negative_numbers = true, help_heading = FILTERS)]
+    etime_lowest: Option<Nanos>,
+
+    /// Keep changes with an arrival from this time on: 2026-12-20 10:00, a date, RFC 3339 or a log's stamp
+    #[arg(long, value_name = "TIME", value_parser = parse::time, help_heading = FILTERS)]
+    start_time: Option<TypedTime>,
+
+    /// Keep changes with an arrival up to this time; a date alone includes that day
+    #[arg(long, value_name = "TIME", value_parser = parse::time, help_heading = FILTERS)]
+    end_time: Option<TypedTime>,
+
+    /// Chart 2,000 points, 6,000 or all. The figures always come from all the data
+    #[arg(long, default_value = "balanced", ignore_case = true, help_heading = CHARTS)]
+    #[arg(value_parser = one_of([("fast", Precision::Fast), ("balanced", Precision::Balanced), ("full", Precision::Full)]))]
+    precision: Precision,
+
+    /// Chart this many points, whatever the precision; 0 is no limit
+    #[arg(long, value_name = "N", allow_negative_numbers = true, help_heading = CHARTS)]
+    max_chart_points: Option<i64>,
+
+    /// none charts every point [default: auto]
+    #[arg(long, value_name = "MODE", ignore_case = true, help_heading = CHARTS)]
+    #[arg(value_parser = one_of([("auto", SamplingMode::Auto), ("none", SamplingMode::None)]))]
+    sampling_mode: Option<SamplingMode>,
+
+    #[command(flatten)]
+    cluster: Cluster,
+}
+
+pub async fn run(args: Args) -> Result<()> {
+    let (start, end) = parse::range(args.start_time, args.end_time, args.reading.utc_offset)?;
+    let options = Options {
+        start,
+        end,
+        lag_time_lowest: args.lag_time_lowest,
+        etime_lowest: args.etime_lowest,
+        replication: match (args.only_fully_replicated, args.only_not_replicated) {
+            (true, _) => Replication::OnlyFully,
+            (_, true) => Replication::OnlyNot,
+            _ => Replication::Any,
+        },
+        ..args.reading.options()?
+    };
+    let request = Request {
+        directory: args.output_dir,
+        name: DEFAULT_NAME.to_owned(),
+        formats: args.output_format,
+        sampling: parse::sampling(args.precision, args.max_chart_points, args.sampling_mode),
+    };
+    request.check()?;
+
+    let source = args.reading.open(Need::Report, args.cluster)?;
+    let written = {
+        let _spinner = Progress::spinner("Analysing");
+        write_report(&source.session(options).await?, &source.snapshot, &request).await?
+    };
+    match args.json {
+        true => print_as_dsconf_does(&written),
+        false => print_summary(&written),
+    }
+}
+
+fn print_as_dsconf_does(written: &Written) -> Result<()> {
+    let item = |(kind, path): &(&str, PathBuf)| (kind.to_string(), path.to_string_lossy().into());
+    let items: Map<String, Value> = written.files.iter().map(item).collect();
+    let pretty = serde_json::to_string_pretty(&json!({ "type": "list", "items": items }))?;
+    // Doubling the indent gives dsconf's four spaces.
+    let lines: Vec<String> = (pretty.lines())
+        .map(|line| " ".repeat(line.len() - line.trim_start().len()) + line)
+        .collect();
+    console::print(&lines.join("\n"))
+}
+
+fn print_summary(written: &Written) -> Result<()> {
+    let mut text = text::summary(&written.report, console::palette(&io::stdout())) + "\n";
+    for (kind, path) in &written.files {
+        writeln!(
+            text,
+            "{kind:10}{}",
+            text::printable(&path.to_string_lossy())
+        )?;
+    }
+    console::print_raw(text.as_bytes())
+}
+
+/// Choices for a type that knows nothing of clap.
+fn one_of<T, const N: usize>(choices: [(&'static str, T); N]) -> impl TypedValueParser<Value = T>
+where
+    T: Copy + Send + Sync + 'static,
+{
+    PossibleValuesParser::new(choices.map(|(name, _)| name)).try_map(move |typed| {
+        let choice = choices
+            .iter()
+            .find(|(name, _)| name.eq_ignore_ascii_case(&typed));
+        choice
+            .map(|(_, value)| *value)
+            .ok_or("it is none of the choices")
+    })
+}

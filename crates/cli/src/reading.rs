@@ -1,0 +1,252 @@
+//! The options of every command that reads logs or a dataset, and the session that they open.
+
+use std::ffi::{OsStr, OsString};
+use std::path::Path;
+
+use anyhow::Result;
+use chrono::FixedOffset;
+use dslag_query::model::Nanos;
+use dslag_query::{Options, Resources, Session};
+use dslag_report::{Sources, parse};
+use dslag_store::{Dataset, IngestOptions, Keep, Location, Snapshot};
+
+use crate::console::Strict;
+use crate::failure::Usage;
+use crate::progress::Progress;
+
+const INPUT: &str = "Input";
+const ANALYSIS: &str = "Analysis";
+const PRESENTATION: &str = "Presentation";
+const RESOURCES: &str = "Resources";
+
+#[derive(clap::Args)]
+#[group(skip)]
+#[command(group = clap::ArgGroup::new("source").required(true).args(["log_dirs", "dataset"]))]
+pub struct Reading {
+    /// Read these directories, files or archives of access logs; - is stdin. NAME=PATH names the server
+    #[arg(long, value_name = "PATH", num_args = 1.., value_hint = clap::ValueHint::AnyPath, help_heading = INPUT)]
+    log_dirs: Vec<OsString>,
+
+    /// Read a dataset that `dslag ingest` made: a directory or s3://BUCKET/PREFIX
+    // A string, since clap repeats a value that it refuses, and a URL may hold a secret.
+    #[arg(long, value_name = "DIR", value_hint = clap::ValueHint::DirPath, help_heading = INPUT)]
+    dataset: Option<String>,
+
+    /// Read the dataset as it was at this snapshot [default: the latest]
+    #[arg(long, value_name = "N", conflicts_with = "log_dirs", help_heading = INPUT)]
+    snapshot: Option<u64>,
+
+    #[command(flatten)]
+    strict: Strict,
+
+    /// Analyse only these suffixes [default: all that the logs show]
+    #[arg(long, alias = "suffix", value_name = "DN", num_args = 1.., help_heading = ANALYSIS)]
+    suffixes: Vec<String>,
+
+    /// Correct lags for wrong clocks: auto, or how far each server's clock is ahead
+    #[arg(long, value_name = "auto|NAME=SECONDS", num_args = 1.., help_heading = ANALYSIS)]
+    clock_offset: Vec<String>,
+
+    /// The address from which others see a server connect, as behind NAT
+    #[arg(long, value_name = "NAME=IP", num_args = 1.., help_heading = ANALYSIS)]
+    address: Vec<String>,
+
+    /// How long a log must go on without a change before the change is missing
+    #[arg(long, value_name = "DURATION", default_value = "30s", value_parser = length_of_time, allow_hyphen_values = true, help_heading = ANALYSIS)]
+    grace: Nanos,
+
+    /// Show times at this offset from UTC, and read times without a zone in it: -0500, +05:30
+    #[arg(long, value_name = "OFFSET", default_value = "+0000", value_parser = parse::offset, allow_hyphen_values = true, help_heading = PRESENTATION)]
+    pub utc_offset: FixedOffset,
+
+    /// Leave out server names, hosts, addresses and paths
+    #[arg(long, help_heading = PRESENTATION)]
+    anonymous: bool,
+
+    /// As --anonymous, and replace DNs too
+    #[arg(long, help_heading = PRESENTATION)]
+    anonymous_entries: bool,
+
+    /// Spill to the temporary directory beyond this much memory: 512M, 2G
+    #[arg(long, value_name = "SIZE", value_parser = parse::size, help_heading = RESOURCES)]
+    memory_limit: Option<usize>,
+}
+
+#[derive(Default, clap::Args)]
+pub struct Cluster {
+    /// Run the SQL on an Apache Ballista cluster
+    #[arg(long, value_name = "df://HOST:PORT", help_heading = RESOURCES)]
+    cluster: Option<String>,
+}
+
+/// A snapshot that is ready to read. A temporary dataset lives as long as this does.
+pub struct Source {
+    pub dataset: Dataset,
+    pub snapshot: Snapshot,
+    resources: Resources,
+}
+
+/// What a command needs of its source.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Need {
+    /// Replication alone, and a reminder of the warnings that a dataset's logs gave.
+    Report,
+    Replication,
+    EveryOperation,
+}
+
+/// A duration that is not negative.
+pub fn length_of_time(text: &str) -> Result<Nanos, String> {
+    match parse::duration(text) {
+        Ok(Nanos(..0)) => Err("it must not be negative".to_owned()),
+        other => other.map_err(|invalid| invalid.to_string()),
+    }
+}
+
+impl Reading {
+    /// Only `serve` may go without a source.
+    pub fn is_given(&self) -> bool {
+        self.dataset.is_some() || !self.log_dirs.is_empty()
+    }
+
+    /// On this machine.
+    pub fn resources(&self) -> Resources {
+        Resources {
+            memory_limit: self.memory_limit,
+            cluster: None,
+        }
+    }
+
+    pub fn is_anonymous(&self) -> bool {
+        self.anonymous || self.anonymous_entries
+    }
+
+    pub fn takes_stdin(&self) -> bool {
+        self.log_dirs
+            .iter()
+            .filter_map(|path| path.to_str())
+            .any(|path| path == "-" || path.ends_with("=-"))
+    }
+
+    /// Takes back a command's operand from the list of values before it, which clap let swallow it,
+    /// as in `--log-dirs a b "SELECT 1"`. Only what cannot belong to its list is taken.
+    pub fn reclaim(&mut self, is_operand: impl Fn(&str) -> bool) -> Option<String> {
+        let exists = |path: &str| Path::new(path).exists();
+        let is_path = |text: &str| {
+            exists(text)
+                || text
+                    .split_once('=')
+                    .is_some_and(|(_, path)| path == "-" || exists(path))
+        };
+        let stray = |text: &str| is_operand(text) && !is_path(text);
+        if self.log_dirs.len() > 1
+            && self
+                .log_dirs
+                .last()
+                .and_then(|last| last.to_str())
+                .is_some_and(stray)
+        {
+            return self.log_dirs.pop()?.into_string().ok();
+        }
+        let take = |list: &mut Vec<String>, belongs: fn(&str) -> bool| match list.len() {
+            0 | 1 => None,
+            _ => list.pop_if(|last| is_operand(last) && !belongs(last)),
+        };
+        take(&mut self.clock_offset, |text| {
+            parse::clock_offsets(&[text]).is_ok()
+        })
+        .or_else(|| take(&mut self.address, |text| parse::address(text).is_ok()))
+        .or_else(|| take(&mut self.suffixes, |_| false))
+    }
+
+    /// The options that every reading command shares; the filters are left open.
+    pub fn options(&self) -> Result<Options> {
+        let of = |option: &'static str| move |invalid| Usage(format!("{option}: {invalid}"));
+        let suffixes: Result<_, _> = self
+            .suffixes
+            .iter()
+            .map(|text| parse::suffix(text))
+            .collect();
+        let addresses: Result<_, _> = self
+            .address
+            .iter()
+            .map(|text| parse::address(text))
+            .collect();
+        Ok(Options {
+            suffixes: suffixes.map_err(of("--suffixes"))?,
+            addresses: addresses.map_err(of("--address"))?,
+            clock_offsets: parse::clock_offsets(&self.clock_offset)
+                .map_err(of("--clock-offset"))?,
+            grace: self.grace,
+            anonymous: self.is_anonymous(),
+            anonymous_entries: self.anonymous_entries,
+            utc_offset: self.utc_offset,
+            ..Options::default()
+        })
+    }
+
+    /// Opens the dataset, or reads the logs into a temporary one.
+    pub fn open(&self, need: Need, cluster: Cluster) -> Result<Source> {
+        let dataset = match &self.dataset {
+            Some(text) => Dataset::open(
+                &text
+                    .parse::<Location>()
+                    .map_err(|error| Usage(error.to_string()))?,
+            )?,
+            None => self.read_logs(need)?,
+        };
+        let snapshot = dataset.snapshot(self.snapshot)?;
+        if self.dataset.is_some() && (need == Need::Report || self.strict.strict) {
+            self.strict.judge(&Sources::of(&snapshot).warnings)?;
+        }
+        let resources = Resources {
+            cluster: cluster.cluster,
+            ..self.resources()
+        };
+        Ok(Source {
+            dataset,
+            snapshot,
+            resources,
+        })
+    }
+
+    fn read_logs(&self, need: Need) -> Result<Dataset> {
+        let paths: Vec<&OsStr> = self.log_dirs.iter().map(OsString::as_os_str).collect();
+        if let Some(path) = paths
+            .iter()
+            .map(Path::new)
+            .find(|path| Dataset::is_at(path))
+        {
+            let path = path.display();
+            return Err(Usage(format!(
+                "{path} is a dataset, not logs\nRead it with --dataset {path}."
+            ))
+            .into());
+        }
+        let keep = match need {
+            Need::EveryOperation => Keep::Everything,
+            Need::Report | Need::Replication => Keep::Replication,
+        };
+        let bar = Progress::bytes("Reading logs");
+        let show = |progress: dslag_store::Progress| bar.set(progress.done, progress.total);
+        let options = IngestOptions {
+            progress: Some(&show),
+            ..IngestOptions::default()
+        };
+        let (dataset, ingested) = dslag_store::ingest_temporary(&paths, keep, options)?;
+        self.strict.judge(&ingested.warnings)?;
+        Ok(dataset)
+    }
+}
+
+impl Source {
+    pub async fn session(&self, options: Options) -> Result<Session> {
+        Ok(Session::open(
+            &self.dataset,
+            &self.snapshot,
+            options,
+            self.resources.clone(),
+        )
+        .await?)
+    }
+}

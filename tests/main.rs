@@ -8,3 +8,4 @@ mod query_command;
 mod report;
 mod trace;
 mod usage;
+mod web;

@@ -9,6 +9,7 @@ use dslag_query::{Sampling, Session};
 use futures::future::try_join_all;
 
 use crate::csv::CsvWriter;
+use crate::html::{Highlights, View};
 use crate::staged::{NewDirectories, StagedFile};
 use crate::{Error, Format, Report, json, png, summary_file_name};
 
@@ -114,7 +115,7 @@ impl Staging {
 }
 
 async fn write_document(
-    _session: &Session,
+    session: &Session,
     report: &Arc<Report>,
     format: Option<Format>,
     file: &StagedFile,
@@ -124,9 +125,10 @@ async fn write_document(
         None => on_a_thread(file, move |out| json::write_summary(&report, out)).await,
         Some(Format::Json) => on_a_thread(file, move |out| json::write_charts(&report, out)).await,
         Some(Format::Png) => on_a_thread(file, move |out| png::write_png(&report, out)).await,
-        Some(Format::Html) => Err(Error::writing(file.path())(
-            io::ErrorKind::Unsupported.into(),
-        )),
+        Some(Format::Html) => {
+            let highlights = Highlights::gather(session, &report.charts).await?;
+            on_a_thread(file, move |out| View::new(&report, &highlights).write(out)).await
+        }
         Some(Format::Csv) => Ok(()),
     }
 }

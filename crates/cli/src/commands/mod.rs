@@ -1,12 +1,14 @@
 //! The command line. Each command has a file with its `Args` and its `run`.
 
 pub mod check;
+mod cockpit;
 mod completions;
 mod dataset;
 mod ingest;
 mod man;
 mod query;
 mod report;
+mod serve;
 mod trace;
 
 use anyhow::Result;
@@ -38,6 +40,8 @@ pub enum Command {
     Trace(trace::Args),
     Query(query::Args),
     Check(check::Args),
+    Serve(serve::Args),
+    Cockpit(cockpit::Args),
     Completions(completions::Args),
     Man(man::Args),
 }
@@ -51,6 +55,8 @@ impl Command {
             Command::Trace(args) => trace::run(args).await?,
             Command::Query(args) => query::run(args).await?,
             Command::Check(args) => return check::run(args).await,
+            Command::Serve(args) => serve::run(args).await?,
+            Command::Cockpit(args) => cockpit::run(args).await?,
             Command::Completions(args) => completions::run(args)?,
             Command::Man(args) => man::run(args)?,
         }

@@ -1,0 +1,103 @@
+//! The HTML report: one file with the view components of `ui/report`, plotly.js and the data.
+//!
+//! A [`View`] is that data. The web UI shows it with the same [`ASSETS`], and fetches a
+//! [`Timeline`] alone for a zoomed range.
+
+mod assets;
+mod page;
+mod timeline;
+
+use std::cmp::Reverse;
+use std::collections::HashSet;
+use std::io::{self, Write};
+
+pub use assets::{ASSETS, Asset};
+use dslag_query::Session;
+use dslag_query::model::{Band, Change, Charts, Notable, Summary};
+pub use page::embedded_view;
+use serde::Serialize;
+pub use timeline::Timeline;
+
+use crate::{RecordedOptions, Report};
+
+/// Of the data in the page. The web UI opens old reports, so a change of layout needs a new number.
+const FORMAT: u32 = 1;
+
+/// How many of the bands' highest peaks get a point that opens their change.
+const PEAKS: usize = 200;
+
+/// Everything that the view components show of a report.
+#[derive(Serialize)]
+pub struct View<'a> {
+    format: u32,
+    about: About<'a>,
+    summary: &'a Summary,
+    timeline: Timeline,
+    /// Indexes of the timeline's changes.
+    slowest: Vec<i64>,
+    missing: Vec<i64>,
+}
+
+#[derive(Serialize)]
+struct About<'a> {
+    generator: String,
+    utc_offset: i32,
+    snapshot: u64,
+    options: &'a RecordedOptions,
+    warnings: &'a [String],
+}
+
+/// The changes that a [`View`] shows beyond those of the charts.
+pub struct Highlights {
+    notable: Notable,
+    peaks: Vec<Change>,
+}
+
+impl Highlights {
+    pub async fn gather(
+        session: &Session,
+        charts: &Charts,
+    ) -> Result<Highlights, dslag_query::Error> {
+        let ids = peaks(charts);
+        let (notable, peaks) = tokio::try_join!(session.notable(), session.changes(&ids))?;
+        Ok(Highlights { notable, peaks })
+    }
+}
+
+impl<'a> View<'a> {
+    pub fn new(report: &'a Report, highlights: &Highlights) -> View<'a> {
+        let Highlights { notable, peaks } = highlights;
+        let provenance = &report.provenance;
+        let mut timeline = Timeline::of_charts(&report.charts);
+        timeline.add_changes(peaks);
+        View {
+            format: FORMAT,
+            about: About {
+                generator: format!("dslag {}", provenance.version),
+                utc_offset: provenance.utc_offset.local_minus_utc(),
+                snapshot: provenance.sources.snapshot,
+                options: &provenance.options,
+                warnings: &provenance.sources.warnings,
+            },
+            summary: &report.summary,
+            slowest: timeline.add_changes(&notable.slowest),
+            missing: timeline.add_changes(&notable.missing),
+            timeline,
+        }
+    }
+
+    /// Writes the HTML file.
+    pub(crate) fn write(&self, out: impl Write) -> io::Result<()> {
+        page::write(self, out)
+    }
+}
+
+/// The changes behind the highest link bands, where sampling left them out.
+fn peaks(charts: &Charts) -> Vec<String> {
+    let mut seen: HashSet<&str> = charts.changes.iter().map(|change| &*change.id).collect();
+    let links = charts.link_bands.iter().flat_map(|link| &link.bands);
+    let mut bands: Vec<&Band> = links.collect();
+    bands.sort_by_key(|band| Reverse(band.maximum));
+    let unseen = bands.into_iter().filter(|band| seen.insert(&band.worst));
+    unseen.take(PEAKS).map(|band| band.worst.clone()).collect()
+}

@@ -1,0 +1,201 @@
+//! The charts and their changes, packed for a small page. `ui/report/unpack.js` reads them.
+
+use std::collections::HashMap;
+
+use dslag_query::model::{Band, Change, Charts, GapStatus, Nanos, Point, Time};
+use serde::Serialize;
+
+/// Stands for a text or a duration that is not known.
+const ABSENT: i64 = -1;
+
+/// Rows are flat lists of integers. A text is an index of `texts`, a change is an index of `ids`,
+/// and times are microseconds. In a list of points or arrivals, the time counts from the row
+/// before, the first from `epoch`; so does the change of a point.
+#[derive(Default, Serialize)]
+pub struct Timeline {
+    /// Seconds since 1970.
+    epoch: i64,
+    sampled: bool,
+    texts: Vec<String>,
+    ids: Vec<String>,
+    /// For each id: suffix, DN, global lag.
+    changes: Vec<i64>,
+    details: Vec<Details>,
+    /// Server, suffix, and points of time, change, duration.
+    arrivals: Vec<(i64, i64, Vec<i64>)>,
+    /// The two servers, and points of time, change, lag.
+    hops: Vec<(i64, i64, Vec<i64>)>,
+    band_width: i64,
+    /// Bands of start (from `epoch`), minimum, median, 95th percentile, maximum.
+    global_bands: Vec<i64>,
+    /// Sender, receiver, bands.
+    link_bands: Vec<(i64, i64, Vec<i64>)>,
+    #[serde(skip)]
+    text_indexes: HashMap<String, i64>,
+    /// With whether the change has its details.
+    #[serde(skip)]
+    change_indexes: HashMap<String, (i64, bool)>,
+}
+
+/// Change, kind, origin; arrivals of server, time, duration, sender, err, estimated, file, line;
+/// and gaps of server, status, age.
+type Details = (i64, i64, i64, Vec<i64>, Vec<i64>);
+
+impl Timeline {
+    pub fn of_charts(charts: &Charts) -> Timeline {
+        let first = charts
+            .arrivals
+            .iter()
+            .flat_map(|series| &series.points)
+            .next();
+        let mut timeline = Timeline {
+            epoch: first.map_or(0, |point| point.time.timestamp()),
+            sampled: charts.sampled,
+            band_width: micros(charts.band_width),
+            ..Timeline::default()
+        };
+        timeline.global_bands = timeline.bands(&charts.global_bands);
+        for link in &charts.link_bands {
+            let row = (
+                timeline.text(&link.sender),
+                timeline.text(&link.receiver),
+                timeline.bands(&link.bands),
+            );
+            timeline.link_bands.push(row);
+        }
+        for series in &charts.arrivals {
+            let points = timeline.points(&series.points, |point| duration(point.duration));
+            let row = (
+                timeline.text(&series.server),
+                timeline.text(&series.suffix),
+                points,
+            );
+            timeline.arrivals.push(row);
+        }
+        for series in &charts.hops {
+            let points = timeline.points(&series.points, |point| micros(point.lag));
+            let row = (
+                timeline.text(&series.from),
+                timeline.text(&series.to),
+                points,
+            );
+            timeline.hops.push(row);
+        }
+        timeline.add_changes(&charts.changes);
+        timeline
+    }
+
+    /// Changes with no charts, in the order given.
+    pub fn of_changes(changes: &[Change]) -> Timeline {
+        let mut timeline = Timeline::default();
+        timeline.add_changes(changes);
+        timeline
+    }
+
+    /// Gives the changes' indexes.
+    pub(super) fn add_changes(&mut self, changes: &[Change]) -> Vec<i64> {
+        changes
+            .iter()
+            .map(|change| self.add_details(change))
+            .collect()
+    }
+
+    fn add_details(&mut self, change: &Change) -> i64 {
+        let index = self.change(&change.id, &change.suffix, &change.dn, change.global_lag);
+        if self.change_indexes.insert(change.id.clone(), (index, true)) == Some((index, true)) {
+            return index;
+        }
+        // A hop's point knows no global lag, and any point knows only one server's spelling of the DN.
+        let row = [
+            self.text(&change.suffix),
+            self.optional(&change.dn),
+            micros(change.global_lag),
+        ];
+        self.changes[index as usize * row.len()..][..row.len()].copy_from_slice(&row);
+
+        let (mut arrivals, mut gaps, mut before) = (Vec::new(), Vec::new(), 0);
+        for arrival in &change.arrivals {
+            let time = self.time(arrival.time);
+            arrivals.extend([
+                self.text(&arrival.server),
+                time - before,
+                duration(arrival.duration),
+                self.optional(&arrival.sender),
+                arrival.err.into(),
+                arrival.estimated.into(),
+                self.optional(&arrival.file),
+                arrival.line as i64,
+            ]);
+            before = time;
+        }
+        for gap in &change.gaps {
+            let status = match gap.status {
+                GapStatus::Missing => "missing",
+                GapStatus::Skipped => "skipped",
+                GapStatus::Unknown => "unknown",
+            };
+            gaps.extend([self.text(&gap.server), self.text(status), micros(gap.age)]);
+        }
+        let (kind, origin) = (self.optional(&change.kind), self.optional(&change.origin));
+        self.details.push((index, kind, origin, arrivals, gaps));
+        index
+    }
+
+    fn points(&mut self, points: &[Point], value: impl Fn(&Point) -> i64) -> Vec<i64> {
+        let (mut rows, mut before) = (Vec::with_capacity(points.len() * 3), (0, 0));
+        for point in points {
+            let time = self.time(point.time);
+            let change = self.change(&point.change, &point.suffix, &point.dn, point.lag);
+            rows.extend([time - before.0, change - before.1, value(point)]);
+            before = (time, change);
+        }
+        rows
+    }
+
+    fn bands(&self, bands: &[Band]) -> Vec<i64> {
+        let row = |band: &Band| {
+            let [minimum, median, p95, maximum] =
+                [band.minimum, band.median, band.p95, band.maximum].map(micros);
+            [self.time(band.start), minimum, median, p95, maximum]
+        };
+        bands.iter().flat_map(row).collect()
+    }
+
+    fn change(&mut self, id: &str, suffix: &str, dn: &Option<String>, lag: Nanos) -> i64 {
+        if let Some(&(index, _)) = self.change_indexes.get(id) {
+            return index;
+        }
+        let index = self.ids.len() as i64;
+        self.ids.push(id.to_owned());
+        self.change_indexes.insert(id.to_owned(), (index, false));
+        let row = [self.text(suffix), self.optional(dn), micros(lag)];
+        self.changes.extend(row);
+        index
+    }
+
+    fn text(&mut self, text: &str) -> i64 {
+        if let Some(&index) = self.text_indexes.get(text) {
+            return index;
+        }
+        let index = self.texts.len() as i64;
+        self.texts.push(text.to_owned());
+        self.text_indexes.insert(text.to_owned(), index);
+        index
+    }
+
+    fn optional(&mut self, text: &Option<String>) -> i64 {
+        text.as_deref().map_or(ABSENT, |text| self.text(text))
+    }
+
+    fn time(&self, time: Time) -> i64 {
+        time.timestamp_micros() - self.epoch * 1_000_000
+    }
+}
+
+fn micros(length: Nanos) -> i64 {
+    length.0 / 1_000
+}
+
+fn duration(length: Option<Nanos>) -> i64 {
+    length.map_or(ABSENT, micros)
+}

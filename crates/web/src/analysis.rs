@@ -1,0 +1,157 @@
+//! Data that is kept at hand, so that a page can zoom, find and query.
+
+use std::collections::VecDeque;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
+
+use dslag_query::model::{Charts, Time};
+use dslag_query::store::{Dataset, Snapshot};
+use dslag_query::{Options, Resources, Sampling, Session};
+use dslag_report::Report;
+use dslag_report::html::Timeline;
+use tokio::sync::OnceCell;
+
+use crate::{Error, lock};
+
+/// The number of the analysis of the data that dslag was started with.
+pub(crate) const SERVED: u64 = 0;
+
+/// Each holds memory, and one of logs holds a temporary dataset.
+const KEPT: usize = 3;
+
+/// A zoomed range has every point up to this many. Three quarters of them can be arrivals.
+const DETAIL_POINTS: u64 = 40_000;
+
+/// A snapshot, and the options to analyse it with.
+#[derive(Clone)]
+pub struct Data {
+    pub dataset: Dataset,
+    pub snapshot: Arc<Snapshot>,
+    pub options: Options,
+}
+
+pub(crate) struct Analysis {
+    pub(crate) data: Data,
+    pub(crate) session: Session,
+    resources: Resources,
+    sampling: Sampling,
+    report: OnceCell<Report>,
+}
+
+impl Analysis {
+    pub(crate) async fn open(
+        data: Data,
+        sampling: Sampling,
+        resources: Resources,
+    ) -> Result<Analysis, Error> {
+        let session = Session::open(
+            &data.dataset,
+            &data.snapshot,
+            data.options.clone(),
+            resources.clone(),
+        )
+        .await?;
+        Ok(Analysis {
+            data,
+            session,
+            resources,
+            sampling,
+            report: OnceCell::new(),
+        })
+    }
+
+    pub(crate) async fn report(&self) -> Result<&Report, Error> {
+        let analyse = || Report::analyse(&self.session, &self.data.snapshot, self.sampling);
+        Ok(self.report.get_or_try_init(analyse).await?)
+    }
+
+    /// The charts of a part of the time, with bands of their own.
+    pub(crate) async fn timeline(&self, start: Time, end: Time) -> Result<Timeline, Error> {
+        let Data {
+            dataset,
+            snapshot,
+            options,
+        } = &self.data;
+        let options = Options {
+            start: Some(options.start.map_or(start, |limit| limit.max(start))),
+            end: Some(options.end.map_or(end, |limit| limit.min(end))),
+            ..options.clone()
+        };
+        let charts = async {
+            let session = Session::open(dataset, snapshot, options, self.resources.clone()).await?;
+            let sampling = Sampling {
+                max_chart_points: Some(DETAIL_POINTS),
+                ..Sampling::default()
+            };
+            let mut charts = session.charts(sampling).await?;
+            session.bands(&mut charts).await?;
+            Ok(charts)
+        };
+        match charts.await {
+            Err(dslag_query::Error::NothingMatches { .. }) => {
+                Ok(Timeline::of_charts(&Charts::default()))
+            }
+            charts => Ok(Timeline::of_charts(&charts?)),
+        }
+    }
+}
+
+struct Kept {
+    number: u64,
+    /// The summary file of the report that was written from it.
+    report: Option<PathBuf>,
+    analysis: Arc<Analysis>,
+}
+
+/// The served analysis, and the latest few that the form made.
+pub(crate) struct Analyses {
+    pub(crate) served: Option<Arc<Analysis>>,
+    latest: Mutex<VecDeque<Kept>>,
+}
+
+impl Analyses {
+    pub(crate) fn new(served: Option<Analysis>) -> Analyses {
+        Analyses {
+            served: served.map(Arc::new),
+            latest: Mutex::default(),
+        }
+    }
+
+    /// Gives its number.
+    pub(crate) fn keep(&self, analysis: Analysis, report: Option<PathBuf>) -> u64 {
+        let mut latest = lock(&self.latest);
+        let number = latest.front().map_or(SERVED, |kept| kept.number) + 1;
+        latest.push_front(Kept {
+            number,
+            report,
+            analysis: Arc::new(analysis),
+        });
+        latest.truncate(KEPT);
+        number
+    }
+
+    pub(crate) fn get(&self, number: u64) -> Result<Arc<Analysis>, Error> {
+        if number == SERVED {
+            let none = || {
+                Error::not_found(
+                    "dslag was started with no data\n  Give it --dataset or --log-dirs, or use the form.",
+                )
+            };
+            return self.served.clone().ok_or_else(none);
+        }
+        let latest = lock(&self.latest);
+        let kept = latest.iter().find(|kept| kept.number == number);
+        let gone = || {
+            Error::not_found("this data is no longer at hand\n  Choose it again under New report.")
+        };
+        kept.map(|kept| kept.analysis.clone()).ok_or_else(gone)
+    }
+
+    pub(crate) fn behind(&self, report: &Path) -> Option<u64> {
+        let latest = lock(&self.latest);
+        latest
+            .iter()
+            .find(|kept| kept.report.as_deref() == Some(report))
+            .map(|kept| kept.number)
+    }
+}

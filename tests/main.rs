@@ -3,9 +3,12 @@
 pub mod support;
 
 mod check;
+mod dataset;
+mod ingest;
 mod log_text;
 mod query_command;
 mod report;
+mod s3;
 mod trace;
 mod usage;
 mod web;

@@ -1,13 +1,44 @@
 //! `dslag dataset`
 
+mod describe;
+
+use std::io::{self, IsTerminal};
 use std::sync::Once;
 
-use anyhow::Result;
-use dslag_store::Location;
+use anyhow::{Context, Result, bail};
+use chrono::FixedOffset;
+use dslag_report::parse::{self, TypedTime};
+use dslag_report::text::counted;
+use dslag_store::upkeep::OldSnapshots;
+use dslag_store::{Dataset, Location};
 
 use crate::console;
 use crate::failure::Usage;
 use crate::progress::Progress;
+
+const EXAMPLES: &str = "\
+Examples:
+  dslag dataset info --dataset data
+  dslag dataset verify --dataset data
+  dslag dataset compact --dataset data
+  dslag dataset prune --dataset data --before \"$(date -d '1 year ago' +%F)\" --yes";
+
+/// Describe, verify, compact or prune a dataset
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    #[command(subcommand)]
+    action: Action,
+}
+
+#[derive(clap::Subcommand)]
+enum Action {
+    Info(Info),
+    /// Check every file of every snapshot against its checksums
+    Verify(Place),
+    Compact(Compact),
+    Prune(Prune),
+}
 
 #[derive(clap::Args)]
 pub(super) struct Place {
@@ -17,12 +48,146 @@ pub(super) struct Place {
     dataset: String,
 }
 
+/// Show the servers, time covered, rows, size and snapshots
+#[derive(clap::Args)]
+struct Info {
+    #[command(flatten)]
+    place: Place,
+
+    /// Describe this snapshot [default: the latest]
+    #[arg(long, value_name = "N")]
+    snapshot: Option<u64>,
+
+    /// Print JSON, which also lists each table's Parquet files
+    #[arg(long)]
+    json: bool,
+}
+
+/// Merge the small files that frequent ingests leave, as a new snapshot
+#[derive(clap::Args)]
+struct Compact {
+    #[command(flatten)]
+    place: Place,
+
+    /// Also delete all earlier snapshots, and so the small files. No row is lost
+    #[arg(long)]
+    drop_snapshots: bool,
+}
+
+/// Delete what happened before a time, and all earlier snapshots
+#[derive(clap::Args)]
+struct Prune {
+    #[command(flatten)]
+    place: Place,
+
+    /// Keep the rows from this time on: 2026-12-20, "2026-12-20 10:00", RFC 3339 or a log's stamp
+    #[arg(long, value_name = "TIME", value_parser = parse::time)]
+    before: TypedTime,
+
+    /// Read a time without a zone at this offset from UTC: -0500, +05:30
+    #[arg(long, value_name = "OFFSET", default_value = "+0000", value_parser = parse::offset, allow_hyphen_values = true)]
+    utc_offset: FixedOffset,
+
+    /// Do not ask for confirmation
+    #[arg(long, short)]
+    yes: bool,
+}
+
 impl Place {
     pub fn location(&self) -> Result<Location> {
         Ok(self
             .dataset
             .parse()
             .map_err(|error: dslag_store::Error| Usage(error.to_string()))?)
+    }
+
+    fn open(&self) -> Result<Dataset> {
+        Ok(Dataset::open(&self.location()?)?)
+    }
+}
+
+pub fn run(args: Args) -> Result<()> {
+    match args.action {
+        Action::Info(args) => info(args),
+        Action::Verify(place) => verify(place),
+        Action::Compact(args) => compact(args),
+        Action::Prune(args) => prune(args),
+    }
+}
+
+fn info(args: Info) -> Result<()> {
+    let info = args.place.open()?.info(args.snapshot)?;
+    console::print(&match args.json {
+        true => serde_json::to_string_pretty(&info)?,
+        false => describe::info(&info),
+    })
+}
+
+fn verify(place: Place) -> Result<()> {
+    let verified = place
+        .open()?
+        .verify(&showing(Progress::bytes("Verifying")))?;
+    if verified.problems.is_empty() {
+        return console::print(&describe::verified(&verified));
+    }
+    for problem in &verified.problems {
+        console::error(problem.to_string().lines().next().unwrap_or_default());
+    }
+    let problems = counted(verified.problems.len() as u64, "problem");
+    bail!(
+        "the dataset has {problems}\nRestore these files from a backup, or ingest the logs that remain into a new dataset."
+    )
+}
+
+fn compact(args: Compact) -> Result<()> {
+    let old = if args.drop_snapshots {
+        OldSnapshots::Drop
+    } else {
+        OldSnapshots::Keep
+    };
+    let compacted = args
+        .place
+        .open()?
+        .compact(old, &showing(Progress::bytes("Compacting")))?;
+    console::print(&describe::compacted(&compacted))
+}
+
+fn prune(args: Prune) -> Result<()> {
+    let dataset = args.place.open()?;
+    let time = args.before.start(args.utc_offset);
+    let before = time
+        .timestamp_nanos_opt()
+        .context("--before is out of range")?;
+    let when = time
+        .with_timezone(&args.utc_offset)
+        .format("%F %T%.f %z")
+        .to_string();
+    if !args.yes {
+        let preview = dataset.preview_prune(before)?;
+        console::print(&describe::pruned(&preview, "Would delete", &when))?;
+        if preview.snapshots.is_none() {
+            return Ok(());
+        }
+        confirm()?;
+    }
+    let pruned = dataset.prune(before, &showing(Progress::bytes("Pruning")))?;
+    console::print(&describe::pruned(&pruned, "Deleted", &when))
+}
+
+fn confirm() -> Result<()> {
+    if !io::stdin().is_terminal() {
+        bail!(
+            "nothing was deleted, because there is no terminal to confirm on\nAdd --yes to delete it."
+        );
+    }
+    console::note("This cannot be undone. Delete it? [y/N]");
+    let mut answer = String::new();
+    io::stdin()
+        .read_line(&mut answer)
+        .context("cannot read the answer")?;
+    match answer.trim().to_lowercase().as_str() {
+        "y" | "yes" => Ok(()),
+        _ => bail!("nothing was deleted"),
     }
 }
 

@@ -3,8 +3,9 @@
 use std::ffi::OsString;
 
 use anyhow::Result;
-use dslag_report::text::printable;
-use dslag_store::{IngestOptions, Ingested};
+use dslag_report::text::Align::{Left, Right};
+use dslag_report::text::{Columns, counted, printable};
+use dslag_store::{Added, IngestOptions, Ingested};
 
 use super::dataset::{Place, showing};
 use crate::console::{self, Strict};
@@ -59,14 +60,18 @@ fn describe(ingested: &Ingested) -> String {
             ingested.snapshot
         );
     }
-    let mut text = format!("Snapshot {} adds:", ingested.snapshot);
-    for added in &ingested.servers {
-        text += &format!(
-            "\n  {}: {} lines, {} operations",
-            printable(&added.server),
-            added.lines,
-            added.operations
-        );
-    }
-    text
+    let row = |added: &Added| {
+        let counts = [
+            counted(added.lines, "line"),
+            counted(added.operations, "operation"),
+        ];
+        [
+            [String::new(), printable(&added.server).into_owned()],
+            counts,
+        ]
+        .concat()
+    };
+    let rows: Vec<_> = ingested.servers.iter().map(row).collect();
+    let lines = Columns::lines(&[Left, Left, Right, Right], &rows);
+    format!("Snapshot {} adds:\n{}", ingested.snapshot, lines.join("\n"))
 }

@@ -42,6 +42,7 @@ pub enum Command {
     Check(check::Args),
     Serve(serve::Args),
     Cockpit(cockpit::Args),
+    Dataset(dataset::Args),
     Completions(completions::Args),
     Man(man::Args),
 }
@@ -57,6 +58,7 @@ impl Command {
             Command::Check(args) => return check::run(args).await,
             Command::Serve(args) => serve::run(args).await?,
             Command::Cockpit(args) => cockpit::run(args).await?,
+            Command::Dataset(args) => dataset::run(args)?,
             Command::Completions(args) => completions::run(args)?,
             Command::Man(args) => man::run(args)?,
         }

@@ -1,0 +1,154 @@
+//! What the `dataset` commands print.
+
+use chrono::{DateTime, Offset, Utc};
+use dslag_report::text::Align::{Left, Right};
+use dslag_report::text::{Columns, counted, grouped, period, printable};
+use dslag_store::upkeep::{Compacted, Info, Pruned, ServerInfo, TableInfo, Verified};
+use indicatif::DecimalBytes;
+
+pub fn info(info: &Info) -> String {
+    let created = info
+        .snapshots
+        .last()
+        .map(|snapshot| format!(", made {}", snapshot.created.format("%F %T UTC")));
+    let mut facts = vec![
+        [
+            "Dataset".to_owned(),
+            format!("{} (format {})", printable(&info.dataset), info.format),
+        ],
+        [
+            "Snapshot".to_owned(),
+            format!("{}{}", info.snapshot, created.unwrap_or_default()),
+        ],
+        [
+            "Kept".to_owned(),
+            snapshots(info.oldest_snapshot, info.snapshot),
+        ],
+        [
+            "Covers".to_owned(),
+            covered(info.first_time, info.last_time),
+        ],
+        ["Size".to_owned(), DecimalBytes(info.bytes).to_string()],
+    ];
+    facts.extend(info.pruned_before.map(|time| {
+        [
+            "Pruned".to_owned(),
+            format!("before {}", time.format("%F %T UTC")),
+        ]
+    }));
+
+    let server = |server: &ServerInfo| {
+        let [name, host] = [Some(&server.server), server.host.as_ref()]
+            .map(|text| printable(text.map_or("", |text| text)).into_owned());
+        let [operations, writes] = [server.operations, server.writes].map(grouped);
+        [
+            name,
+            host,
+            covered(server.first_time, server.last_time),
+            operations,
+            writes,
+            DecimalBytes(server.bytes).to_string(),
+        ]
+    };
+    let mut servers =
+        vec![["Server", "Host", "Covers", "Operations", "Writes", "Size"].map(str::to_owned)];
+    servers.extend(info.servers.iter().map(server));
+
+    let table = |table: &TableInfo| {
+        let [rows, files] = [table.rows, table.files.len() as u64].map(grouped);
+        [
+            table.table.name().to_owned(),
+            rows,
+            files,
+            DecimalBytes(table.bytes).to_string(),
+        ]
+    };
+    let mut tables = vec![["Stored table", "Rows", "Files", "Size"].map(str::to_owned)];
+    tables.extend(info.tables.iter().map(table));
+
+    let unreadable = |server: &ServerInfo| {
+        Some(
+            printable(&format!(
+                "{}: {}",
+                server.server,
+                server.unreadable.as_ref()?
+            ))
+            .into_owned(),
+        )
+    };
+    let parts = [
+        Columns::lines(&[Left, Left], &facts),
+        Columns::lines(&[Left, Left, Left, Right, Right, Right], &servers),
+        Columns::lines(&[Left, Right, Right, Right], &tables),
+        info.servers.iter().filter_map(unreadable).collect(),
+    ];
+    parts
+        .map(|lines| lines.join("\n"))
+        .join("\n\n")
+        .trim_end()
+        .to_owned()
+}
+
+pub fn verified(verified: &Verified) -> String {
+    let (files, snapshots) = (
+        counted(verified.files, "file"),
+        counted(verified.snapshots, "snapshot"),
+    );
+    format!(
+        "The dataset is sound: {files} ({}) of {snapshots}.",
+        DecimalBytes(verified.bytes)
+    )
+}
+
+pub fn compacted(compacted: &Compacted) -> String {
+    let mut text = match compacted.merged_files {
+        0 => format!(
+            "No files need merging. The latest snapshot is {}.",
+            compacted.snapshot
+        ),
+        merged => format!(
+            "Snapshot {} has {} in place of {}.",
+            compacted.snapshot,
+            counted(compacted.new_files, "file"),
+            grouped(merged)
+        ),
+    };
+    if compacted.dropped_snapshots > 0 {
+        text += &format!(
+            " Deleted {}.",
+            counted(compacted.dropped_snapshots, "earlier snapshot")
+        );
+    }
+    text
+}
+
+pub fn pruned(pruned: &Pruned, verb: &str, when: &str) -> String {
+    let Some(numbers) = &pruned.snapshots else {
+        return format!("Nothing is from before {when}.");
+    };
+    let share = if pruned.everything {
+        ", which is EVERYTHING in the dataset"
+    } else {
+        ""
+    };
+    let mut text = format!("{verb} what is from before {when}{share}:");
+    for (table, &rows) in &pruned.rows {
+        text += &format!("\n  {} of {}", counted(rows, "row"), table.name());
+    }
+    text + &format!("\n  {}", snapshots(*numbers.start(), *numbers.end()))
+}
+
+fn snapshots(first: u64, last: u64) -> String {
+    match first == last {
+        true => format!("snapshot {first}"),
+        false => format!("snapshots {first} to {last}"),
+    }
+}
+
+fn covered(first: Option<DateTime<Utc>>, last: Option<DateTime<Utc>>) -> String {
+    first
+        .zip(last)
+        .map_or("nothing".to_owned(), |(first, last)| {
+            period(first, last, Utc.fix())
+        })
+}

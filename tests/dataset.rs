@@ -1,0 +1,256 @@
+//! `dslag dataset`, old snapshots, and damaged or foreign datasets.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use serde_json::{Value, json};
+
+use crate::ingest::{files, info, row_counts};
+use crate::support::{
+    Capture, Dslag, TempDir, assert_contains, dslag, ingest, query, summary, temp_dir,
+};
+
+/// The middle of the capture `skew`.
+const MIDDLE: &str = "2026-12-20T00:06:40Z";
+
+/// The logs of `skew`, as far as the servers had written them at some moment.
+struct Growing {
+    root: TempDir,
+    logs: Vec<PathBuf>,
+    whole: Vec<Vec<u8>>,
+}
+
+impl Growing {
+    fn new() -> Growing {
+        let root = temp_dir();
+        let logs = Capture::named("skew").unpack(root.path());
+        let whole = logs
+            .iter()
+            .map(|server| fs::read(server.join("access")).unwrap())
+            .collect();
+        Growing { root, logs, whole }
+    }
+
+    fn dataset(&self) -> PathBuf {
+        self.root.path().join("data")
+    }
+
+    fn ingest(&self, percent: usize) -> &Growing {
+        for (server, log) in self.logs.iter().zip(&self.whole) {
+            fs::write(server.join("access"), &log[..log.len() * percent / 100]).unwrap();
+        }
+        ingest(&self.dataset(), &self.logs);
+        self
+    }
+
+    fn dslag(&self, words: &str) -> Dslag {
+        dslag(words).option("--dataset", self.dataset())
+    }
+
+    fn report(&self, snapshot: u64) -> Vec<Vec<u8>> {
+        let out = temp_dir();
+        let words = format!("report --snapshot {snapshot} --output-format json csv");
+        self.dslag(&words).option("--output-dir", out.path()).ok();
+        files(out.path())
+            .iter()
+            .map(|file| fs::read(file).unwrap())
+            .collect()
+    }
+}
+
+fn table_files(dataset: &Path, table: &str) -> Vec<PathBuf> {
+    let info = info(dataset);
+    let table = info["tables"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .find(|entry| entry["table"] == table);
+    serde_json::from_value(table.unwrap()["files"].clone()).unwrap()
+}
+
+#[test]
+fn a_snapshot_outlasts_ingests_and_compaction() {
+    let logs = Growing::new();
+    let report = logs.ingest(30).ingest(60).report(2);
+    let rows = row_counts(&info(&logs.ingest(100).dataset()));
+    assert_contains(&logs.dslag("dataset compact").ok().stdout, "Snapshot 4");
+    assert!(logs.report(2) == report);
+    assert_eq!(row_counts(&info(&logs.dataset())), rows);
+    assert_eq!(
+        table_files(&logs.dataset(), "writes").len(),
+        logs.logs.len()
+    );
+    Capture::named("skew").assert_figures(&summary(logs.dslag("report")));
+    assert_contains(
+        &logs.dslag("dataset compact").ok().stdout,
+        "No files need merging",
+    );
+
+    let count = files(&logs.dataset()).len();
+    logs.dslag("dataset compact --drop-snapshots").ok();
+    assert!(files(&logs.dataset()).len() < count / 2);
+    assert_contains(
+        &logs.dslag("dataset info --snapshot 2").exits(1).stderr,
+        "snapshot 2 was pruned",
+    );
+    assert_contains(
+        &logs.dslag("dataset info --snapshot 6").exits(1).stderr,
+        "no snapshot 6",
+    );
+    logs.dslag("dataset verify").ok();
+}
+
+#[test]
+fn prune_asks_first_and_deletes_exactly_the_old_rows() {
+    let logs = Growing::new();
+    let dataset = logs.ingest(20).ingest(90).dataset();
+    let count = |condition: &str| {
+        query(
+            &dataset,
+            &format!("SELECT count(*) AS n FROM operations WHERE {condition}"),
+        )[0]["n"]
+            .clone()
+    };
+    let (old, new) = (
+        count(&format!("time < '{MIDDLE}'")),
+        count(&format!("time >= '{MIDDLE}'")),
+    );
+    assert!(old != 0 && new != 0);
+    let before = files(&dataset);
+    let asked = logs
+        .dslag("dataset prune")
+        .option("--before", MIDDLE)
+        .exits(1);
+    assert_contains(
+        &asked.stdout.replace(',', ""),
+        &format!("{old} rows of operations"),
+    );
+    assert_contains(&asked.stderr, "--yes");
+    assert_contains(
+        &logs.dslag("dataset prune --before 2001-01-01").ok().stdout,
+        "Nothing",
+    );
+    assert_eq!(files(&dataset), before);
+
+    logs.dslag("dataset prune --yes")
+        .option("--before", MIDDLE)
+        .ok();
+    assert_eq!(count("true"), new);
+    assert_eq!(info(&dataset)["first_time"], MIDDLE);
+    assert_contains(
+        &logs
+            .dslag("query --snapshot 1")
+            .arg("SELECT 1")
+            .exits(1)
+            .stderr,
+        "snapshot 1 was pruned",
+    );
+    let listed: usize = info(&dataset)["tables"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|table| table["files"].as_array().unwrap().len())
+        .sum();
+    assert_eq!(files(&dataset.join("data")).len(), listed);
+    logs.ingest(100).dslag("dataset verify").ok();
+    assert_eq!(count(&format!("time < '{MIDDLE}' AND err IS NOT NULL")), 0);
+
+    assert_contains(
+        &logs
+            .dslag("dataset prune --yes --before 2100-01-01")
+            .ok()
+            .stdout,
+        "EVERYTHING",
+    );
+    assert_eq!(
+        (count("true"), &info(&dataset)["bytes"]),
+        (json!(0), &json!(0))
+    );
+}
+
+#[test]
+fn an_absent_or_damaged_file_is_an_error_that_names_it() {
+    let dataset = Capture::named("skew").dataset();
+    let file = table_files(dataset.path(), "writes").remove(0);
+    let name = file.file_name().unwrap().to_str().unwrap();
+    let sound = fs::read(&file).unwrap();
+    let mut flipped = sound.clone();
+    flipped[sound.len() / 4] ^= 4;
+    for damaged in [Some(&flipped[..]), Some(&sound[..100]), None] {
+        damaged
+            .map_or_else(|| fs::remove_file(&file), |bytes| fs::write(&file, bytes))
+            .unwrap();
+        for command in [
+            dslag("dataset verify"),
+            dslag("query").arg("SELECT max(time) FROM arrivals"),
+        ] {
+            assert_contains(
+                &command.option("--dataset", dataset.path()).exits(1).stderr,
+                name,
+            );
+        }
+    }
+}
+
+#[test]
+fn a_damaged_or_newer_manifest_is_refused() {
+    let dataset = temp_dir();
+    let logs = &Capture::named("skew").servers()[..1];
+    ingest(dataset.path(), logs);
+    for (name, from, to, message) in [
+        (
+            "snapshots/0000000001.json",
+            "\"rows\":",
+            "\"rows\":1",
+            "0000000001.json is damaged",
+        ),
+        (
+            "snapshots/0000000001.json",
+            "\"format\":1",
+            "\"format\":2",
+            "newer than this dslag",
+        ),
+        ("dslag-dataset.json", "1", "2", "newer than this dslag"),
+    ] {
+        let path = dataset.path().join(name);
+        let sound = fs::read_to_string(&path).unwrap();
+        fs::write(&path, sound.replace(from, to)).unwrap();
+        for command in [
+            dslag("dataset info"),
+            dslag("dataset verify"),
+            dslag("ingest").paths(logs),
+        ] {
+            assert_contains(
+                &command.option("--dataset", dataset.path()).exits(1).stderr,
+                message,
+            );
+        }
+        fs::write(&path, sound).unwrap();
+    }
+}
+
+/// `fixtures/format-1` must never be made again: every later dslag has to read it as it is.
+#[test]
+fn a_dataset_of_format_1_opens_and_can_be_added_to() {
+    let logs = Growing::new();
+    let fixture = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests/fixtures/format-1");
+    for file in files(&fixture) {
+        let copy = logs.dataset().join(file.strip_prefix(&fixture).unwrap());
+        fs::create_dir_all(copy.parent().unwrap()).unwrap();
+        fs::copy(file, copy).unwrap();
+    }
+    logs.dslag("dataset verify").ok();
+    let changes = |snapshot: &str| -> Value {
+        logs.dslag("query --format json --snapshot")
+            .args([snapshot, "SELECT count(*) AS n FROM changes"])
+            .ok()
+            .json()[0]["n"]
+            .clone()
+    };
+    assert_eq!([changes("1"), changes("2")], [json!(83), json!(105)]);
+    logs.ingest(100);
+    let capture = Capture::named("skew");
+    capture.assert_figures(&summary(logs.dslag("report")));
+    let counts = |dataset: &Path| row_counts(&info(dataset))[..4].to_vec();
+    assert_eq!(counts(&logs.dataset()), counts(capture.dataset().path()));
+}

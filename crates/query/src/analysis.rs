@@ -24,7 +24,13 @@ const SESSION_MARGIN: i64 = 3_600 * Nanos::SECOND;
 pub(crate) const ALWAYS: RangeInclusive<i64> = i64::MIN / 2..=i64::MAX / 10 * 9;
 
 /// The views that the analyses read, which one pass over the slices computes together.
-const FACTS: &[&str] = &["arrival_facts", "change_facts", "hop_facts", "link_facts", "absences"];
+const FACTS: &[&str] = &[
+    "arrival_facts",
+    "change_facts",
+    "hop_facts",
+    "link_facts",
+    "absences",
+];
 
 pub(crate) struct Analysis {
     pub topology: Arc<Topology>,
@@ -51,22 +57,32 @@ pub(crate) fn set_filters(scope: &Scope, options: &Options) {
     scope.set("grace", options.grace.0);
     scope.set_or_null("etime_lowest", options.etime_lowest.map(|limit| limit.0));
     scope.set_or_null("lag_lowest", options.lag_time_lowest.map(|limit| limit.0));
-    scope.set_or_null("complete", match options.replication {
-        Replication::Any => None,
-        Replication::OnlyFully => Some(true),
-        Replication::OnlyNot => Some(false),
-    });
+    scope.set_or_null(
+        "complete",
+        match options.replication {
+            Replication::Any => None,
+            Replication::OnlyFully => Some(true),
+            Replication::OnlyNot => Some(false),
+        },
+    );
     scope.set("writes", "writes");
     scope.set("and_dn", "");
     // A cluster has no slices to bound a window, so it takes a few hours of changes at a time.
-    scope.set("window_partition", match scope.engine.is_cluster() {
-        true => "PARTITION BY change >> 32",
-        false => "",
-    });
+    scope.set(
+        "window_partition",
+        match scope.engine.is_cluster() {
+            true => "PARTITION BY change >> 32",
+            false => "",
+        },
+    );
 }
 
 fn times(options: &Options) -> RangeInclusive<i64> {
-    let bound = |time: Option<_>, open: &i64| time.map_or(*open, |time| nanos(time).clamp(*ALWAYS.start(), *ALWAYS.end()));
+    let bound = |time: Option<_>, open: &i64| {
+        time.map_or(*open, |time| {
+            nanos(time).clamp(*ALWAYS.start(), *ALWAYS.end())
+        })
+    };
     bound(options.start, ALWAYS.start())..=bound(options.end, ALWAYS.end())
 }
 
@@ -76,7 +92,13 @@ fn has_times(file: &DataFile, times: &RangeInclusive<i64>) -> bool {
 
 /// `times` and so much more on either side, by any server's own clock.
 fn as_logged(topology: &Topology, times: &RangeInclusive<i64>, margin: i64) -> RangeInclusive<i64> {
-    let margin = margin + topology.shifts.iter().map(|shift| shift.abs()).max().unwrap_or_default();
+    let margin = margin
+        + topology
+            .shifts
+            .iter()
+            .map(|shift| shift.abs())
+            .max()
+            .unwrap_or_default();
     times.start().saturating_sub(margin)..=times.end().saturating_add(margin)
 }
 
@@ -94,7 +116,10 @@ impl Analysis {
             last_tick: Option<i64>,
         }
         let times = times(options);
-        let mut range = Range { first_tick: topology.extent.first_tick, last_tick: topology.extent.last_tick };
+        let mut range = Range {
+            first_tick: topology.extent.first_tick,
+            last_tick: topology.extent.last_tick,
+        };
         if times != ALWAYS {
             let logged = as_logged(&topology, &times, 0);
             let scope = topology.scope.child(Level::Changes, 1);
@@ -115,14 +140,21 @@ impl Analysis {
         let logged = as_logged(&topology, &times, 0);
         set_logged_times(&scope, &logged);
         let near = ticks.clone();
-        scope.bind_stored(Table::Writes, move |file| slices::has_ticks(file, &near) || has_times(file, &logged));
+        scope.bind_stored(Table::Writes, move |file| {
+            slices::has_ticks(file, &near) || has_times(file, &logged)
+        });
 
         let sessions = as_logged(&topology, &times, SESSION_MARGIN);
         scope.set("sessions_start", timestamp(*sessions.start()));
         scope.set("sessions_end", timestamp(*sessions.end()));
-        scope.bind_stored(Table::Sessions, move |file| file.last_time >= *sessions.start());
+        scope.bind_stored(Table::Sessions, move |file| {
+            file.last_time >= *sessions.start()
+        });
 
-        let length = topology.extent.length.min(times.end().saturating_sub(*times.start()));
+        let length = topology
+            .extent
+            .length
+            .min(times.end().saturating_sub(*times.start()));
         scope.set("window", Clocks::window(length));
 
         let shared = Arc::new(Shared {
@@ -136,7 +168,12 @@ impl Analysis {
             shared.provide_slices(&scope);
         }
         shared.provide_clocks(&scope);
-        Analysis { topology, scope, times, shared }
+        Analysis {
+            topology,
+            scope,
+            times,
+            shared,
+        }
     }
 
     pub async fn clocks(&self) -> Result<Arc<Clocks>> {
@@ -155,7 +192,9 @@ impl Shared {
             scope.provide(view, move |scope| {
                 let shared = shared.clone();
                 async move {
-                    let gather = || async { slices::gather(&scope, shared.slices(&scope).await?, FACTS, DETAILS).await };
+                    let gather = || async {
+                        slices::gather(&scope, shared.slices(&scope).await?, FACTS, DETAILS).await
+                    };
                     Ok(shared.facts.get_or_try_init(gather).await?[index].clone())
                 }
             });
@@ -164,7 +203,13 @@ impl Shared {
             let shared = self.clone();
             scope.provide(views[0], move |scope| {
                 let shared = shared.clone();
-                async move { Ok(slices::gather(&scope, shared.slices(&scope).await?, views, &[]).await?.remove(0)) }
+                async move {
+                    Ok(
+                        slices::gather(&scope, shared.slices(&scope).await?, views, &[])
+                            .await?
+                            .remove(0),
+                    )
+                }
             });
         }
     }
@@ -180,7 +225,10 @@ impl Shared {
     }
 
     async fn slices(&self, scope: &Arc<Scope>) -> Result<Vec<Ticks>> {
-        self.slices.get_or_try_init(|| slices::cut(scope, &self.ticks)).await.cloned()
+        self.slices
+            .get_or_try_init(|| slices::cut(scope, &self.ticks))
+            .await
+            .cloned()
     }
 
     async fn clocks(&self, scope: &Arc<Scope>) -> Result<Arc<Clocks>> {

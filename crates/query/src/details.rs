@@ -5,12 +5,12 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use dslag_store::Table;
 use serde::Deserialize;
 
+use crate::Result;
 use crate::analysis::Analysis;
 use crate::engine::{Lookup, Scope};
 use crate::model::{Arrival, Change, Csn, Gap, GapStatus, Nanos, time};
 use crate::slices::{self, Ticks};
 use crate::topology::Topology;
-use crate::Result;
 
 /// Beyond so many CSNs, a cluster gets only their range, as the list would travel with each query.
 const MOST_FOR_CLUSTER: usize = 20_000;
@@ -51,13 +51,26 @@ pub(crate) fn tick_range(topology: &Topology, details: &Details) -> Option<Ticks
 }
 
 fn bind_wanted(scope: &Scope, ticks: &BTreeSet<i64>) -> Result<()> {
-    scope.bind("wanted", Lookup::default().integers("csn_tick", ticks.iter().copied()))
+    scope.bind(
+        "wanted",
+        Lookup::default().integers("csn_tick", ticks.iter().copied()),
+    )
 }
 
 /// The arrivals of those of `changes` that exist, whatever the filters choose. Gaps are left empty.
-pub(crate) async fn fetch(topology: &Topology, changes: impl IntoIterator<Item = i64>) -> Result<Details> {
+pub(crate) async fn fetch(
+    topology: &Topology,
+    changes: impl IntoIterator<Item = i64>,
+) -> Result<Details> {
     let changes: BTreeSet<i64> = changes.into_iter().collect();
-    let mut details = fetch_ticks(topology, changes.iter().map(|change| topology.tick(*change)).collect()).await?;
+    let mut details = fetch_ticks(
+        topology,
+        changes
+            .iter()
+            .map(|change| topology.tick(*change))
+            .collect(),
+    )
+    .await?;
     details.retain(|change, _| changes.contains(change));
     Ok(details)
 }
@@ -68,29 +81,46 @@ async fn fetch_ticks(topology: &Topology, ticks: BTreeSet<i64>) -> Result<Detail
         return Ok(Details::new());
     };
     let engine = &topology.scope.engine;
-    let scope = slices::slice(&topology.scope, first..=last, if first == last { 1 } else { engine.cores });
+    let scope = slices::slice(
+        &topology.scope,
+        first..=last,
+        if first == last { 1 } else { engine.cores },
+    );
     if first < last && (!engine.is_cluster() || ticks.len() <= MOST_FOR_CLUSTER) {
         bind_wanted(&scope, &ticks)?;
         scope.set("writes", "wanted_writes");
     }
     let wanted = ticks.clone();
     scope.bind_stored(Table::Writes, move |file| {
-        file.ticks.is_some_and(|(first, last)| wanted.range(first..=last).next().is_some())
+        file.ticks
+            .is_some_and(|(first, last)| wanted.range(first..=last).next().is_some())
     });
     let mut arrivals: Vec<ArrivalFact> = scope.records("arrival_details").await?;
     arrivals.retain(|arrival| ticks.contains(&topology.tick(arrival.change)));
-    arrivals.sort_unstable_by_key(|arrival| (arrival.change, arrival.time, !arrival.at_origin, arrival.server_id));
+    arrivals.sort_unstable_by_key(|arrival| {
+        (
+            arrival.change,
+            arrival.time,
+            !arrival.at_origin,
+            arrival.server_id,
+        )
+    });
 
     let mut details = Details::new();
     for arrival in arrivals {
-        let change = details.entry(arrival.change).or_insert_with(|| without_arrivals(topology, &arrival));
+        let change = details
+            .entry(arrival.change)
+            .or_insert_with(|| without_arrivals(topology, &arrival));
         add_arrival(topology, change, arrival);
     }
     let mut suffixes: HashMap<Csn, usize> = HashMap::new();
     for change in details.values() {
         *suffixes.entry(change.csn).or_default() += 1;
     }
-    for change in details.values_mut().filter(|change| suffixes[&change.csn] > 1) {
+    for change in details
+        .values_mut()
+        .filter(|change| suffixes[&change.csn] > 1)
+    {
         change.id = format!("{}@{}", change.csn, change.suffix);
     }
     Ok(details)
@@ -104,7 +134,10 @@ fn without_arrivals(topology: &Topology, first: &ArrivalFact) -> Change {
         csn,
         dn: None,
         kind: None,
-        origin: topology.replica(first.change).origin_id.map(|id| topology.server(id)),
+        origin: topology
+            .replica(first.change)
+            .origin_id
+            .map(|id| topology.server(id)),
         global_lag: Nanos(first.lag),
         arrivals: Vec::new(),
         gaps: Vec::new(),
@@ -112,7 +145,9 @@ fn without_arrivals(topology: &Topology, first: &ArrivalFact) -> Change {
 }
 
 fn add_arrival(topology: &Topology, change: &mut Change, fact: ArrivalFact) {
-    let dn = fact.dn.map(|dn| topology.names.entry(&dn, &change.suffix).into_owned());
+    let dn = fact
+        .dn
+        .map(|dn| topology.names.entry(&dn, &change.suffix).into_owned());
     if dn.is_some() && (fact.at_origin || change.dn.is_none()) {
         (change.dn, change.kind) = (dn.clone(), fact.kind);
     }
@@ -135,8 +170,12 @@ fn add_arrival(topology: &Topology, change: &mut Change, fact: ArrivalFact) {
 /// Fills in the gaps of changes that `analysis` covers.
 pub(crate) async fn add_gaps(analysis: &Analysis, details: &mut Details) -> Result<()> {
     let topology = &analysis.topology;
-    let incomplete = details.iter().filter(|(number, change)| !is_complete(topology, **number, change));
-    let ticks: BTreeSet<i64> = incomplete.map(|(number, _)| topology.tick(*number)).collect();
+    let incomplete = details
+        .iter()
+        .filter(|(number, change)| !is_complete(topology, **number, change));
+    let ticks: BTreeSet<i64> = incomplete
+        .map(|(number, _)| topology.tick(*number))
+        .collect();
     if ticks.is_empty() {
         return Ok(());
     }
@@ -149,7 +188,11 @@ pub(crate) async fn add_gaps(analysis: &Analysis, details: &mut Details) -> Resu
     gaps.sort_unstable_by_key(|gap| gap.server_id);
     for gap in gaps {
         if let Some(change) = details.get_mut(&gap.change) {
-            change.gaps.push(Gap { server: topology.server(gap.server_id), status: gap.status, age: Nanos(gap.age) });
+            change.gaps.push(Gap {
+                server: topology.server(gap.server_id),
+                status: gap.status,
+                age: Nanos(gap.age),
+            });
         }
     }
     Ok(())
@@ -157,6 +200,9 @@ pub(crate) async fn add_gaps(analysis: &Analysis, details: &mut Details) -> Resu
 
 /// Spares the analysis of gaps where there can be none.
 fn is_complete(topology: &Topology, number: i64, change: &Change) -> bool {
-    let away = change.arrivals.iter().filter(|arrival| Some(&arrival.server) != change.origin.as_ref());
+    let away = change
+        .arrivals
+        .iter()
+        .filter(|arrival| Some(&arrival.server) != change.origin.as_ref());
     away.count() + usize::from(change.origin.is_some()) >= topology.replica(number).holders
 }

@@ -23,14 +23,18 @@ pub enum Error {
         name: String,
         known: String,
     },
-    #[error("{0:?} is neither a CSN nor a DN\n  Give 20 hex digits, or a DN such as uid=ann,dc=example,dc=com.")]
+    #[error(
+        "{0:?} is neither a CSN nor a DN\n  Give 20 hex digits, or a DN such as uid=ann,dc=example,dc=com."
+    )]
     NotTraceable(String),
     #[error("{0:?} is not a DN\n  A suffix looks like dc=example,dc=com.")]
     BadSuffix(String),
     /// A mistake in the user's own SQL.
     #[error("{0}")]
     Sql(String),
-    #[error("the memory limit is too small for this query: {0}\n  Raise --memory-limit, or narrow the time range.")]
+    #[error(
+        "the memory limit is too small for this query: {0}\n  Raise --memory-limit, or narrow the time range."
+    )]
     Memory(String),
     #[error("cannot use temporary space in {directory}: {0}\n  Free some, or set TMPDIR to another directory.", directory = std::env::temp_dir().display())]
     Spill(#[source] std::io::Error),
@@ -43,7 +47,9 @@ pub enum Error {
     /// The error of a caller that takes a stream of rows.
     #[error(transparent)]
     Output(std::io::Error),
-    #[error("dslag failed in {step}: {cause}\n  This is a fault in dslag. Please report it with this message.")]
+    #[error(
+        "dslag failed in {step}: {cause}\n  This is a fault in dslag. Please report it with this message."
+    )]
     Bug { step: &'static str, cause: String },
 }
 

@@ -12,11 +12,16 @@ use crate::analysis::{self, Analysis};
 use crate::details::{self, Details};
 use crate::engine::{Engine, Lookup};
 use crate::findings::Diagnosis;
-use crate::model::{ArrivalRow, Change, Charts, Csn, Health, HopRow, Nanos, Notable, Summary, Time, nanos, time};
+use crate::model::{
+    ArrivalRow, Change, Charts, Csn, Health, HopRow, Nanos, Notable, Summary, Time, nanos, time,
+};
 use crate::summary::{self, Totals};
 use crate::topology::Topology;
 use crate::views::Level;
-use crate::{ClockOffsets, Error, Options, Resources, Result, Rows, Sampling, TableInfo, charts, streams, tables};
+use crate::{
+    ClockOffsets, Error, Options, Resources, Result, Rows, Sampling, TableInfo, charts, streams,
+    tables,
+};
 
 /// Answers questions about one snapshot. Whatever two answers have in common is computed once,
 /// also when they are asked at the same time. Dropping a future stops its work.
@@ -29,7 +34,12 @@ pub struct Session {
 }
 
 impl Session {
-    pub async fn open(dataset: &Dataset, snapshot: &Snapshot, options: Options, resources: Resources) -> Result<Session> {
+    pub async fn open(
+        dataset: &Dataset,
+        snapshot: &Snapshot,
+        options: Options,
+        resources: Resources,
+    ) -> Result<Session> {
         let engine = Engine::new(dataset, snapshot, &resources).await?;
         let as_logged = Session::new(engine.clone(), options, None).await?;
         if as_logged.options.clock_offsets != ClockOffsets::Auto {
@@ -42,15 +52,28 @@ impl Session {
         Session::new(engine, options, Some(shifts)).await
     }
 
-    async fn new(engine: Arc<Engine>, options: Options, shifts: Option<Vec<i64>>) -> Result<Session> {
+    async fn new(
+        engine: Arc<Engine>,
+        options: Options,
+        shifts: Option<Vec<i64>>,
+    ) -> Result<Session> {
         let topology = Arc::new(Topology::new(engine, &options, shifts).await?);
         analysis::set_filters(&topology.scope, &options);
-        Ok(Session { options, topology, analysis: OnceCell::new(), totals: OnceCell::new(), diagnosis: OnceCell::new() })
+        Ok(Session {
+            options,
+            topology,
+            analysis: OnceCell::new(),
+            totals: OnceCell::new(),
+            diagnosis: OnceCell::new(),
+        })
     }
 
     /// The time of the last line of any log in a snapshot.
     pub async fn newest(_: &Dataset, snapshot: &Snapshot) -> Result<Option<Time>> {
-        Ok(snapshot.files(Table::Spans).map(|file| time(file.last_time)).max())
+        Ok(snapshot
+            .files(Table::Spans)
+            .map(|file| time(file.last_time))
+            .max())
     }
 
     pub fn options(&self) -> &Options {
@@ -64,7 +87,12 @@ impl Session {
 
     /// The given or discovered suffixes.
     pub fn suffixes(&self) -> Vec<String> {
-        let mut suffixes: Vec<String> = self.topology.suffixes.iter().map(|suffix| suffix.shown.clone()).collect();
+        let mut suffixes: Vec<String> = self
+            .topology
+            .suffixes
+            .iter()
+            .map(|suffix| suffix.shown.clone())
+            .collect();
         suffixes.sort();
         suffixes
     }
@@ -91,28 +119,49 @@ impl Session {
         }
         let mut listed: Vec<Listed> = self.analysis().await?.scope.records("notable").await?;
         listed.sort_by_key(|row| row.change);
-        let details = self.with_gaps(listed.iter().map(|row| row.change).collect()).await?;
+        let details = self
+            .with_gaps(listed.iter().map(|row| row.change).collect())
+            .await?;
         let list = |missing| -> Vec<Change> {
-            listed.iter().filter(|row| row.missing == missing).filter_map(|row| details.get(&row.change).cloned()).collect()
+            listed
+                .iter()
+                .filter(|row| row.missing == missing)
+                .filter_map(|row| details.get(&row.change).cloned())
+                .collect()
         };
-        let mut notable = Notable { slowest: list(false), missing: list(true) };
-        notable.slowest.sort_by_key(|change| std::cmp::Reverse(change.global_lag));
+        let mut notable = Notable {
+            slowest: list(false),
+            missing: list(true),
+        };
+        notable
+            .slowest
+            .sort_by_key(|change| std::cmp::Reverse(change.global_lag));
         Ok(notable)
     }
 
     /// The changes of these [`Change::id`]s, which must lie in the time range, in order of CSN.
     pub async fn changes(&self, ids: &[String]) -> Result<Vec<Change>> {
-        let numbers = ids.iter().filter_map(|id| self.numbers(id)).flatten().collect();
+        let numbers = ids
+            .iter()
+            .filter_map(|id| self.numbers(id))
+            .flatten()
+            .collect();
         Ok(self.with_gaps(numbers).await?.into_values().collect())
     }
 
     /// Every chosen arrival, in order of CSN and server.
-    pub async fn each_arrival(&self, take: impl FnMut(ArrivalRow<'_>) -> io::Result<()> + Send) -> Result<()> {
+    pub async fn each_arrival(
+        &self,
+        take: impl FnMut(ArrivalRow<'_>) -> io::Result<()> + Send,
+    ) -> Result<()> {
         streams::each_arrival(self.analysis().await?, take).await
     }
 
     /// Every hop, in order of CSN and time.
-    pub async fn each_hop(&self, take: impl FnMut(HopRow<'_>) -> io::Result<()> + Send) -> Result<()> {
+    pub async fn each_hop(
+        &self,
+        take: impl FnMut(HopRow<'_>) -> io::Result<()> + Send,
+    ) -> Result<()> {
         streams::each_hop(self.analysis().await?, take).await
     }
 
@@ -125,9 +174,21 @@ impl Session {
             None => return Err(Error::NotTraceable(text.to_owned())),
         };
         let mut details = details::fetch(&self.topology, numbers).await?;
-        let times: BTreeSet<i64> = details.values().flat_map(|change| &change.arrivals).map(|arrival| nanos(arrival.time)).collect();
-        if let (Some(ticks), Some(first), Some(last)) = (details::tick_range(&self.topology, &details), times.first(), times.last()) {
-            details::add_gaps(&Analysis::new(self.topology.clone(), ticks, *first..=*last), &mut details).await?;
+        let times: BTreeSet<i64> = details
+            .values()
+            .flat_map(|change| &change.arrivals)
+            .map(|arrival| nanos(arrival.time))
+            .collect();
+        if let (Some(ticks), Some(first), Some(last)) = (
+            details::tick_range(&self.topology, &details),
+            times.first(),
+            times.last(),
+        ) {
+            details::add_gaps(
+                &Analysis::new(self.topology.clone(), ticks, *first..=*last),
+                &mut details,
+            )
+            .await?;
         }
         Ok(details.into_values().collect())
     }
@@ -138,14 +199,22 @@ impl Session {
         struct Late {
             late: u64,
         }
-        let scope = self.analysis().await?.scope.with(&[("objective", &objective.map_or(i64::MAX, |limit| limit.0))]);
+        let scope = self
+            .analysis()
+            .await?
+            .scope
+            .with(&[("objective", &objective.map_or(i64::MAX, |limit| limit.0))]);
         let (summary, late) = futures::join!(self.summary(), scope.record::<Late>("late_changes"));
         let summary = match summary {
             Err(Error::NothingMatches { filter, .. }) if filter != "--suffixes" => None,
             summary => Some(summary?),
         };
         let engine = &scope.engine;
-        Ok(Health { summary, newest: Session::newest(&engine.dataset, &engine.snapshot).await?, late: late?.late })
+        Ok(Health {
+            summary,
+            newest: Session::newest(&engine.dataset, &engine.snapshot).await?,
+            late: late?.late,
+        })
     }
 
     /// Runs one statement of the user's over [`Session::tables`]. It can change nothing and reach no file.
@@ -158,15 +227,23 @@ impl Session {
     }
 
     pub(crate) async fn analysis(&self) -> Result<&Analysis> {
-        self.analysis.get_or_try_init(|| Analysis::of_range(self.topology.clone(), &self.options)).await
+        self.analysis
+            .get_or_try_init(|| Analysis::of_range(self.topology.clone(), &self.options))
+            .await
     }
 
     pub(crate) async fn diagnosis(&self) -> Result<&Diagnosis> {
-        self.diagnosis.get_or_try_init(|| async { Diagnosis::of(self.analysis().await?, &self.options).await }).await
+        self.diagnosis
+            .get_or_try_init(|| async {
+                Diagnosis::of(self.analysis().await?, &self.options).await
+            })
+            .await
     }
 
     async fn totals(&self) -> Result<&Totals> {
-        self.totals.get_or_try_init(|| async { Totals::of(self.analysis().await?, &self.options).await }).await
+        self.totals
+            .get_or_try_init(|| async { Totals::of(self.analysis().await?, &self.options).await })
+            .await
     }
 
     async fn with_gaps(&self, numbers: Vec<i64>) -> Result<Details> {
@@ -177,12 +254,19 @@ impl Session {
 
     /// The numbers that a CSN or id can stand for; `None` if it is neither.
     fn numbers(&self, id: &str) -> Option<Vec<i64>> {
-        let (csn, suffix) = id.split_once('@').map_or((id, None), |(csn, suffix)| (csn, Some(dn::normalize(suffix))));
+        let (csn, suffix) = id.split_once('@').map_or((id, None), |(csn, suffix)| {
+            (csn, Some(dn::normalize(suffix)))
+        });
         let in_suffix = |change: &i64| {
             let own = &self.topology.suffixes[self.topology.replica(*change).suffix_id];
             suffix.as_ref().is_none_or(|suffix| *suffix == own.normal)
         };
-        Some(self.topology.changes_of(Csn::parse(csn)?).filter(in_suffix).collect())
+        Some(
+            self.topology
+                .changes_of(Csn::parse(csn)?)
+                .filter(in_suffix)
+                .collect(),
+        )
     }
 
     async fn changes_to(&self, entry: &str) -> Result<Vec<i64>> {
@@ -190,8 +274,19 @@ impl Session {
         struct Found {
             change: i64,
         }
-        let scope = self.topology.scope.child(Level::Changes, self.topology.scope.engine.cores);
-        scope.bind("wanted_entry", Lookup::default().texts("normal", [dn::normalize(entry)]))?;
-        Ok(scope.records::<Found>("entry_changes").await?.into_iter().map(|row| row.change).collect())
+        let scope = self
+            .topology
+            .scope
+            .child(Level::Changes, self.topology.scope.engine.cores);
+        scope.bind(
+            "wanted_entry",
+            Lookup::default().texts("normal", [dn::normalize(entry)]),
+        )?;
+        Ok(scope
+            .records::<Found>("entry_changes")
+            .await?
+            .into_iter()
+            .map(|row| row.change)
+            .collect())
     }
 }

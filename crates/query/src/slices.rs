@@ -28,7 +28,8 @@ const FEWEST_WRITES: u64 = 60_000;
 const BYTES_PER_WRITE: u64 = 1_000;
 
 pub(crate) fn has_ticks(file: &DataFile, ticks: &Ticks) -> bool {
-    file.ticks.is_some_and(|(first, last)| first <= *ticks.end() && last >= *ticks.start())
+    file.ticks
+        .is_some_and(|(first, last)| first <= *ticks.end() && last >= *ticks.start())
 }
 
 /// A scope in which the views of `sql/changes` see only the changes of `ticks`.
@@ -42,9 +43,14 @@ pub(crate) fn slice(parent: &Arc<Scope>, ticks: Ticks, partitions: usize) -> Arc
 
 /// How many slices run at once, and how many writes each should have.
 fn sizes(engine: &Engine) -> (usize, u64) {
-    let room = engine.memory_limit.map_or(u64::MAX, |limit| limit as u64 / BYTES_PER_WRITE);
+    let room = engine
+        .memory_limit
+        .map_or(u64::MAX, |limit| limit as u64 / BYTES_PER_WRITE);
     let at_once = (room / FEWEST_WRITES).clamp(1, engine.cores as u64);
-    (at_once as usize, (room / at_once).clamp(1_000, WRITES_PER_SLICE))
+    (
+        at_once as usize,
+        (room / at_once).clamp(1_000, WRITES_PER_SLICE),
+    )
 }
 
 /// Cuts `ticks`, which are those of `scope`, into slices of about equally many writes.
@@ -56,7 +62,10 @@ pub(crate) async fn cut(scope: &Arc<Scope>, ticks: &Ticks) -> Result<Vec<Ticks>>
     }
     let engine = &scope.engine;
     let (at_once, most) = sizes(engine);
-    let files = engine.snapshot.files(Table::Writes).filter(|file| has_ticks(file, ticks));
+    let files = engine
+        .snapshot
+        .files(Table::Writes)
+        .filter(|file| has_ticks(file, ticks));
     if engine.is_cluster() || files.map(|file| file.rows).sum::<u64>() <= most.min(FEWEST_WRITES) {
         return Ok(vec![ticks.clone()]);
     }
@@ -65,7 +74,9 @@ pub(crate) async fn cut(scope: &Arc<Scope>, ticks: &Ticks) -> Result<Vec<Ticks>>
     let total: u64 = counts.iter().map(|count| count.writes).sum();
     // A whole number of rounds, so that no core idles at the end.
     let rounds = total.div_ceil(most * at_once as u64).max(1);
-    let size = total.div_ceil(rounds * at_once as u64).max(most.min(FEWEST_WRITES));
+    let size = total
+        .div_ceil(rounds * at_once as u64)
+        .max(most.min(FEWEST_WRITES));
     let (mut slices, mut first, mut seen) = (Vec::new(), *ticks.start(), 0);
     for count in counts {
         if seen >= size * (slices.len() as u64 + 1) {
@@ -79,7 +90,11 @@ pub(crate) async fn cut(scope: &Arc<Scope>, ticks: &Ticks) -> Result<Vec<Ticks>>
 }
 
 /// The results of `work` on each slice, in order. A few run ahead.
-pub(crate) fn each<T, F>(parent: Arc<Scope>, slices: Vec<Ticks>, work: impl Fn(Arc<Scope>) -> F) -> impl Stream<Item = Result<T>>
+pub(crate) fn each<T, F>(
+    parent: Arc<Scope>,
+    slices: Vec<Ticks>,
+    work: impl Fn(Arc<Scope>) -> F,
+) -> impl Stream<Item = Result<T>>
 where
     T: Send + 'static,
     F: Future<Output = Result<T>> + Send + 'static,
@@ -91,7 +106,12 @@ where
 }
 
 /// Computes `views` slice by slice, without the columns `unused`, and keeps their rows in `scope`.
-pub(crate) async fn gather(scope: &Arc<Scope>, slices: Vec<Ticks>, views: &'static [&'static str], unused: &'static [&'static str]) -> Result<Vec<Provider>> {
+pub(crate) async fn gather(
+    scope: &Arc<Scope>,
+    slices: Vec<Ticks>,
+    views: &'static [&'static str],
+    unused: &'static [&'static str],
+) -> Result<Vec<Provider>> {
     let results = each(scope.clone(), slices, move |slice| async move {
         slice.drop_columns(unused);
         try_join_all(views.iter().map(|view| {
@@ -112,15 +132,24 @@ pub(crate) async fn gather(scope: &Arc<Scope>, slices: Vec<Ticks>, views: &'stat
             }
             let (spool, schema) = &mut kept[view];
             for batch in batches {
-                spool.push(batch.with_schema(schema.clone()).map_err(crate::Error::bug(views[view]))?)?;
+                spool.push(
+                    batch
+                        .with_schema(schema.clone())
+                        .map_err(crate::Error::bug(views[view]))?,
+                )?;
             }
         }
     }
-    kept.into_iter().map(|(spool, schema)| scope.keep(spool, schema)).collect()
+    kept.into_iter()
+        .map(|(spool, schema)| scope.keep(spool, schema))
+        .collect()
 }
 
 /// The planner can prove a column free of NULLs in one slice and not in the next.
 fn nullable(schema: &arrow::datatypes::Schema) -> arrow::datatypes::SchemaRef {
-    let fields = schema.fields().iter().map(|field| field.as_ref().clone().with_nullable(true));
+    let fields = schema
+        .fields()
+        .iter()
+        .map(|field| field.as_ref().clone().with_nullable(true));
     Arc::new(arrow::datatypes::Schema::new(fields.collect::<Vec<_>>()))
 }

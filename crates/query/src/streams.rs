@@ -10,53 +10,76 @@ use crate::engine::{integers, texts};
 use crate::model::{ArrivalRow, HopRow, Nanos, time};
 use crate::{Error, Result, slices};
 
-pub(crate) async fn each_arrival(analysis: &Analysis, mut take: impl FnMut(ArrivalRow<'_>) -> io::Result<()> + Send) -> Result<()> {
+pub(crate) async fn each_arrival(
+    analysis: &Analysis,
+    mut take: impl FnMut(ArrivalRow<'_>) -> io::Result<()> + Send,
+) -> Result<()> {
     let topology = &analysis.topology;
-    each_batch(analysis, "arrival_rows", &["err", "kind", "file", "line"], |batch| {
-        let common = Common::of(batch)?;
-        let (server, duration, etime) = (integers(batch, "server_id")?, integers(batch, "duration")?, integers(batch, "etime")?);
-        for row in 0..batch.num_rows() {
-            let change = common.change.value(row);
-            let suffix = topology.suffix(change);
-            let dn = common.dn(row).map(|dn| topology.names.entry(dn, suffix));
-            take(ArrivalRow {
-                time: time(common.time.value(row)),
-                server: &topology.names.servers[server.value(row) as usize],
-                csn: topology.csn(change),
-                suffix,
-                dn: dn.as_deref(),
-                global_lag: Nanos(common.lag.value(row)),
-                duration: duration.is_valid(row).then(|| Nanos(duration.value(row))),
-                etime: etime.is_valid(row).then(|| Nanos(etime.value(row))),
-            })
-            .map_err(Error::Output)?;
-        }
-        Ok(())
-    })
+    each_batch(
+        analysis,
+        "arrival_rows",
+        &["err", "kind", "file", "line"],
+        |batch| {
+            let common = Common::of(batch)?;
+            let (server, duration, etime) = (
+                integers(batch, "server_id")?,
+                integers(batch, "duration")?,
+                integers(batch, "etime")?,
+            );
+            for row in 0..batch.num_rows() {
+                let change = common.change.value(row);
+                let suffix = topology.suffix(change);
+                let dn = common.dn(row).map(|dn| topology.names.entry(dn, suffix));
+                take(ArrivalRow {
+                    time: time(common.time.value(row)),
+                    server: &topology.names.servers[server.value(row) as usize],
+                    csn: topology.csn(change),
+                    suffix,
+                    dn: dn.as_deref(),
+                    global_lag: Nanos(common.lag.value(row)),
+                    duration: duration.is_valid(row).then(|| Nanos(duration.value(row))),
+                    etime: etime.is_valid(row).then(|| Nanos(etime.value(row))),
+                })
+                .map_err(Error::Output)?;
+            }
+            Ok(())
+        },
+    )
     .await
 }
 
-pub(crate) async fn each_hop(analysis: &Analysis, mut take: impl FnMut(HopRow<'_>) -> io::Result<()> + Send) -> Result<()> {
+pub(crate) async fn each_hop(
+    analysis: &Analysis,
+    mut take: impl FnMut(HopRow<'_>) -> io::Result<()> + Send,
+) -> Result<()> {
     let topology = &analysis.topology;
-    each_batch(analysis, "hop_rows", &["etime", "err", "kind", "file", "line"], |batch| {
-        let (common, series) = (Common::of(batch)?, integers(batch, "series")?);
-        for row in 0..batch.num_rows() {
-            let change = common.change.value(row);
-            let (suffix, (from, to)) = (topology.suffix(change), topology.split(series.value(row) as usize));
-            let dn = common.dn(row).map(|dn| topology.names.entry(dn, suffix));
-            take(HopRow {
-                csn: topology.csn(change),
-                from_server: &topology.names.servers[from],
-                to_server: &topology.names.servers[to],
-                lag: Nanos(common.lag.value(row)),
-                time: time(common.time.value(row)),
-                suffix,
-                dn: dn.as_deref(),
-            })
-            .map_err(Error::Output)?;
-        }
-        Ok(())
-    })
+    each_batch(
+        analysis,
+        "hop_rows",
+        &["etime", "err", "kind", "file", "line"],
+        |batch| {
+            let (common, series) = (Common::of(batch)?, integers(batch, "series")?);
+            for row in 0..batch.num_rows() {
+                let change = common.change.value(row);
+                let (suffix, (from, to)) = (
+                    topology.suffix(change),
+                    topology.split(series.value(row) as usize),
+                );
+                let dn = common.dn(row).map(|dn| topology.names.entry(dn, suffix));
+                take(HopRow {
+                    csn: topology.csn(change),
+                    from_server: &topology.names.servers[from],
+                    to_server: &topology.names.servers[to],
+                    lag: Nanos(common.lag.value(row)),
+                    time: time(common.time.value(row)),
+                    suffix,
+                    dn: dn.as_deref(),
+                })
+                .map_err(Error::Output)?;
+            }
+            Ok(())
+        },
+    )
     .await
 }
 
@@ -82,23 +105,34 @@ impl Common {
     }
 }
 
-async fn each_batch(analysis: &Analysis, view: &'static str, unused: &'static [&'static str], mut take: impl FnMut(&RecordBatch) -> Result<()> + Send) -> Result<()> {
+async fn each_batch(
+    analysis: &Analysis,
+    view: &'static str,
+    unused: &'static [&'static str],
+    mut take: impl FnMut(&RecordBatch) -> Result<()> + Send,
+) -> Result<()> {
     let on_cluster = analysis.scope.engine.is_cluster();
-    let results = slices::each(analysis.scope.clone(), analysis.slices().await?, move |slice| async move {
-        slice.drop_columns(unused);
-        slice.set("and_dn", ", dn");
-        let mut rows = slice.rows(view).await?;
-        // A slice is small, and finishing it here lets it run ahead. A cluster's one result is not.
-        let mut ahead = Vec::new();
-        while !on_cluster && let Some(batch) = rows.next().await? {
-            ahead.push(batch);
-        }
-        Ok((ahead, on_cluster.then_some(rows)))
-    });
+    let results = slices::each(
+        analysis.scope.clone(),
+        analysis.slices().await?,
+        move |slice| async move {
+            slice.drop_columns(unused);
+            slice.set("and_dn", ", dn");
+            let mut rows = slice.rows(view).await?;
+            // A slice is small, and finishing it here lets it run ahead. A cluster's one result is not.
+            let mut ahead = Vec::new();
+            while !on_cluster && let Some(batch) = rows.next().await? {
+                ahead.push(batch);
+            }
+            Ok((ahead, on_cluster.then_some(rows)))
+        },
+    );
     let mut results = std::pin::pin!(results);
     while let Some((ahead, mut rest)) = results.try_next().await? {
         ahead.iter().try_for_each(&mut take)?;
-        while let Some(rows) = &mut rest && let Some(batch) = rows.next().await? {
+        while let Some(rows) = &mut rest
+            && let Some(batch) = rows.next().await?
+        {
             take(&batch)?;
         }
     }

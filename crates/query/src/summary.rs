@@ -37,24 +37,40 @@ struct Figures {
 }
 
 /// The statistics of each series of `rows`, in order of series.
-async fn statistics(analysis: &Analysis, rows: &str, series: &str, lag: &str) -> Result<Vec<(usize, Statistics)>> {
-    let scope = analysis.scope.with(&[("rows", &rows), ("series", &series), ("lag", &lag)]);
+async fn statistics(
+    analysis: &Analysis,
+    rows: &str,
+    series: &str,
+    lag: &str,
+) -> Result<Vec<(usize, Statistics)>> {
+    let scope = analysis
+        .scope
+        .with(&[("rows", &rows), ("series", &series), ("lag", &lag)]);
     let mut figures: Vec<Figures> = scope.records("statistics").await?;
     figures.sort_by_key(|row| row.series);
-    let typed = |row: Figures| (row.series, Statistics {
-        count: row.count,
-        minimum: Nanos(row.minimum),
-        average: Nanos(row.average),
-        median: Nanos(row.median),
-        p95: Nanos(row.p95),
-        p99: Nanos(row.p99),
-        maximum: Nanos(row.maximum),
-    });
+    let typed = |row: Figures| {
+        (
+            row.series,
+            Statistics {
+                count: row.count,
+                minimum: Nanos(row.minimum),
+                average: Nanos(row.average),
+                median: Nanos(row.median),
+                p95: Nanos(row.p95),
+                p99: Nanos(row.p99),
+                maximum: Nanos(row.maximum),
+            },
+        )
+    };
     Ok(figures.into_iter().map(typed).collect())
 }
 
 async fn overall(analysis: &Analysis, rows: &str, lag: &str) -> Result<Statistics> {
-    Ok(statistics(analysis, rows, "0", lag).await?.pop().unwrap_or_default().1)
+    Ok(statistics(analysis, rows, "0", lag)
+        .await?
+        .pop()
+        .unwrap_or_default()
+        .1)
 }
 
 impl Totals {
@@ -65,7 +81,11 @@ impl Totals {
         )?;
         match global_lag.count {
             0 => Err(why_nothing(analysis, options).await?),
-            changes => Ok(Totals { changes, global_lag, series }),
+            changes => Ok(Totals {
+                changes,
+                global_lag,
+                series,
+            }),
         }
     }
 
@@ -74,11 +94,19 @@ impl Totals {
     }
 
     pub fn start(&self) -> i64 {
-        self.series.iter().map(|series| series.first_time).min().unwrap_or_default()
+        self.series
+            .iter()
+            .map(|series| series.first_time)
+            .min()
+            .unwrap_or_default()
     }
 
     pub fn end(&self) -> i64 {
-        self.series.iter().map(|series| series.last_time).max().unwrap_or_default()
+        self.series
+            .iter()
+            .map(|series| series.last_time)
+            .max()
+            .unwrap_or_default()
     }
 }
 
@@ -98,31 +126,76 @@ async fn why_nothing(analysis: &Analysis, options: &Options) -> Result<Error> {
     }
     let topology = &analysis.topology;
     let nothing = |filter, hint| Ok(Error::NothingMatches { filter, hint });
-    if topology.replicas.is_empty() && !options.suffixes.is_empty() && topology.extent.first_tick.is_some() {
+    if topology.replicas.is_empty()
+        && !options.suffixes.is_empty()
+        && topology.extent.first_tick.is_some()
+    {
         let found = crate::topology::discover_suffixes(&topology.scope).await?;
-        return nothing("--suffixes", format!("The logs have changes in: {}", found.join("; ")));
+        return nothing(
+            "--suffixes",
+            format!("The logs have changes in: {}", found.join("; ")),
+        );
     }
     let left: Left = analysis.scope.record("filter_counts").await?;
-    if topology.replicas.is_empty() || (left.in_range == 0 && options.start.or(options.end).is_none()) {
-        return Ok(Error::NoChanges { servers: topology.names.servers.join(", ") });
+    if topology.replicas.is_empty()
+        || (left.in_range == 0 && options.start.or(options.end).is_none())
+    {
+        return Ok(Error::NoChanges {
+            servers: topology.names.servers.join(", "),
+        });
     }
     if left.in_range == 0 {
         let covered: Vec<Covered> = topology.scope.records("coverage").await?;
-        let spell = |nanos: Option<i64>| time(nanos.unwrap_or_default()).with_timezone(&options.utc_offset).format("%F %T %z");
-        let (first, last) = (covered.iter().map(|log| log.first_time).min(), covered.iter().map(|log| log.last_time).max());
-        nothing("--start-time and --end-time", format!("The logs cover {} to {}.", spell(first), spell(last)))
+        let spell = |nanos: Option<i64>| {
+            time(nanos.unwrap_or_default())
+                .with_timezone(&options.utc_offset)
+                .format("%F %T %z")
+        };
+        let (first, last) = (
+            covered.iter().map(|log| log.first_time).min(),
+            covered.iter().map(|log| log.last_time).max(),
+        );
+        nothing(
+            "--start-time and --end-time",
+            format!("The logs cover {} to {}.", spell(first), spell(last)),
+        )
     } else if left.slow_enough == 0 {
-        nothing("--etime-lowest", "It must be exceeded on every server that has the change. Try a lower one.".to_owned())
+        nothing(
+            "--etime-lowest",
+            "It must be exceeded on every server that has the change. Try a lower one.".to_owned(),
+        )
     } else if left.late_enough == 0 {
-        nothing("--lag-time-lowest", format!("The highest lag is {}.", Nanos(left.worst_lag.unwrap_or_default())))
+        nothing(
+            "--lag-time-lowest",
+            format!(
+                "The highest lag is {}.",
+                Nanos(left.worst_lag.unwrap_or_default())
+            ),
+        )
     } else if options.replication == Replication::OnlyFully {
-        nothing("--only-fully-replicated", format!("Each of the {} changes is absent from some server's log.", left.late_enough))
+        nothing(
+            "--only-fully-replicated",
+            format!(
+                "Each of the {} changes is absent from some server's log.",
+                left.late_enough
+            ),
+        )
     } else {
-        nothing("--only-not-replicated", format!("All {} changes reached every server that holds their suffix.", left.late_enough))
+        nothing(
+            "--only-not-replicated",
+            format!(
+                "All {} changes reached every server that holds their suffix.",
+                left.late_enough
+            ),
+        )
     }
 }
 
-pub(crate) async fn summary(analysis: &Analysis, totals: impl Future<Output = Result<&Totals>>, diagnosis: impl Future<Output = Result<&Diagnosis>>) -> Result<Summary> {
+pub(crate) async fn summary(
+    analysis: &Analysis,
+    totals: impl Future<Output = Result<&Totals>>,
+    diagnosis: impl Future<Output = Result<&Diagnosis>>,
+) -> Result<Summary> {
     let topology = &analysis.topology;
     let (totals, diagnosis, hop_lag, link_lags, clocks) = futures::try_join!(
         totals,
@@ -132,36 +205,60 @@ pub(crate) async fn summary(analysis: &Analysis, totals: impl Future<Output = Re
         analysis.clocks(),
     )?;
     let total = |wanted: &dyn Fn((usize, usize)) -> bool, figure: fn(&SeriesTotal) -> u64| -> u64 {
-        totals.series.iter().filter(|row| wanted(topology.split(row.series))).map(figure).sum()
+        totals
+            .series
+            .iter()
+            .filter(|row| wanted(topology.split(row.series)))
+            .map(figure)
+            .sum()
     };
     let mut arrivals_by_suffix: Vec<(String, u64)> = (topology.suffixes.iter().enumerate())
-        .map(|(id, suffix)| (suffix.shown.clone(), total(&|(suffix, _)| suffix == id, |row| row.arrivals)))
+        .map(|(id, suffix)| {
+            (
+                suffix.shown.clone(),
+                total(&|(suffix, _)| suffix == id, |row| row.arrivals),
+            )
+        })
         .filter(|(_, arrivals)| *arrivals > 0)
         .collect();
     arrivals_by_suffix.sort();
 
-    let servers = topology.scope.engine.snapshot.servers.iter().enumerate().map(|(id, server)| {
-        let here = |(_, server): (usize, usize)| server == id;
-        let mut replica_ids: Vec<u16> = topology.replicas.iter().filter(|replica| replica.origin_id == Some(id)).map(|replica| replica.replica_id).collect();
-        replica_ids.dedup();
-        Server {
-            server: topology.server(id),
-            host: topology.names.place(server.host.clone()),
-            version: server.version.clone(),
-            first_seen: diagnosis.covered(id).map(|(first, _)| time(first)),
-            last_seen: diagnosis.covered(id).map(|(_, last)| time(last)),
-            replica_ids,
-            arrivals: total(&here, |row| row.arrivals),
-            received: total(&here, |row| row.received),
-            estimated: total(&here, |row| row.estimated),
-            missing: diagnosis.gaps(id, GapStatus::Missing),
-            skipped: diagnosis.gaps(id, GapStatus::Skipped),
-            unknown: diagnosis.gaps(id, GapStatus::Unknown),
-        }
-    });
+    let servers = topology
+        .scope
+        .engine
+        .snapshot
+        .servers
+        .iter()
+        .enumerate()
+        .map(|(id, server)| {
+            let here = |(_, server): (usize, usize)| server == id;
+            let mut replica_ids: Vec<u16> = topology
+                .replicas
+                .iter()
+                .filter(|replica| replica.origin_id == Some(id))
+                .map(|replica| replica.replica_id)
+                .collect();
+            replica_ids.dedup();
+            Server {
+                server: topology.server(id),
+                host: topology.names.place(server.host.clone()),
+                version: server.version.clone(),
+                first_seen: diagnosis.covered(id).map(|(first, _)| time(first)),
+                last_seen: diagnosis.covered(id).map(|(_, last)| time(last)),
+                replica_ids,
+                arrivals: total(&here, |row| row.arrivals),
+                received: total(&here, |row| row.received),
+                estimated: total(&here, |row| row.estimated),
+                missing: diagnosis.gaps(id, GapStatus::Missing),
+                skipped: diagnosis.gaps(id, GapStatus::Skipped),
+                unknown: diagnosis.gaps(id, GapStatus::Unknown),
+            }
+        });
 
-    let mut links: std::collections::BTreeMap<(usize, usize), Statistics> =
-        link_lags.into_iter().map(|(series, lag)| (topology.split(series), lag)).collect();
+    let mut links: std::collections::BTreeMap<(usize, usize), Statistics> = link_lags
+        .into_iter()
+        .map(|(series, lag)| (topology.split(series), lag))
+        .collect();
     for link in diagnosis.missing_on_links.keys() {
         links.entry(*link).or_default();
     }
@@ -169,14 +266,24 @@ pub(crate) async fn summary(analysis: &Analysis, totals: impl Future<Output = Re
         sender: topology.server(link.0),
         receiver: topology.server(link.1),
         lag,
-        missing: diagnosis.missing_on_links.get(&link).copied().unwrap_or_default(),
+        missing: diagnosis
+            .missing_on_links
+            .get(&link)
+            .copied()
+            .unwrap_or_default(),
     });
-    let clocks = clocks.servers.iter().zip(&topology.shifts).enumerate().map(|(id, (offset, shift))| Clock {
-        server: topology.server(id),
-        offset: (offset.basis != Basis::NoLink).then_some(Nanos(offset.ahead + shift)),
-        basis: offset.basis.name().to_owned(),
-        applied: Nanos(*shift),
-    });
+    let clocks =
+        clocks
+            .servers
+            .iter()
+            .zip(&topology.shifts)
+            .enumerate()
+            .map(|(id, (offset, shift))| Clock {
+                server: topology.server(id),
+                offset: (offset.basis != Basis::NoLink).then_some(Nanos(offset.ahead + shift)),
+                basis: offset.basis.name().to_owned(),
+                applied: Nanos(*shift),
+            });
     Ok(Summary {
         global_lag: totals.global_lag,
         hop_lag,

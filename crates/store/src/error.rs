@@ -56,6 +56,10 @@ pub enum Error {
         path: String,
         cause: String,
     },
+    #[error(
+        "the server of {0} overwrites objects in spite of If-None-Match, so commits would not be safe\n  Use an S3 server with conditional writes, or a directory."
+    )]
+    Unconditional(String),
     #[error("{0}")]
     Input(String),
     #[error("nothing was stored, because --strict turns these warnings into failure:\n  {}", .0.join("\n  "))]

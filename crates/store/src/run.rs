@@ -205,10 +205,17 @@ impl Run {
     }
 
     fn mark(&self, files: &mut Files) -> Result<()> {
-        if !std::mem::replace(&mut files.marked, true) {
-            self.storage().upload(&self.marker())?.finish()?;
+        if std::mem::replace(&mut files.marked, true) {
+            return Ok(());
         }
-        Ok(())
+        self.storage().upload(&self.marker())?.finish()?;
+        // Some S3 servers ignore the condition, and two commits would then overwrite each other.
+        match self.exclusive.is_none()
+            && self.storage().create(&self.marker(), "again".into())? == Creation::Created
+        {
+            true => Err(Error::Unconditional(self.dataset.location().to_string())),
+            false => Ok(()),
+        }
     }
 }
 

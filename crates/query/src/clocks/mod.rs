@@ -37,7 +37,10 @@ type Table = fn(&Clocks) -> Lookup;
 
 impl Clocks {
     /// The lookups through which the views allow for the clocks.
-    pub const TABLES: [(&'static str, Table); 2] = [("clock_offsets", Clocks::offsets), ("link_clocks", Clocks::links)];
+    pub const TABLES: [(&'static str, Table); 2] = [
+        ("clock_offsets", Clocks::offsets),
+        ("link_clocks", Clocks::links),
+    ];
 
     /// The length of the windows in which data of that length is searched for steps and drift.
     pub fn window(length: i64) -> i64 {
@@ -53,13 +56,29 @@ impl Clocks {
         pairs.sort_by_key(|pair| (pair.a, pair.b));
         windows.sort_by_key(|window| (window.a, window.b, window.start));
         for windows in windows.chunk_by(|x, y| (x.a, x.b) == (y.a, y.b)) {
-            if let Ok(at) = pairs.binary_search_by_key(&(windows[0].a, windows[0].b), |pair| (pair.a, pair.b)) {
+            if let Ok(at) =
+                pairs.binary_search_by_key(&(windows[0].a, windows[0].b), |pair| (pair.a, pair.b))
+            {
                 pairs[at].follow(windows, tolerance);
             }
         }
-        let unlinked = |id| Offset { ahead: 0, basis: Basis::NoLink, reference: id, pair: None };
-        let mut clocks = Clocks { servers: (0..topology.servers()).map(unlinked).collect(), pairs, tolerance };
-        let is_supplier = |id| topology.replicas.iter().any(|replica| replica.origin_id == Some(id));
+        let unlinked = |id| Offset {
+            ahead: 0,
+            basis: Basis::NoLink,
+            reference: id,
+            pair: None,
+        };
+        let mut clocks = Clocks {
+            servers: (0..topology.servers()).map(unlinked).collect(),
+            pairs,
+            tolerance,
+        };
+        let is_supplier = |id| {
+            topology
+                .replicas
+                .iter()
+                .any(|replica| replica.origin_id == Some(id))
+        };
         for first in 0..topology.servers() {
             if clocks.servers[first].basis == Basis::NoLink {
                 clocks.place_group(first, is_supplier);
@@ -73,9 +92,21 @@ impl Clocks {
     fn place_group(&mut self, first: usize, is_supplier: impl Fn(usize) -> bool) {
         let group = self.walk(first);
         let rank = |(id, own): &&(usize, Offset)| {
-            let distances = || group.iter().map(|(_, other)| (other.ahead - own.ahead).abs());
-            let agreeing = distances().filter(|distance| *distance <= self.tolerance).count();
-            (Reverse(agreeing), !self.is_steady(*id), !is_supplier(*id), distances().map(i128::from).sum::<i128>(), *id)
+            let distances = || {
+                group
+                    .iter()
+                    .map(|(_, other)| (other.ahead - own.ahead).abs())
+            };
+            let agreeing = distances()
+                .filter(|distance| *distance <= self.tolerance)
+                .count();
+            (
+                Reverse(agreeing),
+                !self.is_steady(*id),
+                !is_supplier(*id),
+                distances().map(i128::from).sum::<i128>(),
+                *id,
+            )
         };
         if let Some((reference, _)) = group.iter().min_by_key(rank).filter(|_| group.len() > 1) {
             for (id, offset) in self.walk(*reference) {
@@ -87,24 +118,51 @@ impl Clocks {
     /// The offsets from `reference`, along the best-measured links.
     fn walk(&self, reference: usize) -> Vec<(usize, Offset)> {
         let mut placed: Vec<Option<Offset>> = vec![None; self.servers.len()];
-        placed[reference] = Some(Offset { ahead: 0, basis: Basis::Reference, reference, pair: None });
+        placed[reference] = Some(Offset {
+            ahead: 0,
+            basis: Basis::Reference,
+            reference,
+            pair: None,
+        });
         loop {
-            let next = self.pairs.iter().enumerate().filter_map(|(at, pair)| match (placed[pair.a], placed[pair.b]) {
-                (Some(from), None) => Some((at, pair, pair.b, from, pair.ahead)),
-                (None, Some(from)) => Some((at, pair, pair.a, from, -pair.ahead)),
-                _ => None,
+            let next = self.pairs.iter().enumerate().filter_map(|(at, pair)| {
+                match (placed[pair.a], placed[pair.b]) {
+                    (Some(from), None) => Some((at, pair, pair.b, from, pair.ahead)),
+                    (None, Some(from)) => Some((at, pair, pair.a, from, -pair.ahead)),
+                    _ => None,
+                }
             });
-            let best = next.min_by_key(|(_, pair, ..)| (pair.basis == Basis::Assumed, pair.unsteady.is_some(), pair.basis, Reverse(pair.beats)));
+            let best = next.min_by_key(|(_, pair, ..)| {
+                (
+                    pair.basis == Basis::Assumed,
+                    pair.unsteady.is_some(),
+                    pair.basis,
+                    Reverse(pair.beats),
+                )
+            });
             let Some((at, pair, id, from, ahead)) = best else {
-                return placed.into_iter().enumerate().filter_map(|(id, offset)| Some((id, offset?))).collect();
+                return placed
+                    .into_iter()
+                    .enumerate()
+                    .filter_map(|(id, offset)| Some((id, offset?)))
+                    .collect();
             };
-            placed[id] = Some(Offset { ahead: from.ahead + ahead, basis: pair.basis.max(from.basis), reference, pair: Some(at) });
+            placed[id] = Some(Offset {
+                ahead: from.ahead + ahead,
+                basis: pair.basis.max(from.basis),
+                reference,
+                pair: Some(at),
+            });
         }
     }
 
     /// A clock that moves does so against all its neighbours that can tell.
     pub fn is_steady(&self, id: usize) -> bool {
-        let own = || self.pairs.iter().filter(move |pair| pair.a == id || pair.b == id);
+        let own = || {
+            self.pairs
+                .iter()
+                .filter(move |pair| pair.a == id || pair.b == id)
+        };
         let moving = own().filter(|pair| pair.unsteady.is_some()).count();
         moving == 0 || own().any(|pair| pair.unsteady.is_none() && pair.basis == Basis::TwoWay)
     }
@@ -118,8 +176,14 @@ impl Clocks {
         Lookup::default()
             .ids("server_id", 0..self.servers.len())
             .integers("ahead", self.servers.iter().map(|offset| offset.ahead))
-            .texts("basis", self.servers.iter().map(|offset| offset.basis.name()))
-            .flags("steady", (0..self.servers.len()).map(|id| self.is_steady(id)))
+            .texts(
+                "basis",
+                self.servers.iter().map(|offset| offset.basis.name()),
+            )
+            .flags(
+                "steady",
+                (0..self.servers.len()).map(|id| self.is_steady(id)),
+            )
     }
 
     /// How far each link's receiver is ahead of its sender. While that is in doubt the views take
@@ -131,9 +195,16 @@ impl Clocks {
                 Basis::Assumed => self.convert(0, pair.a, pair.b),
                 _ => pair.ahead,
             };
-            let (lowest, highest) = pair.unsteady.map_or((usual, usual), |moving| (moving.lowest, moving.highest));
+            let (lowest, highest) = pair
+                .unsteady
+                .map_or((usual, usual), |moving| (moving.lowest, moving.highest));
             let slack = lowest.abs().max(highest.abs());
-            let away = pair.unsteady.map(|moving| (moving.away.0.saturating_sub(slack), moving.away.1.saturating_add(slack)));
+            let away = pair.unsteady.map(|moving| {
+                (
+                    moving.away.0.saturating_sub(slack),
+                    moving.away.1.saturating_add(slack),
+                )
+            });
             links.push((pair.a * self.servers.len() + pair.b, usual, highest, away));
             links.push((pair.b * self.servers.len() + pair.a, -usual, -lowest, away));
         }
@@ -141,7 +212,13 @@ impl Clocks {
             .ids("series", links.iter().map(|link| link.0))
             .integers("usual", links.iter().map(|link| link.1))
             .integers("highest", links.iter().map(|link| link.2))
-            .integers("unsteady_from", links.iter().map(|link| link.3.map(|away| away.0)))
-            .integers("unsteady_to", links.iter().map(|link| link.3.map(|away| away.1)))
+            .integers(
+                "unsteady_from",
+                links.iter().map(|link| link.3.map(|away| away.0)),
+            )
+            .integers(
+                "unsteady_to",
+                links.iter().map(|link| link.3.map(|away| away.1)),
+            )
     }
 }

@@ -74,23 +74,42 @@ impl Pair {
         sorted.sort_unstable();
         // One window of a one-way link can mislead, so each extreme needs a second.
         let doubted = usize::from(!self.two_way);
-        if sorted.len() < 2 + 2 * doubted || sorted[sorted.len() - 1 - doubted] - sorted[doubted] <= tolerance {
+        if sorted.len() < 2 + 2 * doubted
+            || sorted[sorted.len() - 1 - doubted] - sorted[doubted] <= tolerance
+        {
             return;
         }
         let (lowest, highest, last) = (sorted[0], sorted[sorted.len() - 1], windows.len() - 1);
         self.ahead = sorted[sorted.len() / 2];
-        self.basis = if self.two_way { Basis::TwoWay } else { Basis::IdleFloor };
+        self.basis = if self.two_way {
+            Basis::TwoWay
+        } else {
+            Basis::IdleFloor
+        };
 
         let is_away = |window: &Window| (window.ahead - self.ahead).abs() > tolerance / 2;
-        let away_from = windows.iter().position(is_away).and_then(|at| at.checked_sub(1));
-        let away_to = windows.iter().rposition(is_away).and_then(|at| windows.get(at + 1));
+        let away_from = windows
+            .iter()
+            .position(is_away)
+            .and_then(|at| at.checked_sub(1));
+        let away_to = windows
+            .iter()
+            .rposition(is_away)
+            .and_then(|at| windows.get(at + 1));
         let jump = |at: &usize| (windows[at + 1].ahead - windows[*at].ahead).abs();
-        let step = (0..last).max_by_key(jump).filter(|at| jump(at) * 3 > (highest - lowest) * 2);
-        let (from, to) = step.map_or((&windows[0], &windows[last]), |at| (&windows[at], &windows[at + 1]));
+        let step = (0..last)
+            .max_by_key(jump)
+            .filter(|at| jump(at) * 3 > (highest - lowest) * 2);
+        let (from, to) = step.map_or((&windows[0], &windows[last]), |at| {
+            (&windows[at], &windows[at + 1])
+        });
         self.unsteady = Some(Unsteady {
             lowest,
             highest,
-            away: (away_from.map_or(i64::MIN, |at| windows[at].start), away_to.map_or(i64::MAX, |window| window.end)),
+            away: (
+                away_from.map_or(i64::MIN, |at| windows[at].start),
+                away_to.map_or(i64::MAX, |window| window.end),
+            ),
             moved: match step {
                 Some(_) => to.ahead - from.ahead,
                 None => (highest - lowest) * if to.ahead < from.ahead { -1 } else { 1 },
@@ -106,9 +125,26 @@ mod tests {
     use super::*;
 
     fn followed(two_way: bool, offsets: &[i64]) -> Pair {
-        let mut pair = Pair { a: 0, b: 1, beats: 1, ahead: 0, basis: Basis::Assumed, change: 0, receiver_id: 1, two_way, unsteady: None };
-        let windows: Vec<Window> = (0..).zip(offsets)
-            .map(|(n, &ahead)| Window { a: 0, b: 1, start: n * 10, end: n * 10 + 10, ahead })
+        let mut pair = Pair {
+            a: 0,
+            b: 1,
+            beats: 1,
+            ahead: 0,
+            basis: Basis::Assumed,
+            change: 0,
+            receiver_id: 1,
+            two_way,
+            unsteady: None,
+        };
+        let windows: Vec<Window> = (0..)
+            .zip(offsets)
+            .map(|(n, &ahead)| Window {
+                a: 0,
+                b: 1,
+                start: n * 10,
+                end: n * 10 + 10,
+                ahead,
+            })
             .collect();
         pair.follow(&windows, 250);
         pair
@@ -117,7 +153,10 @@ mod tests {
     #[test]
     fn tells_a_step_from_a_drift() {
         let step = followed(true, &[0, 3, 1, -4000, -4002]).unsteady.unwrap();
-        assert_eq!((step.stepped, step.moved, step.between), (true, -4001, (20, 40)));
+        assert_eq!(
+            (step.stepped, step.moved, step.between),
+            (true, -4001, (20, 40))
+        );
         assert_eq!(step.away, (20, i64::MAX));
         let drift = followed(true, &[0, 200, 400, 600, 800]).unsteady.unwrap();
         assert_eq!((drift.stepped, drift.moved), (false, 800));

@@ -44,7 +44,11 @@ pub(crate) struct Engine {
 }
 
 impl Engine {
-    pub async fn new(dataset: &Dataset, snapshot: &Snapshot, resources: &Resources) -> Result<Arc<Engine>> {
+    pub async fn new(
+        dataset: &Dataset,
+        snapshot: &Snapshot,
+        resources: &Resources,
+    ) -> Result<Arc<Engine>> {
         let mut runtime = RuntimeEnvBuilder::new();
         if let Some(limit) = resources.memory_limit {
             // A quarter is for kept views, and the rest for what DataFusion does not count.
@@ -70,7 +74,9 @@ impl Engine {
             Some(url) => Some(cluster::Cluster::connect(url, dataset).await?),
             None => None,
         };
-        let kept = resources.memory_limit.map_or(KEPT_WITHOUT_LIMIT, |limit| limit / 4);
+        let kept = resources
+            .memory_limit
+            .map_or(KEPT_WITHOUT_LIMIT, |limit| limit / 4);
         Ok(Arc::new(Engine {
             dataset: dataset.clone(),
             snapshot: snapshot.clone(),
@@ -92,7 +98,8 @@ impl Engine {
 
     /// A context with no tables.
     pub fn context(&self, adjust: impl FnOnce(SessionConfig) -> SessionConfig) -> SessionContext {
-        let config = adjust(self.state.config().clone()).with_create_default_catalog_and_schema(true);
+        let config =
+            adjust(self.state.config().clone()).with_create_default_catalog_and_schema(true);
         let state = SessionStateBuilder::new_from_existing(self.state.clone())
             .with_config(config)
             .with_catalog_list(Arc::new(MemoryCatalogProviderList::new()))
@@ -101,7 +108,11 @@ impl Engine {
     }
 
     /// Starts a query where this engine runs its queries.
-    pub async fn execute(&self, frame: DataFrame, blame: impl Fn(String) -> Error + Send + Sync + 'static) -> Result<Rows> {
+    pub async fn execute(
+        &self,
+        frame: DataFrame,
+        blame: impl Fn(String) -> Error + Send + Sync + 'static,
+    ) -> Result<Rows> {
         match &self.cluster {
             Some(cluster) => cluster.execute(frame).await,
             None => Rows::local(frame, blame).await,

@@ -14,11 +14,19 @@ pub struct Rows {
 
 impl Rows {
     /// Runs on this machine. `blame` makes the error for what is wrong with the SQL itself.
-    pub(crate) async fn local(frame: DataFrame, blame: impl Fn(String) -> Error + Send + Sync + 'static) -> Result<Rows> {
-        let stream = frame.execute_stream().await.map_err(|error| Error::sort(error, &blame))?;
+    pub(crate) async fn local(
+        frame: DataFrame,
+        blame: impl Fn(String) -> Error + Send + Sync + 'static,
+    ) -> Result<Rows> {
+        let stream = frame
+            .execute_stream()
+            .await
+            .map_err(|error| Error::sort(error, &blame))?;
         Ok(Rows {
             schema: stream.schema(),
-            batches: stream.map_err(move |error| Error::sort(error, &blame)).boxed(),
+            batches: stream
+                .map_err(move |error| Error::sort(error, &blame))
+                .boxed(),
         })
     }
 

@@ -44,7 +44,9 @@ struct Names {
 }
 
 /// Runs `work` on another core, until its result is taken or dropped.
-pub(crate) fn spawn<T: Send + 'static>(work: impl Future<Output = Result<T>> + Send + 'static) -> impl Future<Output = Result<T>> {
+pub(crate) fn spawn<T: Send + 'static>(
+    work: impl Future<Output = Result<T>> + Send + 'static,
+) -> impl Future<Output = Result<T>> {
     SpawnedTask::spawn(work).map(|joined| joined.map_err(Error::bug("a task"))?)
 }
 
@@ -67,8 +69,20 @@ impl Scope {
         scope
     }
 
-    fn new(engine: Arc<Engine>, parent: Option<Arc<Scope>>, level: Level, partitions: usize) -> Arc<Scope> {
-        Arc::new(Scope { engine, parent, level, partitions, context: OnceLock::new(), names: Mutex::default() })
+    fn new(
+        engine: Arc<Engine>,
+        parent: Option<Arc<Scope>>,
+        level: Level,
+        partitions: usize,
+    ) -> Arc<Scope> {
+        Arc::new(Scope {
+            engine,
+            parent,
+            level,
+            partitions,
+            context: OnceLock::new(),
+            names: Mutex::default(),
+        })
     }
 
     pub fn set(&self, name: &'static str, value: impl ToString) {
@@ -76,7 +90,10 @@ impl Scope {
     }
 
     pub fn set_or_null(&self, name: &'static str, value: Option<impl ToString>) {
-        self.set(name, value.map_or("NULL".to_owned(), |value| value.to_string()));
+        self.set(
+            name,
+            value.map_or("NULL".to_owned(), |value| value.to_string()),
+        );
     }
 
     pub fn drop_columns(&self, unused: &'static [&'static str]) {
@@ -84,11 +101,16 @@ impl Scope {
     }
 
     /// Defines a table by what `source` gives when the table is first read.
-    pub fn provide<F>(&self, name: &'static str, source: impl Fn(Arc<Scope>) -> F + Send + Sync + 'static)
-    where
+    pub fn provide<F>(
+        &self,
+        name: &'static str,
+        source: impl Fn(Arc<Scope>) -> F + Send + Sync + 'static,
+    ) where
         F: Future<Output = Result<Provider>> + Send + 'static,
     {
-        self.names().sources.insert(name, Arc::new(move |scope| source(scope).boxed()));
+        self.names()
+            .sources
+            .insert(name, Arc::new(move |scope| source(scope).boxed()));
     }
 
     pub fn bind(&self, name: &'static str, lookup: Lookup) -> Result<()> {
@@ -98,8 +120,14 @@ impl Scope {
     }
 
     /// Defines a stored table as those of its files that `needed` accepts.
-    pub fn bind_stored(&self, table: Table, needed: impl Fn(&DataFile) -> bool + Send + Sync + 'static) {
-        self.provide(table.name(), move |scope| std::future::ready(scope.engine.stored(table, &needed)));
+    pub fn bind_stored(
+        &self,
+        table: Table,
+        needed: impl Fn(&DataFile) -> bool + Send + Sync + 'static,
+    ) {
+        self.provide(table.name(), move |scope| {
+            std::future::ready(scope.engine.stored(table, &needed))
+        });
     }
 
     /// Makes a table of a spool, whose memory stays taken as long as this scope lives.
@@ -111,7 +139,12 @@ impl Scope {
 
     pub fn table(self: &Arc<Self>, name: &str) -> BoxFuture<'static, Result<Provider>> {
         let (scope, name) = (self.owner(name), name.to_owned());
-        let cell = scope.names().tables.entry(name.clone()).or_default().clone();
+        let cell = scope
+            .names()
+            .tables
+            .entry(name.clone())
+            .or_default()
+            .clone();
         if let Some(table) = cell.get() {
             return std::future::ready(Ok(table.clone())).boxed();
         }
@@ -123,7 +156,10 @@ impl Scope {
         let view = views::find(name).filter(|view| view.keep == Keep::No);
         let frame = match view {
             Some(view) => self.plan(view).await?,
-            None => self.context().read_table(self.table(name).await?).map_err(Error::during(name))?,
+            None => self
+                .context()
+                .read_table(self.table(name).await?)
+                .map_err(Error::during(name))?,
         };
         self.engine.execute(frame, Error::bug(name)).await
     }
@@ -133,18 +169,28 @@ impl Scope {
     }
 
     /// The rows of a view in no particular order, computed from now on.
-    pub fn records<T: DeserializeOwned + Send + 'static>(self: &Arc<Self>, name: &'static str) -> impl Future<Output = Result<Vec<T>>> + use<T> {
+    pub fn records<T: DeserializeOwned + Send + 'static>(
+        self: &Arc<Self>,
+        name: &'static str,
+    ) -> impl Future<Output = Result<Vec<T>>> + use<T> {
         let scope = self.clone();
         spawn(async move { read_records(&scope.batches(name).await?) })
     }
 
     /// The row of a view that has exactly one.
-    pub async fn record<T: DeserializeOwned + Send + 'static>(self: &Arc<Self>, name: &'static str) -> Result<T> {
-        self.records(name).await?.pop().ok_or_else(|| Error::bug(name)("no row"))
+    pub async fn record<T: DeserializeOwned + Send + 'static>(
+        self: &Arc<Self>,
+        name: &'static str,
+    ) -> Result<T> {
+        self.records(name)
+            .await?
+            .pop()
+            .ok_or_else(|| Error::bug(name)("no row"))
     }
 
     fn owner(self: &Arc<Self>, name: &str) -> Arc<Scope> {
-        let own = self.names().sources.contains_key(name) || views::find(name).is_some_and(|view| view.level >= self.level);
+        let own = self.names().sources.contains_key(name)
+            || views::find(name).is_some_and(|view| view.level >= self.level);
         match &self.parent {
             Some(parent) if !own => parent.owner(name),
             _ => self.clone(),
@@ -156,12 +202,16 @@ impl Scope {
         if let Some(source) = source {
             return source(self.clone()).await;
         }
-        let view = views::find(name).ok_or_else(|| Error::bug("planning")(format!("no view {name}")))?;
+        let view =
+            views::find(name).ok_or_else(|| Error::bug("planning")(format!("no view {name}")))?;
         let frame = self.plan(view).await?;
         match (view.keep, self.engine.is_cluster()) {
             (Keep::No, _) | (Keep::Large, true) => Ok(frame.into_view()),
             (Keep::Small, true) => {
-                let rows = self.engine.execute(frame.clone(), Error::bug(view.name)).await?;
+                let rows = self
+                    .engine
+                    .execute(frame.clone(), Error::bug(view.name))
+                    .await?;
                 let (schema, batches) = (rows.schema(), rows.collect().await?);
                 match batches.iter().map(RecordBatch::num_rows).sum::<usize>() {
                     ..=MOST_VALUES => self.engine.small_table(schema, batches),
@@ -170,8 +220,15 @@ impl Scope {
             }
             (_, false) => {
                 let unused = self.names().unused;
-                let frame = match frame.schema().fields().iter().any(|field| unused.contains(&field.name().as_str())) {
-                    true => frame.drop_columns(unused).map_err(Error::during(view.name))?,
+                let frame = match frame
+                    .schema()
+                    .fields()
+                    .iter()
+                    .any(|field| unused.contains(&field.name().as_str()))
+                {
+                    true => frame
+                        .drop_columns(unused)
+                        .map_err(Error::during(view.name))?,
                     false => frame,
                 };
                 let mut rows = self.engine.execute(frame, Error::bug(view.name)).await?;
@@ -222,8 +279,10 @@ impl Scope {
     }
 
     fn context(&self) -> &SessionContext {
-        self.context
-            .get_or_init(|| self.engine.context(|config| config.with_target_partitions(self.partitions)))
+        self.context.get_or_init(|| {
+            self.engine
+                .context(|config| config.with_target_partitions(self.partitions))
+        })
     }
 
     fn names(&self) -> MutexGuard<'_, Names> {

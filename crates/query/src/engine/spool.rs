@@ -45,18 +45,32 @@ pub(crate) struct Spool {
 #[derive(Clone, Debug)]
 enum Piece {
     Held(RecordBatch),
-    Spilled { file: Arc<File>, offset: u64, length: usize },
+    Spilled {
+        file: Arc<File>,
+        offset: u64,
+        length: usize,
+    },
 }
 
 impl Spool {
     pub(super) fn new(budget: Arc<Budget>) -> Spool {
-        Spool { budget, held: 0, pieces: Vec::new(), file: None, written: 0 }
+        Spool {
+            budget,
+            held: 0,
+            pieces: Vec::new(),
+            file: None,
+            written: 0,
+        }
     }
 
     pub fn push(&mut self, batch: RecordBatch) -> Result<()> {
         let size = batch.get_array_memory_size();
         let take = |left: usize| left.checked_sub(size);
-        let piece = match self.budget.0.fetch_update(Ordering::Relaxed, Ordering::Relaxed, take) {
+        let piece = match self
+            .budget
+            .0
+            .fetch_update(Ordering::Relaxed, Ordering::Relaxed, take)
+        {
             Ok(_) => {
                 self.held += size;
                 Piece::Held(batch)
@@ -76,24 +90,41 @@ impl Spool {
         file.as_ref().write_all(&bytes)?;
         let offset = self.written;
         self.written += bytes.len() as u64;
-        Ok(Piece::Spilled { file, offset, length: bytes.len() })
+        Ok(Piece::Spilled {
+            file,
+            offset,
+            length: bytes.len(),
+        })
     }
 
     /// Hands the rows over to a table of at most so many partitions.
     pub fn table(&mut self, schema: SchemaRef, partitions: usize) -> Result<Provider> {
         let pieces = std::mem::take(&mut self.pieces);
         // Neighbours stay together: they are close in time, which makes grouping them cheaper.
-        let mut parts: Vec<&[Piece]> = pieces.chunks(pieces.len().div_ceil(partitions).max(1)).collect();
+        let mut parts: Vec<&[Piece]> = pieces
+            .chunks(pieces.len().div_ceil(partitions).max(1))
+            .collect();
         parts.resize(parts.len().max(1), &[]);
         let table = || -> DataFusionResult<Provider> {
             if self.file.is_none() {
-                let batches = parts.iter().map(|part| part.iter().map(Piece::read).collect());
-                return Ok(Arc::new(MemTable::try_new(schema, batches.collect::<DataFusionResult<_>>()?)?));
+                let batches = parts
+                    .iter()
+                    .map(|part| part.iter().map(Piece::read).collect());
+                return Ok(Arc::new(MemTable::try_new(
+                    schema,
+                    batches.collect::<DataFusionResult<_>>()?,
+                )?));
             }
             let streams = parts.iter().map(|part| {
-                Arc::new(Part { schema: schema.clone(), pieces: part.to_vec() }) as Arc<dyn PartitionStream>
+                Arc::new(Part {
+                    schema: schema.clone(),
+                    pieces: part.to_vec(),
+                }) as Arc<dyn PartitionStream>
             });
-            Ok(Arc::new(StreamingTable::try_new(schema.clone(), streams.collect())?))
+            Ok(Arc::new(StreamingTable::try_new(
+                schema.clone(),
+                streams.collect(),
+            )?))
         };
         table().map_err(Error::during("keeping a view"))
     }
@@ -112,7 +143,10 @@ fn encode(batch: &RecordBatch) -> std::result::Result<Vec<u8>, ArrowError> {
         None => column.clone(),
     };
     let mut writer = StreamWriter::try_new(Vec::new(), batch.schema_ref())?;
-    writer.write(&RecordBatch::try_new(batch.schema(), batch.columns().iter().map(compact).collect())?)?;
+    writer.write(&RecordBatch::try_new(
+        batch.schema(),
+        batch.columns().iter().map(compact).collect(),
+    )?)?;
     writer.into_inner()
 }
 
@@ -120,7 +154,11 @@ impl Piece {
     fn read(&self) -> DataFusionResult<RecordBatch> {
         match self {
             Piece::Held(batch) => Ok(batch.clone()),
-            Piece::Spilled { file, offset, length } => {
+            Piece::Spilled {
+                file,
+                offset,
+                length,
+            } => {
                 let mut bytes = vec![0; *length];
                 file.read_exact_at(&mut bytes, *offset)?;
                 let batch = StreamReader::try_new(bytes.as_slice(), None)?.next();
@@ -143,6 +181,9 @@ impl PartitionStream for Part {
 
     fn execute(&self, _: Arc<TaskContext>) -> SendableRecordBatchStream {
         let batches = self.pieces.clone().into_iter().map(|piece| piece.read());
-        Box::pin(RecordBatchStreamAdapter::new(self.schema.clone(), futures::stream::iter(batches)))
+        Box::pin(RecordBatchStreamAdapter::new(
+            self.schema.clone(),
+            futures::stream::iter(batches),
+        ))
     }
 }

@@ -44,6 +44,9 @@ mod tests {
             fill("${2s} ${20ms} ${rows}", value).as_deref(),
             Ok("2000000000 20000000 'it''s ${10s}'")
         );
-        assert_eq!(fill("${servers}", value), Err("${servers} has no value".to_owned()));
+        assert_eq!(
+            fill("${servers}", value),
+            Err("${servers} has no value".to_owned())
+        );
     }
 }

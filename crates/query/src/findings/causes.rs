@@ -20,7 +20,10 @@ pub(super) struct Causes<'a> {
 }
 
 fn init_span(init: &TotalInit) -> (i64, i64) {
-    (init.start, init.ended.or(init.abandoned).unwrap_or(init.start))
+    (
+        init.start,
+        init.ended.or(init.abandoned).unwrap_or(init.start),
+    )
 }
 
 fn is_contention(refusal: &Refusal) -> bool {
@@ -28,8 +31,16 @@ fn is_contention(refusal: &Refusal) -> bool {
 }
 
 /// Adds the rows that are during `delay` to `blamed`, if together they fill half of it.
-fn blame(blamed: &mut BTreeSet<usize>, spans: impl Iterator<Item = Option<(i64, i64)>>, delay: (i64, i64)) -> bool {
-    let during: Vec<(usize, i64)> = spans.enumerate().filter_map(|(at, span)| Some((at, overlap(span?, delay)))).filter(|(_, shared)| *shared > 0).collect();
+fn blame(
+    blamed: &mut BTreeSet<usize>,
+    spans: impl Iterator<Item = Option<(i64, i64)>>,
+    delay: (i64, i64),
+) -> bool {
+    let during: Vec<(usize, i64)> = spans
+        .enumerate()
+        .filter_map(|(at, span)| Some((at, overlap(span?, delay))))
+        .filter(|(_, shared)| *shared > 0)
+        .collect();
     let explains = during.iter().map(|(_, shared)| shared).sum::<i64>() * 2 >= delay.1 - delay.0;
     if explains {
         blamed.extend(during.iter().map(|(at, _)| at));
@@ -39,52 +50,103 @@ fn blame(blamed: &mut BTreeSet<usize>, spans: impl Iterator<Item = Option<(i64, 
 
 impl<'a> Causes<'a> {
     pub fn new(case: &'a Case<'a>) -> Causes<'a> {
-        Causes { case, inits: BTreeSet::new(), slow: BTreeSet::new(), refusals: BTreeSet::new() }
+        Causes {
+            case,
+            inits: BTreeSet::new(),
+            slow: BTreeSet::new(),
+            refusals: BTreeSet::new(),
+        }
     }
 
     /// Whether something on the receiver accounts for a link's delay.
     pub fn explain(&mut self, (sender, receiver): (usize, usize), delay: (i64, i64)) -> bool {
         let facts = self.case.facts;
-        let inits = facts.total_inits.iter().map(|init| (init.receiver_id == receiver).then(|| init_span(init)));
-        let slow = facts.slow_operations.iter().map(|slow| (slow.server_id == receiver).then_some((slow.start, slow.end)));
+        let inits = facts
+            .total_inits
+            .iter()
+            .map(|init| (init.receiver_id == receiver).then(|| init_span(init)));
+        let slow = facts
+            .slow_operations
+            .iter()
+            .map(|slow| (slow.server_id == receiver).then_some((slow.start, slow.end)));
         let refusals = facts.refusals.iter().map(|refusal| {
-            ((refusal.sender_id, refusal.receiver_id) == (Some(sender), receiver) && is_contention(refusal)).then_some((refusal.start, refusal.end))
+            ((refusal.sender_id, refusal.receiver_id) == (Some(sender), receiver)
+                && is_contention(refusal))
+            .then_some((refusal.start, refusal.end))
         });
-        blame(&mut self.inits, inits, delay) || blame(&mut self.slow, slow, delay) || blame(&mut self.refusals, refusals, delay)
+        blame(&mut self.inits, inits, delay)
+            || blame(&mut self.slow, slow, delay)
+            || blame(&mut self.refusals, refusals, delay)
     }
 
     pub fn findings(&self) -> Vec<Draft> {
-        let inits = self.case.facts.total_inits.iter().enumerate().map(|(at, init)| self.total_init(init, self.inits.contains(&at)));
-        inits.chain(self.slow_operations()).chain(self.contention()).collect()
+        let inits = self
+            .case
+            .facts
+            .total_inits
+            .iter()
+            .enumerate()
+            .map(|(at, init)| self.total_init(init, self.inits.contains(&at)));
+        inits
+            .chain(self.slow_operations())
+            .chain(self.contention())
+            .collect()
     }
 
     fn total_init(&self, init: &TotalInit, delayed: bool) -> Draft {
         let (case, span) = (self.case, init_span(init));
-        let (receiver, sender) = (case.name(init.receiver_id), case.names(init.sender_id.as_slice()));
+        let (receiver, sender) = (
+            case.name(init.receiver_id),
+            case.names(init.sender_id.as_slice()),
+        );
         let (at, entries) = (case.at(init.start), count(init.entries, "entry", "entries"));
         let (severity, message, next_step) = match (init.ended, init.abandoned) {
             (Some(_), _) => (
-                if delayed { Severity::Warning } else { Severity::Info },
+                if delayed {
+                    Severity::Warning
+                } else {
+                    Severity::Info
+                },
                 format!(
                     "{sender} initialised {receiver} at {at} with {entries} in {}{}",
                     Nanos(span.1 - span.0),
-                    if delayed { ", while changes waited" } else { "" }
+                    if delayed {
+                        ", while changes waited"
+                    } else {
+                        ""
+                    }
                 ),
                 "Nothing, if it was planned. Changes from before it came with the entries and cannot be checked.",
             ),
             (None, Some(_)) => (
                 Severity::Warning,
-                format!("The initialisation of {receiver} by {sender} at {at} broke off after {entries}"),
+                format!(
+                    "The initialisation of {receiver} by {sender} at {at} broke off after {entries}"
+                ),
                 "The receiver's copy is incomplete until an initialisation succeeds. Both servers' errors logs tell why it failed.",
             ),
             (None, None) => (
                 Severity::Warning,
-                format!("The initialisation of {receiver} by {sender} at {at} has not ended after {entries}"),
+                format!(
+                    "The initialisation of {receiver} by {sender} at {at} has not ended after {entries}"
+                ),
                 "See whether it still runs (dsconf INSTANCE repl-agmt init-status).",
             ),
         };
-        Draft::new(FindingKind::TotalInit, severity, init.sender_id.into_iter().chain([init.receiver_id]), span, message, next_step)
-            .with_line(init.receiver_id, (&init.file, init.line), init.start, "the session starts")
+        Draft::new(
+            FindingKind::TotalInit,
+            severity,
+            init.sender_id.into_iter().chain([init.receiver_id]),
+            span,
+            message,
+            next_step,
+        )
+        .with_line(
+            init.receiver_id,
+            (&init.file, init.line),
+            init.start,
+            "the session starts",
+        )
     }
 
     /// A slow change is slow on each server that it reaches, and a slow server is so for many changes.
@@ -109,7 +171,10 @@ impl<'a> Causes<'a> {
             latest.insert(first.server_id, (at, first.end));
             incidents[at].push(change);
         }
-        incidents.iter().filter_map(|changes| self.slow_operation(changes)).collect()
+        incidents
+            .iter()
+            .filter_map(|changes| self.slow_operation(changes))
+            .collect()
     }
 
     fn slow_operation(&self, changes: &[Vec<&SlowOperation>]) -> Option<Draft> {
@@ -117,19 +182,45 @@ impl<'a> Causes<'a> {
         let all = || changes.iter().flatten();
         let worst = all().max_by_key(|slow| slow.end - slow.start)?;
         let servers = distinct(all().map(|slow| slow.server_id));
-        let mut message = format!("took {} on {} at {} and held up the writes behind it", Nanos(worst.end - worst.start), case.name(worst.server_id), case.at(worst.start));
-        let elsewhere = distinct(all().filter(|slow| slow.change == worst.change && slow.server_id != worst.server_id).map(|slow| slow.server_id));
+        let mut message = format!(
+            "took {} on {} at {} and held up the writes behind it",
+            Nanos(worst.end - worst.start),
+            case.name(worst.server_id),
+            case.at(worst.start)
+        );
+        let elsewhere = distinct(
+            all()
+                .filter(|slow| slow.change == worst.change && slow.server_id != worst.server_id)
+                .map(|slow| slow.server_id),
+        );
         if !elsewhere.is_empty() {
             message += &format!(", as on {}", case.names(&elsewhere));
         }
         if changes.len() > 1 {
-            message += &format!("; {} too", count(changes.len() as u64 - 1, "other write was slow", "other writes were slow"));
+            message += &format!(
+                "; {} too",
+                count(
+                    changes.len() as u64 - 1,
+                    "other write was slow",
+                    "other writes were slow"
+                )
+            );
         }
         let next_step = "Look for what makes this write costly: a large group with memberOf or referential integrity, a missing index, or a slow disk.";
-        let span = (all().map(|slow| slow.start).min()?, all().map(|slow| slow.end).max()?);
-        let mut draft = Draft::new(FindingKind::SlowOperation, Severity::Warning, servers, span, message, next_step)
-            .of_changes(changes.len() as u64)
-            .with_arrival(Some(worst.server_id), worst.change, "the slow write ends");
+        let span = (
+            all().map(|slow| slow.start).min()?,
+            all().map(|slow| slow.end).max()?,
+        );
+        let mut draft = Draft::new(
+            FindingKind::SlowOperation,
+            Severity::Warning,
+            servers,
+            span,
+            message,
+            next_step,
+        )
+        .of_changes(changes.len() as u64)
+        .with_arrival(Some(worst.server_id), worst.change, "the slow write ends");
         (draft.subject, draft.weight) = (Some(worst.change), worst.end - worst.start);
         Some(draft)
     }
@@ -137,20 +228,38 @@ impl<'a> Causes<'a> {
     /// One finding for each stretch of time in which a receiver's senders competed.
     fn contention(&self) -> Vec<Draft> {
         let mut by_receiver: BTreeMap<usize, Vec<(bool, &Refusal)>> = BTreeMap::new();
-        for (at, refusal) in self.case.facts.refusals.iter().enumerate().filter(|(_, refusal)| is_contention(refusal)) {
-            by_receiver.entry(refusal.receiver_id).or_default().push((self.refusals.contains(&at), refusal));
+        for (at, refusal) in self
+            .case
+            .facts
+            .refusals
+            .iter()
+            .enumerate()
+            .filter(|(_, refusal)| is_contention(refusal))
+        {
+            by_receiver
+                .entry(refusal.receiver_id)
+                .or_default()
+                .push((self.refusals.contains(&at), refusal));
         }
-        let stretches = by_receiver.values().flat_map(|waits| waits.chunk_by(|(_, a), (_, b)| b.start - a.end <= NEAR));
+        let stretches = by_receiver
+            .values()
+            .flat_map(|waits| waits.chunk_by(|(_, a), (_, b)| b.start - a.end <= NEAR));
         stretches.filter_map(|waits| self.waits(waits)).collect()
     }
 
     fn waits(&self, waits: &[(bool, &Refusal)]) -> Option<Draft> {
         let case = self.case;
-        let (delayed, worst) = *waits.iter().max_by_key(|(delayed, wait)| (*delayed, wait.end - wait.start))?;
+        let (delayed, worst) = *waits
+            .iter()
+            .max_by_key(|(delayed, wait)| (*delayed, wait.end - wait.start))?;
         if !delayed && worst.end - worst.start < NOTEWORTHY_WAIT {
             return None;
         }
-        let holders = distinct([worst.holder_id, worst.other_holder_id].into_iter().flatten());
+        let holders = distinct(
+            [worst.holder_id, worst.other_holder_id]
+                .into_iter()
+                .flatten(),
+        );
         let receiver = case.name(worst.receiver_id);
         let mut message = format!(
             "{} waited {} for {receiver} at {}, which was busy with {}",
@@ -160,13 +269,42 @@ impl<'a> Causes<'a> {
             case.names(&holders)
         );
         let attempts: u64 = waits.iter().map(|(_, wait)| wait.attempts).sum();
-        let span = (waits[0].1.start, waits.iter().map(|(_, wait)| wait.end).max()?);
-        message += &format!("; it refused {} in {}", count(attempts, "session", "sessions"), Nanos(span.1 - span.0));
-        let next_step = format!("Set or lower nsds5ReplicaReleaseTimeout on {receiver}, so that a busy sender has to let the others in.");
-        let severity = if delayed { Severity::Warning } else { Severity::Info };
-        let servers = worst.sender_id.into_iter().chain([worst.receiver_id]).chain(holders);
-        let mut draft = Draft::new(FindingKind::Contention, severity, servers, span, message, next_step)
-            .with_line(worst.receiver_id, (&worst.file, worst.line), worst.start, "a session starts and never ends: it was refused");
+        let span = (
+            waits[0].1.start,
+            waits.iter().map(|(_, wait)| wait.end).max()?,
+        );
+        message += &format!(
+            "; it refused {} in {}",
+            count(attempts, "session", "sessions"),
+            Nanos(span.1 - span.0)
+        );
+        let next_step = format!(
+            "Set or lower nsds5ReplicaReleaseTimeout on {receiver}, so that a busy sender has to let the others in."
+        );
+        let severity = if delayed {
+            Severity::Warning
+        } else {
+            Severity::Info
+        };
+        let servers = worst
+            .sender_id
+            .into_iter()
+            .chain([worst.receiver_id])
+            .chain(holders);
+        let mut draft = Draft::new(
+            FindingKind::Contention,
+            severity,
+            servers,
+            span,
+            message,
+            next_step,
+        )
+        .with_line(
+            worst.receiver_id,
+            (&worst.file, worst.line),
+            worst.start,
+            "a session starts and never ends: it was refused",
+        );
         draft.weight = worst.end - worst.start;
         Some(draft)
     }

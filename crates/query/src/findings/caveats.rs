@@ -4,14 +4,34 @@ use super::draft::{Case, distinct};
 use crate::model::Nanos;
 
 pub(super) fn caveats(case: &Case) -> Vec<String> {
-    [clocks, corrections, whole_seconds, lone_server, apart, estimates, strangers].iter().filter_map(|caveat| caveat(case)).collect()
+    [
+        clocks,
+        corrections,
+        whole_seconds,
+        lone_server,
+        apart,
+        estimates,
+        strangers,
+    ]
+    .iter()
+    .filter_map(|caveat| caveat(case))
+    .collect()
 }
 
 fn clocks(case: &Case) -> Option<String> {
     let clocks = &case.facts.clocks;
     let offsets = || clocks.servers.iter().map(|offset| offset.ahead);
-    if let Some(moved) = clocks.pairs.iter().filter_map(|pair| pair.unsteady).map(|moving| moving.highest - moving.lowest).max() {
-        return Some(format!("A clock moved by {} within the logs: that skew is in the lag figures, and no one offset removes it.", Nanos(moved)));
+    if let Some(moved) = clocks
+        .pairs
+        .iter()
+        .filter_map(|pair| pair.unsteady)
+        .map(|moving| moving.highest - moving.lowest)
+        .max()
+    {
+        return Some(format!(
+            "A clock moved by {} within the logs: that skew is in the lag figures, and no one offset removes it.",
+            Nanos(moved)
+        ));
     }
     offsets().any(|ahead| ahead.abs() > clocks.tolerance).then(|| {
         let spread = offsets().max().unwrap_or_default() - offsets().min().unwrap_or_default();
@@ -20,13 +40,33 @@ fn clocks(case: &Case) -> Option<String> {
 }
 
 fn corrections(case: &Case) -> Option<String> {
-    let largest = case.topology.shifts.iter().map(|shift| shift.abs()).max().filter(|shift| *shift > 0)?;
-    Some(format!("Times are corrected for clock offsets of up to {}, so they differ from those in the logs.", Nanos(largest)))
+    let largest = case
+        .topology
+        .shifts
+        .iter()
+        .map(|shift| shift.abs())
+        .max()
+        .filter(|shift| *shift > 0)?;
+    Some(format!(
+        "Times are corrected for clock offsets of up to {}, so they differ from those in the logs.",
+        Nanos(largest)
+    ))
 }
 
 fn whole_seconds(case: &Case) -> Option<String> {
-    let coarse: Vec<usize> = case.facts.coverage.iter().filter(|log| log.whole_seconds).map(|log| log.server_id).collect();
-    (!coarse.is_empty()).then(|| format!("The logs of {} have whole-second stamps, so lags are only good to a second.", case.names(&coarse)))
+    let coarse: Vec<usize> = case
+        .facts
+        .coverage
+        .iter()
+        .filter(|log| log.whole_seconds)
+        .map(|log| log.server_id)
+        .collect();
+    (!coarse.is_empty()).then(|| {
+        format!(
+            "The logs of {} have whole-second stamps, so lags are only good to a second.",
+            case.names(&coarse)
+        )
+    })
 }
 
 fn lone_server(case: &Case) -> Option<String> {
@@ -37,8 +77,12 @@ fn lone_server(case: &Case) -> Option<String> {
 
 fn apart(case: &Case) -> Option<String> {
     let (logs, clocks) = (&case.facts.coverage, &case.facts.clocks);
-    let ends_first = logs.iter().min_by_key(|log| log.last_time - clocks.servers[log.server_id].ahead)?;
-    let begins_last = logs.iter().max_by_key(|log| log.first_time - clocks.servers[log.server_id].ahead)?;
+    let ends_first = logs
+        .iter()
+        .min_by_key(|log| log.last_time - clocks.servers[log.server_id].ahead)?;
+    let begins_last = logs
+        .iter()
+        .max_by_key(|log| log.first_time - clocks.servers[log.server_id].ahead)?;
     (clocks.convert(ends_first.last_time, ends_first.server_id, begins_last.server_id) < begins_last.first_time).then(|| {
         format!(
             "The logs do not overlap in time: those of {} end at {}, and those of {} begin at {}. Collect the same period from every server.",
@@ -57,7 +101,11 @@ fn estimates(case: &Case) -> Option<String> {
 }
 
 fn strangers(case: &Case) -> Option<String> {
-    let unplaced = case.facts.receipts.iter().filter(|receipt| receipt.last_received.is_some() && receipt.sender_id.is_none());
+    let unplaced = case
+        .facts
+        .receipts
+        .iter()
+        .filter(|receipt| receipt.last_received.is_some() && receipt.sender_id.is_none());
     let receivers = distinct(unplaced.map(|receipt| receipt.server_id));
     (!receivers.is_empty() && case.topology.servers() > 1).then(|| {
         format!(

@@ -25,13 +25,31 @@ pub(super) struct Draft {
 
 pub(super) enum Proof {
     /// The RESULT of a change on a server; on any, if that one did not log it.
-    Arrival { server: Option<usize>, change: i64, note: &'static str },
-    Line { server: usize, file: String, line: u64, time: i64, change: Option<i64>, note: &'static str },
+    Arrival {
+        server: Option<usize>,
+        change: i64,
+        note: &'static str,
+    },
+    Line {
+        server: usize,
+        file: String,
+        line: u64,
+        time: i64,
+        change: Option<i64>,
+        note: &'static str,
+    },
 }
 
 impl Draft {
     /// It weighs as much as it is long. Servers that are named twice count once.
-    pub fn new(kind: FindingKind, severity: Severity, servers: impl IntoIterator<Item = usize>, (start, end): (i64, i64), message: String, next_step: impl ToString) -> Draft {
+    pub fn new(
+        kind: FindingKind,
+        severity: Severity,
+        servers: impl IntoIterator<Item = usize>,
+        (start, end): (i64, i64),
+        message: String,
+        next_step: impl ToString,
+    ) -> Draft {
         Draft {
             kind,
             severity,
@@ -49,16 +67,37 @@ impl Draft {
 
     /// It then weighs as much as it has changes.
     pub fn of_changes(self, changes: u64) -> Draft {
-        Draft { changes: Some(changes), weight: changes as i64, ..self }
+        Draft {
+            changes: Some(changes),
+            weight: changes as i64,
+            ..self
+        }
     }
 
     pub fn with_arrival(mut self, server: Option<usize>, change: i64, note: &'static str) -> Draft {
-        self.proofs.push(Proof::Arrival { server, change, note });
+        self.proofs.push(Proof::Arrival {
+            server,
+            change,
+            note,
+        });
         self
     }
 
-    pub fn with_line(mut self, server: usize, (file, line): (&str, u64), time: i64, note: &'static str) -> Draft {
-        self.proofs.push(Proof::Line { server, file: file.to_owned(), line, time, change: None, note });
+    pub fn with_line(
+        mut self,
+        server: usize,
+        (file, line): (&str, u64),
+        time: i64,
+        note: &'static str,
+    ) -> Draft {
+        self.proofs.push(Proof::Line {
+            server,
+            file: file.to_owned(),
+            line,
+            time,
+            change: None,
+            note,
+        });
         self
     }
 
@@ -71,18 +110,45 @@ impl Draft {
     }
 
     pub fn finish(self, topology: &Topology, details: &Details) -> Finding {
-        let subject = self.subject.map(|change| match details.get(&change).and_then(|change| change.kind.as_ref().zip(change.dn.as_ref())) {
-            Some((kind, dn)) => format!("{kind} of {dn} "),
-            None => "A write ".to_owned(),
+        let subject = self.subject.map(|change| {
+            match details
+                .get(&change)
+                .and_then(|change| change.kind.as_ref().zip(change.dn.as_ref()))
+            {
+                Some((kind, dn)) => format!("{kind} of {dn} "),
+                None => "A write ".to_owned(),
+            }
         });
         let evidence = self.proofs.into_iter().filter_map(|proof| match proof {
-            Proof::Arrival { server, change, note } => {
+            Proof::Arrival {
+                server,
+                change,
+                note,
+            } => {
                 let change = details.get(&change)?;
                 let wanted = server.map(|id| &topology.names.servers[id]);
-                let arrival = change.arrivals.iter().find(|arrival| Some(&arrival.server) == wanted).or(change.arrivals.first())?;
-                Some(Evidence { server: arrival.server.clone(), file: arrival.file.clone(), line: arrival.line, time: arrival.time, csn: Some(change.csn), note: note.to_owned() })
+                let arrival = change
+                    .arrivals
+                    .iter()
+                    .find(|arrival| Some(&arrival.server) == wanted)
+                    .or(change.arrivals.first())?;
+                Some(Evidence {
+                    server: arrival.server.clone(),
+                    file: arrival.file.clone(),
+                    line: arrival.line,
+                    time: arrival.time,
+                    csn: Some(change.csn),
+                    note: note.to_owned(),
+                })
             }
-            Proof::Line { server, file, line, time: at, change, note } => Some(Evidence {
+            Proof::Line {
+                server,
+                file,
+                line,
+                time: at,
+                change,
+                note,
+            } => Some(Evidence {
                 server: topology.server(server),
                 file: topology.names.place(Some(file)),
                 line,
@@ -162,7 +228,10 @@ impl Case<'_> {
 
     pub fn at(&self, nanos: i64) -> String {
         let format = if self.dated { "%F %T" } else { "%T" };
-        time(nanos).with_timezone(&self.utc_offset).format(format).to_string()
+        time(nanos)
+            .with_timezone(&self.utc_offset)
+            .format(format)
+            .to_string()
     }
 }
 
@@ -170,7 +239,17 @@ impl Case<'_> {
 mod tests {
     #[test]
     fn counts_are_grouped_and_agree() {
-        let spelled = [1, 404, 1_000, 72_720, 1_234_567].map(|number| super::count(number, "entry", "entries"));
-        assert_eq!(spelled, ["1 entry", "404 entries", "1,000 entries", "72,720 entries", "1,234,567 entries"]);
+        let spelled = [1, 404, 1_000, 72_720, 1_234_567]
+            .map(|number| super::count(number, "entry", "entries"));
+        assert_eq!(
+            spelled,
+            [
+                "1 entry",
+                "404 entries",
+                "1,000 entries",
+                "72,720 entries",
+                "1,234,567 entries"
+            ]
+        );
     }
 }

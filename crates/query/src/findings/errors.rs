@@ -31,12 +31,18 @@ pub(super) fn findings(case: &Case) -> Vec<Draft> {
     let mut incidents: Vec<Vec<&ApplyError>> = Vec::new();
     for error in &case.facts.apply_errors {
         let key = |error: &ApplyError| (error.change, error.err, error.failures, error.lasting);
-        match incidents.iter_mut().find(|others| error.change.is_some() && key(others[0]) == key(error)) {
+        match incidents
+            .iter_mut()
+            .find(|others| error.change.is_some() && key(others[0]) == key(error))
+        {
             Some(others) => others.push(error),
             None => incidents.push(vec![error]),
         }
     }
-    incidents.iter().map(|errors| finding(case, errors)).collect()
+    incidents
+        .iter()
+        .map(|errors| finding(case, errors))
+        .collect()
 }
 
 fn finding(case: &Case, errors: &[&ApplyError]) -> Draft {
@@ -45,13 +51,21 @@ fn finding(case: &Case, errors: &[&ApplyError]) -> Draft {
     let senders = super::draft::distinct(errors.iter().filter_map(|error| error.sender_id));
     let name = passed_over(first.err);
     let (severity, outcome, next_step) = match (name, first.lasting) {
-        (_, 0) => (Severity::Info, "no entry is left different", "Nothing, unless it keeps happening; the receiver's errors log has the cause."),
+        (_, 0) => (
+            Severity::Info,
+            "no entry is left different",
+            "Nothing, unless it keeps happening; the receiver's errors log has the cause.",
+        ),
         (Some(_), _) => (
             Severity::Critical,
             "the sender does not try again, so the data may now differ",
             "Compare the entries with ds-replcheck and repair them, or initialise the receiver again. Its errors log has the cause.",
         ),
-        (None, _) => (Severity::Warning, "the sender tries again, and later changes wait", "Read the receiver's errors log at that time for the cause."),
+        (None, _) => (
+            Severity::Warning,
+            "the sender tries again, and later changes wait",
+            "Read the receiver's errors log at that time for the cause.",
+        ),
     };
     let message = format!(
         "{} failed to apply {} from {} with err={}{}: {outcome}",
@@ -61,8 +75,23 @@ fn finding(case: &Case, errors: &[&ApplyError]) -> Draft {
         first.err,
         name.map(|name| format!(" ({name})")).unwrap_or_default()
     );
-    let span = (first.start, errors.iter().map(|error| error.end).max().unwrap_or(first.end));
-    let mut draft = Draft::new(FindingKind::ApplyError, severity, [senders, receivers].concat(), span, message, next_step).of_changes(first.failures);
+    let span = (
+        first.start,
+        errors
+            .iter()
+            .map(|error| error.end)
+            .max()
+            .unwrap_or(first.end),
+    );
+    let mut draft = Draft::new(
+        FindingKind::ApplyError,
+        severity,
+        [senders, receivers].concat(),
+        span,
+        message,
+        next_step,
+    )
+    .of_changes(first.failures);
     draft.proofs.extend(errors.iter().map(|error| Proof::Line {
         server: error.server_id,
         file: error.file.clone(),

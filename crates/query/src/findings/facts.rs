@@ -180,10 +180,11 @@ impl Facts {
         let scope = &analysis.scope;
         let gaps = async {
             let shortfalls: Vec<Shortfall> = scope.records("shortfalls").await?;
-            let unsent: Vec<Unsent> = match shortfalls.iter().any(|row| row.reason == Reason::NotSent) {
-                true => scope.records("unsent").await?,
-                false => Vec::new(),
-            };
+            let unsent: Vec<Unsent> =
+                match shortfalls.iter().any(|row| row.reason == Reason::NotSent) {
+                    true => scope.records("unsent").await?,
+                    false => Vec::new(),
+                };
             Ok((shortfalls, unsent))
         };
         let apply_errors = async {
@@ -192,7 +193,19 @@ impl Facts {
                 false => Ok(Vec::new()),
             }
         };
-        let (clocks, coverage, breaks, receipts, (shortfalls, unsent), stalls, backlogs, refusals, slow, apply_errors, inits) = futures::try_join!(
+        let (
+            clocks,
+            coverage,
+            breaks,
+            receipts,
+            (shortfalls, unsent),
+            stalls,
+            backlogs,
+            refusals,
+            slow,
+            apply_errors,
+            inits,
+        ) = futures::try_join!(
             analysis.clocks(),
             scope.records::<Coverage>("coverage"),
             scope.records::<Break>("breaks"),
@@ -209,14 +222,20 @@ impl Facts {
             clocks,
             coverage: sorted(coverage, |row| row.server_id),
             breaks: sorted(breaks, |row| (row.to_time, row.server_id, row.line)),
-            receipts: sorted(receipts, |row| (row.server_id, row.suffix_id, row.replica_id)),
-            shortfalls: sorted(shortfalls, |row| (row.server_id, row.replica_no, row.reason)),
+            receipts: sorted(receipts, |row| {
+                (row.server_id, row.suffix_id, row.replica_id)
+            }),
+            shortfalls: sorted(shortfalls, |row| {
+                (row.server_id, row.replica_no, row.reason)
+            }),
             unsent: sorted(unsent, |row| row.origin_id),
             stalls: sorted(stalls, |row| (row.start, row.series, row.change)),
             backlogs: sorted(backlogs, |row| (row.start, row.series, row.change)),
             refusals: sorted(refusals, |row| (row.start, row.receiver_id, row.line)),
             slow_operations: sorted(slow, |row| (row.start, row.server_id)),
-            apply_errors: sorted(apply_errors, |row| (row.start, row.server_id, row.err, row.sender_id)),
+            apply_errors: sorted(apply_errors, |row| {
+                (row.start, row.server_id, row.err, row.sender_id)
+            }),
             total_inits: sorted(inits, |row| (row.start, row.receiver_id, row.line)),
         })
     }

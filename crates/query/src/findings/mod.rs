@@ -1,8 +1,8 @@
 //! The diagnosis. The views of `sql/findings` find each incident; here those that have one cause
 //! become one finding, in words, with the log lines that show it.
 
-mod caveats;
 mod causes;
+mod caveats;
 mod clocks;
 mod coverage;
 mod delays;
@@ -34,21 +34,33 @@ pub(crate) struct Diagnosis {
 impl Diagnosis {
     pub async fn of(analysis: &Analysis, options: &Options) -> Result<Diagnosis> {
         let facts = Facts::read(analysis).await?;
-        let day = |nanos: Option<i64>| nanos.map(|nanos| time(nanos).with_timezone(&options.utc_offset).date_naive());
+        let day = |nanos: Option<i64>| {
+            nanos.map(|nanos| time(nanos).with_timezone(&options.utc_offset).date_naive())
+        };
         let case = Case {
             topology: &analysis.topology,
             facts: &facts,
             grace: options.grace.0,
             utc_offset: options.utc_offset,
-            dated: day(facts.coverage.iter().map(|log| log.first_time).min()) != day(facts.coverage.iter().map(|log| log.last_time).max()),
+            dated: day(facts.coverage.iter().map(|log| log.first_time).min())
+                != day(facts.coverage.iter().map(|log| log.last_time).max()),
         };
         let (mut drafts, missing_on_links) = gaps::findings(&case);
         drafts.extend(errors::findings(&case));
         drafts.extend(delays::findings(&case));
         drafts.extend(clocks::findings(&case));
         drafts.extend(coverage::findings(&case));
-        drafts.retain(|draft| draft.start <= *analysis.times.end() && draft.end >= *analysis.times.start());
-        drafts.sort_by_key(|draft| (draft.severity, draft.kind, Reverse(draft.weight), draft.start));
+        drafts.retain(|draft| {
+            draft.start <= *analysis.times.end() && draft.end >= *analysis.times.start()
+        });
+        drafts.sort_by_key(|draft| {
+            (
+                draft.severity,
+                draft.kind,
+                Reverse(draft.weight),
+                draft.start,
+            )
+        });
 
         let mut caveats = caveats::caveats(&case);
         let mut seen = BTreeMap::new();
@@ -66,18 +78,32 @@ impl Diagnosis {
         }
         let wanted: Vec<i64> = drafts.iter().flat_map(Draft::wanted_changes).collect();
         let details = details::fetch(&analysis.topology, wanted).await?;
-        let findings = drafts.into_iter().map(|draft| draft.finish(&analysis.topology, &details)).collect();
-        Ok(Diagnosis { findings, caveats, missing_on_links, facts })
+        let findings = drafts
+            .into_iter()
+            .map(|draft| draft.finish(&analysis.topology, &details))
+            .collect();
+        Ok(Diagnosis {
+            findings,
+            caveats,
+            missing_on_links,
+            facts,
+        })
     }
 
     /// The first and last time in a server's logs.
     pub fn covered(&self, server: usize) -> Option<(i64, i64)> {
-        self.facts.coverage(server).map(|log| (log.first_time, log.last_time))
+        self.facts
+            .coverage(server)
+            .map(|log| (log.first_time, log.last_time))
     }
 
     /// How many of the chosen changes have such a gap on a server.
     pub fn gaps(&self, server: usize, status: GapStatus) -> u64 {
-        let own = self.facts.shortfalls.iter().filter(|row| row.server_id == server && row.status == status);
+        let own = self
+            .facts
+            .shortfalls
+            .iter()
+            .filter(|row| row.server_id == server && row.status == status);
         own.map(|row| row.chosen).sum()
     }
 }

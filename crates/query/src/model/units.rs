@@ -11,7 +11,11 @@ pub(crate) fn time(nanos: i64) -> Time {
 
 /// Times beyond what nanoseconds can count become the first or last that they can.
 pub(crate) fn nanos(time: Time) -> i64 {
-    let beyond = if time.timestamp() < 0 { i64::MIN } else { i64::MAX };
+    let beyond = if time.timestamp() < 0 {
+        i64::MIN
+    } else {
+        i64::MAX
+    };
     time.timestamp_nanos_opt().unwrap_or(beyond)
 }
 
@@ -65,7 +69,12 @@ pub struct Csn(dslag_store::Csn);
 
 impl Csn {
     pub(crate) fn new(tick: i64, replica_id: u16, subsequence: u16) -> Csn {
-        Csn(dslag_store::Csn { seconds: (tick >> 16) as u32, sequence: tick as u16, replica_id, subsequence })
+        Csn(dslag_store::Csn {
+            seconds: (tick >> 16) as u32,
+            sequence: tick as u16,
+            replica_id,
+            subsequence,
+        })
     }
 
     pub fn parse(text: &str) -> Option<Csn> {

@@ -8,9 +8,9 @@ use std::sync::Arc;
 use arrow::datatypes::{DataType, Field, Schema};
 use datafusion::datasource::ViewTable;
 use datafusion::datasource::empty::EmptyTable;
+use datafusion::datasource::provider_as_source;
 use datafusion::error::DataFusionError;
 use datafusion::logical_expr::{LogicalPlan, LogicalPlanBuilder};
-use datafusion::datasource::provider_as_source;
 use datafusion::prelude::{DataFrame, SQLOptions, cast, ident};
 use datafusion::sql::parser::Statement;
 use datafusion::sql::sqlparser::ast;
@@ -62,29 +62,47 @@ pub(crate) async fn run(session: &Session, sql: &str) -> Result<Rows> {
         config.with_information_schema(true)
     });
     let state = context.state();
-    let statement = state.sql_to_statement(sql, &state.config().options().sql_parser.dialect).map_err(mistake)?;
+    let statement = state
+        .sql_to_statement(sql, &state.config().options().sql_parser.dialect)
+        .map_err(mistake)?;
     let reads_rows = reads_rows(&statement)?;
-    let reads = state.resolve_table_references(&statement).map_err(mistake)?;
+    let reads = state
+        .resolve_table_references(&statement)
+        .map_err(mistake)?;
 
     let scope = analysis.scope.with(&[]);
     analysis.topology.names.hide_in_tables(&scope);
     let mut reads_ours = false;
     for table in TABLES {
-        let provider = match reads_rows && reads.iter().any(|read| read.table() == table.name && read.schema() != Some("information_schema")) {
+        let provider = match reads_rows
+            && reads.iter().any(|read| {
+                read.table() == table.name && read.schema() != Some("information_schema")
+            }) {
             true => {
                 reads_ours = true;
                 if table.name == "findings" {
-                    scope.bind("finding_list", finding_list(&session.diagnosis().await?.findings))?;
+                    scope.bind(
+                        "finding_list",
+                        finding_list(&session.diagnosis().await?.findings),
+                    )?;
                 }
                 public(&scope, table).await?
             }
             // Enough to describe it.
             false => Arc::new(EmptyTable::new(Arc::new(schema(&scope, table)))),
         };
-        context.register_table(table.name, provider).map_err(Error::during(table.name))?;
+        context
+            .register_table(table.name, provider)
+            .map_err(Error::during(table.name))?;
     }
-    let plan = state.statement_to_plan(statement).await.map_err(|error| mistake(error).with_tables())?;
-    let read_only = SQLOptions::new().with_allow_ddl(false).with_allow_dml(false).with_allow_statements(false);
+    let plan = state
+        .statement_to_plan(statement)
+        .await
+        .map_err(|error| mistake(error).with_tables())?;
+    let read_only = SQLOptions::new()
+        .with_allow_ddl(false)
+        .with_allow_dml(false)
+        .with_allow_statements(false);
     read_only.verify_plan(&plan).map_err(|_| not_a_query())?;
     let here = !reads_ours || matches!(plan, LogicalPlan::Explain(_));
     let frame = DataFrame::new(state, plan);
@@ -119,7 +137,11 @@ impl Error {
         match self {
             Error::Sql(message) if message.contains("table '") => {
                 let names: Vec<&str> = TABLES.iter().map(|table| table.name).collect();
-                Error::Sql(format!("{}\n  The tables are {}.", message.replace("datafusion.public.", ""), names.join(", ")))
+                Error::Sql(format!(
+                    "{}\n  The tables are {}.",
+                    message.replace("datafusion.public.", ""),
+                    names.join(", ")
+                ))
             }
             other => other,
         }
@@ -127,8 +149,15 @@ impl Error {
 }
 
 fn schema(scope: &Scope, table: &Table) -> Schema {
-    let text = if scope.engine.is_cluster() { DataType::Utf8 } else { DataType::Utf8View };
-    let fields = table.columns.iter().map(|(name, data_type, _)| Field::new(*name, data_type.arrow(&text), true));
+    let text = if scope.engine.is_cluster() {
+        DataType::Utf8
+    } else {
+        DataType::Utf8View
+    };
+    let fields = table
+        .columns
+        .iter()
+        .map(|(name, data_type, _)| Field::new(*name, data_type.arrow(&text), true));
     Schema::new(fields.collect::<Vec<_>>())
 }
 
@@ -136,7 +165,10 @@ fn schema(scope: &Scope, table: &Table) -> Schema {
 async fn public(scope: &Arc<Scope>, table: &Table) -> Result<Provider> {
     let view = scope.table(&format!("public_{}", table.name)).await?;
     let schema = schema(scope, table);
-    let columns = schema.fields().iter().map(|field| cast(ident(field.name()), field.data_type().clone()).alias(field.name()));
+    let columns = schema
+        .fields()
+        .iter()
+        .map(|field| cast(ident(field.name()), field.data_type().clone()).alias(field.name()));
     let plan = LogicalPlanBuilder::scan(table.name, provider_as_source(view), None)
         .and_then(|scan| scan.project(columns)?.build())
         .map_err(Error::during(table.name))?;
@@ -147,11 +179,28 @@ fn finding_list(findings: &[Finding]) -> Lookup {
     Lookup::default()
         .integers("rank", 1..=findings.len() as i64)
         .texts("kind", findings.iter().map(|finding| finding.kind.name()))
-        .texts("severity", findings.iter().map(|finding| finding.severity.name()))
-        .texts("servers", findings.iter().map(|finding| finding.servers.join(",")))
-        .integers("started", findings.iter().map(|finding| nanos(finding.start)))
+        .texts(
+            "severity",
+            findings.iter().map(|finding| finding.severity.name()),
+        )
+        .texts(
+            "servers",
+            findings.iter().map(|finding| finding.servers.join(",")),
+        )
+        .integers(
+            "started",
+            findings.iter().map(|finding| nanos(finding.start)),
+        )
         .integers("ended", findings.iter().map(|finding| nanos(finding.end)))
-        .integers("changes", findings.iter().map(|finding| finding.changes.map(|count| count as i64)))
+        .integers(
+            "changes",
+            findings
+                .iter()
+                .map(|finding| finding.changes.map(|count| count as i64)),
+        )
         .texts("message", findings.iter().map(|finding| &finding.message))
-        .texts("next_step", findings.iter().map(|finding| &finding.next_step))
+        .texts(
+            "next_step",
+            findings.iter().map(|finding| &finding.next_step),
+        )
 }

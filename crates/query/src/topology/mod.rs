@@ -57,12 +57,17 @@ pub(crate) struct Replica {
 
 impl Topology {
     /// `estimated` are the shifts to use where the options give none.
-    pub async fn new(engine: Arc<Engine>, options: &Options, estimated: Option<Vec<i64>>) -> Result<Topology> {
+    pub async fn new(
+        engine: Arc<Engine>,
+        options: &Options,
+        estimated: Option<Vec<i64>>,
+    ) -> Result<Topology> {
         let scope = Scope::root(engine.clone());
         for table in Table::ALL {
             scope.bind_stored(table, |_| true);
         }
-        let (extent, suffixes) = futures::try_join!(scope.record::<Extent>("extent"), suffixes(&scope, options))?;
+        let (extent, suffixes) =
+            futures::try_join!(scope.record::<Extent>("extent"), suffixes(&scope, options))?;
         let servers = &engine.snapshot.servers;
         let names = Names::new(&engine.snapshot, options, extent.secret)?;
         let mut shifts = estimated.unwrap_or_else(|| vec![0; servers.len()]);
@@ -71,7 +76,14 @@ impl Topology {
                 shifts[names.find("--clock-offset", name)?] = ahead.0;
             }
         }
-        let mut topology = Topology { scope, names, extent, suffixes, replicas: Vec::new(), shifts };
+        let mut topology = Topology {
+            scope,
+            names,
+            extent,
+            suffixes,
+            replicas: Vec::new(),
+            shifts,
+        };
         topology.bind_lookups(options)?;
         topology.skip_what_is_absent()?;
         topology.number_changes().await?;
@@ -81,22 +93,43 @@ impl Topology {
     fn bind_lookups(&self, options: &Options) -> Result<()> {
         let (scope, servers) = (&self.scope, &self.scope.engine.snapshot.servers);
         let hosts = || servers.iter().map(|server| server.host.as_deref());
-        scope.bind("server_list", Lookup::default()
-            .ids("server_id", 0..servers.len())
-            .texts("stored", servers.iter().map(|server| &server.name))
-            .texts("server", &self.names.servers)
-            .optional_texts("host", hosts())
-            .texts("host_key", hosts().map(|host| host.unwrap_or_default().to_lowercase()))
-            .optional_texts("version", servers.iter().map(|server| server.version.as_ref()))
-            .integers("shift", self.shifts.iter().copied()))?;
-        scope.bind("suffix_list", Lookup::default()
-            .ids("suffix_id", 0..self.suffixes.len())
-            .texts("suffix", self.suffixes.iter().map(|suffix| &suffix.shown))
-            .texts("normal", self.suffixes.iter().map(|suffix| &suffix.normal)))?;
-        let named = options.addresses.iter().map(|(name, _)| self.names.find("--address", name));
-        scope.bind("given_addresses", Lookup::default()
-            .ids("server_id", named.collect::<Result<Vec<_>>>()?)
-            .texts("address", options.addresses.iter().map(|(_, address)| address)))?;
+        scope.bind(
+            "server_list",
+            Lookup::default()
+                .ids("server_id", 0..servers.len())
+                .texts("stored", servers.iter().map(|server| &server.name))
+                .texts("server", &self.names.servers)
+                .optional_texts("host", hosts())
+                .texts(
+                    "host_key",
+                    hosts().map(|host| host.unwrap_or_default().to_lowercase()),
+                )
+                .optional_texts(
+                    "version",
+                    servers.iter().map(|server| server.version.as_ref()),
+                )
+                .integers("shift", self.shifts.iter().copied()),
+        )?;
+        scope.bind(
+            "suffix_list",
+            Lookup::default()
+                .ids("suffix_id", 0..self.suffixes.len())
+                .texts("suffix", self.suffixes.iter().map(|suffix| &suffix.shown))
+                .texts("normal", self.suffixes.iter().map(|suffix| &suffix.normal)),
+        )?;
+        let named = options
+            .addresses
+            .iter()
+            .map(|(name, _)| self.names.find("--address", name));
+        scope.bind(
+            "given_addresses",
+            Lookup::default()
+                .ids("server_id", named.collect::<Result<Vec<_>>>()?)
+                .texts(
+                    "address",
+                    options.addresses.iter().map(|(_, address)| address),
+                ),
+        )?;
         scope.bind("sid_owners", senders::sid_owners(servers, &self.suffixes))?;
         scope.bind("host_owners", senders::host_owners(servers))?;
         scope.set("servers", servers.len());
@@ -112,19 +145,26 @@ impl Topology {
             scope.bind("silent_holders", none())?;
         }
         if self.extent.json_writes {
-            scope.set("and_estimates", "UNION ALL SELECT * FROM estimated_candidates");
+            scope.set(
+                "and_estimates",
+                "UNION ALL SELECT * FROM estimated_candidates",
+            );
         } else {
             scope.set("and_estimates", "");
             scope.bind("json_origins", none().ids("replica_id", []))?;
         }
         // The writes to such a suffix's own entry get a route of their own; see all_routes.sql.
-        let cases: String = (1..).zip(&self.suffixes)
+        let cases: String = (1..)
+            .zip(&self.suffixes)
             .filter(|(_, suffix)| dn::branch(&suffix.normal) != suffix.normal)
             .map(|(n, suffix)| format!("WHEN {} THEN w.route ^ {n} ", quoted(&suffix.normal)))
             .collect();
         let (routes, route) = match cases.is_empty() {
             true => ("routes", "w.route".to_owned()),
-            false => ("all_routes", format!("CASE coalesce(w.normal_dn, w.dn) {cases}ELSE w.route END")),
+            false => (
+                "all_routes",
+                format!("CASE coalesce(w.normal_dn, w.dn) {cases}ELSE w.route END"),
+            ),
         };
         scope.set("route", route);
         scope.provide("every_route", move |scope| scope.table(routes));
@@ -136,7 +176,9 @@ impl Topology {
         self.replicas.sort_by_key(|replica| replica.replica_no);
         // The views also number each change on each server.
         let ticks = self.extent.last_tick.unwrap_or_default() - self.base_tick() + 1;
-        ticks.checked_mul(self.replica_count() * self.servers() as i64).ok_or(Error::TooWide)?;
+        ticks
+            .checked_mul(self.replica_count() * self.servers() as i64)
+            .ok_or(Error::TooWide)?;
         self.scope.set("base_tick", self.base_tick());
         self.scope.set("replicas", self.replica_count());
         Ok(())
@@ -182,9 +224,11 @@ impl Topology {
 
     /// The numbers that a CSN has in each suffix in which it could be a change.
     pub fn changes_of(&self, csn: Csn) -> impl Iterator<Item = i64> {
-        let known = self.extent.first_tick <= Some(csn.tick()) && Some(csn.tick()) <= self.extent.last_tick;
+        let known =
+            self.extent.first_tick <= Some(csn.tick()) && Some(csn.tick()) <= self.extent.last_tick;
         let first = known.then(|| (csn.tick() - self.base_tick()) * self.replica_count());
-        first.into_iter()
+        first
+            .into_iter()
             .flat_map(|first| first..first + self.replicas.len() as i64)
             .filter(move |change| self.csn(*change) == csn)
     }
@@ -218,7 +262,13 @@ async fn suffixes(scope: &Arc<Scope>, options: &Options) -> Result<Vec<Suffix>> 
         true => discover_suffixes(scope).await?,
         false => options.suffixes.clone(),
     };
-    let mut suffixes: Vec<Suffix> = spellings.into_iter().map(|shown| Suffix { normal: dn::normalize(&shown), shown }).collect();
+    let mut suffixes: Vec<Suffix> = spellings
+        .into_iter()
+        .map(|shown| Suffix {
+            normal: dn::normalize(&shown),
+            shown,
+        })
+        .collect();
     suffixes.sort_by(|a, b| (a.normal.len(), &a.normal).cmp(&(b.normal.len(), &b.normal)));
     suffixes.dedup_by(|a, b| a.normal == b.normal);
     Ok(suffixes)

@@ -21,17 +21,38 @@ pub(crate) struct Names {
 
 impl Names {
     pub fn new(snapshot: &Snapshot, options: &Options, secret: i64) -> Result<Names> {
-        let stored: Vec<String> = snapshot.servers.iter().map(|server| server.name.clone()).collect();
+        let stored: Vec<String> = snapshot
+            .servers
+            .iter()
+            .map(|server| server.name.clone())
+            .collect();
         let mut words: Vec<(String, usize)> = (snapshot.servers.iter().enumerate())
-            .flat_map(|(id, server)| [Some(&server.name), server.host.as_ref()].into_iter().flatten().map(move |word| (word.to_lowercase(), id)))
+            .flat_map(|(id, server)| {
+                [Some(&server.name), server.host.as_ref()]
+                    .into_iter()
+                    .flatten()
+                    .map(move |word| (word.to_lowercase(), id))
+            })
             // A plain word such as "a" or "example" would match parts of any DN.
-            .filter(|(word, _)| options.anonymous && word.len() > 3 && !word.chars().all(char::is_alphabetic))
+            .filter(|(word, _)| {
+                options.anonymous && word.len() > 3 && !word.chars().all(char::is_alphabetic)
+            })
             .collect();
         words.sort_by_key(|(word, _)| std::cmp::Reverse(word.len()));
-        let pattern = words.iter().map(|(word, _)| regex::escape(word)).collect::<Vec<_>>().join("|");
+        let pattern = words
+            .iter()
+            .map(|(word, _)| regex::escape(word))
+            .collect::<Vec<_>>()
+            .join("|");
         let revealing = match words.is_empty() {
             true => None,
-            false => Some((RegexBuilder::new(&pattern).case_insensitive(true).build().map_err(Error::bug("hiding names"))?, words)),
+            false => Some((
+                RegexBuilder::new(&pattern)
+                    .case_insensitive(true)
+                    .build()
+                    .map_err(Error::bug("hiding names"))?,
+                words,
+            )),
         };
         Ok(Names {
             servers: match options.anonymous {
@@ -48,11 +69,19 @@ impl Names {
 
     /// The server that an option names, with or without `slapd-`.
     pub fn find(&self, option: &'static str, name: &str) -> Result<usize> {
-        let position = |names: &[String], prefix| names.iter().position(|known| known.strip_prefix(prefix) == Some(name));
+        let position = |names: &[String], prefix| {
+            names
+                .iter()
+                .position(|known| known.strip_prefix(prefix) == Some(name))
+        };
         position(&self.stored, "")
             .or_else(|| position(&self.servers, ""))
             .or_else(|| position(&self.stored, "slapd-"))
-            .ok_or_else(|| Error::UnknownServer { option, name: name.to_owned(), known: self.stored.join(", ") })
+            .ok_or_else(|| Error::UnknownServer {
+                option,
+                name: name.to_owned(),
+                known: self.stored.join(", "),
+            })
     }
 
     /// A host or a path, unless such are hidden.
@@ -73,7 +102,9 @@ impl Names {
         pattern.replace_all(entry, |found: &Captures| {
             let found = found[0].to_lowercase();
             let server = words.iter().find(|(word, _)| *word == found);
-            server.map_or("server", |(_, id)| &self.servers[*id]).to_owned()
+            server
+                .map_or("server", |(_, id)| &self.servers[*id])
+                .to_owned()
         })
     }
 
@@ -81,15 +112,25 @@ impl Names {
     pub fn hide_in_tables(&self, scope: &Scope) {
         scope.set("show_places", !self.anonymous);
         scope.set("show_text", !self.anonymous && !self.anonymous_entries);
-        scope.set("shown_dn", match &self.revealing {
-            _ if self.anonymous_entries => "CAST(NULL AS VARCHAR)".to_owned(),
-            Some((pattern, _)) => format!("regexp_replace(dn, {}, 'server', 'gi')", quoted(pattern.as_str())),
-            None => "dn".to_owned(),
-        });
-        let cases = (self.stored.iter().zip(&self.servers)).map(|(stored, shown)| format!("WHEN {} THEN {} ", quoted(stored), quoted(shown)));
-        scope.set("shown_server", match self.anonymous {
-            true => format!("CASE server {}END", cases.collect::<String>()),
-            false => "server".to_owned(),
-        });
+        scope.set(
+            "shown_dn",
+            match &self.revealing {
+                _ if self.anonymous_entries => "CAST(NULL AS VARCHAR)".to_owned(),
+                Some((pattern, _)) => format!(
+                    "regexp_replace(dn, {}, 'server', 'gi')",
+                    quoted(pattern.as_str())
+                ),
+                None => "dn".to_owned(),
+            },
+        );
+        let cases = (self.stored.iter().zip(&self.servers))
+            .map(|(stored, shown)| format!("WHEN {} THEN {} ", quoted(stored), quoted(shown)));
+        scope.set(
+            "shown_server",
+            match self.anonymous {
+                true => format!("CASE server {}END", cases.collect::<String>()),
+                false => "server".to_owned(),
+            },
+        );
     }
 }

@@ -19,8 +19,12 @@ pub(super) fn sid_owners(servers: &[Server], suffixes: &[Suffix]) -> Lookup {
         let as_plain = [636, 3636, 0].map(|secure| (known, secure));
         let as_secure = [389, 3389, 0].map(|plain| (plain, known));
         for (plain, secure) in as_plain.into_iter().chain(as_secure) {
-            for spelling in suffixes.iter().flat_map(|suffix| [&suffix.shown, &suffix.normal]) {
-                let hash = sha1_smol::Sha1::from(format!("{spelling}{host}{plain}{secure}")).digest();
+            for spelling in suffixes
+                .iter()
+                .flat_map(|suffix| [&suffix.shown, &suffix.normal])
+            {
+                let hash =
+                    sha1_smol::Sha1::from(format!("{spelling}{host}{plain}{secure}")).digest();
                 let mut sid = base64::engine::general_purpose::STANDARD.encode(hash.bytes());
                 sid.truncate(11);
                 sids.push((sid, id));
@@ -32,16 +36,24 @@ pub(super) fn sid_owners(servers: &[Server], suffixes: &[Suffix]) -> Lookup {
 
 /// The hosts that a Kerberos principal can name.
 pub(super) fn host_owners(servers: &[Server]) -> Lookup {
-    let hosts = servers.iter().enumerate().filter_map(|(id, server)| Some((server.host.as_ref()?.to_lowercase(), id)));
+    let hosts = servers
+        .iter()
+        .enumerate()
+        .filter_map(|(id, server)| Some((server.host.as_ref()?.to_lowercase(), id)));
     unique_owners("host", hosts)
 }
 
-fn unique_owners(column: &'static str, claims: impl IntoIterator<Item = (String, usize)>) -> Lookup {
+fn unique_owners(
+    column: &'static str,
+    claims: impl IntoIterator<Item = (String, usize)>,
+) -> Lookup {
     let mut owners = BTreeMap::new();
     for (key, id) in claims {
         let owner = owners.entry(key).or_insert(Some(id));
         owner.take_if(|other| *other != id);
     }
     owners.retain(|_, owner| owner.is_some());
-    Lookup::default().texts(column, owners.keys()).ids("sender_id", owners.values().flatten().copied())
+    Lookup::default()
+        .texts(column, owners.keys())
+        .ids("sender_id", owners.values().flatten().copied())
 }

@@ -18,7 +18,7 @@ placed AS (
 ),
 unlogged AS (
     -- What was made just before a break would have been logged in it.
-    SELECT server_id, from_time - ${5s} AS from_time, to_time,
+    SELECT server_id, from_time - ${5s} AS since, to_time,
            unnest(range((from_time - ${5s}) / ${3600s}, to_time / ${3600s} + 1)) AS hour
     FROM breaks
     WHERE kind IN ('hole', 'seam')
@@ -39,7 +39,7 @@ reasoned AS (
                 ELSE 'missing'
            END AS reason
     FROM unlogged u
-    RIGHT JOIN placed p ON u.server_id = p.server_id AND u.hour = p.made / ${3600s} AND p.made > u.from_time AND p.made <= u.to_time
+    RIGHT JOIN placed p ON u.server_id = p.server_id AND u.hour = p.made / ${3600s} AND p.made > u.since AND p.made <= u.to_time
 )
 SELECT DISTINCT *,
        CASE WHEN reason = 'missing' THEN 'missing' WHEN reason IN ('not_sent', 'overtaken') THEN 'skipped' ELSE 'unknown' END AS status

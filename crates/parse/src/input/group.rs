@@ -68,13 +68,11 @@ fn identity(found: &Found) -> Identity {
     let Found { head, place, .. } = found;
     let hosts = || [&head.host, &found.source].into_iter().flatten();
     let host = hosts().find(|host| is_real_host(host)).or(hosts().next());
-    let directory_name =
-        (place.in_instance_directory() && !found.shares_file).then(|| place.directory_name());
     Identity {
         name: String::new(),
         host: host.map(|host| printable(host)),
         port: head.port,
-        instance: head.instance.as_deref().or(directory_name).map(printable),
+        instance: head.instance.as_deref().map(printable),
         version: head.version.as_deref().map(printable),
         directory: Some(place.directory.clone()).filter(|directory| !directory.is_empty()),
         addresses: head.addresses.clone(),
@@ -209,8 +207,8 @@ fn is_same_server(a: &Group, b: &Group) -> bool {
     let shares_file = a.first().shares_file || b.first().shares_file;
     let (a, b) = (&a.identity, &b.identity);
     // Every cluster has a pod ldap-0, and every host gives its first container the same address.
-    let is_described =
-        a.instance.is_some() && b.instance.is_some() && a.real_host().or(b.real_host()).is_some();
+    let is_described = a.likely_instance().and(b.likely_instance()).is_some()
+        && a.real_host().or(b.real_host()).is_some();
     let may_merge = shares_file || (is_described && !a.has_other_addresses(b));
     may_merge && !two_instances && a.compare(b) == Likeness::Same
 }

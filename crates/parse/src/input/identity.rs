@@ -4,6 +4,8 @@ use std::net::IpAddr;
 
 use serde::{Deserialize, Serialize};
 
+use super::place::without_packing;
+
 /// A server's name, and the evidence by which it is known again.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
@@ -12,7 +14,7 @@ pub struct Identity {
     /// From the log's header, else from a sosreport or a collector's prefix.
     pub host: Option<String>,
     pub port: Option<u16>,
-    /// The instance's directory, such as `slapd-EXAMPLE-COM`.
+    /// The instance that the logs themselves name, such as `slapd-EXAMPLE-COM`.
     pub instance: Option<String>,
     pub version: Option<String>,
     /// Where its logs were last found.
@@ -54,6 +56,24 @@ impl Identity {
         self.host.as_deref().filter(|host| is_real_host(host))
     }
 
+    /// The name of its directory, if that is named like an instance's.
+    pub(super) fn instance_directory(&self) -> Option<&str> {
+        let name = self.directory.as_deref()?.rsplit('/').next()?;
+        Some(without_packing(name)).filter(|name| name.starts_with("slapd-"))
+    }
+
+    pub(super) fn likely_instance(&self) -> Option<&str> {
+        self.instance.as_deref().or(self.instance_directory())
+    }
+
+    /// People rename directories, so a directory's name never contradicts a header found in it.
+    fn is_other_instance(&self, other: &Identity) -> bool {
+        let both_say = self.instance.is_some() && other.instance.is_some();
+        let (ours, theirs) = (self.likely_instance(), other.likely_instance());
+        let differ = ours.is_some() && theirs.is_some() && ours != theirs;
+        differ && (both_say || self.instance_directory() != other.instance_directory())
+    }
+
     pub(super) fn shares_address(&self, other: &Identity) -> bool {
         self.addresses
             .iter()
@@ -72,7 +92,7 @@ impl Identity {
     }
 
     pub(super) fn compare(&self, other: &Identity) -> Likeness {
-        if differ(&self.instance, &other.instance) {
+        if self.is_other_instance(other) {
             return Likeness::Different;
         }
         if let (Some(ours), Some(theirs)) = (self.real_host(), other.real_host()) {
@@ -88,18 +108,14 @@ impl Identity {
             Likeness::Different
         } else if self.shares_address(other)
             && !in_container
-            && self.instance.is_some()
-            && other.instance.is_some()
+            && self.likely_instance().is_some()
+            && other.likely_instance().is_some()
         {
             Likeness::Same
         } else {
             Likeness::Unknown
         }
     }
-}
-
-fn differ(a: &Option<String>, b: &Option<String>) -> bool {
-    a.is_some() && b.is_some() && a != b
 }
 
 pub(super) fn is_real_host(host: &str) -> bool {

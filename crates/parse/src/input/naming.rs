@@ -61,7 +61,7 @@ fn choices(group: &Group, all: &[Group]) -> Choices {
         && (place.explicit || place.directory_name() != last_part(&place.directory));
     let has_directory = group.owns_directory && (place.in_instance_directory() || !is_loose);
     let host = identity.real_host();
-    let instance = identity.instance.as_deref();
+    let instance = identity.likely_instance();
     [
         has_directory.then(|| place.directory_name().to_owned()),
         host.map(str::to_owned),
@@ -146,7 +146,9 @@ pub fn keep(servers: &mut [ServerLogs], known: &[Identity], warnings: &mut Vec<S
         |new, old| is_same(new, old) && !are_clones(&new.identity, old),
         |new, old| may_be(new, old) && new.identity.name == old.name,
         |new, old| {
-            may_be(new, old) && owns(&new.identity) && new.identity.directory == old.directory
+            may_be(new, old)
+                && new.identity.instance_directory().is_some()
+                && new.identity.directory == old.directory
         },
     ];
     for test in tests {
@@ -186,22 +188,8 @@ fn may_be(new: &ServerLogs, old: &Identity) -> bool {
     new.identity.compare(old) != Likeness::Different
 }
 
-/// Whether it was found in an instance's own directory.
-fn owns(identity: &Identity) -> bool {
-    identity
-        .directory
-        .as_deref()
-        .is_some_and(|path| last_part(path).starts_with("slapd-"))
-}
-
 /// Clones of one machine write the same header, but differ in address or in directory name.
 fn are_clones(a: &Identity, b: &Identity) -> bool {
-    let name = |identity: &Identity| {
-        identity
-            .directory
-            .as_deref()
-            .map(last_part)
-            .map(str::to_owned)
-    };
-    a.has_other_addresses(b) || (owns(a) && owns(b) && name(a) != name(b))
+    let directories = a.instance_directory().zip(b.instance_directory());
+    a.has_other_addresses(b) || directories.is_some_and(|(a, b)| a != b)
 }

@@ -5,6 +5,7 @@ pub mod support;
 mod check;
 mod dataset;
 mod ingest;
+mod inputs;
 mod log_text;
 mod query_command;
 mod report;

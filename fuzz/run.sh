@@ -1,0 +1,29 @@
+#!/bin/bash
+# fuzz/run.sh text|json|ber [SECONDS]: fuzzes one parser, starting from lines of the sample logs.
+# Needs: cargo install --locked cargo-fuzz
+set -euo pipefail
+cd "$(dirname "$0")"
+target=${1:?text, json or ber}
+corpus=corpus/$target
+
+# The first line of each shape, in pieces of a few lines.
+seed() {
+    awk '{ shape = $0; gsub(/[0-9a-f]/, "", shape) } !seen[shape]++' | split -l 3 - "$corpus/$1"
+}
+
+mkdir -p "$corpus"
+case $target in
+text) zcat ../samples/{mesh,cascade}/*/access.gz ../samples/v3/slapd-text1/access.gz | seed text ;;
+json)
+    zcat ../samples/v3/slapd-json1/access.gz | seed json
+    zcat ../samples/v3/slapd-pretty1/access.gz | sed -n 1500,1700p | split -C 3000 - "$corpus/pretty"
+    ;;
+ber)
+    zcat ../samples/v3/slapd-json1/access.gz | grep -oE 'MIQ[A-Za-z0-9+]{93}' | sed -n 1p |
+        base64 -d >"$corpus/control"
+    ;;
+esac
+
+# The parsers have no unsafe code, so the stable compiler with no sanitizer is enough.
+RUSTC_BOOTSTRAP=1 exec cargo fuzz run --sanitizer none --debug-assertions --release "$target" -- \
+    -max_total_time="${2:-600}" -max_len=8192 -timeout=10

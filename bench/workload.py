@@ -1,0 +1,98 @@
+"""dslag's commands on one set of logs. Each checks its answer before it gives its time."""
+
+import json
+import shutil
+import subprocess
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+from logsets import Figures
+from measure import Command, Measured, repeated
+
+BENCH = Path(__file__).resolve().parent
+
+
+def require(what: str, actual: object, expected: object) -> None:
+    if actual != expected:
+        raise SystemExit(f"wrong answer: {what} is {actual}, not {expected}")
+
+
+def log_set(store: Path, kind: str, size: int) -> Path:
+    """Writes the set unless it is there already."""
+    logs = store / f"{kind}-{size}"
+    if not (logs / "figures.json").exists():
+        print(f"writing {logs}", file=sys.stderr)
+        shutil.rmtree(logs, ignore_errors=True)
+        # In a process of its own: a child's peak memory starts at its parent's.
+        subprocess.run([sys.executable, BENCH / "logsets.py", kind, str(size), logs], check=True)
+    return logs
+
+
+@dataclass(frozen=True)
+class Workload:
+    dslag: Path
+    logs: Path
+    scratch: Path
+    runs: int
+
+    @property
+    def servers(self) -> list[Path]:
+        return sorted(self.logs.glob("slapd-*"))
+
+    @property
+    def dataset(self) -> Path:
+        return self.scratch / "dataset"
+
+    @property
+    def out(self) -> Path:
+        return self.scratch / "report"
+
+    @property
+    def figures(self) -> Figures:
+        return Figures(**json.loads((self.logs / "figures.json").read_text()))
+
+    def warm(self) -> None:
+        """Brings the logs into the page cache, so that no command pays for the disk."""
+        for path in self.logs.glob("*/access*"):
+            with path.open("rb", buffering=0) as file:
+                while file.read(1 << 20):
+                    pass
+
+    def ingest(self) -> Measured:
+        """Its answer is checked by the reports from its dataset."""
+        command: Command = [self.dslag, "ingest", "--dataset", self.dataset, *self.servers]
+        return repeated(command, self.runs, lambda: shutil.rmtree(self.dataset, ignore_errors=True))
+
+    def report_from_logs(self, *options: str) -> Measured:
+        return self._report(["--log-dirs", *self.servers, *options], self.figures)
+
+    def report_from_dataset(self, *options: str, figures: Figures | None = None) -> Measured:
+        return self._report(["--dataset", self.dataset, *options], figures or self.figures)
+
+    def _report(self, options: Command, figures: Figures) -> Measured:
+        formats = [] if "--output-format" in options else ["--output-format", "json"]
+        command: Command = [self.dslag, "report", *options, *formats, "--output-dir", self.out]
+        measured = repeated(command, self.runs, lambda: shutil.rmtree(self.out, ignore_errors=True))
+        summary_file = self.out / "replication_analysis_summary.json"
+        summary = json.loads(summary_file.read_text())["analysis_summary"]
+        require("the number of changes", summary["analyzed_logs"], figures.changes)
+        if figures.arrivals is not None:
+            require("the number of arrivals", summary["total_updates"], figures.arrivals)
+        lag = figures.average_lag
+        if lag is not None and abs(summary["average_lag"] - lag) > figures.tolerance:
+            require("the average lag", summary["average_lag"], lag)
+        return measured
+
+    def trace(self) -> Measured:
+        """Of a change from the middle of the logs that reached every server."""
+        sql = (
+            f"SELECT csn FROM changes WHERE servers = {len(self.servers)} "
+            f"ORDER BY csn LIMIT 1 OFFSET {self.figures.changes // 3}"
+        )
+        query: Command = [self.dslag, "query", "--dataset", self.dataset, "--format", "json", sql]
+        csn = json.loads(repeated(query, 1).stdout)[0]["csn"]
+        measured = repeated([self.dslag, "trace", "--dataset", self.dataset, csn], self.runs)
+        absent = [server.name for server in self.servers if server.name not in measured.stdout]
+        require(f"the list of servers left out of the trace of {csn}", absent, [])
+        return measured

@@ -88,3 +88,14 @@ fn performance_data(measured: &Measured) -> Vec<String> {
     }
     data
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_name_cannot_end_the_line_or_begin_the_data() {
+        let line = Verdict::unknown("a|b\nc").status_line();
+        assert_eq!(line, r"REPLICATION UNKNOWN - a¦b\u000ac");
+    }
+}

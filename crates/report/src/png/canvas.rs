@@ -2,11 +2,8 @@
 
 use std::io;
 
-use plotters::prelude::{
-    BitMapBackend, Color, DrawingBackend, FontDesc, FontFamily, FontStyle, RGBColor,
-};
-use plotters::style::register_font;
-use plotters::style::text_anchor::{HPos, Pos, VPos};
+use ab_glyph::{Font, FontRef, Glyph, ScaleFont, point};
+use plotters::prelude::{BitMapBackend, Color, DrawingBackend, RGBColor};
 
 use crate::text::printable;
 
@@ -17,22 +14,23 @@ pub(super) const INK: Colour = (28, 33, 40);
 pub(super) const FAINT: Colour = (96, 105, 117);
 pub(super) const GRID: Colour = (226, 230, 235);
 
-const FAMILY: &str = "DejaVu Sans";
-
 /// A size and weight of text.
 #[derive(Clone, Copy)]
-pub(super) struct Type(f64, FontStyle);
+pub(super) struct Type {
+    size: f32,
+    bold: bool,
+}
 
 impl Type {
-    pub const TITLE: Type = Type(42.0, FontStyle::Bold);
-    pub const FIGURE: Type = Type(36.0, FontStyle::Bold);
-    pub const HEADING: Type = Type(26.0, FontStyle::Bold);
-    pub const STRONG: Type = Type(22.0, FontStyle::Bold);
-    pub const BODY: Type = Type(22.0, FontStyle::Normal);
-    pub const SMALL: Type = Type(20.0, FontStyle::Normal);
+    pub const TITLE: Type = Type::new(42.0, true);
+    pub const FIGURE: Type = Type::new(36.0, true);
+    pub const HEADING: Type = Type::new(26.0, true);
+    pub const STRONG: Type = Type::new(22.0, true);
+    pub const BODY: Type = Type::new(22.0, false);
+    pub const SMALL: Type = Type::new(20.0, false);
 
-    fn font(self) -> FontDesc<'static> {
-        FontDesc::new(FontFamily::Name(FAMILY), self.0, self.1)
+    const fn new(size: f32, bold: bool) -> Type {
+        Type { size, bold }
     }
 }
 
@@ -46,17 +44,19 @@ pub(super) enum Anchor {
 /// Keeps the first failure for [`Canvas::finish`], so that drawing code reads as drawing.
 pub(super) struct Canvas<'a> {
     backend: BitMapBackend<'a>,
+    /// Regular and bold. plotters' own text ignores the glyphs' bearings, and looks uneven.
+    fonts: [FontRef<'static>; 2],
     failure: Option<String>,
 }
 
 impl<'a> Canvas<'a> {
     pub(super) fn new(rgb: &'a mut [u8], width: i32, height: i32) -> io::Result<Canvas<'a>> {
-        register_font(FAMILY, FontStyle::Normal, dejavu::sans::regular())
-            .and_then(|()| register_font(FAMILY, FontStyle::Bold, dejavu::sans::bold()))
-            .map_err(|_| io::Error::other("the built-in font is damaged"))?;
+        let font = |bytes| FontRef::try_from_slice(bytes).map_err(io::Error::other);
+        let fonts = [font(dejavu::sans::regular())?, font(dejavu::sans::bold())?];
         let backend = BitMapBackend::with_buffer(rgb, (width as u32, height as u32));
         Ok(Canvas {
             backend,
+            fonts,
             failure: None,
         })
     }
@@ -81,21 +81,11 @@ impl<'a> Canvas<'a> {
     }
 
     /// A disc with a smooth edge, which plotters' own small circles lack.
-    pub(super) fn dot(
-        &mut self,
-        (x, y): Pixel,
-        radius: f64,
-        (red, green, blue): Colour,
-        opacity: f64,
-    ) {
+    pub(super) fn dot(&mut self, (x, y): Pixel, radius: f64, colour: Colour, opacity: f64) {
         let reach = radius.ceil() as i32;
         for (dx, dy) in (-reach..=reach).flat_map(|dx| (-reach..=reach).map(move |dy| (dx, dy))) {
             let cover = (radius + 0.5 - f64::from(dx * dx + dy * dy).sqrt()).clamp(0.0, 1.0);
-            let colour = RGBColor(red, green, blue).mix(opacity * cover);
-            let drawn = self
-                .backend
-                .draw_pixel((x + dx, y + dy), colour.to_backend_color());
-            self.keep(drawn);
+            self.pixel((x + dx, y + dy), colour, opacity * cover);
         }
     }
 
@@ -106,28 +96,54 @@ impl<'a> Canvas<'a> {
         at: Pixel,
         anchor: Anchor,
         kind: Type,
-        (red, green, blue): Colour,
+        colour: Colour,
     ) -> i32 {
-        let across = match anchor {
-            Anchor::Left => HPos::Left,
-            Anchor::Centre => HPos::Center,
-            Anchor::Right => HPos::Right,
+        let (glyphs, width) = self.lay_out(text, kind);
+        let left = match anchor {
+            Anchor::Left => at.0,
+            Anchor::Centre => at.0 - width / 2,
+            Anchor::Right => at.0 - width,
         };
-        let style = kind
-            .font()
-            .color(&RGBColor(red, green, blue))
-            .pos(Pos::new(across, VPos::Top));
-        let drawn = self
-            .backend
-            .draw_text(text, &style, (at.0, at.1 - (kind.0 / 5.0) as i32));
-        self.keep(drawn);
-        self.width(text, kind)
+        let baseline = at.1 + (kind.size * 0.3) as i32;
+        for glyph in glyphs {
+            if let Some(outline) = self.fonts[usize::from(kind.bold)].outline_glyph(glyph) {
+                let corner = outline.px_bounds().min;
+                let (left, top) = (left + corner.x as i32, baseline + corner.y as i32);
+                outline.draw(|x, y, cover| {
+                    self.pixel(
+                        (left + x as i32, top + y as i32),
+                        colour,
+                        cover.min(1.0).into(),
+                    )
+                });
+            }
+        }
+        width
     }
 
     pub(super) fn width(&self, text: &str, kind: Type) -> i32 {
-        kind.font()
-            .box_size(text)
-            .map_or(0, |(width, _)| width as i32)
+        self.lay_out(text, kind).1
+    }
+
+    fn lay_out(&self, text: &str, kind: Type) -> (Vec<Glyph>, i32) {
+        let font = self.fonts[usize::from(kind.bold)].as_scaled(kind.size);
+        let mut pen = 0.0;
+        let place = |c| {
+            let glyph = font
+                .glyph_id(c)
+                .with_scale_and_position(kind.size, point(pen, 0.0));
+            pen += font.h_advance(glyph.id);
+            glyph
+        };
+        (text.chars().map(place).collect(), pen.ceil() as i32)
+    }
+
+    fn pixel(&mut self, at: Pixel, (red, green, blue): Colour, opacity: f64) {
+        if opacity > 0.0 {
+            let colour = RGBColor(red, green, blue).mix(opacity);
+            let drawn = self.backend.draw_pixel(at, colour.to_backend_color());
+            self.keep(drawn);
+        }
     }
 
     /// Text from a log, cut to a width.

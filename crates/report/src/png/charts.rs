@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use chrono::TimeDelta;
-use dslag_query::model::{Band, Nanos, Severity, Time};
+use dslag_query::model::{Band, FindingKind, Nanos, Severity, Time};
 
 use super::axis::{Scale, Timeline};
 use super::canvas::{Canvas, Colour};
@@ -63,6 +63,8 @@ fn global_lag(canvas: &mut Canvas, report: &Report, top: i32, timeline: Timeline
     let findings = report.summary.findings.iter();
     let marked: Vec<_> = findings
         .filter(|finding| finding.severity != Severity::Info)
+        // A wrong clock is no moment on the axis.
+        .filter(|finding| finding.kind != FindingKind::ClockSkew)
         .collect();
     let mut legend = LAYERS
         .map(|(name, colour, _)| (name.to_owned(), colour))
@@ -123,6 +125,14 @@ fn link_lag(canvas: &mut Canvas, report: &Report, top: i32, timeline: Timeline) 
     };
     let panel = Panel::draw(canvas, top, timeline, frame);
     scatter(canvas, &panel, &links, 3.5);
+    // A stall is one lonely dot, so each link's peak gets a stem.
+    for (link, colour) in links.iter().zip(colours::SERIES).rev() {
+        if let Some((time, peak)) = link.points.iter().max_by_key(|(_, lag)| *lag) {
+            let (foot, head) = (panel.at(*time, Nanos(0)), panel.at(*time, *peak));
+            canvas.rectangle(foot, head, colour, 0.7);
+            canvas.dot(head, 6.0, colour, 1.0);
+        }
+    }
 }
 
 fn duration(canvas: &mut Canvas, report: &Report, top: i32, timeline: Timeline) {

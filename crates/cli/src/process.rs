@@ -1,6 +1,7 @@
 //! The runtime, the temporary directory and signals.
 
 use std::fs::Permissions;
+use std::io::IsTerminal;
 use std::os::unix::fs::PermissionsExt;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc;
@@ -34,8 +35,13 @@ where
         .enable_all()
         .build()
         .context("cannot start threads")?;
+    // A query can keep every worker busy for minutes, so signals have a runtime of their own.
+    let listener = tokio::runtime::Builder::new_current_thread()
+        .enable_io()
+        .build()
+        .context("cannot listen for signals")?;
     let signalled = {
-        let _entered = runtime.enter();
+        let _entered = listener.enter();
         fatal_signal().context("cannot listen for signals")?
     };
 
@@ -58,7 +64,7 @@ where
         })
         .context("cannot start threads")?;
 
-    let result = runtime.block_on(async {
+    let result = listener.block_on(async {
         tokio::select! {
             result = finished => result.unwrap_or_else(|_| {
                 Err(anyhow!("internal error\n  This is a bug in dslag. Please report it with the message above."))
@@ -89,15 +95,20 @@ fn scratch_directory() -> Option<TempDir> {
 }
 
 /// Starts listening at once; the future gives the number of the signal that ends the process.
-/// SIGHUP is left alone, since a handler would undo `nohup`.
 fn fatal_signal() -> io::Result<impl Future<Output = u8> + use<>> {
     let mut interrupt = signal(SignalKind::interrupt())?;
     let mut terminate = signal(SignalKind::terminate())?;
+    // A handler would undo `nohup`, which never leaves stderr on the terminal.
+    let on_terminal = io::stderr().is_terminal();
+    let mut hangup = on_terminal
+        .then(|| signal(SignalKind::hangup()))
+        .transpose()?;
     Ok(async move {
         loop {
             tokio::select! {
                 _ = terminate.recv() => return 15,
-                _ = interrupt.recv() => match CTRL_C_IS_CLAIMED.load(Ordering::Relaxed) {
+                Some(()) = async { hangup.as_mut()?.recv().await } => return 1,
+                _ = interrupt.recv() => match CTRL_C_IS_CLAIMED.swap(false, Ordering::Relaxed) {
                     true => CTRL_C.notify_waiters(),
                     false => return 2,
                 },
@@ -106,15 +117,15 @@ fn fatal_signal() -> io::Result<impl Future<Output = u8> + use<>> {
     })
 }
 
-/// From now on Ctrl-C ends only the work given to [`unless_ctrl_c`].
-pub fn claim_ctrl_c() {
-    CTRL_C_IS_CLAIMED.store(true, Ordering::Relaxed);
-}
-
+/// While `work` runs, Ctrl-C ends only that. If it does not give way, another ends the process.
 pub async fn unless_ctrl_c<T>(work: impl Future<Output = T>) -> Option<T> {
-    tokio::select! {
+    let pressed = CTRL_C.notified();
+    CTRL_C_IS_CLAIMED.store(true, Ordering::Relaxed);
+    let done = tokio::select! {
         biased;
-        () = CTRL_C.notified() => None,
+        () = pressed => None,
         done = work => Some(done),
-    }
+    };
+    CTRL_C_IS_CLAIMED.store(false, Ordering::Relaxed);
+    done
 }

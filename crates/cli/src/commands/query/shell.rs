@@ -30,7 +30,6 @@ pub async fn run(session: &Session, mut printer: Printer) -> Result<()> {
     if let Some(history) = &history {
         let _ = editor.load_history(history);
     }
-    process::claim_ctrl_c();
     console::note("End SQL with a semicolon. .tables lists the tables, and .help the commands.");
 
     while let Some(input) = read(&mut editor)? {

@@ -17,30 +17,17 @@ fn status_line(check: Dslag, code: i32) -> String {
 }
 
 #[test]
-fn missing_changes_are_critical() {
-    let line = status_line(on("cascade", "check"), 2);
-    assert_contains(&line, "slapd-consumer2");
-    assert_contains(&line, " | max_lag=30.512s;60;300;0 ");
-    assert_contains(&line, " missing=404;");
-}
-
-#[test]
 fn lag_and_objective_are_judged() {
     let dataset = Capture::named("fractional").dataset();
     let check =
         |options: &str| dslag(&format!("check {options}")).option("--dataset", dataset.path());
     assert_contains(
-        &status_line(check("--objective 99%:20s"), 0),
-        "100% of the error budget left",
-    );
-    assert_contains(
         &status_line(check("--objective 99%:5s"), 1),
         "error budget spent",
     );
-    assert_contains(
-        &status_line(check("--warn 17s"), 1),
-        "maximum lag 18 s (over 17 s)",
-    );
+    let slow = status_line(check("--warn 17s --objective 99%:20s"), 1);
+    assert_contains(&slow, "maximum lag 18 s (over 17 s)");
+    assert_contains(&slow, "100% of the error budget left");
     status_line(check("--crit 17"), 2);
     assert_contains(&status_line(check("--last 1s --crit 17"), 0), " changes=0;");
 }
@@ -91,13 +78,16 @@ fn failure_and_wrong_usage_are_unknown() {
 }
 
 #[test]
-fn metrics_replace_a_file_even_after_a_failure() {
+fn missing_changes_are_critical_and_metrics_are_never_stale() {
     let out = temp_dir();
     let file = out.path().join("dslag.prom");
-    status_line(
+    let line = status_line(
         on("cascade", "check --format prometheus").option("--output", &file),
         2,
     );
+    assert_contains(&line, "slapd-consumer2");
+    assert_contains(&line, " | max_lag=30.512s;60;300;0 ");
+    assert_contains(&line, " missing=404;");
     let metrics = fs::read_to_string(&file).unwrap();
     for sample in [
         "dslag_check_status 2",

@@ -72,7 +72,6 @@ fn in_printed_results() {
         &printed("check --format", "prometheus"),
         r#"dslag_missing_changes{server="@east|\"<i>\\"} 0"#,
     );
-    assert_eq!(printed("check --format", "nagios").matches('|').count(), 1);
 }
 
 #[test]

@@ -50,7 +50,7 @@ fn figures_of_fractional() {
 }
 
 #[test]
-fn a_snapshot_gives_the_same_bytes_after_a_later_ingest() {
+fn all_five_files_are_right_and_the_same_after_a_later_ingest() {
     let dataset = Capture::named("cascade").dataset();
     let report = |words| {
         Report::of(
@@ -67,11 +67,10 @@ fn a_snapshot_gives_the_same_bytes_after_a_later_ingest() {
             "{ending} differs"
         );
     }
+    has_the_files_of_cascade(&first);
 }
 
-#[test]
-fn the_files_of_cascade() {
-    let report = Report::of(on("cascade", "report"), Report::ALL_FORMATS);
+fn has_the_files_of_cascade(report: &Report) {
     let mode = |path| fs::metadata(path).unwrap().permissions().mode() & 0o777;
     assert_eq!(file_names(&report.directory).len(), 5);
     assert_eq!(mode(report.directory.clone()), 0o700);

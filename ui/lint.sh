@@ -5,3 +5,4 @@ cd "$(dirname "$0")"
 [ -d node_modules ] || npm ci --no-audit --no-fund
 npx --no-install tsc -p .
 npx --no-install eslint --max-warnings 0 .
+npx --no-install prettier --log-level warn --check "**/*.{js,ts}"

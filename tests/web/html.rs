@@ -18,7 +18,7 @@ fn the_file_is_reproducible_and_anonymous_when_asked() {
     assert!(named.contains("Plotly, Inc.") && named.contains("Licensed under the MIT license"));
 
     let anonymous = page("--anonymous-entries");
-    for private in ["slapd-", "consumer2", "samples/cascade", "ou=people"] {
+    for private in ["slapd-", "consumer2", "samples/cascade", "cn=user"] {
         assert!(
             named.contains(private) && !anonymous.contains(private),
             "{private}"

@@ -22,7 +22,11 @@ export async function start(api) {
     return void fill(main, errorNote(error));
   }
   const home = config.analysis == null ? "#/new" : `#/data/${config.analysis}`;
-  const pages = [...(config.analysis == null ? [] : [[home, "Overview"]]), ["#/new", "New report"], ["#/reports", "Reports"]];
+  const pages = [
+    ...(config.analysis == null ? [] : [[home, "Overview"]]),
+    ["#/new", "New report"],
+    ["#/reports", "Reports"],
+  ];
   const load = loader(main, "Opening…");
   /** @type {ReportForm | undefined} It keeps what was typed while other pages show. */
   let form;
@@ -30,7 +34,10 @@ export async function start(api) {
   function route() {
     const hash = location.hash.length > 2 ? location.hash : home;
     const [, page, argument = ""] = hash.split("/");
-    fill(nav, pages.map(([href, label]) => h("a", { href, "aria-current": href === hash && "page" }, label)));
+    fill(
+      nav,
+      pages.map(([href, label]) => h("a", { href, "aria-current": href === hash && "page" }, label)),
+    );
     scrollTo(0, 0);
     load(async (signal) => {
       if (page === "report") return storedReport(api, decodeURIComponent(argument), signal);

@@ -18,13 +18,22 @@ export function browse(api, { title, roots, start = roots[0], many = false }, do
   const body = h("div", { class: "listing" });
   const load = loader(body, "Reading the directory…");
   /** @type {HTMLInputElement} */
-  const location = h("input", { "aria-label": "Path", class: "grow mono", onkeydown: onEnter(() => visit(location.value)) });
+  const location = h("input", {
+    "aria-label": "Path",
+    class: "grow mono",
+    onkeydown: onEnter(() => visit(location.value)),
+  });
   const up = button("Up", () => visit(up.value));
   const accept = button("", () => finish(chosen.size > 0 ? [...chosen] : [here]), { class: "primary" });
   const dialog = modal(
     title,
     h("div", { class: "row" }, up, location),
-    h("div", { class: "row small" }, h("span", { class: "muted" }, "Places"), roots.map((root) => button(root, () => visit(root), { class: "link" }))),
+    h(
+      "div",
+      { class: "row small" },
+      h("span", { class: "muted" }, "Places"),
+      roots.map((root) => button(root, () => visit(root), { class: "link" })),
+    ),
     body,
     h("div", { class: "row end" }, accept),
   );
@@ -52,7 +61,9 @@ export function browse(api, { title, roots, start = roots[0], many = false }, do
       "li",
       {},
       many && box,
-      kind === "file" ? h("span", { class: "grow" }, name) : button(`${name}/`, () => visit(path), { class: "link grow" }),
+      kind === "file"
+        ? h("span", { class: "grow" }, name)
+        : button(`${name}/`, () => visit(path), { class: "link grow" }),
       kind === "dataset" && h("span", { class: "tag" }, "dataset"),
       kind === "file" && h("span", { class: "muted small" }, bytes(size)),
     );
@@ -72,7 +83,8 @@ export function browse(api, { title, roots, start = roots[0], many = false }, do
       up.disabled = listing.parent == null;
       relabel();
       const entries = listing.entries.filter(({ kind }) => many || kind !== "file");
-      if (entries.length === 0) return h("p", { class: "muted" }, many ? "This directory is empty." : "No directories here.");
+      if (entries.length === 0)
+        return h("p", { class: "muted" }, many ? "This directory is empty." : "No directories here.");
       const list = h("ul");
       const all = () => {
         for (const entry of entries) chosen.add(entry.path);

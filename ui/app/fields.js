@@ -29,7 +29,14 @@ export class Fields {
    * @param {Child} beside
    */
   text(name, label, help, attributes = {}, beside = null) {
-    const input = h("input", { name, id: name, class: "grow", autocomplete: "off", spellcheck: "false", ...attributes });
+    const input = h("input", {
+      name,
+      id: name,
+      class: "grow",
+      autocomplete: "off",
+      spellcheck: "false",
+      ...attributes,
+    });
     return h(
       "div",
       { class: "field" },
@@ -48,8 +55,15 @@ export class Fields {
    * @param {string[]} checked
    */
   choice(type, name, label, options, checked) {
-    const boxes = options.map(([value, text]) => h("label", {}, h("input", { type, name, value, checked: checked.includes(value) }), text));
-    const group = h("fieldset", { class: "field", tabindex: -1 }, h("legend", {}, label), h("div", { class: "row options" }, boxes));
+    const boxes = options.map(([value, text]) =>
+      h("label", {}, h("input", { type, name, value, checked: checked.includes(value) }), text),
+    );
+    const group = h(
+      "fieldset",
+      { class: "field", tabindex: -1 },
+      h("legend", {}, label),
+      h("div", { class: "row options" }, boxes),
+    );
     group.append(this.errorFor(name, group));
     return group;
   }

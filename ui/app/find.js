@@ -16,7 +16,13 @@ import { loader } from "./widgets.js";
  * @param {Zone} zone
  */
 export function findBox(api, analysis, zone) {
-  const input = h("input", { type: "search", class: "grow mono", "aria-label": "CSN or DN", placeholder: "uid=jdoe,ou=people,dc=example,dc=com", required: true });
+  const input = h("input", {
+    type: "search",
+    class: "grow mono",
+    "aria-label": "CSN or DN",
+    placeholder: "uid=jdoe,ou=people,dc=example,dc=com",
+    required: true,
+  });
   const results = h("div", { class: "stack" });
   const load = loader(results, "Searching…");
 
@@ -27,10 +33,16 @@ export function findBox(api, analysis, zone) {
     load(async (signal) => {
       /** @type {PackedTimeline} */
       const packed = await api.call("trace", { analysis, text }, signal);
-      if (packed.ids.length === 0) return h("p", { class: "note info" }, `No change has the CSN or the DN ${text}. A DN must be whole.`);
+      if (packed.ids.length === 0)
+        return h("p", { class: "note info" }, `No change has the CSN or the DN ${text}. A DN must be whole.`);
       const { change } = unpackTimeline(packed);
       const list = h("div", { class: "stack" });
-      const more = paged(list, [...packed.ids.keys()], (index) => h("div", { class: "card" }, changeDetails(change(index), zone)), 10);
+      const more = paged(
+        list,
+        [...packed.ids.keys()],
+        (index) => h("div", { class: "card" }, changeDetails(change(index), zone)),
+        10,
+      );
       return [h("p", { class: "muted", role: "status" }, plural(packed.ids.length, "change")), list, more];
     });
   }

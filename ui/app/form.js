@@ -30,23 +30,42 @@ export class ReportForm {
     this.suffixes = new Chips(() => (this.suffixesEdited = true));
     this.found = h("div", { class: "small" });
     this.discover = loader(this.found, "Looking for suffixes…");
-    this.outcome = h("div");
+    this.outcome = h("div", { class: "grow" });
     this.checks = 0;
     /** Until the first try, an empty form is not at fault. */
     this.tried = false;
     this.element = h(
       "form",
-      { class: "stack", novalidate: true, onsubmit: (event) => this.submit(event), onchange: (event) => this.changed(event) },
-      h("div", {}, h("h1", {}, "New report"), h("details", {}, h("summary", {}, "How this works"), h("ol", {}, HELP.map((step) => h("li", {}, step))))),
+      {
+        class: "stack",
+        novalidate: true,
+        onsubmit: (event) => this.submit(event),
+        onchange: (event) => this.changed(event),
+      },
+      h(
+        "div",
+        {},
+        h("h1", {}, "New report"),
+        h(
+          "details",
+          {},
+          h("summary", {}, "How this works"),
+          h(
+            "ol",
+            {},
+            HELP.map((step) => h("li", {}, step)),
+          ),
+        ),
+      ),
       this.sourceCard(),
       this.filterCard(),
       this.outputCard(),
-      this.outcome,
       h(
         "div",
-        { class: "row" },
+        { class: "row actions" },
         h("button", { type: "submit", class: "primary large" }, "Make report"),
         button("Explore without saving", () => this.run("explore"), { class: "large" }),
+        this.outcome,
       ),
     );
     this.sourceChanged();
@@ -74,18 +93,49 @@ export class ReportForm {
 
   sourceCard() {
     const { fields, config } = this;
-    const add = button("Choose logs…", () => browse(this.api, { title: "Choose logs", roots: config.roots, many: true }, (paths) => this.logs.add(paths)));
-    const help = h("span", { class: "muted small" }, "One directory for each server, or a directory or archive that holds several.");
+    const add = button("Choose logs…", () =>
+      browse(this.api, { title: "Choose logs", roots: config.roots, many: true }, (paths) => this.logs.add(paths)),
+    );
+    const help = h(
+      "span",
+      { class: "muted small" },
+      "One directory for each server, or a directory or archive that holds several.",
+    );
     /** @type {[string, string][]} */
-    const kinds = [["logs", "Log directories"], ["dataset", "A stored dataset"]];
+    const kinds = [
+      ["logs", "Log directories"],
+      ["dataset", "A stored dataset"],
+    ];
     if (config.analysis != null) kinds.unshift(["served", "The data that dslag was started with"]);
     return section(
       "Logs",
       null,
       fields.choice("radio", "source", "Read from", kinds, [kinds[0][0]]),
-      h("div", { class: "field", "data-source": "logs" }, this.logs.element, h("div", { class: "row" }, add, help), fields.errorFor("log_dirs", add)),
-      h("div", { "data-source": "dataset" }, fields.text("dataset", "Dataset", "A directory that dslag ingest wrote.", {}, this.chooser("dataset", "Choose a dataset", config.roots))),
-      fields.text("suffixes", "Suffixes", "With none, all that are found.", { placeholder: "dc=example,dc=com", onkeydown: onEnter(() => this.addSuffix()) }, button("Add", () => this.addSuffix())),
+      h(
+        "div",
+        { class: "field", "data-source": "logs" },
+        this.logs.element,
+        h("div", { class: "row" }, add, help),
+        fields.errorFor("log_dirs", add),
+      ),
+      h(
+        "div",
+        { "data-source": "dataset" },
+        fields.text(
+          "dataset",
+          "Dataset",
+          "A directory that dslag ingest wrote.",
+          {},
+          this.chooser("dataset", "Choose a dataset", config.roots),
+        ),
+      ),
+      fields.text(
+        "suffixes",
+        "Suffixes",
+        "With none, all that are found.",
+        { placeholder: "Another suffix, as dc=example,dc=com", onkeydown: onEnter(() => this.addSuffix()) },
+        button("Add", () => this.addSuffix()),
+      ),
       this.suffixes.element,
       this.found,
     );
@@ -99,14 +149,34 @@ export class ReportForm {
       h(
         "div",
         { class: "columns" },
-        fields.text("start_time", "From", "A date, a time, or a stamp from a log.", { placeholder: "YYYY-MM-DD HH:MM" }),
+        fields.text("start_time", "From", "A date, a time, or a stamp from a log.", {
+          placeholder: "YYYY-MM-DD HH:MM",
+        }),
         fields.text("end_time", "To", "A change in the range is taken whole.", { placeholder: "YYYY-MM-DD HH:MM" }),
-        fields.text("utc_offset", "UTC offset", "For these times and the report’s, as -0500.", { placeholder: "+0000" }),
+        fields.text("utc_offset", "UTC offset", "For these times and the report’s, as -0500.", {
+          placeholder: "+0000",
+        }),
         fields.text("lag_time_lowest", "Lag above", "As 90, 500ms or 5m."),
         fields.text("etime_lowest", "Operation time above", "The etime, on every server."),
       ),
-      fields.choice("radio", "replication", "Changes", [["any", "All"], ["fully", "Fully replicated only"], ["not", "Not fully replicated only"]], ["any"]),
-      fields.choice("checkbox", "correct_clocks", "Clocks", [["on", "Correct lag for the estimated clock offsets"]], []),
+      fields.choice(
+        "radio",
+        "replication",
+        "Changes",
+        [
+          ["any", "All"],
+          ["fully", "Fully replicated only"],
+          ["not", "Not fully replicated only"],
+        ],
+        ["any"],
+      ),
+      fields.choice(
+        "checkbox",
+        "correct_clocks",
+        "Clocks",
+        [["on", "Correct lag for the estimated clock offsets"]],
+        [],
+      ),
     );
   }
 
@@ -118,24 +188,74 @@ export class ReportForm {
       h(
         "div",
         { class: "columns two" },
-        fields.choice("checkbox", "formats", "Formats", [["html", "HTML"], ["json", "JSON"], ["csv", "CSV"], ["png", "PNG"]], ["html", "json", "csv", "png"]),
-        fields.choice("radio", "precision", "Points in the charts", [["fast", "Fast: 2,000"], ["balanced", "Balanced: 6,000"], ["full", "Full: all"]], ["balanced"]),
-        fields.text("output_dir", "Output directory", "Each report gets a directory of its own here.", { value: config.output_dir }, this.chooser("output_dir", "Choose the output directory", [config.output_dir])),
+        fields.choice(
+          "checkbox",
+          "formats",
+          "Formats",
+          [
+            ["html", "HTML"],
+            ["json", "JSON"],
+            ["csv", "CSV"],
+            ["png", "PNG"],
+          ],
+          ["html", "json", "csv", "png"],
+        ),
+        fields.choice(
+          "radio",
+          "precision",
+          "Points in the charts",
+          [
+            ["fast", "Fast: 2,000"],
+            ["balanced", "Balanced: 6,000"],
+            ["full", "Full: all"],
+          ],
+          ["balanced"],
+        ),
+        fields.text(
+          "output_dir",
+          "Output directory",
+          "Each report gets a directory of its own here.",
+          { value: config.output_dir },
+          this.chooser("output_dir", "Choose the output directory", [config.output_dir]),
+        ),
         fields.text("name", "Report name", "Without one, the date and time."),
       ),
-      fields.choice("checkbox", "anonymous", "Anonymity", [["servers", "Hide server names, addresses and paths"], ["entries", "Hide entries’ DNs too"]], []),
+      fields.choice(
+        "checkbox",
+        "anonymous",
+        "Anonymity",
+        [
+          ["servers", "Hide server names, addresses and paths"],
+          ["entries", "Hide entries’ DNs too"],
+        ],
+        [],
+      ),
     );
   }
 
   source() {
     const data = new FormData(this.element);
     const kind = data.get("source");
-    return kind === "served" ? { served: true } : kind === "dataset" ? { dataset: data.get("dataset") } : { log_dirs: this.logs.values };
+    return kind === "served"
+      ? { served: true }
+      : kind === "dataset"
+        ? { dataset: data.get("dataset") }
+        : { log_dirs: this.logs.values };
   }
 
   values() {
     const data = new FormData(this.element);
-    const texts = ["start_time", "end_time", "utc_offset", "lag_time_lowest", "etime_lowest", "replication", "precision", "output_dir", "name"];
+    const texts = [
+      "start_time",
+      "end_time",
+      "utc_offset",
+      "lag_time_lowest",
+      "etime_lowest",
+      "replication",
+      "precision",
+      "output_dir",
+      "name",
+    ];
     const typed = this.input("suffixes").value.trim();
     return {
       source: this.source(),
@@ -182,15 +302,21 @@ export class ReportForm {
   sourceChanged() {
     const source = this.source();
     const kind = new FormData(this.element).get("source");
-    for (const part of this.element.querySelectorAll("[data-source]")) part.toggleAttribute("hidden", part.getAttribute("data-source") !== kind);
+    for (const part of this.element.querySelectorAll("[data-source]"))
+      part.toggleAttribute("hidden", part.getAttribute("data-source") !== kind);
     if (!this.suffixesEdited) this.suffixes.set([]);
     this.discover(async (signal) => {
       const errors = await this.check();
-      if (!errors || errors.log_dirs || errors.dataset || !(source.served || source.dataset || source.log_dirs?.length)) return null;
+      if (!errors || errors.log_dirs || errors.dataset || !(source.served || source.dataset || source.log_dirs?.length))
+        return null;
       /** @type {{ suffixes: string[], servers: string[] }} */
       const { suffixes, servers } = await this.api.call("suffixes", source, signal);
       if (!this.suffixesEdited) this.suffixes.set(suffixes);
-      return h("p", { class: "muted" }, `Found ${plural(servers.length, "server")}: ${servers.slice(0, 8).join(", ")}${servers.length > 8 ? ", …" : ""}`);
+      return h(
+        "p",
+        { class: "muted" },
+        `Found ${plural(servers.length, "server")}: ${servers.slice(0, 8).join(", ")}${servers.length > 8 ? ", …" : ""}`,
+      );
     });
   }
 
@@ -211,7 +337,11 @@ export class ReportForm {
     if (faulty) return faulty.focus();
     try {
       const made = await withProgress(this.api, method, this.values());
-      if (!made) return void fill(this.outcome, h("p", { class: "note info", role: "status" }, "Cancelled. Nothing was written."));
+      if (!made)
+        return void fill(
+          this.outcome,
+          h("p", { class: "note info", role: "status" }, "Cancelled. Nothing was written."),
+        );
       location.hash = method === "run" ? `#/report/${encodeURIComponent(made.path)}` : `#/data/${made.analysis}`;
     } catch (error) {
       const control = error instanceof ApiError && this.fields.mark(error.fields);

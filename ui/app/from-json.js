@@ -14,11 +14,14 @@ const NOTABLE = 50;
  */
 export function fromJson(summaryFile, chartFile) {
   const figures = summaryFile?.analysis_summary;
-  if (!figures?.time_range) throw new Error("This report’s summary file is absent, or is not one that dslag or lib389 wrote.");
+  if (!figures?.time_range)
+    throw new Error("This report’s summary file is absent, or is not one that dslag or lib389 wrote.");
   const details = Object.entries(chartFile?.csnDetails ?? {}).map(([id, detail]) => change(id, detail));
   const timeline = chartFile && readTimeline(chartFile, details);
   const diagnosed = Array.isArray(summaryFile.findings);
-  const names = timeline ? timeline.global.map((/** @type {Series} */ { server }) => server) : figures.processed_log_dirs.map((/** @type {string} */ path) => path.split("/").at(-1));
+  const names = timeline
+    ? timeline.global.map((/** @type {Series} */ { server }) => server)
+    : figures.processed_log_dirs.map((/** @type {string} */ path) => path.split("/").at(-1));
   /** @type {Summary} */
   const summary = {
     global_lag: statistics(figures, "lag", figures.analyzed_logs),
@@ -28,12 +31,19 @@ export function fromJson(summaryFile, chartFile) {
     start: figures.time_range.start,
     end: figures.time_range.end,
     servers: summaryFile.servers ?? [...new Set(names)].map((server) => ({ server })),
-    links: (summaryFile.links ?? []).map((/** @type {any} */ link) => ({ ...link, lag: { ...link, count: link.changes } })),
+    links: (summaryFile.links ?? []).map((/** @type {any} */ link) => ({
+      ...link,
+      lag: { ...link, count: link.changes },
+    })),
     clocks: summaryFile.clocks ?? [],
     findings: summaryFile.findings ?? [],
-    caveats: summaryFile.caveats ?? ["lib389 made this report. It does not look for missing changes or wrong clocks, and either can hide in these figures."],
+    caveats: summaryFile.caveats ?? [
+      "lib389 made this report. It does not look for missing changes or wrong clocks, and either can hide in these figures.",
+    ],
   };
-  const [, sign, hours = 0, minutes = 0] = /([+-])(\d\d):?(\d\d)$/.exec(summaryFile.options?.utc_offset ?? chartFile?.metadata?.timezone ?? summary.start) ?? [];
+  const [, sign, hours = 0, minutes = 0] =
+    /([+-])(\d\d):?(\d\d)$/.exec(summaryFile.options?.utc_offset ?? chartFile?.metadata?.timezone ?? summary.start) ??
+    [];
   return {
     about: {
       generator: diagnosed ? `dslag ${summaryFile.version ?? ""}` : "lib389",
@@ -41,7 +51,8 @@ export function fromJson(summaryFile, chartFile) {
       utc_offset: (sign === "-" ? -60 : 60) * (Number(hours) * 60 + Number(minutes)),
       snapshot: summaryFile.snapshot,
       options: summaryFile.options,
-      warnings: summaryFile.warnings ?? (figures.skipped_log_dirs ?? []).map((/** @type {string} */ path) => `Skipped ${path}`),
+      warnings:
+        summaryFile.warnings ?? (figures.skipped_log_dirs ?? []).map((/** @type {string} */ path) => `Skipped ${path}`),
     },
     summary,
     timeline,
@@ -57,7 +68,9 @@ export function fromJson(summaryFile, chartFile) {
  * @returns {Statistics}
  */
 function statistics(figures, kind, count) {
-  const [minimum, average, median, p95, p99, maximum] = ["minimum", "average", "median", "p95", "p99", "maximum"].map((name) => figures[`${name}_${kind}`]);
+  const [minimum, average, median, p95, p99, maximum] = ["minimum", "average", "median", "p95", "p99", "maximum"].map(
+    (name) => figures[`${name}_${kind}`],
+  );
   return { count, minimum, average, median, p95, p99, maximum };
 }
 
@@ -101,20 +114,28 @@ function readTimeline(file, details) {
   const indexOf = (point, suffix) => {
     const id = String(point.csnId);
     const dn = /<br>Entry: (.*)$/.exec(point.hoverInfo)?.[1] ?? null;
-    const index = indexes.get(id) ?? changes.push({ id, suffix, dn, kind: null, origin: null, lag: point.y, arrivals: [], gaps: [] }) - 1;
+    const index =
+      indexes.get(id) ??
+      changes.push({ id, suffix, dn, kind: null, origin: null, lag: point.y, arrivals: [], gaps: [] }) - 1;
     indexes.set(id, index);
     return index;
   };
   /** @type {(series: Series, points: any[], key: string) => Series} */
   const filled = (series, points, key) => {
-    for (const point of points) if (point[key] != null) addPoint(series, instant(point.x), point[key], indexOf(point, series.suffix ?? ""));
+    for (const point of points)
+      if (point[key] != null) addPoint(series, instant(point.x), point[key], indexOf(point, series.suffix ?? ""));
     return series;
   };
   /** @type {(chart: any) => { name: string, legend: string, points: any[] }[]} */
   const seriesOf = (chart) =>
-    (chart?.series ?? []).flatMap((/** @type {any} */ { datapoints: points, legendItem }) => (points.length > 0 ? [{ name: points[0].name, legend: legendItem.name, points }] : []));
+    (chart?.series ?? []).flatMap((/** @type {any} */ { datapoints: points, legendItem }) =>
+      points.length > 0 ? [{ name: points[0].name, legend: legendItem.name, points }] : [],
+    );
   /** @type {(key: string) => Series[]} A legend reads `server (suffix)`. */
-  const arrivals = (key) => seriesOf(file.replicationLags).map(({ name, legend, points }) => filled(emptySeries(name, null, legend.slice(name.length + 2, -1)), points, key));
+  const arrivals = (key) =>
+    seriesOf(file.replicationLags).map(({ name, legend, points }) =>
+      filled(emptySeries(name, null, legend.slice(name.length + 2, -1)), points, key),
+    );
   return {
     sampled: Boolean(file.metadata?.sampling?.applied),
     global: arrivals("y"),
@@ -123,7 +144,7 @@ function readTimeline(file, details) {
       const [from, to] = name.split(" → ");
       return filled(emptySeries(to, from, null), points, "y");
     }),
-    link: linkSeries([...details.keys()], (index) => changes[index]),
+    link: linkSeries(details.map((change, index) => ({ index, ...change }))),
     bandWidth: 0,
     globalBands: [],
     linkBands: [],

@@ -8,10 +8,13 @@ import { loader } from "./widgets.js";
 
 const EXAMPLES = {
   "Slowest changes": "SELECT first_seen, dn, origin, global_lag\nFROM changes\nORDER BY global_lag DESC\nLIMIT 20",
-  "Lag by link": "SELECT sender, receiver, count(*) AS changes, avg(lag) AS average, max(lag) AS worst\nFROM links\nGROUP BY sender, receiver\nORDER BY worst DESC",
-  "Gaps by server": "SELECT server, status, count(*) AS changes\nFROM gaps\nGROUP BY server, status\nORDER BY changes DESC",
+  "Lag by link":
+    "SELECT sender, receiver, count(*) AS changes, avg(lag) AS average, max(lag) AS worst\nFROM links\nGROUP BY sender, receiver\nORDER BY worst DESC",
+  "Gaps by server":
+    "SELECT server, status, count(*) AS changes\nFROM gaps\nGROUP BY server, status\nORDER BY changes DESC",
   "Busiest entries": "SELECT dn, count(*) AS changes\nFROM changes\nGROUP BY dn\nORDER BY changes DESC\nLIMIT 20",
-  "Slowest operations": "SELECT server, time, kind, dn, etime\nFROM operations\nWHERE etime IS NOT NULL\nORDER BY etime DESC\nLIMIT 20",
+  "Slowest operations":
+    "SELECT server, time, kind, dn, etime\nFROM operations\nWHERE etime IS NOT NULL\nORDER BY etime DESC\nLIMIT 20",
 };
 
 /**
@@ -25,22 +28,38 @@ export function sqlConsole(api, analysis) {
   /** @type {(event: KeyboardEvent) => unknown} */
   const onkeydown = ({ key, ctrlKey, metaKey }) => key === "Enter" && (ctrlKey || metaKey) && run();
   /** @type {HTMLTextAreaElement} */
-  const editor = h("textarea", { class: "mono", rows: 7, spellcheck: "false", "aria-label": "SQL", onkeydown }, EXAMPLES["Slowest changes"]);
+  const editor = h(
+    "textarea",
+    { class: "mono", rows: 7, spellcheck: "false", "aria-label": "SQL", onkeydown },
+    EXAMPLES["Slowest changes"],
+  );
   const examples = Object.entries(EXAMPLES).map(([label, sql]) =>
-    button(label, () => {
-      editor.value = sql;
-      run();
-    }, { class: "chip" }),
+    button(
+      label,
+      () => {
+        editor.value = sql;
+        run();
+      },
+      { class: "chip" },
+    ),
   );
   const schema = h("div", { class: "schema" });
-  loader(schema, "Listing the tables…")(async (signal) => (await api.call("tables", { analysis }, signal)).map(describe));
+  loader(
+    schema,
+    "Listing the tables…",
+  )(async (signal) => (await api.call("tables", { analysis }, signal)).map(describe));
   return [
     section(
       "SQL",
       "One read-only statement, within limits on rows, time and memory.",
       h("div", { class: "row", role: "group", "aria-label": "Examples" }, examples),
       editor,
-      h("div", { class: "row" }, button("Run", run, { class: "primary" }), h("span", { class: "muted small" }, "Ctrl+Enter")),
+      h(
+        "div",
+        { class: "row" },
+        button("Run", run, { class: "primary" }),
+        h("span", { class: "muted small" }, "Ctrl+Enter"),
+      ),
       results,
     ),
     section("Tables", null, schema),
@@ -50,8 +69,14 @@ export function sqlConsole(api, analysis) {
 /** @param {SqlResult} result */
 function rowsOf({ columns, rows, truncated }) {
   /** @type {import("../report/dom.js").Column<(string | null)[]>[]} */
-  const shown = columns.map(({ name, numeric }, index) => [name, (row) => row[index] ?? h("span", { class: "muted" }, "NULL"), numeric ? "number" : "nowrap"]);
-  const total = truncated ? `The first ${plural(rows.length, "row")}. dslag query gives them all.` : plural(rows.length, "row");
+  const shown = columns.map(({ name, numeric }, index) => [
+    name,
+    (row) => row[index] ?? h("span", { class: "muted" }, "NULL"),
+    numeric ? "number" : "nowrap",
+  ]);
+  const total = truncated
+    ? `The first ${plural(rows.length, "row")}. dslag query gives them all.`
+    : plural(rows.length, "row");
   return [h("p", { class: "muted small", role: "status" }, total), table(shown, rows, 100)];
 }
 

@@ -19,7 +19,12 @@ export function overHttp(token) {
   return {
     async call(method, parameters = {}, signal = undefined) {
       const headers = { authorization: `Bearer ${token}`, "content-type": "application/json" };
-      const response = await fetch(`api/${method}`, { method: "POST", headers, body: JSON.stringify(parameters), signal }).catch((error) => {
+      const response = await fetch(`api/${method}`, {
+        method: "POST",
+        headers,
+        body: JSON.stringify(parameters),
+        signal,
+      }).catch((error) => {
         throw signal?.aborted ? error : new Error("dslag does not answer. Is dslag serve still running?");
       });
       const body = await response.json();
@@ -59,7 +64,10 @@ export function throughCockpit(command) {
     /** @param {any} cause */
     const ended = (cause) => {
       running = null;
-      const reason = cause?.problem === "not-found" ? "it is not there. Run dslag cockpit install again" : cause?.message || "it ended";
+      const reason =
+        cause?.problem === "not-found"
+          ? "it is not there. Run dslag cockpit install again"
+          : cause?.message || "it ended";
       for (const call of waiting.values()) call.reject(new Error(`Cannot run ${command[0]}: ${reason}`));
       waiting.clear();
     };
@@ -85,7 +93,15 @@ export function throughCockpit(command) {
         "content-type": format === "png" ? "image/png" : "application/octet-stream",
         "content-disposition": `attachment; filename="${name.replace(/[^\w.-]/g, "_")}"`,
       };
-      const channel = { payload: "fsread1", binary: "raw", path, superuser: "try", host: cockpit.transport.host, max_read_size: size + 1, external };
+      const channel = {
+        payload: "fsread1",
+        binary: "raw",
+        path,
+        superuser: "try",
+        host: cockpit.transport.host,
+        max_read_size: size + 1,
+        external,
+      };
       const query = btoa(String.fromCharCode(...new TextEncoder().encode(JSON.stringify(channel))));
       return `${new URL(cockpit.transport.uri(`channel/${cockpit.transport.csrf_token}`)).pathname}?${query}`;
     },

@@ -34,7 +34,11 @@ export async function storedReport(api, path, signal) {
   const png = files.find(({ format }) => format === "png");
   /** @type {Page[]} */
   const pages = [];
-  if (png) pages.push(["PNG", () => h("div", { class: "card" }, h("img", { src: api.fileUrl(png), alt: "Global lag and duration over time" }))]);
+  if (png)
+    pages.push([
+      "PNG",
+      () => h("div", { class: "card" }, h("img", { src: api.fileUrl(png), alt: "Global lag and duration over time" })),
+    ]);
   if (csv) pages.push(["CSV", () => csvPreview(csv)]);
   pages.push(["Downloads", () => downloads(api, opened)]);
   return viewer(api, opened.name, report, opened.analysis, pages);
@@ -62,7 +66,8 @@ function viewer(api, name, report, analysis, filePages) {
   /** @type {Page[]} */
   const pages = [["Summary", () => [...answer, ...details]]];
   if (charts) pages.push(["Charts", () => charts]);
-  if (analysis != null) pages.push(["Find", () => findBox(api, analysis, zone)], ["SQL", () => sqlConsole(api, analysis)]);
+  if (analysis != null)
+    pages.push(["Find", () => findBox(api, analysis, zone)], ["SQL", () => sqlConsole(api, analysis)]);
   const tabs = new Tabs([...pages, ...filePages]);
   return [h("div", { class: "row spread tab-bar" }, tabs.list, h("span", { class: "muted" }, name)), ...tabs.panels];
 }
@@ -74,7 +79,8 @@ function viewer(api, name, report, analysis, filePages) {
  */
 function liveData(api, analysis) {
   return {
-    timeline: async ([start, end], signal) => unpackTimeline(await api.call("timeline", { analysis, start, end }, signal)),
+    timeline: async ([start, end], signal) =>
+      unpackTimeline(await api.call("timeline", { analysis, start, end }, signal)),
     async change(id) {
       const packed = await api.call("change", { analysis, id });
       return packed.ids.length > 0 ? unpackTimeline(packed).change(0) : undefined;

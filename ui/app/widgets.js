@@ -20,7 +20,16 @@ export function loader(target, label) {
       mine.abort();
       fill(target, h("p", { class: "muted" }, "Cancelled."));
     });
-    fill(target, h("div", { class: "row", role: "status" }, h("progress", { "aria-label": label }), h("span", { class: "muted" }, label), cancel));
+    fill(
+      target,
+      h(
+        "div",
+        { class: "row", role: "status" },
+        h("progress", { "aria-label": label }),
+        h("span", { class: "muted" }, label),
+        cancel,
+      ),
+    );
     const outcome = await work(mine.signal).catch(errorNote);
     if (!mine.signal.aborted) fill(target, outcome);
   };
@@ -33,7 +42,11 @@ export class Tabs {
     this.pages = pages.map(([label, content]) => ({
       label,
       content,
-      tab: button(label, () => this.select(label), { role: "tab", id: `tab-${label}`, "aria-controls": `panel-${label}` }),
+      tab: button(label, () => this.select(label), {
+        role: "tab",
+        id: `tab-${label}`,
+        "aria-controls": `panel-${label}`,
+      }),
       panel: h("div", { class: "stack", role: "tabpanel", id: `panel-${label}`, "aria-labelledby": `tab-${label}` }),
     }));
     const tabs = this.pages.map(({ tab }) => tab);
@@ -79,7 +92,17 @@ export class Chips {
       this.set(this.values.filter((other) => other !== value));
       this.edited();
     };
-    fill(this.element, this.values.map((value) => h("li", {}, h("span", {}, value), button("×", () => remove(value), { "aria-label": `Remove ${value}` }))));
+    fill(
+      this.element,
+      this.values.map((value) =>
+        h(
+          "li",
+          {},
+          h("span", {}, value),
+          button("×", () => remove(value), { "aria-label": `Remove ${value}` }),
+        ),
+      ),
+    );
   }
 
   /** @param {string[]} values */

@@ -22,7 +22,10 @@ const LOG_TICKS = [1e-5, 1e-4, 1e-3, 0.01, 0.1, 1, 10, MINUTE, 10 * MINUTE, HOUR
 function roundValues([start, end], most) {
   const step = STEPS.find((size) => (end - start) / size <= most) ?? (end - start) / most;
   const first = Math.ceil(start / step);
-  return { step, values: Array.from({ length: Math.floor(end / step) - first + 1 }, (_, index) => (first + index) * step) };
+  return {
+    step,
+    values: Array.from({ length: Math.floor(end / step) - first + 1 }, (_, index) => (first + index) * step),
+  };
 }
 
 /**
@@ -51,11 +54,17 @@ export function timeTicks([start, end], zone, width) {
 export function durationAxis(low, high, log) {
   if (low > high) [low, high] = [0.1, 1];
   /** @type {(seconds: number) => string} */
-  const label = (seconds) => (seconds === 0 ? "0" : seconds < 1e-4 && seconds > 0 ? "10 µs" : duration(seconds).replace(".0 ", " "));
+  const label = (seconds) =>
+    seconds === 0 ? "0" : seconds < 1e-4 && seconds > 0 ? "10 µs" : duration(seconds).replace(".0 ", " ");
   if (log) {
     const bottom = Math.min(low, LOG_TICKS.findLast((tick) => tick <= low) ?? low);
     const top = Math.max(high, LOG_TICKS.find((tick) => tick > bottom) ?? high);
-    return { type: "log", range: [Math.log10(bottom) - 0.15, Math.log10(top) + 0.25], tickvals: LOG_TICKS, ticktext: LOG_TICKS.map(label) };
+    return {
+      type: "log",
+      range: [Math.log10(bottom) - 0.15, Math.log10(top) + 0.25],
+      tickvals: LOG_TICKS,
+      ticktext: LOG_TICKS.map(label),
+    };
   }
   const bottom = Math.min(0, low);
   const span = Math.max(high - bottom, 0.001);

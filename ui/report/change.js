@@ -30,7 +30,8 @@ function path({ arrivals, origin }) {
     for (const next of arrivals) if (next.sender === arrival.server) visit(next, depth + 1);
   };
   const roots = arrivals.filter(({ sender }) => sender == null || !times.has(sender));
-  for (const arrival of [...arrivals.filter(({ server }) => server === origin), ...roots, ...arrivals]) visit(arrival, 0);
+  for (const arrival of [...arrivals.filter(({ server }) => server === origin), ...roots, ...arrivals])
+    visit(arrival, 0);
   return [...steps.values()];
 }
 
@@ -40,7 +41,8 @@ function path({ arrivals, origin }) {
  */
 export function changeDetails(change, zone) {
   /** @type {(label: string, value: string | null, style?: string) => HTMLElement | null} */
-  const fact = (label, value, style) => (value == null ? null : h("div", {}, h("dt", {}, label), h("dd", { class: style }, value)));
+  const fact = (label, value, style) =>
+    value == null ? null : h("div", {}, h("dt", {}, label), h("dd", { class: style }, value));
   const first = change.arrivals[0]?.time;
   return h(
     "article",
@@ -57,10 +59,20 @@ export function changeDetails(change, zone) {
       fact("Global lag", duration(change.lag)),
     ),
     first === undefined
-      ? h("p", { class: "note info" }, "This report holds the paths of its slowest changes only. dslag trace shows any change’s, by its CSN.")
+      ? h(
+          "p",
+          { class: "note info" },
+          "This report holds the paths of its slowest changes only. dslag trace shows any change’s, by its CSN.",
+        )
       : timings(change, zone),
     change.gaps.map(({ server, status, age }) =>
-      h("p", { class: `note ${status === "missing" ? "critical" : "info"}` }, h("strong", {}, server), " ", GAPS[status]?.(age) ?? status),
+      h(
+        "p",
+        { class: `note ${status === "missing" ? "critical" : "info"}` },
+        h("strong", {}, server),
+        " ",
+        GAPS[status]?.(age) ?? status,
+      ),
     ),
   );
 }
@@ -94,7 +106,9 @@ function timings(change, zone) {
     h(
       "div",
       { class: "track" },
-      h("span", { style: `left: ${percent(Math.min(sent, time))}%; width: ${Math.abs(percent(time) - percent(sent))}%` }),
+      h("span", {
+        style: `left: ${percent(Math.min(sent, time))}%; width: ${Math.abs(percent(time) - percent(sent))}%`,
+      }),
       h("i", { style: `left: ${percent(time)}%` }),
     );
   /** @param {Step} step */

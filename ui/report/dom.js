@@ -121,9 +121,18 @@ export function paged(list, items, render, first) {
 export function table(columns, rows, first = 10) {
   const body = h("tbody");
   /** @param {T} row */
-  const render = (row) => h("tr", {}, columns.map(([, cell, style]) => h("td", { class: style }, cell(row))));
+  const render = (row) =>
+    h(
+      "tr",
+      {},
+      columns.map(([, cell, style]) => h("td", { class: style }, cell(row))),
+    );
   const more = paged(body, rows, render, first);
-  const head = h("tr", {}, columns.map(([heading, , style]) => h("th", { scope: "col", class: style }, heading)));
+  const head = h(
+    "tr",
+    {},
+    columns.map(([heading, , style]) => h("th", { scope: "col", class: style }, heading)),
+  );
   return h("div", {}, h("div", { class: "scroll" }, h("table", {}, h("thead", {}, head), body)), more);
 }
 

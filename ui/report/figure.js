@@ -24,8 +24,9 @@ const LANES = [
   ["warning", "#e69f00", "triangle-up"],
   ["critical", "#d9442b", "diamond"],
 ];
-const MARGIN = { l: 64, r: 12, t: 0, b: 44 };
+const MARGIN = { l: 68, r: 12, t: 0, b: 44 };
 const TITLE_HEIGHT = 36;
+const SPOTS_ACROSS = 50;
 
 /**
  * @param {Finding[]} findings
@@ -34,7 +35,9 @@ const TITLE_HEIGHT = 36;
 function findingStrip(findings, [from, to]) {
   const lanes = LANES.filter(([severity]) => findings.some((finding) => finding.severity === severity));
   const marks = lanes.map(([severity, color, symbol], lane) => {
-    const targets = findings.filter((finding) => finding.severity === severity && instant(finding.end) >= from && instant(finding.start) <= to);
+    const targets = findings.filter(
+      (finding) => finding.severity === severity && instant(finding.end) >= from && instant(finding.start) <= to,
+    );
     const starts = targets.map(({ start }) => Math.max(from, instant(start)));
     /** @type {Trace} */
     const spans = {
@@ -55,9 +58,25 @@ function findingStrip(findings, [from, to]) {
       y: starts.map(() => lane),
       marker: { color, symbol, size: targets.length > 60 ? 6 : 10 },
     };
-    return { spans, trace, targets };
+    // plotly reports clicks on markers only, so unseen ones line each span.
+    const spots = targets.flatMap((finding, index) => {
+      const step = (to - from) / SPOTS_ACROSS;
+      const length = targets.length > 30 ? 0 : Math.floor((Math.min(to, instant(finding.end)) - starts[index]) / step);
+      return Array.from({ length }, (_, spot) => ({ finding, x: starts[index] + (spot + 1) * step }));
+    });
+    const unseen = {
+      ...trace,
+      x: spots.map(({ x }) => x),
+      y: spots.map(() => lane),
+      marker: { color: "#0000", size: 6 },
+    };
+    return { spans, trace, targets, unseen, spotted: spots.map(({ finding }) => finding) };
   });
-  const axis = { range: [-0.6, lanes.length - 0.4], tickvals: lanes.map((_, lane) => lane), ticktext: lanes.map(([severity]) => severity) };
+  const axis = {
+    range: [-0.6, lanes.length - 0.4],
+    tickvals: lanes.map((_, lane) => lane),
+    ticktext: lanes.map(([severity]) => severity),
+  };
   return { marks, axis, height: lanes.length * 17 };
 }
 
@@ -82,6 +101,7 @@ export function figure(view, { findings, chosen, zone, width }) {
     const { marks, axis, height } = findingStrip(findings, view.range);
     panels.push({ title: "<b>Findings</b>   click one to zoom to it", height, axis });
     for (const { spans } of marks) add(spans);
+    for (const mark of marks) add(mark.unseen, mark.spotted);
     for (const mark of marks) add(mark.trace, mark.targets);
   }
   let unplottable = 0;
@@ -92,7 +112,11 @@ export function figure(view, { findings, chosen, zone, width }) {
     unplottable += drawn.unplottable;
     panels.push({ title: `<b>${title}</b>   ${width > 600 ? meaning : ""}`, height, axis: drawn.axis });
     for (const band of drawn.bands) add(band);
-    for (const { trace, points } of drawn.markers) add(trace, points.map((point) => ({ ...point, measure })));
+    for (const { trace, points } of drawn.markers)
+      add(
+        trace,
+        points.map((point) => ({ ...point, measure })),
+      );
   }
 
   const inner = panels.reduce((sum, { height }) => sum + height + TITLE_HEIGHT, 0);
@@ -109,15 +133,39 @@ export function figure(view, { findings, chosen, zone, width }) {
     paper_bgcolor: "#0000",
     plot_bgcolor: "#0000",
     font: { family: getComputedStyle(document.body).fontFamily, size: 12 },
-    xaxis: { type: "linear", range: [...view.range], anchor: "free", position: 0, zeroline: false, ...timeTicks(view.range, zone, width) },
+    xaxis: {
+      type: "linear",
+      range: [...view.range],
+      anchor: "free",
+      position: 0,
+      zeroline: false,
+      ...timeTicks(view.range, zone, width),
+    },
     annotations: [],
     shapes: chosen ? [shade(chosen)] : [],
   };
   let top = inner;
   panels.forEach(({ title, height, axis }, index) => {
     top -= TITLE_HEIGHT;
-    layout[index > 0 ? `yaxis${index + 1}` : "yaxis"] = { ...axis, domain: [(top - height) / inner, top / inner], fixedrange: true, zeroline: false, ticklabelstandoff: 6 };
-    layout.annotations.push({ text: title, xref: "paper", yref: "paper", x: 0, y: top / inner, xanchor: "left", yanchor: "bottom", xshift: -MARGIN.l, yshift: 4, showarrow: false });
+    layout[index > 0 ? `yaxis${index + 1}` : "yaxis"] = {
+      ...axis,
+      domain: [(top - height) / inner, top / inner],
+      fixedrange: true,
+      zeroline: false,
+      ticklabelstandoff: 9,
+    };
+    layout.annotations.push({
+      text: title,
+      xref: "paper",
+      yref: "paper",
+      x: 0,
+      y: top / inner,
+      xanchor: "left",
+      yanchor: "bottom",
+      xshift: 1 - MARGIN.l,
+      yshift: 4,
+      showarrow: false,
+    });
     top -= height;
   });
   return { data, layout, targets, unplottable };
@@ -126,5 +174,15 @@ export function figure(view, { findings, chosen, zone, width }) {
 /** @param {Finding} finding */
 function shade({ start, end }) {
   const line = { width: 1, dash: "dot", color: "#8b95a3" };
-  return { type: "rect", layer: "below", yref: "paper", y0: 0, y1: 1, x0: instant(start), x1: instant(end), fillcolor: "#8b95a318", line };
+  return {
+    type: "rect",
+    layer: "below",
+    yref: "paper",
+    y0: 0,
+    y1: 1,
+    x0: instant(start),
+    x1: instant(end),
+    fillcolor: "#8b95a318",
+    line,
+  };
 }

@@ -7,27 +7,46 @@ import { badge } from "./verdict.js";
 /** @import { Zone } from "./format.js" */
 /** @import { Finding } from "./types.js" */
 
+/** Past this, findings of one kind fold together whatever their servers. */
+const MOST_GROUPS = 12;
+
 /**
  * @param {Finding[]} findings
  * @param {Zone} zone
  * @param {((finding: Finding) => void) | null} show Zooms the charts to a finding.
  */
 export function findingList(findings, zone, show) {
-  if (findings.length === 0) return section("Findings", "None: no missing changes, stalls, contention, errors or wrong clocks.");
+  if (findings.length === 0)
+    return section("Findings", "None: no missing changes, stalls, contention, errors or wrong clocks.");
+  const byServers = grouped(findings, ({ servers }) => servers);
+  const groups = byServers.length > MOST_GROUPS ? grouped(findings, () => []) : byServers;
+  const urgent = groups.filter(([{ severity }]) => severity !== "info").length;
+  const list = h("ol", { class: "findings" });
+  const more = paged(list, groups, (group) => item(group, zone, show), Math.max(urgent, 2));
+  /** @type {(severity: string) => number} */
+  const total = (severity) => findings.filter((finding) => finding.severity === severity).length;
+  const tally = [
+    `${total("critical")} critical`,
+    plural(total("warning"), "warning"),
+    `${total("info")} for information`,
+  ];
+  return section("Findings", tally.filter((part) => !part.startsWith("0")).join(", "), list, more);
+}
+
+/**
+ * @param {Finding[]} findings
+ * @param {(finding: Finding) => string[]} also What a group has in common beyond severity and kind.
+ */
+function grouped(findings, also) {
   /** @type {Map<string, Finding[]>} */
   const groups = new Map();
   for (const finding of findings) {
-    const key = [finding.severity, finding.kind, ...finding.servers].join("\n");
+    const key = [finding.severity, finding.kind, ...also(finding)].join("\n");
     const group = groups.get(key) ?? [];
     groups.set(key, group);
     group.push(finding);
   }
-  const list = h("ol", { class: "findings" });
-  const more = paged(list, [...groups.values()], (group) => item(group, zone, show), 4);
-  /** @type {(severity: string) => number} */
-  const total = (severity) => findings.filter((finding) => finding.severity === severity).length;
-  const tally = [`${total("critical")} critical`, plural(total("warning"), "warning"), `${total("info")} for information`];
-  return section("Findings", tally.filter((part) => !part.startsWith("0")).join(", "), list, more);
+  return [...groups.values()];
 }
 
 /**

@@ -31,7 +31,13 @@ export class Legend {
     this.servers = summary.servers.map(({ server }) => server);
     if (this.servers.length > STYLES.length) {
       /** @type {(name: string) => number} */
-      const trouble = (name) => Math.max(0, ...summary.links.filter(({ receiver }) => receiver === name).map(({ lag, missing }) => missing * 1e6 + lag.maximum));
+      const trouble = (name) =>
+        Math.max(
+          0,
+          ...summary.links
+            .filter(({ receiver }) => receiver === name)
+            .map(({ lag, missing }) => missing * 1e6 + lag.maximum),
+        );
       this.servers.sort((a, b) => trouble(b) - trouble(a));
     }
     this.suffixes = summary.arrivals_by_suffix.map(([suffix]) => suffix);
@@ -49,13 +55,22 @@ export class Legend {
       this.suffixes.length > 1 && this.row("Suffixes", "suffixes", this.suffixes),
       this.links.length > 1 && this.row("Links", "links", this.links),
     ].filter((row) => row !== false);
-    const more = [folded && `${this.servers.length - cut} other servers`, this.suffixes.length > 1 && "suffixes", this.links.length > 1 && "links"];
+    const more = [folded && "servers", this.suffixes.length > 1 && "suffixes", this.links.length > 1 && "links"];
     this.reset = button("Show all series", () => this.only(null), { class: "link screen" });
     this.element = h(
       "div",
       { class: "legend" },
-      h("div", { class: "row" }, this.row("Servers", "servers", this.servers.slice(0, cut)), this.reset),
-      rest.length > 0 && h("details", { class: "screen" }, h("summary", {}, `Choose ${more.filter(Boolean).join(", ")}`), rest),
+      this.row("Servers", "servers", this.servers.slice(0, cut)),
+      folded &&
+        h(
+          "span",
+          { class: "muted" },
+          h("i", { class: "swatch circle", style: `background: ${OTHERS.colour}` }),
+          ` ${this.servers.length - cut} others`,
+        ),
+      this.reset,
+      rest.length > 0 &&
+        h("details", { class: "screen" }, h("summary", {}, `Choose ${more.filter(Boolean).join(", ")}`), rest),
     );
     this.paint();
   }
@@ -67,7 +82,10 @@ export class Legend {
    */
   row(label, group, names) {
     const chips = names.map((name) => {
-      const chip = button(name, (event) => this.toggle(group, name, event.shiftKey), { class: "chip", title: "Shift-click shows this one alone" });
+      const chip = button(name, (event) => this.toggle(group, name, event.shiftKey), {
+        class: "chip",
+        title: "Shift-click shows this one alone",
+      });
       this.painters.push(() => {
         chip.setAttribute("aria-pressed", String(!this.hidden[group].has(name)));
         if (group !== "servers") return;
@@ -104,7 +122,9 @@ export class Legend {
 
   paint() {
     // While there are enough colours, a server keeps its own whatever else is hidden.
-    const coloured = this.servers.filter((name) => this.servers.length <= STYLES.length || !this.hidden.servers.has(name));
+    const coloured = this.servers.filter(
+      (name) => this.servers.length <= STYLES.length || !this.hidden.servers.has(name),
+    );
     this.styles = new Map(coloured.slice(0, STYLES.length).map((name, index) => [name, STYLES[index]]));
     this.reset.hidden = Object.values(this.hidden).every((names) => names.size === 0);
     for (const painter of this.painters) painter();

@@ -17,6 +17,10 @@ export function masthead(title, ...extras) {
     { class: "masthead row" },
     h("span", { class: "brand" }, h("strong", {}, "dslag"), h("span", { class: "muted" }, title)),
     extras,
-    button("◐", flip, { class: "screen theme", "aria-label": "Switch between light and dark", title: "Switch between light and dark" }),
+    button("◐", flip, {
+      class: "screen theme",
+      "aria-label": "Switch between light and dark",
+      title: "Switch between light and dark",
+    }),
   );
 }

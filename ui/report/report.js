@@ -39,13 +39,26 @@ export function reportViews(report, { live = null, revealCharts = () => {} } = {
       revealCharts();
       show(charts, item);
     });
-  const colophon = [`Made by ${about.generator}`, about.snapshot != null && `snapshot ${about.snapshot}`, `times in ${zone.name}`];
+  const colophon = [
+    `Made by ${about.generator}`,
+    about.snapshot != null && `snapshot ${about.snapshot}`,
+    `times in ${zone.name}`,
+  ];
   return {
     zone,
     answer: [
       verdict(report, zone),
-      about.diagnosed && findingList(summary.findings, zone, onCharts((charts, finding) => charts.showFinding(finding))),
-      about.diagnosed && topology(summary, onCharts((charts, link) => charts.showLink(link))),
+      about.diagnosed &&
+        findingList(
+          summary.findings,
+          zone,
+          onCharts((charts, finding) => charts.showFinding(finding)),
+        ),
+      about.diagnosed &&
+        topology(
+          summary,
+          onCharts((charts, link) => charts.showLink(link)),
+        ),
     ],
     charts: charts?.element,
     details: [

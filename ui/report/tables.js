@@ -50,9 +50,17 @@ export function missingChanges(changes, zone, open) {
   const columns = [
     ...changeColumns(zone, open),
     ["Missing on", (change) => servers(missing(change).map(({ server }) => server)), "nowrap"],
-    ["For at least", (change) => h("strong", {}, duration(Math.max(...missing(change).map(({ age }) => age)))), "number"],
+    [
+      "For at least",
+      (change) => h("strong", {}, duration(Math.max(...missing(change).map(({ age }) => age)))),
+      "number",
+    ],
   ];
-  return section("Missing changes", `The oldest ${count(changes.length)}. The gaps table of dslag query has them all.`, table(columns, changes, 8));
+  return section(
+    "Missing changes",
+    `The oldest ${count(changes.length)}. The gaps table of dslag query has them all.`,
+    table(columns, changes, 8),
+  );
 }
 
 /**
@@ -60,11 +68,18 @@ export function missingChanges(changes, zone, open) {
  * @param {Zone} zone
  */
 export function coverage(summary, zone) {
-  const times = summary.servers.flatMap(({ first_seen, last_seen }) => (first_seen && last_seen ? [instant(first_seen), instant(last_seen)] : []));
+  const times = summary.servers.flatMap(({ first_seen, last_seen }) =>
+    first_seen && last_seen ? [instant(first_seen), instant(last_seen)] : [],
+  );
   if (times.length === 0) return null;
   const [start, end] = [Math.min(...times), Math.max(...times)];
   /** @type {(time: string | null | undefined) => string} */
-  const spell = (time) => (!time ? "–" : zone.date(start) === zone.date(end) ? zone.time(instant(time)) : zone.stamp(instant(time)).slice(0, 16));
+  const spell = (time) =>
+    !time
+      ? "–"
+      : zone.date(start) === zone.date(end)
+        ? zone.time(instant(time))
+        : zone.stamp(instant(time)).slice(0, 16);
   /** @param {Server} server */
   const bar = ({ first_seen, last_seen }) => {
     if (!first_seen || !last_seen) return null;
@@ -90,5 +105,9 @@ export function coverage(summary, zone) {
     ["Unknown", ({ unknown }) => count(unknown), "number"],
   ];
   const rows = [...summary.servers].sort((a, b) => (b.missing ?? 0) - (a.missing ?? 0));
-  return section("Log coverage", "A change outside a server’s log is unknown there, never missing.", table(columns, rows, 12));
+  return section(
+    "Log coverage",
+    "A change outside a server’s log is unknown there, never missing.",
+    table(columns, rows, 12),
+  );
 }

@@ -11,7 +11,15 @@ import { badge } from "./verdict.js";
 /** @import { Change, Finding, Link, Live, Range, Summary, Timeline } from "./types.js" */
 
 /** @type {[string, number][]} */
-const RANGES = [["1 min", 60], ["5 min", 300], ["15 min", 900], ["1 h", 3600], ["6 h", 21600], ["1 day", 86400], ["7 days", 604800]];
+const RANGES = [
+  ["1 min", 60],
+  ["5 min", 300],
+  ["15 min", 900],
+  ["1 h", 3600],
+  ["6 h", 21600],
+  ["1 day", 86400],
+  ["7 days", 604800],
+];
 const NARROWEST = 0.02;
 
 export class Charts {
@@ -48,26 +56,39 @@ export class Charts {
       class: "plot",
       tabindex: 0,
       role: "application",
-      "aria-label": "Charts. Arrow keys pan, plus and minus zoom, 0 shows all, and Enter opens the slowest change in view.",
+      "aria-label":
+        "Charts. Arrow keys pan, plus and minus zoom, 0 shows all, and Enter opens the slowest change in view.",
       onkeydown: (event) => this.press(event),
     });
     this.tip = h("div", { class: "tip", hidden: true });
-    this.caption = h("div");
+    this.caption = h("div", { class: "caption" });
     this.status = h("p", { class: "muted small", role: "status" });
     const lead = "Drag across a chart to zoom, and click a point to open its change.";
     const frame = h("div", { class: "frame" }, this.plot, this.tip);
-    this.element = section("Lag over time", lead, this.toolbar(), this.legend.element, this.caption, frame, this.status);
+    this.element = section(
+      "Lag over time",
+      lead,
+      this.toolbar(),
+      this.legend.element,
+      this.caption,
+      frame,
+      this.status,
+    );
     // This also makes the first drawing, once the charts have a width: after the verdict has been painted.
     new ResizeObserver(() => setTimeout(() => this.plot.clientWidth !== this.width && this.draw())).observe(this.plot);
   }
 
   toolbar() {
     const ranges = RANGES.filter(([, seconds]) => seconds < this.whole[1] - this.whole[0]).slice(-4);
-    const log = button("Log scale", () => {
-      this.log = !this.log;
-      log.setAttribute("aria-pressed", String(this.log));
-      this.draw();
-    }, { "aria-pressed": "false" });
+    const log = button(
+      "Log scale",
+      () => {
+        this.log = !this.log;
+        log.setAttribute("aria-pressed", String(this.log));
+        this.draw();
+      },
+      { "aria-pressed": "false" },
+    );
     /** @type {(symbol: string, label: string, act: () => void) => HTMLElement} */
     const icon = (symbol, label, act) => button(symbol, act, { "aria-label": label, title: label });
     return h(
@@ -153,7 +174,10 @@ export class Charts {
   showFinding(finding) {
     this.chosen = finding;
     const clear = button("Clear", () => this.showFinding(null), { class: "link screen" });
-    fill(this.caption, finding && h("p", { class: "row chosen" }, badge(finding.severity), h("span", {}, finding.message), clear));
+    fill(
+      this.caption,
+      finding && h("p", { class: "row chosen" }, badge(finding.severity), h("span", {}, finding.message), clear),
+    );
     if (!finding) return this.zoom(this.whole);
     const [start, end] = [instant(finding.start), instant(finding.end)];
     const margin = Math.max((end - start) / 2, 5);
@@ -173,7 +197,9 @@ export class Charts {
   }
 
   openSlowest() {
-    const points = this.targets.flat().flatMap((target) => ("measure" in target && target.measure === "global" ? [target] : []));
+    const points = this.targets
+      .flat()
+      .flatMap((target) => ("measure" in target && target.measure === "global" ? [target] : []));
     const slowest = points.sort((a, b) => b.series.value[b.at] - a.series.value[a.at])[0];
     if (slowest) this.activate(slowest);
   }
@@ -195,14 +221,21 @@ export class Charts {
     const notes = [
       `${this.zone.span(...this.range)} ${this.zone.name}.`,
       this.timeline.sampled && "Points are a sample.",
-      this.timeline.globalBands.length > 0 && `Bands come from all the data: the median (line), 95th percentile and maximum of every ${duration(this.timeline.bandWidth)}.`,
+      this.timeline.globalBands.length > 0 &&
+        `The bands of global and link lag come from all the data: the median (line), 95th percentile and maximum of every ${duration(this.timeline.bandWidth)}.`,
       unplottable > 0 && `The log scale hides ${plural(unplottable, "point")} at or below zero.`,
       this.fetching,
     ];
     this.status.textContent = notes.filter(Boolean).join(" ");
-    const plot = await Plotly.react(this.plot, data, layout, { displayModeBar: false, doubleClick: false, showTips: false, showAxisDragHandles: false });
+    const plot = await Plotly.react(this.plot, data, layout, {
+      displayModeBar: false,
+      doubleClick: false,
+      showTips: false,
+      showAxisDragHandles: false,
+    });
     // With a view box, print can scale the drawing to the paper.
-    for (const layer of plot.querySelectorAll(".main-svg")) layer.setAttribute("viewBox", `0 0 ${layout.width} ${layout.height}`);
+    for (const layer of plot.querySelectorAll(".main-svg"))
+      layer.setAttribute("viewBox", `0 0 ${layout.width} ${layout.height}`);
     if (first) this.listen(plot);
   }
 

@@ -13,6 +13,8 @@ import { OTHERS } from "./legend.js";
 
 /** More markers than this in one chart make zooming sluggish, and only cover each other. */
 const MOST_MARKERS = 1500;
+/** More translucent colours than this, over each other, make brown. */
+const MOST_COLOURED_BANDS = 6;
 /** Below this a logarithmic axis would spend its height on rounding. */
 const LOG_FLOOR = 1e-5;
 
@@ -33,7 +35,8 @@ export function chart(measure, view) {
     return true;
   };
   for (const { time, value } of series) {
-    for (let at = 0; at < time.length; at++) if (time[at] >= range[0] && time[at] <= range[1] && !include(value[at])) unplottable++;
+    for (let at = 0; at < time.length; at++)
+      if (time[at] >= range[0] && time[at] <= range[1] && !include(value[at])) unplottable++;
   }
   for (const band of [...bands.values()].flat()) [band.median, band.maximum].forEach(include);
   const axis = durationAxis(low, high, log);
@@ -59,12 +62,17 @@ function bandSets(measure, { timeline, range, legend }) {
   if (measure === "global") return new Map([[OTHERS, timeline.globalBands.filter(inRange)]]);
   /** @type {Map<Style, Map<number, Band>>} */
   const sets = new Map();
-  for (const { sender, receiver, bands } of measure === "link" ? timeline.linkBands : []) {
-    if (!legend.shows({ server: receiver, from: sender, suffix: null }, true)) continue;
-    const set = sets.get(legend.style(receiver)) ?? new Map();
-    sets.set(legend.style(receiver), set);
+  const links = timeline.linkBands.filter(
+    ({ sender, receiver }) =>
+      measure === "link" && legend.shows({ server: receiver, from: sender, suffix: null }, true),
+  );
+  for (const { receiver, bands } of links) {
+    const style = links.length > MOST_COLOURED_BANDS ? OTHERS : legend.style(receiver);
+    const set = sets.get(style) ?? new Map();
+    sets.set(style, set);
     // Percentiles do not add up, so where links share a colour each bucket shows the worst link's.
-    for (const band of bands.filter(inRange)) if (band.maximum > (set.get(band.start)?.maximum ?? -Infinity)) set.set(band.start, band);
+    for (const band of bands.filter(inRange))
+      if (band.maximum > (set.get(band.start)?.maximum ?? -Infinity)) set.set(band.start, band);
   }
   return new Map([...sets].map(([style, set]) => [style, [...set.values()].sort((a, b) => a.start - b.start)]));
 }
@@ -85,11 +93,18 @@ function bandTraces(bands, width, colour, floor) {
     runs[runs.length - 1].push(band);
   });
   /** @type {(run: Band[], level: keyof Band) => number[][]} */
-  const steps = (run, level) => run.flatMap((band) => [band.start, band.start + width].map((x) => [x, Math.max(floor, band[level])]));
+  const steps = (run, level) =>
+    run.flatMap((band) => [band.start, band.start + width].map((x) => [x, Math.max(floor, band[level])]));
   /** @type {(outline: (run: Band[]) => number[][]) => Trace} */
   const trace = (outline) => {
     const points = runs.flatMap((run) => [...outline(run), [null, null]]);
-    return { type: "scatter", mode: "lines", hoverinfo: "skip", x: points.map(([x]) => x), y: points.map(([, y]) => y) };
+    return {
+      type: "scatter",
+      mode: "lines",
+      hoverinfo: "skip",
+      x: points.map(([x]) => x),
+      y: points.map(([, y]) => y),
+    };
   };
   /** @type {(level: keyof Band, alpha: string) => Trace} */
   const area = (level, alpha) => ({
@@ -98,7 +113,14 @@ function bandTraces(bands, width, colour, floor) {
     fillcolor: colour + alpha,
     line: { width: 0 },
   });
-  return [area("maximum", "26"), area("p95", "38"), { ...trace((run) => steps(run, "median")), line: { width: 1, color: `${colour}b0` } }];
+  return [
+    area("maximum", "26"),
+    area("p95", "38"),
+    {
+      ...trace((run) => run.flatMap((band) => [...steps([band], "median"), [NaN, NaN]])),
+      line: { width: 1, color: `${colour}b0` },
+    },
+  ];
 }
 
 /**
@@ -125,7 +147,8 @@ function thin(series, { range: [start, end], log, legend }, [bottom, top]) {
     const points = kept.get(legend.style(one.server)) ?? new Map();
     kept.set(legend.style(one.server), points);
     for (let at = 0; at < one.time.length; at++) {
-      if (one.time[at] >= start && one.time[at] <= end && !(log && one.value[at] < LOG_FLOOR)) keep(points, one, at, columns);
+      if (one.time[at] >= start && one.time[at] <= end && !(log && one.value[at] < LOG_FLOOR))
+        keep(points, one, at, columns);
     }
   }
   while (columns > 50 && [...kept.values()].reduce((sum, points) => sum + points.size, 0) > MOST_MARKERS) {

@@ -88,11 +88,13 @@ export function unpackTimeline(packed) {
     });
     return { global, duration };
   });
+  const detailed = packed.details.map(([index]) => ({ index, ...change(index) }));
+  for (const { duration } of packed.sampled ? arrivals : []) addLongerOperations(duration, detailed);
   return {
     sampled: packed.sampled,
     global: arrivals.map((series) => series.global),
     duration: arrivals.map((series) => series.duration),
-    link: linkSeries(packed.details.map(([index]) => index), change),
+    link: linkSeries(detailed),
     hop: packed.hops.map(([from, to, points]) => {
       const series = emptySeries(texts[to], texts[from], null);
       eachPoint(points, epoch, (time, index, lag) => addPoint(series, time, lag / MICRO, index));
@@ -138,21 +140,36 @@ function changeReader({ epoch, texts, ids, changes, details }) {
         file: text(file),
         line,
       })),
-      gaps: rows(gaps, 3, ([server, status, age]) => ({ server: texts[server], status: texts[status], age: age / MICRO })),
+      gaps: rows(gaps, 3, ([server, status, age]) => ({
+        server: texts[server],
+        status: texts[status],
+        age: age / MICRO,
+      })),
     };
   };
 }
 
 /**
- * The deliveries of the changes whose details are at hand, by link and suffix.
- * @param {number[]} indexes
- * @param {(index: number) => Change} read
+ * Sampling keeps a series' worst lag, not its longest operations. The details bring those back.
+ * @param {Series} series
+ * @param {(Change & { index: number })[]} changes
  */
-export function linkSeries(indexes, read) {
+function addLongerOperations(series, changes) {
+  const longest = series.value.reduce((most, value) => Math.max(most, value), 0);
+  for (const { index, arrivals, suffix } of changes) {
+    const here = suffix === series.suffix && arrivals.find(({ server }) => server === series.server);
+    if (here && here.duration != null && here.duration > longest) addPoint(series, here.time, here.duration, index);
+  }
+}
+
+/**
+ * The deliveries of the changes whose details are at hand, by link and suffix.
+ * @param {(Change & { index: number })[]} changes
+ */
+export function linkSeries(changes) {
   /** @type {Map<string, Series>} */
   const links = new Map();
-  for (const index of indexes) {
-    const { arrivals, suffix } = read(index);
+  for (const { index, arrivals, suffix } of changes) {
     const times = new Map(arrivals.map(({ server, time }) => [server, time]));
     for (const { server, sender, time } of arrivals) {
       const sent = sender == null ? undefined : times.get(sender);

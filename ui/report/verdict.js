@@ -29,7 +29,7 @@ function judge({ summary, about }) {
   const worst = findings[0];
   if (worst?.severity === "critical") {
     if (behind.length === 0) return ["critical", worst.message];
-    if (behind.length > 1) return ["critical", `Changes never reached ${servers(behind.map(({ server }) => server))}`];
+    if (behind.length > 1) return ["critical", `Changes are missing on ${servers(behind.map(({ server }) => server))}`];
     return ["critical", `${plural(behind[0].missing ?? 0, "change")} never reached ${behind[0].server}`];
   }
   const warnings = findings.filter(({ severity }) => severity === "warning");
@@ -37,7 +37,10 @@ function judge({ summary, about }) {
   if (delay) return ["warning", `Nothing is missing, but replication was held up on ${servers(delay.servers)}`];
   if (warnings.length > 0) {
     const clocksOnly = warnings.every(({ kind }) => kind === "clock_skew");
-    return ["warning", clocksOnly ? "Nothing is missing or stalled, but the servers’ clocks disagree" : warnings[0].message];
+    return [
+      "warning",
+      clocksOnly ? "Nothing is missing or stalled, but the servers’ clocks disagree" : warnings[0].message,
+    ];
   }
   if (summary.hop_lag.count === 0) return ["info", "No change was seen on two servers, so there is no lag to measure"];
   return ["ok", `Nothing is missing, and the slowest change took ${duration(lag.maximum)}`];
@@ -68,7 +71,11 @@ export function verdict(report, zone) {
         "details",
         { class: "note warning", open: about.warnings.length === 1 },
         h("summary", {}, `${plural(about.warnings.length, "warning")} from reading the logs`),
-        h("ul", {}, about.warnings.map((warning) => h("li", {}, warning))),
+        h(
+          "ul",
+          {},
+          about.warnings.map((warning) => h("li", {}, warning)),
+        ),
       ),
     figures(report),
   );
@@ -88,7 +95,10 @@ function filters(options, zone) {
     options.only_fully_replicated && "fully replicated",
     options.only_not_replicated && "not fully replicated",
   ].filter(Boolean);
-  const sentences = [parts.length > 0 && `Only changes ${parts.join(", ")}.`, options.clock_offset?.length > 0 && "Lag is corrected for the servers’ clock offsets."];
+  const sentences = [
+    parts.length > 0 && `Only changes ${parts.join(", ")}.`,
+    options.clock_offset?.length > 0 && "Lag is corrected for the servers’ clock offsets.",
+  ];
   return sentences.some(Boolean) && h("p", { class: "note info" }, sentences.filter(Boolean).join(" "));
 }
 
@@ -98,7 +108,12 @@ function figures({ summary, about }) {
   const missing = summary.servers.reduce((sum, server) => sum + (server.missing ?? 0), 0);
   /** @type {(label: string, value: string, detail: string, style?: string) => HTMLElement} */
   const figure = (label, value, detail, style) =>
-    h("div", { class: style }, h("dt", {}, label), h("dd", {}, h("strong", {}, value), h("span", { class: "muted" }, detail)));
+    h(
+      "div",
+      { class: style },
+      h("dt", {}, label),
+      h("dd", {}, h("strong", {}, value), h("span", { class: "muted" }, detail)),
+    );
   const affected = summary.servers.filter((server) => server.missing).length;
   return h(
     "dl",
@@ -110,7 +125,12 @@ function figures({ summary, about }) {
     lag.p95 != null && figure("95th percentile", duration(lag.p95), `99th ${duration(lag.p99)}`),
     figure("Worst lag", duration(lag.maximum), "first to last arrival"),
     about.diagnosed
-      ? figure("Missing", count(missing), missing ? `on ${plural(affected, "server")}` : "on any server", missing ? "alarm" : undefined)
+      ? figure(
+          "Missing",
+          count(missing),
+          missing ? `on ${plural(affected, "server")}` : "on any server",
+          missing ? "alarm" : undefined,
+        )
       : figure("Average hop lag", duration(summary.hop_lag.average), plural(summary.hop_lag.count, "hop")),
   );
 }

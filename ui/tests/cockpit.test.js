@@ -19,16 +19,27 @@ async function freePort() {
 }
 
 test("in Cockpit, the form leads to a report, a change and a download", async (t) => {
-  const program = ["/usr/lib/cockpit/cockpit-ws", "/usr/libexec/cockpit-ws"].find(fs.existsSync) ?? assert.fail("Install cockpit-ws");
+  const program =
+    ["/usr/lib/cockpit/cockpit-ws", "/usr/libexec/cockpit-ws"].find(fs.existsSync) ?? assert.fail("Install cockpit-ws");
   const [share, output] = [path.join(scratch, "share"), path.join(scratch, "reports")];
-  dslag("cockpit", "install", "--destination", path.join(share, "cockpit/dslag"), "--root", logs("cascade"), "--output-dir", output);
+  dslag(
+    "cockpit",
+    "install",
+    "--destination",
+    path.join(share, "cockpit/dslag"),
+    "--root",
+    logs("cascade"),
+    "--output-dir",
+    output,
+  );
 
   // A local session is the current user's, with no login, as in Cockpit's desktop client.
   const port = await freePort();
   const args = ["--no-tls", "--address=127.0.0.1", `--port=${port}`, `--local-session=${onPath("cockpit-bridge")}`];
   start(program, args, { env: { ...process.env, XDG_DATA_HOME: share }, stdio: "ignore" });
   const origin = `http://127.0.0.1:${port}`;
-  for (let tries = 0; tries < 300 && !(await fetch(`${origin}/ping`).catch(() => false)); tries++) await setTimeout(100);
+  for (let tries = 0; tries < 300 && !(await fetch(`${origin}/ping`).catch(() => false)); tries++)
+    await setTimeout(100);
 
   const page = await newPage(t);
   await page.goto(`${origin}/cockpit/@localhost/dslag/index.html`);

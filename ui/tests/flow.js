@@ -13,7 +13,8 @@ export async function formToDownload(page, view, output) {
   await press("Make report");
   await view.getByText("choose what to read").waitFor();
   await press("Choose logs…");
-  for (const server of ["supplier1", "supplier2", "hub1", "consumer1", "consumer2"]) await view.getByLabel(`Select slapd-${server}`).check();
+  for (const server of ["supplier1", "supplier2", "hub1", "consumer1", "consumer2"])
+    await view.getByLabel(`Select slapd-${server}`).check();
   await press("Add 5 selected");
   await view.getByLabel("Remove o=ipaca").waitFor();
 
@@ -39,9 +40,16 @@ export async function formToDownload(page, view, output) {
   await tab("CSV");
   await view.getByRole("columnheader", { name: "Target DN" }).waitFor();
   await tab("Downloads");
-  const [download] = await Promise.all([page.waitForEvent("download"), view.getByRole("link", { name: "replication_analysis.csv" }).click()]);
+  const [download] = await Promise.all([
+    page.waitForEvent("download"),
+    view.getByRole("link", { name: "replication_analysis.csv" }).click(),
+  ]);
   assert.equal(download.suggestedFilename(), "replication_analysis.csv");
-  assert.ok(fs.readFileSync(await download.path()).equals(fs.readFileSync(path.join(output, "first report", "replication_analysis.csv"))));
+  assert.ok(
+    fs
+      .readFileSync(await download.path())
+      .equals(fs.readFileSync(path.join(output, "first report", "replication_analysis.csv"))),
+  );
 
   await tab("SQL");
   await press("Gaps by server");

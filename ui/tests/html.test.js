@@ -47,7 +47,10 @@ test("the file works with no network, by mouse and by keyboard", async (t) => {
   await page.getByRole("button", { name: "Log scale" }).click();
   await page.locator(".y2tick", { hasText: "100 ms" }).waitFor();
   const all = await markers();
-  await page.getByLabel("Servers", { exact: true }).getByText("slapd-hub1").click({ modifiers: ["Shift"] });
+  await page
+    .getByLabel("Servers", { exact: true })
+    .getByText("slapd-hub1")
+    .click({ modifiers: ["Shift"] });
   assert.ok((await markers()) < all);
   await hoverMarker(page, page, 2);
   assert.match(await page.locator(".tip").innerText(), /slapd-hub1 at 05:/);
@@ -64,7 +67,9 @@ test("a skewed report says so at its top", async (t) => {
 test("markup in a DN or a server's name stays text", async (t) => {
   const name = "<img src=x onerror=alert(1)><b>hub&amp;";
   const dn = "cn=</script><!--<script><img src=x onerror=alert(2)>";
-  const directory = logs("cascade", (text) => (text === "slapd-hub1" ? `slapd-${name}` : text.replaceAll(' dn="uid=', ` dn="${dn}`)));
+  const directory = logs("cascade", (text) =>
+    text === "slapd-hub1" ? `slapd-${name}` : text.replaceAll(' dn="cn=', ` dn="${dn}`),
+  );
   const check = async (page, showCharts) => {
     page.on("dialog", () => assert.fail("a script ran"));
     assert.ok((await page.getByLabel("Findings").innerText()).includes(name));
@@ -74,7 +79,10 @@ test("markup in a DN or a server's name stays text", async (t) => {
     assert.equal(await page.locator("img, b").count(), 0);
     await page.keyboard.press("Escape");
     await showCharts();
-    await page.getByLabel("Servers", { exact: true }).getByText(name).click({ modifiers: ["Shift"] });
+    await page
+      .getByLabel("Servers", { exact: true })
+      .getByText(name)
+      .click({ modifiers: ["Shift"] });
     await hoverMarker(page, page, 2);
     assert.ok((await page.locator(".tip").innerText()).includes(name));
     assert.equal(await page.locator("img, b").count(), 0);

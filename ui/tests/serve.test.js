@@ -40,7 +40,11 @@ test("over a dataset, zooming fetches detail, and changes are found and queried"
   await page.keyboard.press("Escape");
 
   await page.getByRole("tab", { name: "Find" }).click();
-  for (const [text, found] of [[csn, dn], ["cn=nobody", "No change has"], [dn, csn]]) {
+  for (const [text, found] of [
+    [csn, dn],
+    ["cn=nobody", "No change has"],
+    [dn, csn],
+  ]) {
     await page.getByLabel("CSN or DN").fill(text);
     await page.keyboard.press("Enter");
     await page.getByRole("tabpanel", { name: "Find" }).getByText(found).first().waitFor();

@@ -18,7 +18,9 @@ const samples = fileURLToPath(new URL("../../samples", import.meta.url));
 const children = [];
 
 export function onPath(...names) {
-  const candidates = process.env.PATH.split(":").flatMap((directory) => names.map((name) => path.join(directory, name)));
+  const candidates = process.env.PATH.split(":").flatMap((directory) =>
+    names.map((name) => path.join(directory, name)),
+  );
   return candidates.find(fs.existsSync) ?? assert.fail(`${names[0]} is not on PATH`);
 }
 
@@ -66,16 +68,29 @@ export function logs(capture, edit = (text) => text) {
  * asks for anything beyond the loopback address.
  */
 export async function newPage(test, { expected = /$^/, ...options } = {}) {
-  const context = await browser.newContext({ viewport: { width: 1280, height: 1000 }, timezoneId: "Pacific/Auckland", ...options });
+  const context = await browser.newContext({
+    viewport: { width: 1280, height: 1000 },
+    timezoneId: "Pacific/Auckland",
+    ...options,
+  });
   context.setDefaultTimeout(120_000);
   const page = await context.newPage();
   const faults = [];
-  page.on("console", (message) => message.type() === "error" && faults.push(`${message.text()} ${message.location().url}`));
+  page.on(
+    "console",
+    (message) => message.type() === "error" && faults.push(`${message.text()} ${message.location().url}`),
+  );
   page.on("pageerror", (error) => faults.push(error.stack));
-  page.on("request", (request) => /^(data:|file:|http:\/\/127\.0\.0\.1:)/.test(request.url()) || faults.push(request.url()));
+  page.on(
+    "request",
+    (request) => /^(data:|file:|http:\/\/127\.0\.0\.1:)/.test(request.url()) || faults.push(request.url()),
+  );
   test.after(async () => {
     await context.close();
-    assert.deepEqual(faults.filter((fault) => !expected.test(fault)), []);
+    assert.deepEqual(
+      faults.filter((fault) => !expected.test(fault)),
+      [],
+    );
   });
   return page;
 }

@@ -126,7 +126,7 @@ async fn write_document(
         Some(Format::Json) => on_a_thread(file, move |out| json::write_charts(&report, out)).await,
         Some(Format::Png) => on_a_thread(file, move |out| png::write_png(&report, out)).await,
         Some(Format::Html) => {
-            let highlights = Highlights::gather(session, &report.charts).await?;
+            let highlights = Highlights::gather(session, &report).await?;
             on_a_thread(file, move |out| View::new(&report, &highlights).write(out)).await
         }
         Some(Format::Csv) => Ok(()),

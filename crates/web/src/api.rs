@@ -118,7 +118,7 @@ impl Api {
                 let report = analysis.report().await?;
                 answer(View::new(
                     report,
-                    &Highlights::gather(&analysis.session, &report.charts).await?,
+                    &Highlights::gather(&analysis.session, report).await?,
                 ))
             }
             "timeline" => answer(analysis?.timeline(instant(start)?, instant(end)?).await?),

@@ -13,7 +13,7 @@ use std::io::{self, Write};
 
 pub use assets::{ASSETS, Asset};
 use dslag_query::Session;
-use dslag_query::model::{Band, Change, Charts, Notable, Summary};
+use dslag_query::model::{Band, Change, FindingKind, Notable, Summary};
 pub use page::embedded_view;
 use serde::Serialize;
 pub use timeline::Timeline;
@@ -23,7 +23,7 @@ use crate::{RecordedOptions, Report};
 /// Of the data in the page. The web UI opens old reports, so a change of layout needs a new number.
 const FORMAT: u32 = 1;
 
-/// How many of the bands' highest peaks get a point that opens their change.
+/// How many of the bands' peaks, and of the slow operations, get a point that opens their change.
 const PEAKS: usize = 200;
 
 /// Everything that the view components show of a report.
@@ -56,9 +56,9 @@ pub struct Highlights {
 impl Highlights {
     pub async fn gather(
         session: &Session,
-        charts: &Charts,
+        report: &Report,
     ) -> Result<Highlights, dslag_query::Error> {
-        let ids = peaks(charts);
+        let ids = peaks(report);
         let (notable, peaks) = tokio::try_join!(session.notable(), session.changes(&ids))?;
         Ok(Highlights { notable, peaks })
     }
@@ -92,12 +92,17 @@ impl<'a> View<'a> {
     }
 }
 
-/// The changes behind the highest link bands, where sampling left them out.
-fn peaks(charts: &Charts) -> Vec<String> {
+/// The changes behind the highest link bands and the slow operations, which sampling may leave out.
+fn peaks(report: &Report) -> Vec<String> {
+    let charts = &report.charts;
     let mut seen: HashSet<&str> = charts.changes.iter().map(|change| &*change.id).collect();
     let links = charts.link_bands.iter().flat_map(|link| &link.bands);
     let mut bands: Vec<&Band> = links.collect();
     bands.sort_by_key(|band| Reverse(band.maximum));
     let unseen = bands.into_iter().filter(|band| seen.insert(&band.worst));
-    unseen.take(PEAKS).map(|band| band.worst.clone()).collect()
+    let findings = report.summary.findings.iter();
+    let slow = findings.filter(|finding| finding.kind == FindingKind::SlowOperation);
+    let slow = slow.filter_map(|finding| Some(finding.evidence.first()?.csn?.to_string()));
+    let highest = unseen.take(PEAKS).map(|band| band.worst.clone());
+    highest.chain(slow.take(PEAKS)).collect()
 }

@@ -101,7 +101,7 @@ export function paged(list, items, render, first) {
     shown += count;
     const left = items.length - shown;
     more.hidden = left <= 0;
-    more.textContent = left > page ? `Show ${page} more of ${left}` : `Show ${left} more`;
+    fill(more, h("span", { class: "screen" }, left > page ? `Show ${page} of ` : "Show "), `${left} more`);
   }
   add(items.length <= first + 2 ? items.length : first);
   return more;

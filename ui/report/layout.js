@@ -3,6 +3,8 @@
 /** @import { Link } from "./types.js" */
 
 /**
+ * @typedef {{ width: number, height: number }} Size
+ *
  * @typedef {object} Place
  * @property {number} x The middle of the server's box.
  * @property {number} y
@@ -25,7 +27,7 @@ const ROOMY_RING = 10;
 /**
  * @param {string[]} names Those that should be roots first.
  * @param {Link[]} links
- * @param {{ width: number, height: number }} box The size of a server's box.
+ * @param {Size} box The size of a server's box.
  * @returns {Layout}
  */
 export function arrange(names, links, box) {
@@ -107,7 +109,7 @@ function spanningForest(names, neighbours) {
 
 /**
  * @param {string[]} names In the order of a walk through the links, which keeps most links short.
- * @param {{ width: number, height: number }} box
+ * @param {Size} box
  * @returns {Layout}
  */
 function ring(names, box) {
@@ -129,4 +131,13 @@ function ring(names, box) {
     ]),
   );
   return { ring: true, width, height, places, parents: new Map() };
+}
+
+/**
+ * @param {Layout} layout
+ * @param {string} name
+ * @returns {Place}
+ */
+export function at(layout, name) {
+  return layout.places.get(name) ?? { x: 0, y: 0 };
 }

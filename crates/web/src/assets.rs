@@ -27,6 +27,7 @@ static APP: &[Asset] = assets![
     "find.js",
     "form.js",
     "from-json.js",
+    "options.js",
     "progress.js",
     "reports.js",
     "serve.js",

@@ -31,6 +31,7 @@ pub static ASSETS: &[Asset] = with_plotly![
     "axes.js",
     "change.js",
     "dom.js",
+    "edges.js",
     "figure.js",
     "findings.js",
     "format.js",

@@ -2,7 +2,7 @@
 
 use std::num::NonZeroU32;
 
-use memchr::{memchr, memchr_iter};
+use memchr::memchr_iter;
 
 use crate::event::Event;
 use crate::{LONGEST_LINE, json, text};
@@ -13,7 +13,9 @@ pub struct Batch {
     pub(crate) buffer: Vec<u8>,
     length: usize,
     offset: u64,
+    /// The first `count` are this batch's; the rest wait to be overwritten.
     records: Vec<Record>,
+    count: usize,
     unreadable: Vec<UnreadableLine>,
     lines: u32,
     unescaped: Vec<u8>,
@@ -82,7 +84,7 @@ impl Batch {
     }
 
     pub fn records(&self) -> &[Record] {
-        &self.records
+        &self.records[..self.count]
     }
 
     pub fn unreadable(&self) -> &[UnreadableLine] {
@@ -100,65 +102,98 @@ impl Batch {
 
     /// Parses what [`crate::Chunks::fill`] loaded.
     pub fn parse(&mut self) {
-        self.records.clear();
         self.unreadable.clear();
         let bytes = &self.buffer[..self.length];
         let hold =
             |text: &[u8]| Text::new(text.as_ptr().addr() - bytes.as_ptr().addr(), text.len());
-        let (mut start, mut line) = (0, 0);
+        let (mut start, mut line, mut count) = (0, 0, 0);
         while start < bytes.len() {
             let rest = &bytes[start..];
             if rest[0] == 0 {
                 start += 1;
                 continue;
             }
-            let (mut length, mut lines) = (
-                memchr(b'\n', rest).map_or(rest.len(), |newline| newline + 1),
-                1,
-            );
+            if count == self.records.len() {
+                self.records.push(Record {
+                    event: Event::BLANK,
+                    start: 0,
+                    end: 0,
+                    line: 0,
+                    next_line: 0,
+                });
+            }
+            let record = &mut self.records[count];
+            let (length, lines, reading) = match self.text.parse(rest, hold, &mut record.event) {
+                Some(length) => (length, 1, Reading::Event),
+                None if rest[0] == b'{' => read_json(
+                    &mut self.json,
+                    rest,
+                    &mut self.unescaped,
+                    bytes.len(),
+                    &mut record.event,
+                ),
+                None => {
+                    let line = &rest[..text::line_length(rest)];
+                    (
+                        line.len(),
+                        1,
+                        if text::is_header(line) {
+                            Reading::Header
+                        } else {
+                            Reading::Unreadable
+                        },
+                    )
+                }
+            };
             let too_long = length > LONGEST_LINE + 1;
-            let place = |event, length: usize, lines: u32| Record {
-                event,
-                start: start as u32,
-                end: (start + length) as u32,
-                line,
-                next_line: line + lines,
-            };
-            let readable = if too_long {
-                false
-            } else if rest[0] == b'{' {
-                length = json::record_len(rest);
-                lines = memchr_iter(b'\n', &rest[..length]).count() as u32;
-                match self.json.parse(&rest[..length]) {
-                    json::Parsed::Event(event) => {
-                        let event = event.map(|text| {
-                            self.unescaped.extend_from_slice(text);
-                            Text::new(bytes.len() + self.unescaped.len() - text.len(), text.len())
-                        });
-                        self.records.push(place(event, length, lines));
-                        true
-                    }
-                    other => !matches!(other, json::Parsed::Unreadable),
-                }
-            } else {
-                let text = rest[..length].trim_ascii_end();
-                match self.text.parse(text, hold) {
-                    Some(event) => {
-                        self.records.push(place(event, length, lines));
-                        true
-                    }
-                    None => text::is_header(text),
-                }
-            };
-            if !readable {
+            if too_long || reading == Reading::Unreadable {
                 self.unreadable.push(UnreadableLine { line, too_long });
+            } else if reading == Reading::Event {
+                (record.start, record.end) = (start as u32, (start + length) as u32);
+                (record.line, record.next_line) = (line, line + lines);
+                count += 1;
             }
             (start, line) = (start + length, line + lines);
         }
-        self.lines = line;
+        (self.lines, self.count) = (line, count);
         if !self.unescaped.is_empty() {
             self.buffer.truncate(self.length);
             self.buffer.append(&mut self.unescaped);
         }
     }
+}
+
+#[derive(PartialEq)]
+enum Reading {
+    Event,
+    Header,
+    Unreadable,
+}
+
+/// Returns the record's length and lines. Its text goes to `unescaped`, which will follow `base` bytes.
+#[inline(never)]
+fn read_json(
+    parser: &mut json::Parser,
+    bytes: &[u8],
+    unescaped: &mut Vec<u8>,
+    base: usize,
+    event: &mut Event<Text>,
+) -> (usize, u32, Reading) {
+    let record = &bytes[..json::record_len(bytes)];
+    let reading = match parser.parse(record) {
+        json::Parsed::Event(parsed) => {
+            *event = parsed.map(|text| {
+                unescaped.extend_from_slice(text);
+                Text::new(base + unescaped.len() - text.len(), text.len())
+            });
+            Reading::Event
+        }
+        json::Parsed::Header => Reading::Header,
+        json::Parsed::Unreadable => Reading::Unreadable,
+    };
+    (
+        record.len(),
+        memchr_iter(b'\n', record).count() as u32,
+        reading,
+    )
 }

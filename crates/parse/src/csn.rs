@@ -19,37 +19,46 @@ pub struct Csn {
 #[error("{0:?} is not a CSN, which is 20 hexadecimal digits such as 67c6d040000000010000")]
 pub struct InvalidCsn(String);
 
-const NOT_HEX: u8 = 0xff;
-const HEX: [u8; 256] = {
-    let mut table = [NOT_HEX; 256];
-    let mut value = 0;
-    while value < 16 {
-        table[b"0123456789abcdef"[value] as usize] = value as u8;
-        table[b"0123456789ABCDEF"[value] as usize] = value as u8;
-        value += 1;
-    }
-    table
-};
+/// A one in each byte.
+const EACH: u64 = 0x0101_0101_0101_0101;
+
+/// Eight hexadecimal digits as a number, converted at once within one register.
+#[inline(always)]
+fn from_hex(digits: &[u8]) -> Option<u32> {
+    let text = u64::from_be_bytes(*digits.first_chunk()?);
+    let letters = text >> 6 & EACH;
+    let nibbles = ((text & (EACH * 15)) + letters * 9) & (EACH * 15);
+    let bytes = (nibbles | nibbles >> 4) & 0x00ff_00ff_00ff_00ff;
+    let pairs = (bytes | bytes >> 8) & 0x0000_ffff_0000_ffff;
+    (spell(nibbles) == text | letters << 5).then_some((pairs | pairs >> 16) as u32)
+}
+
+#[inline(always)]
+fn to_hex(number: u32) -> [u8; 8] {
+    let pairs = (u64::from(number) | u64::from(number) << 16) & 0x0000_ffff_0000_ffff;
+    let bytes = (pairs | pairs << 8) & 0x00ff_00ff_00ff_00ff;
+    spell((bytes | bytes << 4) & (EACH * 15)).to_be_bytes()
+}
+
+/// Turns each byte, which is below 16, into its digit.
+#[inline(always)]
+fn spell(nibbles: u64) -> u64 {
+    let letters = (nibbles + EACH * 6) >> 4 & EACH;
+    nibbles + EACH * u64::from(b'0') + letters * u64::from(b'a' - b'9' - 1)
+}
 
 impl Csn {
     /// Reads exactly 20 hexadecimal digits.
-    #[inline]
+    #[inline(always)]
     pub fn parse(text: &[u8]) -> Option<Csn> {
         let text: &[u8; 20] = text.try_into().ok()?;
-        let mut seen = 0;
-        let mut number = |digits: &[u8]| {
-            digits.iter().fold(0u32, |number, &digit| {
-                seen |= HEX[digit as usize];
-                number << 4 | u32::from(HEX[digit as usize])
-            })
-        };
-        let csn = Csn {
-            seconds: number(&text[..8]),
-            sequence: number(&text[8..12]) as u16,
-            replica_id: number(&text[12..16]) as u16,
-            subsequence: number(&text[16..]) as u16,
-        };
-        (seen != NOT_HEX).then_some(csn)
+        let (middle, end) = (from_hex(&text[8..])?, from_hex(&text[12..])?);
+        Some(Csn {
+            seconds: from_hex(text)?,
+            sequence: (middle >> 16) as u16,
+            replica_id: middle as u16,
+            subsequence: end as u16,
+        })
     }
 
     /// The first 12 digits, seconds and sequence, as one number.
@@ -58,11 +67,15 @@ impl Csn {
     }
 
     /// The 20 digits, as the server writes them.
+    #[inline]
     pub fn digits(self) -> [u8; 20] {
-        let number = (self.tick() as u128) << 32
-            | u128::from(self.replica_id) << 16
-            | u128::from(self.subsequence);
-        std::array::from_fn(|at| b"0123456789abcdef"[(number >> (76 - 4 * at)) as usize & 15])
+        let mut digits = [0; 20];
+        digits[12..].copy_from_slice(&to_hex(self.subsequence.into()));
+        digits[..8].copy_from_slice(&to_hex(self.seconds));
+        digits[8..16].copy_from_slice(&to_hex(
+            u32::from(self.sequence) << 16 | u32::from(self.replica_id),
+        ));
+        digits
     }
 }
 
@@ -83,6 +96,17 @@ impl fmt::Display for Csn {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn only_hexadecimal_digits_pass() {
+        for (at, byte) in (0..20).flat_map(|at| (0..=255).map(move |byte| (at, byte))) {
+            let mut text = *b"0123456789abcdef0f9a";
+            text[at] = byte;
+            let expected =
+                u8::is_ascii_hexdigit(&byte).then(|| text.map(|digit| digit.to_ascii_lowercase()));
+            assert_eq!(Csn::parse(&text).map(Csn::digits), expected);
+        }
+    }
 
     #[test]
     fn splits_and_prints() {

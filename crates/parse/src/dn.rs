@@ -19,6 +19,7 @@ pub fn is_valid(dn: &str) -> bool {
 
 /// A normal DN less its first RDN. It stays whole if that RDN is the only one or is of a type
 /// that names suffixes, so that a suffix's own entry falls in its suffix.
+#[inline]
 pub fn branch(normal: &str) -> &str {
     match normal.as_bytes() {
         [b'd', b'c', b'=', ..]
@@ -58,15 +59,23 @@ impl Normalizer {
 /// A quick test that passes only for DNs that are their own normal form, and for most of those.
 #[inline]
 fn is_plainly_normal(dn: &[u8]) -> bool {
-    // Without early exit, so that it is vectorised.
-    dn.iter().fold(true, |plain, &byte| {
-        plain
-            & ((byte.wrapping_sub(b'a') < 26)
-                | (byte.wrapping_sub(b',') < 14)
-                | (byte == b'=')
-                | (byte == b'_')
-                | (byte == b'@'))
-    })
+    let is_plain = |byte: u8| {
+        (byte.wrapping_sub(b'a') < 26)
+            | (byte.wrapping_sub(b',') < 14)
+            | (byte == b'=')
+            | (byte == b'_')
+            | (byte == b'@')
+    };
+    // Whole blocks without early exit are vectorised. The last one overlaps the others.
+    let are_plain = |block: &[u8; 16]| {
+        block
+            .iter()
+            .fold(true, |plain, &byte| plain & is_plain(byte))
+    };
+    match dn.last_chunk() {
+        Some(last) => are_plain(last) && dn.as_chunks().0.iter().all(are_plain),
+        None => dn.iter().copied().all(is_plain),
+    }
 }
 
 /// Replaces `normal`, using `value` as scratch space, and tells whether `dn` was valid.

@@ -183,6 +183,16 @@ impl Kind {
 }
 
 impl<T> Event<T> {
+    /// To be overwritten.
+    pub(crate) const BLANK: Event<T> = Event {
+        time: 0,
+        whole_seconds: false,
+        json: false,
+        conn: None,
+        op: OpId::NONE,
+        body: Body::Other,
+    };
+
     /// The same event with its text held in another way.
     pub fn map<U>(self, mut convert: impl FnMut(T) -> U) -> Event<U> {
         let body = match self.body {

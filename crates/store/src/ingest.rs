@@ -85,7 +85,7 @@ pub struct Ingested {
 pub struct Added {
     pub server: String,
     pub lines: u64,
-    /// Operations that were completed, whether or not they were stored.
+    /// Those that were completed and stored.
     pub operations: u64,
     pub writes: u64,
 }

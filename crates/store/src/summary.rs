@@ -120,11 +120,11 @@ impl Summary {
             spans.split_at(spans.len().saturating_sub(1) / SETTLED_SPANS * SETTLED_SPANS);
 
         let mut files = write(run, Table::Routes, server, routes, |rows, (id, route)| {
-            route_row(rows, server, *id, route)
+            route_row(rows, *id, route)
         })?;
         for part in [settled, recent] {
             files.extend(write(run, Table::Spans, server, part, |rows, span| {
-                span_row(rows, server, span)
+                span_row(rows, span)
             })?);
         }
         files.extend(write(
@@ -134,7 +134,7 @@ impl Summary {
             &self.addresses,
             |rows, (address, (first, last))| {
                 rows.row()
-                    .text(server)
+                    .server()
                     .text(address.as_str())
                     .number(*first)
                     .number(*last);
@@ -168,7 +168,7 @@ fn write<T>(
     writer.finish(rows)
 }
 
-fn route_row(rows: &mut Rows, server: &str, id: i64, route: &Route) {
+fn route_row(rows: &mut Rows, id: i64, route: &Route) {
     let Totals {
         writes,
         times,
@@ -176,7 +176,7 @@ fn route_row(rows: &mut Rows, server: &str, id: i64, route: &Route) {
     } = route.totals;
     rows.row()
         .number(id)
-        .text(server)
+        .server()
         .text(route.branch.as_deref())
         .number(route.replica_id.map(i64::from))
         .number(route.subsequence.map(i64::from))
@@ -195,9 +195,9 @@ fn route_row(rows: &mut Rows, server: &str, id: i64, route: &Route) {
         .number(ticks.map(|ticks| ticks.1));
 }
 
-fn span_row(rows: &mut Rows, server: &str, span: &Span) {
+fn span_row(rows: &mut Rows, span: &Span) {
     rows.row()
-        .text(server)
+        .server()
         .number(span.first_time)
         .number(span.last_time)
         .number(span.conns.map(|conns| conns.0 as i64))

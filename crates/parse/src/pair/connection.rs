@@ -73,6 +73,9 @@ impl Connection {
         sink: &mut impl Sink,
     ) {
         let external = event.op.internal.is_none();
+        if external && !sink.wants_operations() && !request.kind.is_write() {
+            return self.follow(event, request, batch, place, sink);
+        }
         let mut at = self.after(event.op);
         if external {
             if let Some(same) = at
@@ -90,8 +93,7 @@ impl Connection {
             }
             self.follow(event, request, batch, place, sink);
         }
-        let needed = sink.wants_operations() || request.kind.is_write() || !external;
-        let pending = requests.hold(event, request, needed.then_some(batch), place);
+        let pending = requests.hold(event, request, batch, place);
         if matches!(request.kind, Kind::Unbind | Kind::Abandon) {
             sink.operation(&self.unanswered(&pending));
             return requests.release(pending);
@@ -174,8 +176,6 @@ impl Connection {
                 _ => {}
             }
         }
-        let dn = request.and_then(Pending::dn);
-        let notes = result.notes.map(|notes| decode(batch.text(notes)));
         let Response {
             err,
             nentries,
@@ -184,27 +184,30 @@ impl Connection {
             etime,
             ..
         } = *result;
-        sink.operation(&Operation {
-            time: request.map_or(event.time, |request| request.time),
-            place: request.map_or(place, Pending::place),
-            conn: self.number,
-            op,
-            internal,
-            kind,
-            dn,
-            detail: request.and_then(Pending::detail),
-            bind_dn: self.client.bind_dn(op),
-            peer: self.client.peer(),
-            outcome: Some(Outcome {
-                err,
-                nentries,
-                wtime,
-                optime,
-                etime,
-                notes: notes.as_deref(),
-                csn,
-            }),
-        });
+        if sink.wants_operations() {
+            let notes = result.notes.map(|notes| decode(batch.text(notes)));
+            sink.operation(&Operation {
+                time: request.map_or(event.time, |request| request.time),
+                place: request.map_or(place, Pending::place),
+                conn: self.number,
+                op,
+                internal,
+                kind,
+                dn: request.and_then(Pending::dn),
+                detail: request.and_then(Pending::detail),
+                bind_dn: self.client.bind_dn(op),
+                peer: self.client.peer(),
+                outcome: Some(Outcome {
+                    err,
+                    nentries,
+                    wtime,
+                    optime,
+                    etime,
+                    notes: notes.as_deref(),
+                    csn,
+                }),
+            });
+        }
 
         let replicated = if internal {
             Some(false)
@@ -217,6 +220,8 @@ impl Connection {
             _ => err == 0 && event.json,
         };
         if csn.is_some() || external_write && notable {
+            // The same whether or not the sink wants operations, without which other requests are not held.
+            let request = request.filter(|_| internal || external_write);
             let route = sink.write(&Write {
                 time: event.time,
                 place,
@@ -224,7 +229,7 @@ impl Connection {
                 etime,
                 err,
                 kind,
-                dn,
+                dn: request.and_then(Pending::dn),
                 dn_cut: request.is_some_and(|request| request.dn_cut),
                 csn,
                 replicated,

@@ -87,11 +87,14 @@ impl Pairer {
             Body::Close => self.forget_closed(event.time, sink),
             _ => {}
         }
-        let connection = self.connections.entry(number).or_insert_with(|| {
-            let mut connection = self.spare.pop().unwrap_or_default();
-            connection.reset(event.conn);
-            connection
-        });
+        let connection = match self.connections.get_mut(&number) {
+            Some(connection) => connection,
+            None => {
+                let mut connection = self.spare.pop().unwrap_or_default();
+                connection.reset(event.conn);
+                self.connections.entry(number).or_insert(connection)
+            }
+        };
         connection.active = event.time;
         match &event.body {
             Body::Request(request) => {

@@ -8,7 +8,7 @@ use crate::{Csn, Text};
 
 /// Receives a server's operations and sessions as each is completed.
 pub trait Sink {
-    /// False spares the work for what only [`Sink::operation`] would see.
+    /// If false, most operations are neither paired nor given to [`Sink::operation`].
     fn wants_operations(&self) -> bool {
         true
     }

@@ -60,7 +60,7 @@ impl Requests {
         &mut self,
         event: &Event<Text>,
         request: &Request<Text>,
-        text: Option<&Batch>,
+        batch: &Batch,
         place: Place,
     ) -> Box<Pending> {
         let mut pending = self.spare.pop().unwrap_or_else(|| {
@@ -84,14 +84,12 @@ impl Requests {
         }
         pending.text.clear();
         pending.dn_length = None;
-        if let Some(batch) = text {
-            if let Some(dn) = request.dn {
-                pending.text.push_str(&decode(batch.text(dn)));
-                pending.dn_length = Some(pending.text.len());
-            }
-            if let Some(detail) = request.detail {
-                pending.text.push_str(&decode(batch.text(detail)));
-            }
+        if let Some(dn) = request.dn {
+            pending.text.push_str(&decode(batch.text(dn)));
+            pending.dn_length = Some(pending.text.len());
+        }
+        if let Some(detail) = request.detail {
+            pending.text.push_str(&decode(batch.text(detail)));
         }
         self.count += 1;
         self.bytes += pending.text.len();

@@ -1,11 +1,62 @@
 //! The fields of a RESULT line, whose order and presence vary.
 
-use super::number::{duration, signed, unsigned};
+use super::number::{duration, short_duration, signed, unsigned};
 use super::quoted;
 use crate::Csn;
 use crate::event::Response;
 
+/// Reads the fields as nearly every line has them, and returns what follows the line's end. This
+/// needs no search for that end, and gives what [`parse`] would.
 #[inline(always)]
+pub(super) fn parse_usual<'a, T>(
+    fields: &'a [u8],
+    hold: impl Fn(&'a [u8]) -> T,
+) -> Option<(Response<T>, &'a [u8])> {
+    let (&[b'1', tens @ b'0'..=b'9', ones @ b'0'..=b'9'], rest) =
+        fields.strip_prefix(b"err=0 tag=")?.split_first_chunk()?
+    else {
+        return None;
+    };
+    let (nentries, rest) = match rest.strip_prefix(b" nentries=")? {
+        [digit @ b'0'..=b'9', rest @ ..] if rest.starts_with(b" ") => {
+            (u64::from(digit - b'0'), rest)
+        }
+        rest => unsigned(rest)?,
+    };
+    let rest = timing(rest, b" wqtime=").map_or(rest, |(_, rest)| rest);
+    let (wtime, rest) = timing(rest, b" wtime=")?;
+    let (optime, rest) = timing(rest, b" optime=")?;
+    let (etime, mut rest) = timing(rest, b" etime=")?;
+    let (mut csn, mut sid) = (None, None);
+    if let Some(value) = rest.strip_prefix(b" csn=") {
+        let (digits, after) = value.split_first_chunk::<20>()?;
+        (csn, rest) = (Some(Csn::parse(digits)?), after);
+    }
+    if let Some(value) = rest.strip_prefix(b" sid=\"") {
+        let end = memchr::memchr2(b'"', b'\n', value)?;
+        (sid, rest) = (Some(hold(&value[..end])), value[end..].strip_prefix(b"\"")?);
+    }
+    let result = Response {
+        tag: 100 + (tens - b'0') * 10 + (ones - b'0'),
+        nentries: u32::try_from(nentries).ok(),
+        wtime: Some(wtime),
+        optime: Some(optime),
+        etime: Some(etime),
+        csn,
+        sid,
+        ..Response::default()
+    };
+    Some((result, rest.strip_prefix(b"\n")?))
+}
+
+#[inline(always)]
+fn timing<'a, const N: usize>(text: &'a [u8], key: &[u8; N]) -> Option<(i64, &'a [u8])> {
+    let (value, rest) = text.strip_prefix(key)?.split_first_chunk()?;
+    Some((short_duration(value)?, rest))
+}
+
+/// Reads the fields of a line without its line end.
+#[inline(never)]
 pub(super) fn parse<'a, T>(fields: &'a [u8], hold: impl Fn(&'a [u8]) -> T) -> Option<Response<T>> {
     let mut result = Response::default();
     let (mut err, mut tag, mut in_message) = (None, None, false);

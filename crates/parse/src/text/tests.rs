@@ -5,9 +5,11 @@ const STAMP: &str = "[04/Mar/2025:10:04:48.123456789 +0000]";
 const TIME: i64 = 1_741_082_688_123_456_789;
 
 fn parse(line: &str) -> Option<Event<String>> {
-    Parser::default().parse(line.as_bytes(), |text| {
-        String::from_utf8_lossy(text).into_owned()
-    })
+    let mut event = Event::BLANK;
+    let hold = |text: &[u8]| String::from_utf8_lossy(text).into_owned();
+    let length = Parser::default().parse(line.as_bytes(), hold, &mut event)?;
+    assert_eq!(length, line_length(line.as_bytes()));
+    Some(event)
 }
 
 fn body(text: &str) -> Body<String> {
@@ -49,7 +51,8 @@ fn stamps() {
         ("04/Mar/2025:10:04:48 +0000", TIME - 123_456_789),
     ] {
         let line = format!("[{stamp}] conn=1 op=1 UNBIND");
-        let event = parser.parse(line.as_bytes(), drop).unwrap();
+        let mut event = Event::BLANK;
+        parser.parse(line.as_bytes(), drop, &mut event).unwrap();
         assert_eq!(
             (event.time, event.whole_seconds),
             (time, !stamp.contains('.')),
@@ -237,6 +240,36 @@ fn results_are_read_by_key_outside_quotes() {
             .as_deref(),
         Some("cn=a b")
     );
+}
+
+/// The quick ways need a bare newline, so a carriage return makes a line take the general one.
+#[test]
+fn the_quick_ways_agree_with_the_general_one() {
+    let lines = [
+        "RESULT err=0 tag=105 nentries=0 wtime=0.000071166 optime=0.041034559 etime=1.041102790 csn=6b271ca8000000010000",
+        "RESULT err=0 tag=120 nentries=12 wqtime=0.000012057 wtime=0.000035973 optime=0.005957549 etime=0.005993482 sid=\"a   2\"",
+        "MOD dn=\"cn=a,o=x\"",
+    ];
+    let mut dice = fastrand::Rng::with_seed(5);
+    for round in 0..30_000 {
+        let mut line = format!(
+            "{STAMP} conn={} op=7 {}",
+            dice.u64(..) >> dice.u32(5..64),
+            lines[round % 3]
+        );
+        for _ in 0..dice.usize(..3) {
+            let (at, patch) = (dice.usize(STAMP.len()..line.len()), dice.usize(..9));
+            line.replace_range(
+                at..at + dice.usize(..2),
+                ["", "0", "9", " ", "\"", ".", "-", "f", ":"][patch],
+            );
+        }
+        assert_eq!(
+            parse(&format!("{line}\nnext\"\n")),
+            parse(&format!("{line}\r\n")),
+            "{line}"
+        );
+    }
 }
 
 #[test]

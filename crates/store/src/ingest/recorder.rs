@@ -42,7 +42,6 @@ impl<'a> Writers<'a> {
 }
 
 pub(super) struct Recorder<'a> {
-    server: &'a str,
     server_hash: u64,
     keep: Keep,
     writers: &'a Writers<'a>,
@@ -67,7 +66,6 @@ impl<'a> Recorder<'a> {
         summary: Summary,
     ) -> Recorder<'a> {
         Recorder {
-            server,
             server_hash: xxh3_64(server.as_bytes()),
             keep,
             writers,
@@ -128,11 +126,11 @@ impl<'a> Recorder<'a> {
         let csn = outcome.and_then(|outcome| outcome.csn).map(Csn::digits);
         self.rows[OPERATIONS]
             .row()
-            .text(self.server)
+            .server()
             .number(operation.time)
             .number(operation.conn.map(|conn| conn as i64))
             .number(operation.op)
-            .text(operation.kind.map(Kind::name))
+            .kind(operation.kind)
             .text(operation.dn)
             .text(detail_if(Kind::Search))
             .text(detail_if(Kind::Extended))
@@ -146,7 +144,7 @@ impl<'a> Recorder<'a> {
             .text(outcome.and_then(|outcome| outcome.notes))
             .ascii(csn.as_ref().map(|digits| &digits[..]))
             .flag(operation.internal)
-            .text(&**operation.place.file)
+            .shared(operation.place.file)
             .number(operation.place.line as i64);
         self.set_aside_if_full(OPERATIONS);
     }
@@ -160,8 +158,8 @@ impl Sink for Recorder<'_> {
 
     #[inline(always)]
     fn operation(&mut self, operation: &Operation) {
-        self.added.operations += 1;
         if self.wants_operations() && operation.time >= self.since {
+            self.added.operations += 1;
             self.operation_row(operation);
         }
     }
@@ -212,17 +210,17 @@ impl Sink for Recorder<'_> {
         route.totals.count(write.time, tick);
         self.rows[WRITES]
             .row()
-            .text(self.server)
+            .server()
             .number(id)
             .number(tick)
             .number(write.time)
             .number(write.duration)
             .number(write.etime)
             .number(i64::from(write.err))
-            .text(write.kind.map(Kind::name))
+            .kind(write.kind)
             .text(write.dn)
             .text(respelled)
-            .text(&**write.place.file)
+            .shared(write.place.file)
             .number(write.place.line as i64);
         self.added.writes += 1;
         self.set_aside_if_full(WRITES);
@@ -235,7 +233,7 @@ impl Sink for Recorder<'_> {
         }
         self.rows[SESSIONS]
             .row()
-            .text(self.server)
+            .server()
             .number(conn as i64)
             .text(sender.peer)
             .text(sender.sid)
@@ -246,7 +244,7 @@ impl Sink for Recorder<'_> {
             .number(session.changes as i64)
             .number(session.entries as i64)
             .number(session.route)
-            .text(&*session.file)
+            .shared(&session.file)
             .number(session.line as i64);
         self.set_aside_if_full(SESSIONS);
     }

@@ -34,7 +34,12 @@ struct Pages {
 }
 
 impl Rows {
-    pub(super) fn encode(&self, schema: &SchemaDescriptor, compress: bool) -> Result<Group> {
+    pub(super) fn encode(
+        &self,
+        schema: &SchemaDescriptor,
+        server: &str,
+        compress: bool,
+    ) -> Result<Group> {
         let mut group = Group {
             rows: self.len() as u64,
             chunks: Vec::new(),
@@ -45,6 +50,10 @@ impl Rows {
             .then(|| zstd::bulk::Compressor::new(ZSTD_LEVEL))
             .transpose()?;
         for (column, descriptor) in self.columns.iter().zip(schema.columns()) {
+            if column.coding == Coding::Server {
+                group.chunks.push(constant(server, self.len(), descriptor)?);
+                continue;
+            }
             let is_text = matches!(column.coding, Coding::Label | Coding::Text);
             let bounds = if is_text {
                 None
@@ -59,13 +68,8 @@ impl Rows {
             } else if descriptor.name() == "csn_tick" {
                 group.ticks = bounds;
             }
-            let statistics = statistics(
-                column,
-                descriptor,
-                bounds,
-                (self.len() - column.numbers.len()) as u64,
-            );
-            let pages = pages(column, descriptor);
+            let statistics = statistics(column, descriptor, bounds, column.nulls.len() as u64);
+            let pages = pages(column, descriptor, bounds);
             group.chunks.push(chunk(
                 pages,
                 self.len(),
@@ -95,13 +99,45 @@ fn bounds(numbers: &[i64]) -> Option<(i64, i64)> {
     )
 }
 
-fn pages(column: &Column, descriptor: &ColumnDescPtr) -> Pages {
+fn constant(
+    text: &str,
+    rows: usize,
+    descriptor: &ColumnDescPtr,
+) -> Result<(Bytes, ColumnCloseResult)> {
+    let mut data = vec![1];
+    pack::run(0, rows, 1, &mut data);
+    let entries = [&(text.len() as u32).to_le_bytes(), text.as_bytes()].concat();
+    let pages = Pages {
+        dictionary: Some((entries, 1)),
+        data,
+        encoding: Encoding::RLE_DICTIONARY,
+    };
+    let statistics =
+        Statistics::byte_array(Some(text.into()), Some(text.into()), None, Some(0), false);
+    chunk(pages, rows, statistics, descriptor, None)
+}
+
+/// Which rows have a value, with the length before it.
+fn levels(column: &Column, out: &mut Vec<u8>) {
+    let rows = column.numbers.len() + column.nulls.len();
+    out.extend([0; 4]);
+    if column.nulls.is_empty() || column.numbers.is_empty() {
+        pack::run(column.nulls.is_empty().into(), rows, 1, out);
+    } else {
+        let mut present = vec![1u8; rows];
+        for (earlier, &values) in column.nulls.iter().enumerate() {
+            present[earlier + values as usize] = 0;
+        }
+        pack::hybrid(&present, 1, out);
+    }
+    let length = out.len() as u32 - 4;
+    out[..4].copy_from_slice(&length.to_le_bytes());
+}
+
+fn pages(column: &Column, descriptor: &ColumnDescPtr, bounds: Option<(i64, i64)>) -> Pages {
     let mut data = Vec::with_capacity(column.text.len() + column.numbers.len() * 4 + 64);
     if descriptor.max_def_level() > 0 {
-        data.extend([0; 4]);
-        pack::hybrid(&column.present, 1, &mut data);
-        let length = data.len() as u32 - 4;
-        data[..4].copy_from_slice(&length.to_le_bytes());
+        levels(column, &mut data);
     }
     let mut indexed = |indices: &[i64], entries: Vec<u8>, count: usize| {
         let width = pack::bits(count as u64 - 1).max(1);
@@ -111,7 +147,7 @@ fn pages(column: &Column, descriptor: &ColumnDescPtr) -> Pages {
     };
     let (dictionary, encoding) = match column.coding {
         _ if column.numbers.is_empty() => (None, Encoding::PLAIN),
-        Coding::Label => {
+        Coding::Label | Coding::Server => {
             let mut entries = Vec::new();
             for label in &column.labels {
                 entries.extend((label.len() as u32).to_le_bytes());
@@ -125,7 +161,12 @@ fn pages(column: &Column, descriptor: &ColumnDescPtr) -> Pages {
             } else {
                 8
             };
-            let (choices, indices) = choices(&column.numbers);
+            let (choices, indices) = match bounds {
+                Some((least, most)) if least == most => {
+                    (vec![least], vec![0; column.numbers.len()])
+                }
+                _ => choices(&column.numbers),
+            };
             let entries = choices
                 .iter()
                 .flat_map(|choice| choice.to_le_bytes().into_iter().take(width));

@@ -44,10 +44,9 @@ pub(super) fn hybrid<T: Copy + PartialEq + Into<i64>>(values: &[T], width: u32, 
             .take_while(|part| is_constant(part, first))
             .count();
         if constant > 0 {
-            let run = rest.len().min(constant * MINIBLOCK);
-            varint((run as u64) << 1, out);
-            out.extend_from_slice(&first.into().to_le_bytes()[..width.div_ceil(8) as usize]);
-            rest = &rest[run..];
+            let length = rest.len().min(constant * MINIBLOCK);
+            run(first.into(), length, width, out);
+            rest = &rest[length..];
             continue;
         }
         // Readers of old keep to runs of at most 504 packed values.
@@ -61,6 +60,12 @@ pub(super) fn hybrid<T: Copy + PartialEq + Into<i64>>(values: &[T], width: u32, 
         pack_all(packed, width, out);
         rest = after;
     }
+}
+
+/// One run of the hybrid encoding.
+pub(super) fn run(value: i64, length: usize, width: u32, out: &mut Vec<u8>) {
+    varint((length as u64) << 1, out);
+    out.extend_from_slice(&value.to_le_bytes()[..width.div_ceil(8) as usize]);
 }
 
 /// Packs `values`, padded to a multiple of eight.

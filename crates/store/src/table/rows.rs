@@ -1,6 +1,9 @@
 //! The rows of one row group, column by column.
 
+use std::sync::Arc;
+
 use arrow::datatypes::{DataType, Field};
+use dslag_parse::event::Kind;
 use foldhash::HashMap;
 
 use crate::Table;
@@ -27,18 +30,22 @@ pub(super) enum Coding {
     /// Text of which there are few values, in a dictionary.
     Label,
     Text,
+    /// The same in a whole file, so rows leave it out.
+    Server,
 }
 
 pub(super) struct Column {
     pub coding: Coding,
-    /// One for each row, if the column is optional. The other vectors leave out the NULLs.
-    pub present: Vec<u8>,
+    /// For each NULL, how many values come before it. The other vectors leave the NULLs out.
+    pub nulls: Vec<u32>,
     /// The numbers, flags, lengths of text, or indices of labels.
     pub numbers: Vec<i64>,
     pub text: Vec<u8>,
     pub labels: Vec<Box<str>>,
     index: HashMap<Box<str>, i64>,
-    optional: bool,
+    /// Indices of labels that can be found without looking at their text.
+    kinds: [Option<i64>; Kind::ALL.len()],
+    shared: Option<(Arc<str>, i64)>,
 }
 
 impl Rows {
@@ -84,7 +91,8 @@ impl Rows {
     pub fn clear(&mut self) {
         (self.count, self.bytes) = (0, 0);
         for column in &mut self.columns {
-            column.present.clear();
+            (column.kinds, column.shared) = Default::default();
+            column.nulls.clear();
             column.numbers.clear();
             column.text.clear();
             column.labels.clear();
@@ -121,9 +129,44 @@ impl Row<'_> {
         let column = self.next(value.is_some());
         let Some(value) = value else { return self };
         *self.bytes += match column.coding {
+            Coding::Server => 0,
             Coding::Label => column.push_label(value),
             _ => column.push_text(value.as_bytes()),
         };
+        self
+    }
+
+    #[inline(always)]
+    pub fn server(&mut self) -> &mut Self {
+        self.at += 1;
+        self
+    }
+
+    #[inline(always)]
+    pub fn kind(&mut self, kind: Option<Kind>) -> &mut Self {
+        let column = self.next(kind.is_some());
+        let Some(kind) = kind else { return self };
+        match column.kinds[kind as usize] {
+            Some(index) => column.numbers.push(index),
+            None => {
+                column.push_other_label(kind.name());
+                column.kinds[kind as usize] = column.numbers.last().copied();
+            }
+        }
+        self
+    }
+
+    /// For a column of labels, where it is nearly always the same allocation as in the row before.
+    #[inline(always)]
+    pub fn shared(&mut self, label: &Arc<str>) -> &mut Self {
+        let column = self.next(true);
+        match &column.shared {
+            Some((last, index)) if Arc::ptr_eq(last, label) => column.numbers.push(*index),
+            _ => {
+                column.push_other_label(label);
+                column.shared = column.numbers.last().map(|&index| (label.clone(), index));
+            }
+        }
         self
     }
 
@@ -139,9 +182,8 @@ impl Row<'_> {
     fn next(&mut self, present: bool) -> &mut Column {
         let column = &mut self.columns[self.at];
         self.at += 1;
-        debug_assert!(present || column.optional);
-        if column.optional {
-            column.present.push(present.into());
+        if !present {
+            column.nulls.push(column.numbers.len() as u32);
         }
         column
     }
@@ -151,6 +193,7 @@ impl Column {
     fn new(field: &Field) -> Column {
         let coding = match (field.data_type(), field.name().as_str()) {
             (DataType::Utf8, "dn" | "normal_dn" | "filter" | "csn") => Coding::Text,
+            (DataType::Utf8, "server") => Coding::Server,
             (DataType::Utf8, _) => Coding::Label,
             (DataType::Boolean, _) => Coding::Flag,
             (DataType::Int32, _) | (_, "route") => Coding::Choice,
@@ -158,12 +201,13 @@ impl Column {
         };
         Column {
             coding,
-            present: Vec::new(),
+            nulls: Vec::new(),
             numbers: Vec::new(),
             text: Vec::new(),
             labels: Vec::new(),
             index: HashMap::default(),
-            optional: field.is_nullable(),
+            kinds: Default::default(),
+            shared: None,
         }
     }
 

@@ -72,7 +72,7 @@ impl<'a> TableWriter<'a> {
     /// Numbers count from 0.
     pub fn write(&self, number: u64, mut rows: Rows) -> Result<()> {
         let group = rows
-            .encode(&self.schema, self.run.is_lasting())
+            .encode(&self.schema, self.server, self.run.is_lasting())
             .map_err(Error::encoding)?;
         rows.clear();
         lock(&self.spare).push(rows);

@@ -9,7 +9,7 @@ import { loader } from "./widgets.js";
 const EXAMPLES = {
   "Slowest changes": "SELECT first_seen, dn, origin, global_lag\nFROM changes\nORDER BY global_lag DESC\nLIMIT 20",
   "Lag by link":
-    "SELECT sender, receiver, count(*) AS changes, avg(lag) AS average, max(lag) AS worst\nFROM links\nGROUP BY sender, receiver\nORDER BY worst DESC",
+    "SELECT sender, receiver, count(*) AS changes, round(avg(lag), 3) AS average, round(max(lag), 3) AS worst\nFROM links\nGROUP BY sender, receiver\nORDER BY worst DESC",
   "Gaps by server":
     "SELECT server, status, count(*) AS changes\nFROM gaps\nGROUP BY server, status\nORDER BY changes DESC",
   "Busiest entries": "SELECT dn, count(*) AS changes\nFROM changes\nGROUP BY dn\nORDER BY changes DESC\nLIMIT 20",

@@ -91,7 +91,7 @@ function liveData(api, analysis) {
 /** @param {string[][]} rows The first is the heading. */
 function csvPreview([headings = [], ...rows]) {
   /** @type {import("../report/dom.js").Column<string[]>[]} */
-  const columns = headings.map((heading, index) => [heading, (row) => row[index], "nowrap"]);
+  const columns = headings.map((heading, index) => [heading, (row) => row[index], "cell"]);
   return section("CSV", `The first ${rows.length} rows.`, table(columns, rows, rows.length));
 }
 

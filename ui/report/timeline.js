@@ -21,6 +21,8 @@ const RANGES = [
   ["7 days", 604800],
 ];
 const NARROWEST = 0.02;
+/** A held key zooms many times a second, and only the last range is worth an analysis. */
+const SETTLE_MS = 200;
 
 export class Charts {
   /**
@@ -159,6 +161,8 @@ export class Charts {
     const { signal } = (this.request = new AbortController());
     this.fetching = "Fetching the full detail of this range…";
     try {
+      await new Promise((resolve) => setTimeout(resolve, SETTLE_MS));
+      signal.throwIfAborted();
       const detail = await this.live.timeline(this.range, signal);
       if (signal.aborted) return;
       this.timeline = detail;

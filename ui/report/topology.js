@@ -35,6 +35,7 @@ export function topology(summary, show) {
           show
             ? button(route(link.sender, link.receiver), () => show(link), { class: "link" })
             : route(link.sender, link.receiver),
+        "nowrap",
       ],
       ["Changes", (link) => count(link.lag.count), "number"],
       ["Median", (link) => duration(link.lag.median), "number"],
@@ -84,7 +85,7 @@ function diagram(summary, links, show) {
     const { path, label } = layout.ring ? chord(link, layout, box) : branch(link, layout, box, twoWay);
     const inTree =
       layout.parents.get(link.receiver) === link.sender || layout.parents.get(link.sender) === link.receiver;
-    const crowded = links.length > 16 && !inTree && (level === "fine" || index >= 8);
+    const crowded = links.length > (servers.length > 10 ? 16 : 30) && !inTree && index >= (level === "fine" ? 4 : 8);
     const text = duration(link.lag.p95) + (link.missing > 0 ? ` · ${count(link.missing)} missing` : "");
     return svg(
       "g",
@@ -134,6 +135,7 @@ function diagram(summary, links, show) {
       h("span", { class: "key fine" }, "delivering"),
       h("span", { class: "key warning" }, "held up"),
       h("span", { class: "key critical" }, "changes missing"),
+      drawn.some((edge) => edge.matches(".quiet")) && h("span", { class: "screen" }, "Point at a link to see its lag."),
     ),
   );
 }

@@ -27,7 +27,7 @@ function judge({ summary, about }) {
   if (!about.diagnosed) return ["info", `The slowest change took ${duration(lag.maximum)} to replicate`];
   const behind = summary.servers.filter((server) => server.missing);
   const worst = findings[0];
-  if (worst?.severity === "critical") {
+  if (worst?.severity === "critical" || behind.length > 0) {
     if (behind.length === 0) return ["critical", worst.message];
     if (behind.length > 1) return ["critical", `Changes are missing on ${servers(behind.map(({ server }) => server))}`];
     return ["critical", `${plural(behind[0].missing ?? 0, "change")} never reached ${behind[0].server}`];

@@ -10,7 +10,7 @@ from hosts import run
 from lab import MAIN, Lab, Server, add, agreement_dn, replace
 
 COUNTER = f"cn=counter,{MAIN}"
-BEHIND_SECONDS, WORK_SECONDS = 6, 90
+QUEUE_LENGTH, WORK_SECONDS = 50, 90
 
 
 def throttle(lab: Lab, sender: str, receiver: str) -> None:
@@ -21,16 +21,23 @@ def throttle(lab: Lab, sender: str, receiver: str) -> None:
     lab.note("agreement throttled", suffix=MAIN, sender=sender, receiver=receiver)
 
 
-def keep_behind(lab: Lab, supplier: str, consumer: str, seconds: float) -> None:
-    """Writes faster than the link delivers while the consumer is too close, else slower."""
+def keep_behind(lab: Lab, supplier: str, hub: str, consumer: str) -> None:
+    """Counts up on the supplier, and stays a fixed number of changes ahead of the consumer."""
     source, sink = lab.connect(supplier), lab.connect(consumer)
-    end = time.time() + seconds
+    end = time.time() + WORK_SECONDS
+    add(source, COUNTER, "person", sn="Example", description=0)
+    count_write(lab, supplier, MAIN)
+    written = 0
     while time.time() < end:
-        replace(source, COUNTER, "description", time.time())
-        count_write(lab, supplier, MAIN)
         found = sink.search_s(MAIN, ldap.SCOPE_ONELEVEL, "(cn=counter)", ["description"])
-        behind = time.time() - float(found[0][1]["description"][0]) if found else BEHIND_SECONDS
-        time.sleep(0.07 if behind <= BEHIND_SECONDS else 0.2)
+        seen = int(found[0][1]["description"][0]) if found else 0
+        if written - seen < QUEUE_LENGTH:
+            written += 1
+            replace(source, COUNTER, "description", written)
+            count_write(lab, supplier, MAIN)
+            if written == QUEUE_LENGTH:
+                lab.set_link(MAIN, hub, consumer, True)
+        time.sleep(0.12 if written < QUEUE_LENGTH else 0.06)
 
 
 def scenario(out: Path) -> None:
@@ -45,16 +52,8 @@ def scenario(out: Path) -> None:
         throttle(lab, "relay", "behind")
         # The queue is there before the first delivery, so that none of them is fast.
         lab.set_link(MAIN, "relay", "behind", False)
-        conn = lab.connect("source")
-        add(conn, COUNTER, "person", sn="Example", description=str(time.time()))
-        count_write(lab, "source", MAIN)
         client = traffic(lab, "source", MAIN, WORK_SECONDS, 2, searches=1)
-        for _ in range(BEHIND_SECONDS * 8):
-            replace(conn, COUNTER, "description", time.time())
-            count_write(lab, "source", MAIN)
-            time.sleep(1 / 8)
-        lab.set_link(MAIN, "relay", "behind", True)
-        keep_behind(lab, "source", "behind", WORK_SECONDS - BEHIND_SECONDS)
+        keep_behind(lab, "source", "relay", "behind")
         client.join()
         time.sleep(20)
 

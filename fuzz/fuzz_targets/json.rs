@@ -4,7 +4,10 @@
 use dslag_parse::json::{Parser, last_boundary, next_boundary, record_len};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    for boundary in [last_boundary(bytes), next_boundary(bytes)].into_iter().flatten() {
+    for boundary in [last_boundary(bytes), next_boundary(bytes)]
+        .into_iter()
+        .flatten()
+    {
         assert_eq!(bytes[boundary - 1], b'\n');
     }
     let mut parser = Parser::default();

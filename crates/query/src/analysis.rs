@@ -25,7 +25,8 @@ pub(crate) const ALWAYS: RangeInclusive<i64> = i64::MIN / 2..=i64::MAX / 10 * 9;
 
 /// The views that the analyses read, which one pass over the slices computes together.
 const FACTS: &[&str] = &[
-    "arrival_facts",
+    "arrival_points",
+    "odd_arrivals",
     "change_facts",
     "hop_facts",
     "link_facts",
@@ -66,13 +67,12 @@ pub(crate) fn set_filters(scope: &Scope, options: &Options) {
         },
     );
     scope.set("writes", "writes");
-    scope.set("and_dn", "");
-    // A cluster has no slices to bound a window, so it takes a few hours of changes at a time.
+    // A cluster computes a view anew for each reader, and would count the changes in another order each time.
     scope.set(
-        "window_partition",
+        "change_no",
         match scope.engine.is_cluster() {
-            true => "PARTITION BY change >> 32",
-            false => "",
+            true => "change",
+            false => "CAST(row_number() OVER () AS BIGINT)",
         },
     );
 }
@@ -92,13 +92,7 @@ fn has_times(file: &DataFile, times: &RangeInclusive<i64>) -> bool {
 
 /// `times` and so much more on either side, by any server's own clock.
 fn as_logged(topology: &Topology, times: &RangeInclusive<i64>, margin: i64) -> RangeInclusive<i64> {
-    let margin = margin
-        + topology
-            .shifts
-            .iter()
-            .map(|shift| shift.abs())
-            .max()
-            .unwrap_or_default();
+    let margin = margin.saturating_add(topology.largest_shift());
     times.start().saturating_sub(margin)..=times.end().saturating_add(margin)
 }
 
@@ -151,10 +145,10 @@ impl Analysis {
             file.last_time >= *sessions.start()
         });
 
-        let length = topology
-            .extent
-            .length
-            .min(times.end().saturating_sub(*times.start()));
+        let length = times
+            .end()
+            .min(&topology.extent.last_time)
+            .saturating_sub(*times.start().max(&topology.extent.first_time));
         scope.set("window", Clocks::window(length));
 
         let shared = Arc::new(Shared {

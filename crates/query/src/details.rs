@@ -50,6 +50,14 @@ pub(crate) fn tick_range(topology: &Topology, details: &Details) -> Option<Ticks
     Some(topology.tick(*details.keys().next()?)..=topology.tick(*details.keys().next_back()?))
 }
 
+/// Copies of those of `changes` that `details` has.
+pub(crate) fn pick(details: &Details, changes: impl IntoIterator<Item = i64>) -> Details {
+    changes
+        .into_iter()
+        .filter_map(|number| Some((number, details.get(&number)?.clone())))
+        .collect()
+}
+
 fn bind_wanted(scope: &Scope, ticks: &BTreeSet<i64>) -> Result<()> {
     scope.bind(
         "wanted",
@@ -57,26 +65,14 @@ fn bind_wanted(scope: &Scope, ticks: &BTreeSet<i64>) -> Result<()> {
     )
 }
 
-/// The arrivals of those of `changes` that exist, whatever the filters choose. Gaps are left empty.
-pub(crate) async fn fetch(
-    topology: &Topology,
-    changes: impl IntoIterator<Item = i64>,
-) -> Result<Details> {
-    let changes: BTreeSet<i64> = changes.into_iter().collect();
-    let mut details = fetch_ticks(
-        topology,
-        changes
-            .iter()
-            .map(|change| topology.tick(*change))
-            .collect(),
-    )
-    .await?;
-    details.retain(|change, _| changes.contains(change));
-    Ok(details)
-}
-
-/// Every change whose CSN begins with one of `ticks`, so that equal CSNs of two suffixes show.
-async fn fetch_ticks(topology: &Topology, ticks: BTreeSet<i64>) -> Result<Details> {
+/// The arrivals of `changes`, whatever the filters choose; gaps are left empty. Each call reads
+/// most of `writes` in their range. Changes whose CSN has the same seconds and sequence come
+/// along, so that equal CSNs of two suffixes show.
+pub(crate) async fn fetch(topology: &Topology, changes: &[i64]) -> Result<Details> {
+    let ticks: BTreeSet<i64> = changes
+        .iter()
+        .map(|change| topology.tick(*change))
+        .collect();
     let (Some(&first), Some(&last)) = (ticks.first(), ticks.last()) else {
         return Ok(Details::new());
     };

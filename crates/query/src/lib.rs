@@ -5,10 +5,10 @@
 //!
 //! Every analysis is a view in `sql/`, which has its own README. The Rust here decides when and
 //! where a view runs (`engine`, `slices`), feeds it small lookups (`topology`, `clocks`), and puts
-//! its rows into types and words (`summary`, `charts`, `details`, `findings`).
+//! its rows into types and words (`summary`, `samples`, `bands`, `details`, `findings`).
 
 mod analysis;
-mod charts;
+mod bands;
 mod clocks;
 mod details;
 mod engine;
@@ -16,6 +16,7 @@ mod error;
 mod findings;
 pub mod model;
 mod options;
+mod samples;
 mod session;
 mod slices;
 mod streams;

@@ -9,18 +9,20 @@ use serde::Deserialize;
 use tokio::sync::OnceCell;
 
 use crate::analysis::{self, Analysis};
+use crate::bands::Bands;
 use crate::details::{self, Details};
 use crate::engine::{Engine, Lookup};
 use crate::findings::Diagnosis;
 use crate::model::{
-    ArrivalRow, Change, Charts, Csn, Health, HopRow, Nanos, Notable, Summary, Time, nanos, time,
+    ArrivalRow, Change, Charts, Csn, Finding, Health, HopRow, Nanos, Notable, Summary, Time, nanos,
+    time,
 };
+use crate::samples::Samples;
 use crate::summary::{self, Totals};
 use crate::topology::Topology;
 use crate::views::Level;
 use crate::{
-    ClockOffsets, Error, Options, Resources, Result, Rows, Sampling, TableInfo, charts, streams,
-    tables,
+    ClockOffsets, Error, Options, Resources, Result, Rows, Sampling, TableInfo, streams, tables,
 };
 
 /// Answers questions about one snapshot. Whatever two answers have in common is computed once,
@@ -31,6 +33,15 @@ pub struct Session {
     analysis: OnceCell<Analysis>,
     totals: OnceCell<Totals>,
     diagnosis: OnceCell<Diagnosis>,
+    /// Details that were read along with others. With a change come all of the same CSN.
+    at_hand: OnceCell<Details>,
+}
+
+/// A row of `notable`.
+#[derive(Deserialize)]
+struct Listed {
+    change: i64,
+    missing: bool,
 }
 
 impl Session {
@@ -65,6 +76,7 @@ impl Session {
             analysis: OnceCell::new(),
             totals: OnceCell::new(),
             diagnosis: OnceCell::new(),
+            at_hand: OnceCell::new(),
         })
     }
 
@@ -99,26 +111,85 @@ impl Session {
 
     /// Fails with [`Error::NothingMatches`] or [`Error::NoChanges`] where there is nothing to report.
     pub async fn summary(&self) -> Result<Summary> {
-        summary::summary(self.analysis().await?, self.totals(), self.diagnosis()).await
+        Ok(self.summary_and_charts(None, false).await?.0)
     }
 
-    /// The sampled series and their changes. The bands are left to [`Session::bands`].
+    /// The sampled series with their changes, and the bands.
     pub async fn charts(&self, sampling: Sampling) -> Result<Charts> {
-        charts::charts(self.analysis().await?, self.totals().await?, sampling).await
+        let (analysis, totals) = (self.analysis().await?, self.totals().await?);
+        let (samples, bands) = futures::try_join!(
+            Samples::of(analysis, totals, sampling),
+            Bands::of(analysis, totals)
+        )?;
+        let details = details::fetch(
+            &self.topology,
+            &samples.wanted().chain(bands.wanted()).collect::<Vec<_>>(),
+        )
+        .await?;
+        let charts = bands.into_charts(&self.topology, &details);
+        samples.add_to(charts, analysis, details).await
     }
 
-    pub async fn bands(&self, charts: &mut Charts) -> Result<()> {
-        charts::add_bands(self.analysis().await?, self.totals().await?, charts).await
+    /// Both at less cost than each on its own. Without `sampling` the charts have no series. With
+    /// `illustrated` they have bands, and [`Session::notable`] and the bands' changes are then at hand.
+    pub async fn summary_and_charts(
+        &self,
+        sampling: Option<Sampling>,
+        illustrated: bool,
+    ) -> Result<(Summary, Charts)> {
+        let analysis = self.analysis().await?;
+        let samples = async {
+            match sampling {
+                Some(sampling) => Samples::of(analysis, self.totals().await?, sampling).await,
+                None => Ok(Samples::default()),
+            }
+        };
+        let illustrations = async {
+            match illustrated {
+                true => {
+                    futures::try_join!(Bands::of(analysis, self.totals().await?), self.listed())
+                }
+                false => Ok(Default::default()),
+            }
+        };
+        let fetched = async {
+            let (diagnosis, samples, (bands, listed)) =
+                futures::try_join!(self.diagnosis(), samples, illustrations)?;
+            let shown: Vec<i64> = diagnosis
+                .wanted()
+                .chain(bands.wanted())
+                .chain(listed.iter().map(|row| row.change))
+                .collect();
+            let details = details::fetch(
+                &self.topology,
+                &samples.wanted().chain(shown.clone()).collect::<Vec<_>>(),
+            )
+            .await?;
+            if illustrated {
+                let same_tick = shown
+                    .iter()
+                    .flat_map(|change| self.topology.changes_of(self.topology.csn(*change)));
+                let _ = self.at_hand.set(details::pick(&details, same_tick));
+            }
+            let findings = diagnosis.findings(&self.topology, &details);
+            let charts = bands.into_charts(&self.topology, &details);
+            Ok((findings, samples.add_to(charts, analysis, details).await?))
+        };
+        let (summary, (findings, charts)) = futures::try_join!(
+            summary::summary(analysis, self.totals(), self.diagnosis()),
+            fetched
+        )?;
+        Ok((
+            Summary {
+                findings,
+                ..summary
+            },
+            charts,
+        ))
     }
 
     pub async fn notable(&self) -> Result<Notable> {
-        #[derive(Deserialize)]
-        struct Listed {
-            change: i64,
-            missing: bool,
-        }
-        let mut listed: Vec<Listed> = self.analysis().await?.scope.records("notable").await?;
-        listed.sort_by_key(|row| row.change);
+        let listed = self.listed().await?;
         let details = self
             .with_gaps(listed.iter().map(|row| row.change).collect())
             .await?;
@@ -173,7 +244,7 @@ impl Session {
             None if dn::is_valid(text) => self.changes_to(text).await?,
             None => return Err(Error::NotTraceable(text.to_owned())),
         };
-        let mut details = details::fetch(&self.topology, numbers).await?;
+        let mut details = self.details(numbers).await?;
         let times: BTreeSet<i64> = details
             .values()
             .flat_map(|change| &change.arrivals)
@@ -232,7 +303,7 @@ impl Session {
             .await
     }
 
-    pub(crate) async fn diagnosis(&self) -> Result<&Diagnosis> {
+    async fn diagnosis(&self) -> Result<&Diagnosis> {
         self.diagnosis
             .get_or_try_init(|| async {
                 Diagnosis::of(self.analysis().await?, &self.options).await
@@ -246,8 +317,35 @@ impl Session {
             .await
     }
 
+    pub(crate) async fn findings(&self) -> Result<Vec<Finding>> {
+        let diagnosis = self.diagnosis().await?;
+        let details = self.details(diagnosis.wanted().collect()).await?;
+        Ok(diagnosis.findings(&self.topology, &details))
+    }
+
+    async fn listed(&self) -> Result<Vec<Listed>> {
+        let mut listed: Vec<Listed> = self.analysis().await?.scope.records("notable").await?;
+        listed.sort_by_key(|row| row.change);
+        Ok(listed)
+    }
+
+    /// Those of the changes that exist, without their gaps.
+    async fn details(&self, mut numbers: Vec<i64>) -> Result<Details> {
+        let mut details = details::pick(
+            self.at_hand.get().unwrap_or(&Details::new()),
+            numbers.clone(),
+        );
+        let known: BTreeSet<Csn> = details.values().map(|change| change.csn).collect();
+        numbers.retain(|number| !known.contains(&self.topology.csn(*number)));
+        details.extend(details::pick(
+            &details::fetch(&self.topology, &numbers).await?,
+            numbers,
+        ));
+        Ok(details)
+    }
+
     async fn with_gaps(&self, numbers: Vec<i64>) -> Result<Details> {
-        let mut details = details::fetch(&self.topology, numbers).await?;
+        let mut details = self.details(numbers).await?;
         details::add_gaps(self.analysis().await?, &mut details).await?;
         Ok(details)
     }

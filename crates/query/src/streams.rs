@@ -56,7 +56,7 @@ pub(crate) async fn each_hop(
     each_batch(
         analysis,
         "hop_rows",
-        &["etime", "err", "kind", "file", "line"],
+        &["duration", "etime", "err", "kind", "file", "line"],
         |batch| {
             let (common, series) = (Common::of(batch)?, integers(batch, "series")?);
             for row in 0..batch.num_rows() {
@@ -117,7 +117,6 @@ async fn each_batch(
         analysis.slices().await?,
         move |slice| async move {
             slice.drop_columns(unused);
-            slice.set("and_dn", ", dn");
             let mut rows = slice.rows(view).await?;
             // A slice is small, and finishing it here lets it run ahead. A cluster's one result is not.
             let mut ahead = Vec::new();

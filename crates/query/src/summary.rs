@@ -191,6 +191,7 @@ async fn why_nothing(analysis: &Analysis, options: &Options) -> Result<Error> {
     }
 }
 
+/// All but the findings, which wait for the details of their evidence.
 pub(crate) async fn summary(
     analysis: &Analysis,
     totals: impl Future<Output = Result<&Totals>>,
@@ -294,7 +295,7 @@ pub(crate) async fn summary(
         servers: servers.collect(),
         links: links.collect(),
         clocks: clocks.collect(),
-        findings: diagnosis.findings.clone(),
+        findings: Vec::new(),
         caveats: diagnosis.caveats.clone(),
     })
 }

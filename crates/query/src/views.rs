@@ -84,6 +84,8 @@ const VIEWS: &[View] = views! {
         first_arrivals: Large,
         change_facts: Large,
         arrival_facts: Large,
+        arrival_points: No,
+        odd_arrivals: No,
         hop_facts: No,
         link_facts: No,
         absences: No,
@@ -123,6 +125,9 @@ const VIEWS: &[View] = views! {
         total_inits: No,
     }
     Query "analysis" {
+        binned: No,
+        bins: Large,
+        wanted_bins: Small,
         statistics: No,
         late_changes: No,
         cells: Large,

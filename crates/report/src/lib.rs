@@ -58,17 +58,11 @@ impl Report {
         sampling: Sampling,
         formats: &[Format],
     ) -> Result<Report, Error> {
-        let charts = async {
-            let mut charts = Charts::default();
-            if formats.iter().any(|format| *format != Format::Csv) {
-                charts = session.charts(sampling).await?;
-            }
-            if formats.contains(&Format::Html) || formats.contains(&Format::Png) {
-                session.bands(&mut charts).await?;
-            }
-            Ok(charts)
-        };
-        let (summary, charts) = tokio::try_join!(session.summary(), charts)?;
+        let has_charts = formats.iter().any(|format| *format != Format::Csv);
+        let illustrated = formats.contains(&Format::Html) || formats.contains(&Format::Png);
+        let (summary, charts) = session
+            .summary_and_charts(has_charts.then_some(sampling), illustrated)
+            .await?;
         let provenance = Provenance::new(Sources::of(snapshot), session.options(), sampling);
         Ok(Report {
             summary,

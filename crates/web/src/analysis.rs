@@ -83,9 +83,7 @@ impl Analysis {
                 max_chart_points: Some(DETAIL_POINTS),
                 ..Sampling::default()
             };
-            let mut charts = session.charts(sampling).await?;
-            session.bands(&mut charts).await?;
-            Ok(charts)
+            session.charts(sampling).await
         };
         match charts.await {
             Err(dslag_query::Error::NothingMatches { .. }) => {

@@ -1,7 +1,7 @@
 -- The offsets of `pair_clocks` again, in each window of time (by a's clock) that shows them beyond doubt.
 -- Where they differ, a clock stepped or drifts.
 WITH directions AS (
-    SELECT f.series, f.floor, p.a, p.b, p.two_way, f.series / ${servers} = p.a AS there,
+    SELECT f.series, CASE WHEN f.idle THEN f.floor ELSE least(f.floor, 0) END AS floor, p.a, p.b, p.two_way, f.series / ${servers} = p.a AS there,
            CASE WHEN f.series / ${servers} = p.a THEN p.ahead ELSE 0 END AS to_a
     FROM pair_clocks p
     JOIN link_floors f ON p.a = least(f.series / ${servers}, f.series % ${servers})
@@ -23,8 +23,9 @@ windows AS (
            min(f.lags[1]) FILTER (WHERE d.there) AS there,
            min(f.lags[1]) FILTER (WHERE NOT d.there) AS back,
            min(CASE WHEN d.there THEN f.lags[1] ELSE -f.lags[1] END) FILTER (
-               WHERE f.lags[3] - f.lags[1] <= ${20ms}
-                 AND (f.lags[1] - d.floor <= ${50ms} OR q.duration < (f.lags[1] - d.floor) / 2)
+               WHERE (f.lags[3] - f.lags[1] <= ${20ms} AND (f.lags[1] - d.floor <= ${50ms} OR q.duration < (f.lags[1] - d.floor) / 2))
+                  -- Sessions this brief ended because nothing was left to send: a release timeout is a second or more.
+                  OR (f.lags[3] - f.lags[1] <= (f.lags[1] - d.floor) / 50 AND q.duration <= least(${500ms}, (f.lags[1] - d.floor) / 4))
            ) AS idle_floor
     FROM directions d
     JOIN floors f ON f.series = d.series

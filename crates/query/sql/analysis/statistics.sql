@@ -1,15 +1,12 @@
--- Exact figures of the chosen lags in each series. Percentiles are by nearest rank.
+-- Exact figures of the chosen lags in each series.
 WITH sorted AS (
-    SELECT ${series} AS series, count(*) AS n, array_sort(array_agg(${lag})) AS lags,
-           -- Summed in two parts, since a year of lags in nanoseconds overflows one.
-           sum(${lag} >> 20) AS high, sum(${lag} & 1048575) AS low
-    FROM ${rows}
-    WHERE chosen
-    GROUP BY 1
+    SELECT r.bin, array_sort(array_agg(r.lag)) AS lags
+    FROM wanted_bins w RIGHT SEMI JOIN binned r ON w.bin = r.bin
+    GROUP BY r.bin
 )
-SELECT series, n AS count, lags[1] AS minimum, lags[n] AS maximum,
-       CAST(round((CAST(high AS DOUBLE) * 1048576 + low) / n) AS BIGINT) AS average,
-       (lags[(n + 1) / 2] + lags[n / 2 + 1]) / 2 AS median,
-       lags[(n * 95 + 99) / 100] AS p95,
-       lags[(n * 99 + 99) / 100] AS p99
-FROM sorted
+SELECT series, n AS count, minimum, maximum, average,
+       (max(lags[lower]) FILTER (WHERE lower > 0) + max(lags[upper]) FILTER (WHERE upper > 0)) / 2 AS median,
+       max(lags[p95]) FILTER (WHERE p95 > 0) AS p95,
+       max(lags[p99]) FILTER (WHERE p99 > 0) AS p99
+FROM wanted_bins w JOIN sorted s ON w.bin = s.bin
+GROUP BY series, n, minimum, maximum, average

@@ -14,6 +14,8 @@ judged AS (
     FROM replicas p JOIN seen s ON p.replica_no = s.change % ${replicas}
 )
 SELECT *,
+       -- In a slice this counts the changes, since a join on dense numbers needs no hash table.
+       ${change_no} * ${servers} AS first_slot,
        in_range AND slow_enough
        AND (${lag_lowest} IS NULL OR global_lag > ${lag_lowest})
        AND (${complete} IS NULL OR complete = ${complete}) AS chosen

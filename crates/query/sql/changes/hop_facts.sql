@@ -1,18 +1,21 @@
 -- One row for each hop: the time between consecutive arrivals of a chosen change.
--- A window per change is five times slower than one over many changes that compares neighbours,
--- and cume_dist, which needs all of a window's rows, makes DataFusion shift whole columns at once.
-WITH neighbours AS (
-    SELECT change, time, server_id ${and_dn},
-           lag(change) OVER in_order AS previous_change,
-           lag(time) OVER in_order AS previous_time,
-           lag(server_id) OVER in_order AS previous_server,
-           cume_dist() OVER in_order AS position
+-- Sorting a short list for each change is ten times faster than a window for each, so an arrival
+-- is packed into one number: its time, and then its server, with the origin first where stamps tie.
+WITH lists AS (
+    SELECT change,
+           array_sort(array_agg(
+               (time - ${base_time}) / ${time_unit} * (2 * ${servers}) + CASE WHEN at_origin THEN 0 ELSE ${servers} END + server_id
+           )) AS arrivals
     FROM arrival_facts
     WHERE chosen
-    -- Whole-second stamps tie, and then the origin comes first.
-    WINDOW in_order AS (${window_partition} ORDER BY change, time, CASE WHEN at_origin THEN -1 ELSE server_id END)
+    GROUP BY change
+),
+pairs AS (
+    SELECT change, unnest(array_pop_back(arrivals)) AS earlier, unnest(array_pop_front(arrivals)) AS later FROM lists
 )
-SELECT change, time, CAST(previous_server * ${servers} + server_id AS INT) AS series,
-       time - previous_time AS lag, true AS chosen ${and_dn}
-FROM neighbours
-WHERE previous_change = change AND position > 0
+SELECT change,
+       later / (2 * ${servers}) * ${time_unit} + ${base_time} AS time,
+       CAST(earlier % ${servers} * ${servers} + later % ${servers} AS INT) AS series,
+       (later / (2 * ${servers}) - earlier / (2 * ${servers})) * ${time_unit} AS lag,
+       true AS chosen
+FROM pairs

@@ -1,4 +1,5 @@
--- Replicated writes that failed on a receiver, by link and error, and how many never succeeded there.
+-- Replicated writes that failed on a receiver, by link and error, and whether one never succeeded there.
+-- A change that fails several times counts once.
 WITH failures AS (
     SELECT r.server_id, r.sender_id, w.err, r.keep_alive, CAST(w.time AS BIGINT) - r.shift AS time, w.file, w.line,
            (w.csn_tick - ${base_tick}) * ${replicas} + p.replica_no AS change
@@ -11,11 +12,11 @@ WITH failures AS (
     JOIN writes w ON r.route = ${route}
     WHERE w.err <> 0 AND w.time BETWEEN ${logged_start} AND ${logged_end} AND r.server_id <> coalesce(p.origin_id, -1)
 )
-SELECT f.server_id, f.sender_id, f.err, count(*) AS failures,
-       count(*) FILTER (WHERE a.change IS NULL AND NOT f.keep_alive) AS lasting,
+SELECT f.server_id, f.sender_id, f.err, count(DISTINCT coalesce(f.change, -f.time)) AS failures,
+       coalesce(bool_or((f.change IS NULL OR a.failed) AND NOT f.keep_alive), false) AS lasting,
        min(f.time) AS start, max(f.time) AS "end",
        first_value(f.change ORDER BY f.time, f.line) AS change,
        first_value(f.file ORDER BY f.time, f.line) AS file, first_value(f.line ORDER BY f.time, f.line) AS line
 FROM failures f
-LEFT JOIN arrival_facts a ON a.change = f.change AND a.server_id = f.server_id AND a.preference = 0
+LEFT JOIN odd_arrivals a ON a.change = f.change AND a.server_id = f.server_id
 GROUP BY f.server_id, f.sender_id, f.err

@@ -1,9 +1,7 @@
 -- Runs of refused attempts by one sender at one receiver, with who held the receiver meanwhile.
 -- A refused start is logged as a success; its sign is that it carries nothing and has no end.
 WITH refused AS (
-    SELECT *, coalesce(sender_id, -1) AS sender
-    FROM session_facts
-    WHERE ended IS NULL AND abandoned IS NOT NULL AND changes = 0 AND entries = 0
+    SELECT * FROM session_facts WHERE ended IS NULL AND abandoned IS NOT NULL AND changes = 0 AND entries = 0
 ),
 held AS (
     SELECT s.receiver_id, s.sender_id, s.conn, s.suffix_id, s.started, coalesce(s.ended, s.abandoned, c.last_time) AS until
@@ -11,29 +9,26 @@ held AS (
     WHERE (s.ended IS NOT NULL OR s.changes > 0) AND s.entries = 0 AND s.receiver_id IN (SELECT receiver_id FROM refused)
 ),
 attempts AS (
-    SELECT r.receiver_id, r.sender, r.peer, r.conn, r.started, r.abandoned, r.file, r.line,
+    SELECT r.receiver_id, r.sender_id, r.conn, r.started, r.abandoned, r.file, r.line,
            max(CASE WHEN h.conn IS NOT NULL THEN coalesce(h.sender_id, -1) END) AS holder
     FROM refused r
     LEFT JOIN (SELECT *, unnest(range(started / ${10s}, until / ${10s} + 1)) AS slot FROM held) h
            ON h.receiver_id = r.receiver_id AND h.slot = r.started / ${10s}
           AND r.started BETWEEN h.started - ${10ms} AND h.until AND h.conn <> r.conn
-          AND coalesce(h.suffix_id = r.suffix_id, true) AND coalesce(h.sender_id <> r.sender, true)
-    GROUP BY 1, 2, 3, 4, 5, 6, 7, 8
+          AND coalesce(h.suffix_id = r.suffix_id, true) AND coalesce(h.sender_id <> r.sender_id, true)
+    GROUP BY 1, 2, 3, 4, 5, 6, 7
 ),
 marked AS (
-    -- An attempt is abandoned at the next one, unless the sender connects anew for that.
-    SELECT *,
-           CASE WHEN started - lag(abandoned) OVER in_order <= CASE WHEN conn = lag(conn) OVER in_order THEN 0 ELSE ${4s} END
-                THEN 0 ELSE 1 END AS is_first
+    -- A sender keeps its connection while it waits, and abandons each attempt for the next.
+    SELECT *, CASE WHEN started <= lag(abandoned) OVER (PARTITION BY receiver_id, conn ORDER BY started, line) THEN 0 ELSE 1 END AS is_first
     FROM attempts
-    WINDOW in_order AS (PARTITION BY receiver_id, sender, peer ORDER BY started, line)
 ),
 runs AS (
-    SELECT *, sum(is_first) OVER (PARTITION BY receiver_id, sender, peer ORDER BY started, line) AS run FROM marked
+    SELECT *, sum(is_first) OVER (PARTITION BY receiver_id, conn ORDER BY started, line) AS run FROM marked
 )
-SELECT receiver_id, nullif(sender, -1) AS sender_id, min(started) AS start, max(abandoned) AS "end",
+SELECT receiver_id, min(sender_id) AS sender_id, min(started) AS start, max(abandoned) AS "end",
        count(*) AS attempts, count(holder) AS while_held,
        nullif(min(holder), -1) AS holder_id, nullif(max(holder), -1) AS other_holder_id,
        first_value(file ORDER BY started, line) AS file, first_value(line ORDER BY started, line) AS line
 FROM runs
-GROUP BY receiver_id, sender, peer, run
+GROUP BY receiver_id, conn, run

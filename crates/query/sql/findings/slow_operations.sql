@@ -2,7 +2,7 @@
 -- others; so did one that another delivery followed at once, since a session is applied in order.
 WITH slow AS (
     SELECT server_id, change, time - duration AS start, time AS "end"
-    FROM arrival_facts
+    FROM odd_arrivals
     WHERE duration >= ${1s} + ${resolution}
 ),
 marked AS (

@@ -4,7 +4,8 @@ FROM (
     SELECT min(first_tick) AS first_tick,
            max(last_tick) AS last_tick,
            count(DISTINCT server) FILTER (WHERE replica_id IS NOT NULL) AS active_servers,
-           coalesce(max(CAST(last_time AS BIGINT)) - min(CAST(first_time AS BIGINT)), 0) AS length,
+           coalesce(min(CAST(first_time AS BIGINT)), 0) AS first_time,
+           coalesce(max(CAST(last_time AS BIGINT)), 0) AS last_time,
            -- Unknown to a reader of the report, which makes it a key for pseudonyms.
            coalesce(bit_xor(route ^ CAST(first_time AS BIGINT)), 0) AS secret,
            coalesce(bool_or(json AND replica_id IS NULL AND NOT failed), false) AS json_writes,

@@ -81,7 +81,7 @@ impl Clocks {
         };
         for first in 0..topology.servers() {
             if clocks.servers[first].basis == Basis::NoLink {
-                clocks.place_group(first, is_supplier);
+                clocks.place_group(first, &topology.shifts, is_supplier);
             }
         }
         Ok(clocks)
@@ -89,13 +89,13 @@ impl Clocks {
 
     /// Places the servers that links join to `first`. No log tells which clock is right, so the
     /// reference is the one that most agree with; then a steady one, a supplier's, and the middle one.
-    fn place_group(&mut self, first: usize, is_supplier: impl Fn(usize) -> bool) {
+    fn place_group(&mut self, first: usize, shifts: &[i64], is_supplier: impl Fn(usize) -> bool) {
         let group = self.walk(first);
         let rank = |(id, own): &&(usize, Offset)| {
             let distances = || {
                 group
                     .iter()
-                    .map(|(_, other)| (other.ahead - own.ahead).abs())
+                    .map(|(at, other)| (other.ahead + shifts[*at] - own.ahead - shifts[*id]).abs())
             };
             let agreeing = distances()
                 .filter(|distance| *distance <= self.tolerance)

@@ -72,6 +72,15 @@ impl Pair {
     pub(super) fn follow(&mut self, windows: &[Window], tolerance: i64) {
         let mut sorted: Vec<i64> = windows.iter().map(|window| window.ahead).collect();
         sorted.sort_unstable();
+        // The link was too busy for a floor overall, but was idle at times.
+        if self.basis == Basis::Assumed && sorted.len() >= 2 {
+            self.basis = Basis::IdleFloor;
+            self.ahead = sorted
+                .iter()
+                .copied()
+                .min_by_key(|ahead| ahead.abs())
+                .unwrap_or_default();
+        }
         // One window of a one-way link can mislead, so each extreme needs a second.
         let doubted = usize::from(!self.two_way);
         if sorted.len() < 2 + 2 * doubted

@@ -1,5 +1,6 @@
 //! Runs the views on DataFusion, on this machine or on a cluster.
 
+#[cfg_attr(not(feature = "cluster"), path = "no_cluster.rs")]
 mod cluster;
 mod lookup;
 mod records;
@@ -32,6 +33,8 @@ pub(crate) type Provider = Arc<dyn TableProvider>;
 /// Kept views spill beyond this even without a limit, since a dataset can be larger than any memory.
 const KEPT_WITHOUT_LIMIT: usize = 4 << 30;
 
+const BATCH_ROWS: usize = 16_384;
+
 /// What all the queries on one snapshot share.
 pub(crate) struct Engine {
     pub dataset: Dataset,
@@ -57,21 +60,26 @@ impl Engine {
         let runtime = runtime.build_arc().map_err(Error::during("starting"))?;
         runtime.register_object_store(dataset.url(), dataset.object_store());
 
-        let mut config = SessionConfig::new().with_batch_size(32_768);
+        let batch_size = resources
+            .memory_limit
+            .map_or(BATCH_ROWS, |limit| (limit / 8_192).clamp(256, BATCH_ROWS));
+        let mut config = SessionConfig::new().with_batch_size(batch_size);
         let options = config.options_mut();
         options.execution.collect_statistics = false;
         // The views are written in the shape in which they should run, and planning them again only costs time.
         options.optimizer.max_passes = 1;
+        // They name a join's small side first, and sharing that is cheaper than shuffling the large one.
+        options.optimizer.hash_join_single_partition_threshold = 64 << 20;
         if let Some(limit) = resources.memory_limit {
             options.execution.sort_spill_reservation_bytes = (limit / 100).min(10 << 20);
         }
         let state = SessionStateBuilder::new()
             .with_config(config)
-            .with_runtime_env(runtime)
+            .with_runtime_env(runtime.clone())
             .with_default_features()
             .build();
         let cluster = match &resources.cluster {
-            Some(url) => Some(cluster::Cluster::connect(url, dataset).await?),
+            Some(url) => Some(cluster::Cluster::connect(url, dataset, runtime).await?),
             None => None,
         };
         let kept = resources

@@ -6,7 +6,8 @@ use std::os::unix::fs::FileExt;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use arrow::array::{ArrayRef, AsArray, RecordBatch};
+use arrow::array::{Array, ArrayRef, AsArray, RecordBatch, UInt32Array};
+use arrow::compute::take;
 use arrow::datatypes::SchemaRef;
 use arrow::error::ArrowError;
 use arrow::ipc::reader::StreamReader;
@@ -64,6 +65,7 @@ impl Spool {
     }
 
     pub fn push(&mut self, batch: RecordBatch) -> Result<()> {
+        let batch = trimmed(batch).map_err(Error::bug("keeping a view"))?;
         let size = batch.get_array_memory_size();
         let take = |left: usize| left.checked_sub(size);
         let piece = match self
@@ -136,17 +138,36 @@ impl Drop for Spool {
     }
 }
 
-fn encode(batch: &RecordBatch) -> std::result::Result<Vec<u8>, ArrowError> {
-    // A few strings can keep whole pages of their file alive, which would all be written.
-    let compact = |column: &ArrayRef| match column.as_string_view_opt() {
-        Some(texts) => Arc::new(texts.gc()),
-        None => column.clone(),
+/// Copies the columns that hold on to much more than their rows need: a part of a larger batch,
+/// or a few strings that keep whole pages of their file alive.
+fn trimmed(batch: RecordBatch) -> std::result::Result<RecordBatch, ArrowError> {
+    let trim = |column: &ArrayRef| {
+        let held = column.get_buffer_memory_size();
+        match column.as_string_view_opt() {
+            Some(texts) if held > 2 * (texts.total_buffer_bytes_used() + 16 * texts.len()) => {
+                Ok(Arc::new(texts.gc()) as ArrayRef)
+            }
+            None if held > 2 * column.to_data().get_slice_memory_size()? + 64 => take(
+                column,
+                &UInt32Array::from_iter_values(0..column.len() as u32),
+                None,
+            ),
+            _ => Ok(column.clone()),
+        }
     };
-    let mut writer = StreamWriter::try_new(Vec::new(), batch.schema_ref())?;
-    writer.write(&RecordBatch::try_new(
+    RecordBatch::try_new(
         batch.schema(),
-        batch.columns().iter().map(compact).collect(),
-    )?)?;
+        batch
+            .columns()
+            .iter()
+            .map(trim)
+            .collect::<std::result::Result<_, _>>()?,
+    )
+}
+
+fn encode(batch: &RecordBatch) -> std::result::Result<Vec<u8>, ArrowError> {
+    let mut writer = StreamWriter::try_new(Vec::new(), batch.schema_ref())?;
+    writer.write(batch)?;
     writer.into_inner()
 }
 

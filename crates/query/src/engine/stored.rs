@@ -22,9 +22,9 @@ impl Engine {
             .filter(|file| needed(file))
             .collect();
         // DataFusion takes a path that is absent for an empty directory.
-        match &self.cluster {
-            Some(cluster) => cluster.check(&self.dataset, &files)?,
-            None => self.dataset.check_present(files.iter().copied())?,
+        self.dataset.check_present(files.iter().copied())?;
+        if let Some(cluster) = &self.cluster {
+            cluster.will_read(&files);
         }
         let fields = table
             .schema()

@@ -40,13 +40,7 @@ fn clocks(case: &Case) -> Option<String> {
 }
 
 fn corrections(case: &Case) -> Option<String> {
-    let largest = case
-        .topology
-        .shifts
-        .iter()
-        .map(|shift| shift.abs())
-        .max()
-        .filter(|shift| *shift > 0)?;
+    let largest = Some(case.topology.largest_shift()).filter(|shift| *shift > 0)?;
     Some(format!(
         "Times are corrected for clock offsets of up to {}, so they differ from those in the logs.",
         Nanos(largest)

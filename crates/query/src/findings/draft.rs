@@ -7,6 +7,7 @@ use crate::details::Details;
 use crate::model::{Evidence, Finding, FindingKind, Nanos, Severity, time};
 use crate::topology::Topology;
 
+#[derive(Clone)]
 pub(super) struct Draft {
     pub kind: FindingKind,
     pub severity: Severity,
@@ -23,6 +24,7 @@ pub(super) struct Draft {
     pub proofs: Vec<Proof>,
 }
 
+#[derive(Clone)]
 pub(super) enum Proof {
     /// The RESULT of a change on a server; on any, if that one did not log it.
     Arrival {

@@ -51,7 +51,7 @@ fn finding(case: &Case, errors: &[&ApplyError]) -> Draft {
     let senders = super::draft::distinct(errors.iter().filter_map(|error| error.sender_id));
     let name = passed_over(first.err);
     let (severity, outcome, next_step) = match (name, first.lasting) {
-        (_, 0) => (
+        (_, false) => (
             Severity::Info,
             "no entry is left different",
             "Nothing, unless it keeps happening; the receiver's errors log has the cause.",
@@ -70,7 +70,7 @@ fn finding(case: &Case, errors: &[&ApplyError]) -> Draft {
     let message = format!(
         "{} failed to apply {} from {} with err={}{}: {outcome}",
         case.names(&receivers),
-        count(first.failures, "write", "writes"),
+        count(first.failures, "change", "changes"),
         case.names(&senders),
         first.err,
         name.map(|name| format!(" ({name})")).unwrap_or_default()

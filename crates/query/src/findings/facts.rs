@@ -134,7 +134,7 @@ pub(super) struct ApplyError {
     pub sender_id: Option<usize>,
     pub err: i32,
     pub failures: u64,
-    pub lasting: u64,
+    pub lasting: bool,
     pub start: i64,
     pub end: i64,
     pub change: Option<i64>,

@@ -15,8 +15,10 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use crate::analysis::Analysis;
+use crate::details::Details;
 use crate::model::{Finding, GapStatus, time};
-use crate::{Options, Result, details};
+use crate::topology::Topology;
+use crate::{Options, Result};
 use draft::{Case, Draft, count};
 use facts::Facts;
 
@@ -24,7 +26,8 @@ use facts::Facts;
 const MOST_OF_A_KIND: usize = 200;
 
 pub(crate) struct Diagnosis {
-    pub findings: Vec<Finding>,
+    /// Worst first.
+    drafts: Vec<Draft>,
     pub caveats: Vec<String>,
     /// By sender and receiver.
     pub missing_on_links: BTreeMap<(usize, usize), u64>,
@@ -76,18 +79,24 @@ impl Diagnosis {
                 kind.name()
             ));
         }
-        let wanted: Vec<i64> = drafts.iter().flat_map(Draft::wanted_changes).collect();
-        let details = details::fetch(&analysis.topology, wanted).await?;
-        let findings = drafts
-            .into_iter()
-            .map(|draft| draft.finish(&analysis.topology, &details))
-            .collect();
         Ok(Diagnosis {
-            findings,
+            drafts,
             caveats,
             missing_on_links,
             facts,
         })
+    }
+
+    /// The changes whose details [`Diagnosis::findings`] needs.
+    pub fn wanted(&self) -> impl Iterator<Item = i64> {
+        self.drafts.iter().flat_map(Draft::wanted_changes)
+    }
+
+    pub fn findings(&self, topology: &Topology, details: &Details) -> Vec<Finding> {
+        self.drafts
+            .iter()
+            .map(|draft| draft.clone().finish(topology, details))
+            .collect()
     }
 
     /// The first and last time in a server's logs.

@@ -81,10 +81,7 @@ pub(crate) async fn run(session: &Session, sql: &str) -> Result<Rows> {
             true => {
                 reads_ours = true;
                 if table.name == "findings" {
-                    scope.bind(
-                        "finding_list",
-                        finding_list(&session.diagnosis().await?.findings),
-                    )?;
+                    scope.bind("finding_list", finding_list(&session.findings().await?))?;
                 }
                 public(&scope, table).await?
             }

@@ -31,8 +31,8 @@ pub(crate) struct Extent {
     pub first_tick: Option<i64>,
     pub last_tick: Option<i64>,
     active_servers: usize,
-    /// From the first write to the last.
-    pub length: i64,
+    pub first_time: i64,
+    pub last_time: i64,
     secret: i64,
     pub json_writes: bool,
     pub failures: bool,
@@ -181,11 +181,33 @@ impl Topology {
             .ok_or(Error::TooWide)?;
         self.scope.set("base_tick", self.base_tick());
         self.scope.set("replicas", self.replica_count());
+
+        // hop_facts.sql packs a time and a server into one number. Only years of logs from dozens
+        // of servers make that too long for nanoseconds.
+        let first = self.extent.first_time.saturating_sub(self.largest_shift());
+        let length = self
+            .extent
+            .last_time
+            .saturating_add(self.largest_shift())
+            .saturating_sub(first);
+        self.scope.set("base_time", format!("({first})"));
+        self.scope.set(
+            "time_unit",
+            length / (i64::MAX / (2 * self.servers() as i64 + 1)) + 1,
+        );
         Ok(())
     }
 
     pub fn servers(&self) -> usize {
         self.names.servers.len()
+    }
+
+    pub fn largest_shift(&self) -> i64 {
+        self.shifts
+            .iter()
+            .map(|shift| shift.saturating_abs())
+            .max()
+            .unwrap_or_default()
     }
 
     pub fn server(&self, id: usize) -> String {

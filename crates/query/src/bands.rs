@@ -1,0 +1,117 @@
+//! The percentile bands of the charts, which come from all the data.
+
+use serde::Deserialize;
+
+use crate::Result;
+use crate::analysis::Analysis;
+use crate::details::Details;
+use crate::model::{Band, Charts, LinkBands, Nanos, time};
+use crate::summary::Totals;
+use crate::topology::Topology;
+
+/// Bands are about this many to a chart, and fewer where many links would make a page too large.
+const BANDS: i64 = 600;
+const BANDS_OF_ALL_LINKS: i64 = 8_000;
+
+/// Each list is in order of series and time.
+#[derive(Default)]
+pub(crate) struct Bands {
+    width: i64,
+    global: Vec<Row>,
+    links: Vec<Row>,
+}
+
+#[derive(Deserialize)]
+struct Row {
+    series: usize,
+    start: i64,
+    count: u64,
+    minimum: i64,
+    median: i64,
+    p95: i64,
+    maximum: i64,
+    worst: i64,
+}
+
+impl Bands {
+    pub async fn of(analysis: &Analysis, totals: &Totals) -> Result<Bands> {
+        let links = 2 * analysis.clocks().await?.pairs.len().max(1) as i64;
+        let width = round_width(
+            (totals.end() - totals.start()) / (BANDS_OF_ALL_LINKS / links).clamp(20, BANDS),
+        );
+        let bands = |rows: &str, series: &str, time: &str, lag: &str| {
+            let scope = analysis.scope.with(&[
+                ("rows", &rows),
+                ("series", &series),
+                ("time", &time),
+                ("lag", &lag),
+                ("band", &width),
+            ]);
+            scope.records::<Row>("bands")
+        };
+        let (mut global, mut links) = futures::try_join!(
+            bands("change_facts", "0", "first_seen", "global_lag"),
+            bands("link_facts", "series", "time", "lag"),
+        )?;
+        global.sort_unstable_by_key(|row| row.start);
+        links.sort_unstable_by_key(|row| (row.series, row.start));
+        Ok(Bands {
+            width,
+            global,
+            links,
+        })
+    }
+
+    /// The changes whose details [`Bands::into_charts`] needs.
+    pub fn wanted(&self) -> impl Iterator<Item = i64> {
+        self.global.iter().chain(&self.links).map(|row| row.worst)
+    }
+
+    /// Charts that have no series yet.
+    pub fn into_charts(self, topology: &Topology, details: &Details) -> Charts {
+        let band = |row: &Row| Band {
+            start: time(row.start),
+            count: row.count,
+            minimum: Nanos(row.minimum),
+            median: Nanos(row.median),
+            p95: Nanos(row.p95),
+            maximum: Nanos(row.maximum),
+            worst: details
+                .get(&row.worst)
+                .map(|change| change.id.clone())
+                .unwrap_or_default(),
+        };
+        let link = |rows: &[Row]| {
+            let (sender, receiver) = topology.split(rows[0].series);
+            LinkBands {
+                sender: topology.server(sender),
+                receiver: topology.server(receiver),
+                bands: rows.iter().map(band).collect(),
+            }
+        };
+        Charts {
+            band_width: Nanos(self.width),
+            global_bands: self.global.iter().map(band).collect(),
+            link_bands: self
+                .links
+                .chunk_by(|a, b| a.series == b.series)
+                .map(link)
+                .collect(),
+            ..Charts::default()
+        }
+    }
+}
+
+/// The next width at which buckets begin on round times.
+fn round_width(width: i64) -> i64 {
+    const DAY: i64 = 86_400;
+    let seconds = width / Nanos::SECOND + 1;
+    let round = [
+        1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1_800, 3_600, 7_200, 21_600, 43_200,
+    ];
+    round
+        .into_iter()
+        .find(|round| *round >= seconds)
+        .unwrap_or((seconds + DAY - 1) / DAY * DAY)
+        * Nanos::SECOND
+}

@@ -2,8 +2,11 @@
 
 pub mod support;
 
+mod analysis;
 mod check;
 mod dataset;
+mod diagnosis;
+mod faults;
 mod ingest;
 mod inputs;
 mod log_text;

@@ -20,8 +20,7 @@ fn odd_logs(target: &Path) -> Vec<PathBuf> {
         )
         .unwrap();
     }
-    fs::rename(&servers[1], target.join(ODD_NAME)).unwrap();
-    servers[1] = target.join(ODD_NAME);
+    servers[1] = format!("{ODD_NAME}={}", servers[1].display()).into();
     servers
 }
 

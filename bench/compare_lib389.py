@@ -9,6 +9,7 @@ import argparse
 import csv
 import gzip
 import json
+import re
 import subprocess
 import sys
 import tempfile
@@ -17,10 +18,11 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from lib389.repltools import ReplicationLogAnalyzer  # type: ignore[import-not-found,import-untyped,unused-ignore]
+from lib389.repltools import ReplicationLogAnalyzer
 
 SAMPLES = Path(__file__).resolve().parent.parent / "samples"
 SUFFIX = "dc=example,dc=com"
+KEEP_ALIVE = re.compile(rb"(cn=repl keep alive \d+),dc=example,dc=com")
 NAME = "replication_analysis"
 
 # lib389 cuts each time to microseconds before it subtracts.
@@ -43,11 +45,16 @@ CASES: list[tuple[list[str], dict[str, Any]]] = [
 
 
 def unpack(capture: str, target: Path) -> list[str]:
-    """lib389 reads no gzip."""
+    """lib389 reads no gzip.
+
+    Keep-alives are moved out of the suffix. They are delivered repeatedly and their origin does
+    not log them, and in both cases dslag differs on purpose.
+    """
     for packed in (SAMPLES / capture).glob("*/*.gz"):
         plain = target / packed.parent.name / packed.stem
         plain.parent.mkdir(parents=True, exist_ok=True)
-        plain.write_bytes(gzip.decompress(packed.read_bytes()))
+        log = gzip.decompress(packed.read_bytes())
+        plain.write_bytes(KEEP_ALIVE.sub(rb"\1,o=elsewhere", log))
     return sorted(str(directory) for directory in target.iterdir())
 
 
@@ -99,20 +106,42 @@ def read_report(directory: Path) -> dict[str, Any]:
     }
 
 
-def compare(dslag: str, logs: list[str], arguments: list[str], options: dict[str, Any]) -> list[str]:
+def compare(
+    dslag: str, logs: list[str], arguments: list[str], options: dict[str, Any]
+) -> list[str]:
     with tempfile.TemporaryDirectory() as theirs, tempfile.TemporaryDirectory() as ours:
-        analyzer = ReplicationLogAnalyzer(logs, [SUFFIX], sampling_mode="none", analysis_precision="full", **options)
+        analyzer = ReplicationLogAnalyzer(
+            logs, [SUFFIX], sampling_mode="none", analysis_precision="full", **options
+        )
         analyzer.parse_logs()
-        analyzer.generate_report(theirs, ["json", "csv"])
-        command = [dslag, "lag-report", "--log-dirs", *logs, "--suffixes", SUFFIX, "--precision", "full"]
+        command = [
+            dslag,
+            "lag-report",
+            "--log-dirs",
+            *logs,
+            "--suffixes",
+            SUFFIX,
+            "--precision",
+            "full",
+        ]
         command += ["--output-dir", ours, "--output-format", "json", "csv", *arguments]
-        subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
+        run = subprocess.run(command, check=bool(analyzer.csns), capture_output=True)
+        if not analyzer.csns:
+            return [] if run.returncode == 1 else ["lib389 finds no change"]
+        analyzer.generate_report(theirs, ["json", "csv"])
         reports = read_report(Path(theirs)), read_report(Path(ours))
 
     # docs/from-dsconf.md gives the reasons.
-    ignored = {"color", "originServer", "originIncludedInArrivals", "isOrigin"}
+    ignored = {"color"}
+    if "skew" in Path(logs[0]).parts:
+        ignored |= {"originServer", "isOrigin"}
     if options.get("anonymous"):
-        ignored |= {"configured_log_dirs", "processed_log_dirs", "configuredLogDirs", "processedLogDirs"}
+        ignored |= {
+            "configured_log_dirs",
+            "processed_log_dirs",
+            "configuredLogDirs",
+            "processedLogDirs",
+        }
     return list(differences(*reports, "", ignored))
 
 
@@ -123,7 +152,7 @@ def main() -> int:
     failed = False
     for capture in ("skew", "fractional"):
         with tempfile.TemporaryDirectory() as directory:
-            logs = unpack(capture, Path(directory))
+            logs = unpack(capture, Path(directory, capture))
             for arguments, options in CASES:
                 found = compare(dslag, logs, arguments, options)
                 print(capture, *arguments, f": {len(found)} differences")

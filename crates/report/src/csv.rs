@@ -4,7 +4,7 @@
 
 use std::io::{self, Write};
 
-use chrono::FixedOffset;
+use chrono::{FixedOffset, Timelike};
 use dslag_query::model::{ArrivalRow, HopRow, Nanos, Time};
 
 use crate::clock::{Decimal, to_the_second};
@@ -13,6 +13,18 @@ const ARRIVALS_HEADER: &str =
     "Timestamp,Server,CSN,Suffix,Target DN,Global Lag (s),Duration (s),Operation Etime\r\n";
 const HOPS_HEADER: &str = "\r\n-- Hop-Lag Data --\r\nCSN,Supplier,Consumer,Hop Lag (s),Arrival (Consumer),Suffix,Target DN\r\n";
 const BUFFER_BYTES: usize = 256 << 10;
+
+/// The bytes for which a cell is quoted. Cells are too short for vector searches to pay.
+const SPECIAL: [u8; 256] = {
+    let mut table = [0; 256];
+    table[b'"' as usize] = QUOTE;
+    table[b',' as usize] = SEPARATOR;
+    table[b'\r' as usize] = SEPARATOR;
+    table[b'\n' as usize] = SEPARATOR;
+    table
+};
+const QUOTE: u8 = 1;
+const SEPARATOR: u8 = 2;
 
 /// Whether a spreadsheet would run this text. A leading `'` prevents that.
 pub(crate) fn is_formula(text: &str) -> bool {
@@ -28,8 +40,8 @@ pub(crate) struct CsvWriter<W> {
     out: W,
     buffer: Vec<u8>,
     zone: FixedOffset,
-    /// Neighbouring rows mostly share their second.
-    last_second: Option<i64>,
+    /// Neighbouring rows mostly share their minute, and every zone is whole minutes from UTC.
+    last_minute: Option<i64>,
     last_stamp: [u8; 19],
 }
 
@@ -39,7 +51,7 @@ impl<W: Write> CsvWriter<W> {
             out,
             buffer: ARRIVALS_HEADER.into(),
             zone,
-            last_second: None,
+            last_minute: None,
             last_stamp: [0; 19],
         }
     }
@@ -77,16 +89,18 @@ impl<W: Write> CsvWriter<W> {
         Ok(())
     }
 
+    #[inline(always)]
     fn plain(&mut self, cell: &[u8]) {
         self.buffer.extend_from_slice(cell);
         self.buffer.push(b',');
     }
 
     fn time(&mut self, time: Time) {
-        let second = Some(time.timestamp());
-        if self.last_second != second {
-            (self.last_second, self.last_stamp) = (second, to_the_second(time, self.zone));
+        let (minute, second) = (time.timestamp().div_euclid(60), time.second() as u8);
+        if self.last_minute != Some(minute) {
+            (self.last_minute, self.last_stamp) = (Some(minute), to_the_second(time, self.zone));
         }
+        self.last_stamp[17..].copy_from_slice(&[b'0' + second / 10, b'0' + second % 10]);
         self.plain(&{ self.last_stamp });
     }
 
@@ -99,8 +113,8 @@ impl<W: Write> CsvWriter<W> {
 
     fn text(&mut self, text: &str) {
         let bytes = text.as_bytes();
-        let has_quote = memchr::memchr(b'"', bytes).is_some();
-        let quoted = has_quote || memchr::memchr3(b',', b'\r', b'\n', bytes).is_some();
+        let special = (bytes.iter()).fold(0, |found, byte| found | SPECIAL[usize::from(*byte)]);
+        let (quoted, has_quote) = (special != 0, special & QUOTE != 0);
         if quoted {
             self.buffer.push(b'"');
         }
@@ -147,9 +161,10 @@ mod tests {
         let texts: Vec<String> = (0..5_000).map(|_| any_text()).collect();
         let mut bytes = Vec::new();
         let mut writer = CsvWriter::new(&mut bytes, FixedOffset::east_opt(0).unwrap());
-        for text in &texts {
+        let time = |index: usize| Time::UNIX_EPOCH + chrono::TimeDelta::seconds(index as i64 * 7);
+        for (index, text) in texts.iter().enumerate() {
             let row = ArrivalRow {
-                time: Time::UNIX_EPOCH,
+                time: time(index),
                 server: text,
                 csn: Csn::parse("67c6d040000000010000").unwrap(),
                 suffix: text,
@@ -166,8 +181,9 @@ mod tests {
             .into_records()
             .collect();
         assert_eq!(records.len(), texts.len());
-        for (record, text) in records.into_iter().zip(&texts) {
+        for (index, (record, text)) in records.into_iter().zip(&texts).enumerate() {
             let record = record.unwrap();
+            assert_eq!(record[0], time(index).format("%F %T").to_string());
             for cell in [&record[1], &record[3], &record[4]] {
                 assert_eq!(cell.trim_start_matches('\''), text);
                 assert!(

@@ -13,6 +13,7 @@ mod colours;
 mod csv;
 mod error;
 mod format;
+mod headlines;
 pub mod html;
 mod json;
 mod output;

@@ -13,15 +13,16 @@ use canvas::{Anchor, Canvas, Colour, FAINT, INK, Type};
 use dslag_query::model::Severity;
 
 use crate::Report;
+use crate::headlines::{Headline, headlines};
 use crate::text::{counted, period};
 
 const WIDTH: i32 = 1800;
 const MARGIN: i32 = 48;
 const LINE: i32 = 34;
-const MOST_HEADLINES: usize = 5;
+const MOST_HEADLINES: usize = 6;
 
 pub(crate) fn write_png(report: &Report, out: impl Write) -> io::Result<()> {
-    let headlines = headlines(report);
+    let headlines = headlines(&report.summary, MOST_HEADLINES);
     let top = 150 + LINE * headlines.len() as i32;
     let height = top + charts::height(report) + MARGIN / 2;
     let mut pixels = vec![255; (WIDTH * height * 3) as usize];
@@ -45,41 +46,6 @@ fn severity_colour(severity: Severity) -> Colour {
         Severity::Warning => (176, 108, 0),
         Severity::Info => FAINT,
     }
-}
-
-struct Headline {
-    label: &'static str,
-    colour: Colour,
-    text: String,
-}
-
-fn headlines(report: &Report) -> Vec<Headline> {
-    let summary = &report.summary;
-    let line = |label, severity, text: &str| Headline {
-        label,
-        colour: severity_colour(severity),
-        text: text.to_owned(),
-    };
-    let caveats = summary
-        .caveats
-        .iter()
-        .map(|caveat| line("note", Severity::Warning, caveat));
-    let mut lines: Vec<Headline> = caveats.collect();
-    let shown = summary.findings.iter().take(MOST_HEADLINES);
-    lines.extend(shown.map(|found| line(found.severity.name(), found.severity, &found.message)));
-    match summary.findings.len() {
-        0 => lines.push(line("ok", Severity::Info, "no findings")),
-        1..=MOST_HEADLINES => {}
-        all => {
-            let rest = counted((all - MOST_HEADLINES) as u64, "more finding");
-            lines.push(line(
-                "",
-                Severity::Info,
-                &format!("and {rest} in the summary"),
-            ));
-        }
-    }
-    lines
 }
 
 fn heading(canvas: &mut Canvas, report: &Report, headlines: &[Headline]) {
@@ -126,7 +92,7 @@ fn heading(canvas: &mut Canvas, report: &Report, headlines: &[Headline]) {
             (MARGIN, y),
             Anchor::Left,
             Type::STRONG,
-            line.colour,
+            severity_colour(line.severity),
         );
         let text = canvas.shortened(&line.text, Type::BODY, WIDTH - MARGIN - left);
         canvas.text(&text, (left, y), Anchor::Left, Type::BODY, INK);

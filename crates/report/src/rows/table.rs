@@ -40,12 +40,7 @@ impl Table {
 
     pub(super) fn add(&mut self, rows: Vec<Vec<String>>) -> String {
         self.rows += rows.len() as u64;
-        let safe = |row: Vec<String>| {
-            row.iter()
-                .map(|cell| printable(cell).into_owned())
-                .collect()
-        };
-        self.waiting.extend(rows.into_iter().map(safe));
+        self.waiting.extend(rows.iter().flat_map(|row| lines(row)));
         match self.columns.is_some() || self.waiting.len() > MEASURED_ROWS {
             true => self.drain(),
             false => String::new(),
@@ -69,5 +64,30 @@ impl Table {
         });
         text.extend(self.waiting.drain(..).map(|row| columns.line(&row) + "\n"));
         text
+    }
+}
+
+/// A cell of several lines, such as a plan from EXPLAIN, goes on below in its column.
+fn lines(row: &[String]) -> Vec<Vec<String>> {
+    let mut lines = vec![vec![String::new(); row.len()]];
+    for (column, cell) in row.iter().enumerate() {
+        for (index, text) in cell.split_terminator('\n').enumerate() {
+            if index == lines.len() {
+                lines.push(vec![String::new(); row.len()]);
+            }
+            lines[index][column] = printable(text).into_owned();
+        }
+    }
+    lines
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_cell_of_two_lines_stays_in_its_column() {
+        let row = ["plan".to_owned(), "a\nb\r\n".to_owned()];
+        assert_eq!(lines(&row), [["plan", "a"], ["", r"b\u000d"]]);
     }
 }

@@ -1,10 +1,11 @@
 use std::cmp::Reverse;
 
-use dslag_query::model::{Link, Severity, Statistics, Summary};
+use dslag_query::model::{Link, Statistics, Summary};
 
 use super::Align::{Left, Right};
 use super::{Columns, Palette, counted, grouped, period, printable};
 use crate::Report;
+use crate::headlines::headlines;
 
 /// The summary is to fit on a screen. The files have the rest.
 const MOST_FINDINGS: usize = 8;
@@ -27,39 +28,14 @@ pub fn summary(report: &Report, palette: Palette) -> String {
 }
 
 fn diagnosis(summary: &Summary, palette: Palette) -> Vec<String> {
-    let labelled = |severity, label: &str, text: &str| {
-        format!(
-            "{}{:pad$}{}",
-            palette.severity(severity, label),
-            "",
-            printable(text),
-            pad = 10 - label.len()
-        )
-    };
-    let indented = |text: &str| format!("{:10}{}", "", palette.faint(&printable(text)));
-    let caveats = summary.caveats.iter();
-    let mut lines: Vec<String> = caveats
-        .map(|text| labelled(Severity::Warning, "note", text))
-        .collect();
-    let mut advised = Vec::new();
-    for finding in summary.findings.iter().take(MOST_FINDINGS) {
-        lines.push(labelled(
-            finding.severity,
-            finding.severity.name(),
-            &finding.message,
-        ));
-        if finding.severity != Severity::Info && !advised.contains(&finding.kind) {
-            advised.push(finding.kind);
-            lines.push(indented(&finding.next_step));
-        }
-    }
-    match summary.findings.len() {
-        0 => lines.push(labelled(Severity::Info, "ok", "no findings")),
-        1..=MOST_FINDINGS => {}
-        all => {
-            let rest = counted((all - MOST_FINDINGS) as u64, "more finding");
-            lines.push(format!("{:10}and {rest} in the report", ""));
-        }
+    let mut lines = Vec::new();
+    for line in headlines(summary, MOST_FINDINGS) {
+        let label = palette.severity(line.severity, &format!("{:10}", line.label));
+        lines.push(label + &printable(&line.text));
+        lines.extend(
+            line.next_step
+                .map(|step| format!("{:10}{}", "", palette.faint(&printable(step)))),
+        );
     }
     lines
 }
@@ -102,7 +78,7 @@ fn lags(summary: &Summary, palette: Palette) -> Vec<String> {
     if links.len() > MOST_LINKS {
         lines.push(format!(
             "and {} in the report",
-            counted((links.len() - MOST_LINKS) as u64, "faster link")
+            counted((links.len() - MOST_LINKS) as u64, "more link")
         ));
     }
     lines

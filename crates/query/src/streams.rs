@@ -56,7 +56,7 @@ pub(crate) async fn each_hop(
     each_batch(
         analysis,
         "hop_rows",
-        &["duration", "etime", "err", "kind", "file", "line"],
+        &["etime", "err", "kind", "file", "line"],
         |batch| {
             let (common, series) = (Common::of(batch)?, integers(batch, "series")?);
             for row in 0..batch.num_rows() {

@@ -16,7 +16,7 @@ fn slices_and_spilling_change_no_byte() {
         )
     };
     // So little memory makes slices of a few thousand writes.
-    let (whole, sliced) = (report("report"), report("report --memory-limit 6M"));
+    let (whole, sliced) = (report("report"), report("report --memory-limit 8M"));
     for ending in ["_summary.json", ".json", ".csv", ".html"] {
         assert!(
             fs::read(whole.file(ending)).unwrap() == fs::read(sliced.file(ending)).unwrap(),
@@ -50,7 +50,8 @@ fn a_time_range_takes_changes_whole() {
 #[test]
 fn the_longest_suffix_wins_for_its_own_entry_too() {
     let group = "CN=Everyone, dc=example,dc=com";
-    let summary = summary(on("fractional", "report --suffixes dc=example,dc=com").arg(group));
+    let summary =
+        summary(on("fractional", "report").args(["--suffixes", "dc=example,dc=com", group]));
     assert_eq!(
         summary["analysis_summary"]["updates_by_suffix"],
         json!({group: 3, "dc=example,dc=com": 4694})

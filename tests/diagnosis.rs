@@ -2,7 +2,9 @@
 
 use serde_json::{Value, json};
 
-use crate::support::{Capture, assert_contains, assert_near, dslag, on, query, summary};
+use crate::support::{
+    Capture, assert_contains, assert_near, dslag, ingest, on, query, summary, temp_dir,
+};
 
 pub fn findings<'a>(summary: &'a Value, kind: &str) -> Vec<&'a Value> {
     let all = summary["findings"].as_array().unwrap();
@@ -88,10 +90,18 @@ fn cascade_has_a_dead_link_a_stall_and_a_restart() {
 }
 
 #[test]
-fn evidence_leads_to_the_line() {
-    let logs = crate::support::temp_dir();
+fn evidence_leads_to_the_line_after_a_rotation() {
+    let logs = temp_dir();
     let servers = Capture::named("cascade").unpack(logs.path());
-    let summary = summary(dslag("report").log_dirs(&servers));
+    let dataset = temp_dir();
+    ingest(dataset.path(), &servers);
+    // The server rotates the log that has the evidence, and goes on in a new one.
+    let live = logs.path().join("slapd-consumer2/access");
+    std::fs::rename(&live, live.with_extension("20261220-000842")).unwrap();
+    let line = "[20/Dec/2026:00:12:04.123456789 +0000] conn=999 op=1 UNBIND\n";
+    std::fs::write(&live, line).unwrap();
+    ingest(dataset.path(), &servers);
+    let summary = summary(dslag("report").option("--dataset", dataset.path()));
     for finding in summary["findings"].as_array().unwrap() {
         let evidence = finding["evidence"].as_array().unwrap();
         assert!(!evidence.is_empty(), "{finding}");
@@ -185,6 +195,51 @@ fn a_json_origin_gets_estimates_and_links() {
         assert_near(&link["minimum"], 0.002, 0.002);
         assert_near(&link["maximum"], 0.5, 0.5);
     }
+}
+
+#[test]
+fn a_standing_backlog_is_told_from_a_clock() {
+    let summary = checked("backlog", 0);
+    assert_eq!(
+        only(&summary, "backlog")["servers"],
+        json!(["slapd-relay", "slapd-behind"])
+    );
+    assert_eq!(
+        only(&summary, "clock_skew")["servers"],
+        json!(["slapd-ahead"])
+    );
+    assert_near(
+        &of(&summary["clocks"], "ahead")["offset_seconds"],
+        6.0,
+        0.05,
+    );
+    assert_near(
+        &of(&summary["clocks"], "behind")["offset_seconds"],
+        0.0,
+        0.05,
+    );
+    assert_eq!(of(&summary["clocks"], "behind")["basis"], "assumed");
+    assert_none(&summary, "stall missing");
+}
+
+#[test]
+fn each_fault_is_one_finding() {
+    let summary = checked("faults", 0);
+    assert_contains(
+        message(only(&summary, "apply_error")),
+        "slapd-diverged failed to apply 5 changes from slapd-main2 with err=32",
+    );
+    assert_contains(
+        message(only(&summary, "clock_skew")),
+        "slapd-stepped stepped forward by 20 s",
+    );
+    assert_contains(
+        message(only(&summary, "log_coverage")),
+        "slapd-dead end at 01:36:40",
+    );
+    // The changes that its link held back came with the initialisation.
+    assert_eq!(of(&summary["servers"], "reloaded")["skipped"], 0);
+    assert_none(&summary, "stall backlog missing not_sent");
 }
 
 #[test]

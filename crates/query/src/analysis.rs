@@ -128,8 +128,9 @@ impl Analysis {
     /// Of the changes of `ticks`, which arrived within `times`.
     pub fn new(topology: Arc<Topology>, ticks: Ticks, times: RangeInclusive<i64>) -> Analysis {
         let ticks = ticks.start() - MARGIN_TICKS..=ticks.end() + MARGIN_TICKS;
-        let cores = topology.scope.engine.cores;
-        let scope = slices::slice(&topology.scope, ticks.clone(), cores);
+        // A report runs about four queries at a time.
+        let partitions = topology.scope.engine.cores.div_ceil(4);
+        let scope = slices::slice(&topology.scope, ticks.clone(), partitions);
 
         let logged = as_logged(&topology, &times, 0);
         set_logged_times(&scope, &logged);

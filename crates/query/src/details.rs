@@ -158,7 +158,7 @@ fn add_arrival(topology: &Topology, change: &mut Change, fact: ArrivalFact) {
         estimated: fact.estimated,
         sender: fact.sender_id.map(|id| topology.server(id)),
         link_lag: fact.link_lag.map(Nanos),
-        file: topology.names.place(Some(fact.file)),
+        file: topology.file(fact.server_id, fact.time, fact.line, &fact.file),
         line: fact.line,
     });
 }

@@ -66,6 +66,7 @@ const VIEWS: &[View] = views! {
         silent_holders: Small,
         replicas: Small,
         route_keys: Small,
+        stretches: No,
         breaks: Small,
         coverage: Small,
         json_client_writes: Large,
@@ -160,4 +161,14 @@ const VIEWS: &[View] = views! {
 
 pub(crate) fn find(name: &str) -> Option<&'static View> {
     VIEWS.iter().find(|view| view.name == name)
+}
+
+/// Every word in the views, and so every function that they call.
+pub(crate) fn words() -> impl Iterator<Item = &'static str> {
+    let is_break = |letter: char| !letter.is_ascii_alphanumeric() && letter != '_';
+    let in_variables = ["arrow_cast"];
+    VIEWS
+        .iter()
+        .flat_map(move |view| view.sql.split(is_break))
+        .chain(in_variables)
 }

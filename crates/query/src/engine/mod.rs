@@ -2,6 +2,7 @@
 
 #[cfg_attr(not(feature = "cluster"), path = "no_cluster.rs")]
 mod cluster;
+mod contexts;
 mod lookup;
 mod records;
 mod rows;
@@ -12,11 +13,8 @@ mod template;
 
 use std::sync::Arc;
 
-use datafusion::catalog::{MemoryCatalogProviderList, TableProvider};
-use datafusion::execution::memory_pool::FairSpillPool;
-use datafusion::execution::runtime_env::RuntimeEnvBuilder;
-use datafusion::execution::{SessionState, SessionStateBuilder};
-use datafusion::prelude::{DataFrame, SessionConfig, SessionContext};
+use datafusion::catalog::TableProvider;
+use datafusion::prelude::DataFrame;
 use dslag_store::{Dataset, Snapshot};
 
 pub(crate) use lookup::Lookup;
@@ -33,15 +31,13 @@ pub(crate) type Provider = Arc<dyn TableProvider>;
 /// Kept views spill beyond this even without a limit, since a dataset can be larger than any memory.
 const KEPT_WITHOUT_LIMIT: usize = 4 << 30;
 
-const BATCH_ROWS: usize = 16_384;
-
 /// What all the queries on one snapshot share.
 pub(crate) struct Engine {
     pub dataset: Dataset,
     pub snapshot: Snapshot,
     pub memory_limit: Option<usize>,
     pub cores: usize,
-    state: SessionState,
+    pub contexts: contexts::Contexts,
     cluster: Option<cluster::Cluster>,
     kept: Arc<spool::Budget>,
 }
@@ -52,32 +48,9 @@ impl Engine {
         snapshot: &Snapshot,
         resources: &Resources,
     ) -> Result<Arc<Engine>> {
-        let mut runtime = RuntimeEnvBuilder::new();
-        if let Some(limit) = resources.memory_limit {
-            // A quarter is for kept views, and the rest for what DataFusion does not count.
-            runtime = runtime.with_memory_pool(Arc::new(FairSpillPool::new(limit / 3 * 2)));
-        }
-        let runtime = runtime.build_arc().map_err(Error::during("starting"))?;
+        let contexts = contexts::Contexts::new(resources.memory_limit)?;
+        let runtime = contexts.runtime.clone();
         runtime.register_object_store(dataset.url(), dataset.object_store());
-
-        let batch_size = resources
-            .memory_limit
-            .map_or(BATCH_ROWS, |limit| (limit / 8_192).clamp(256, BATCH_ROWS));
-        let mut config = SessionConfig::new().with_batch_size(batch_size);
-        let options = config.options_mut();
-        options.execution.collect_statistics = false;
-        // The views are written in the shape in which they should run, and planning them again only costs time.
-        options.optimizer.max_passes = 1;
-        // They name a join's small side first, and sharing that is cheaper than shuffling the large one.
-        options.optimizer.hash_join_single_partition_threshold = 64 << 20;
-        if let Some(limit) = resources.memory_limit {
-            options.execution.sort_spill_reservation_bytes = (limit / 100).min(10 << 20);
-        }
-        let state = SessionStateBuilder::new()
-            .with_config(config)
-            .with_runtime_env(runtime.clone())
-            .with_default_features()
-            .build();
         let cluster = match &resources.cluster {
             Some(url) => Some(cluster::Cluster::connect(url, dataset, runtime).await?),
             None => None,
@@ -90,7 +63,7 @@ impl Engine {
             snapshot: snapshot.clone(),
             memory_limit: resources.memory_limit,
             cores: std::thread::available_parallelism().map_or(1, usize::from),
-            state,
+            contexts,
             cluster,
             kept: Arc::new(spool::Budget::new(kept)),
         }))
@@ -102,17 +75,6 @@ impl Engine {
 
     pub fn spool(&self) -> Spool {
         Spool::new(self.kept.clone())
-    }
-
-    /// A context with no tables.
-    pub fn context(&self, adjust: impl FnOnce(SessionConfig) -> SessionConfig) -> SessionContext {
-        let config =
-            adjust(self.state.config().clone()).with_create_default_catalog_and_schema(true);
-        let state = SessionStateBuilder::new_from_existing(self.state.clone())
-            .with_config(config)
-            .with_catalog_list(Arc::new(MemoryCatalogProviderList::new()))
-            .build();
-        SessionContext::new_with_state(state)
     }
 
     /// Starts a query where this engine runs its queries.

@@ -279,10 +279,8 @@ impl Scope {
     }
 
     fn context(&self) -> &SessionContext {
-        self.context.get_or_init(|| {
-            self.engine
-                .context(|config| config.with_target_partitions(self.partitions))
-        })
+        self.context
+            .get_or_init(|| self.engine.contexts.for_views(self.partitions))
     }
 
     fn names(&self) -> MutexGuard<'_, Names> {

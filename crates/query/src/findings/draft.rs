@@ -152,7 +152,7 @@ impl Draft {
                 note,
             } => Some(Evidence {
                 server: topology.server(server),
-                file: topology.names.place(Some(file)),
+                file: topology.file(server, at, line, &file),
                 line,
                 time: time(at),
                 csn: change.map(|change| topology.csn(change)),

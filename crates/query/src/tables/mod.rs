@@ -55,12 +55,7 @@ pub(crate) async fn run(session: &Session, sql: &str) -> Result<Rows> {
     let mistake = |error: DataFusionError| Error::sort(error, Error::Sql);
     let analysis = session.analysis().await?;
     let engine = &analysis.scope.engine;
-    let context = engine.context(|mut config| {
-        let options = config.options_mut();
-        options.optimizer.max_passes = 3;
-        options.execution.collect_statistics = true;
-        config.with_information_schema(true)
-    });
+    let context = engine.contexts.for_user();
     let state = context.state();
     let statement = state
         .sql_to_statement(sql, &state.config().options().sql_parser.dialect)

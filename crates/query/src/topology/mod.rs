@@ -1,5 +1,6 @@
 //! What holds for a whole snapshot: its servers, suffixes and origins, and how changes are numbered.
 
+mod files;
 mod names;
 mod senders;
 
@@ -24,6 +25,7 @@ pub(crate) struct Topology {
     pub replicas: Vec<Replica>,
     /// By `server_id`: what is taken off each server's logged times.
     pub shifts: Vec<i64>,
+    files: files::Files,
 }
 
 #[derive(Deserialize)]
@@ -83,10 +85,13 @@ impl Topology {
             suffixes,
             replicas: Vec::new(),
             shifts,
+            files: files::Files::default(),
         };
         topology.bind_lookups(options)?;
         topology.skip_what_is_absent()?;
-        topology.number_changes().await?;
+        let scope = topology.scope.clone();
+        (topology.files, ()) =
+            futures::try_join!(files::Files::read(&scope), topology.number_changes())?;
         Ok(topology)
     }
 
@@ -200,6 +205,16 @@ impl Topology {
 
     pub fn servers(&self) -> usize {
         self.names.servers.len()
+    }
+
+    /// How to show the file of a line that was read from `read_as`.
+    pub fn file(&self, server: usize, time: i64, line: u64, read_as: &str) -> Option<String> {
+        self.names.place(Some(
+            self.files
+                .find(server, time, line)
+                .unwrap_or(read_as)
+                .to_owned(),
+        ))
     }
 
     pub fn largest_shift(&self) -> i64 {

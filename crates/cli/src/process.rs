@@ -32,6 +32,8 @@ where
     let scratch = scratch_directory();
     let runtime = tokio::runtime::Builder::new_multi_thread()
         .thread_stack_size(STACK_BYTES)
+        // Every file read takes one of these, and the allocator sets megabytes aside for each.
+        .max_blocking_threads(2 + std::thread::available_parallelism().map_or(1, usize::from))
         .enable_all()
         .build()
         .context("cannot start threads")?;

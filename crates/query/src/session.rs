@@ -14,8 +14,7 @@ use crate::details::{self, Details};
 use crate::engine::{Engine, Lookup};
 use crate::findings::Diagnosis;
 use crate::model::{
-    ArrivalRow, Change, Charts, Csn, Finding, Health, HopRow, Nanos, Notable, Summary, Time, nanos,
-    time,
+    Change, Charts, Csn, Finding, Health, Nanos, Notable, Row, Summary, Time, nanos, time,
 };
 use crate::samples::Samples;
 use crate::summary::{self, Totals};
@@ -220,20 +219,9 @@ impl Session {
         Ok(self.with_gaps(numbers).await?.into_values().collect())
     }
 
-    /// Every chosen arrival, in order of CSN and server.
-    pub async fn each_arrival(
-        &self,
-        take: impl FnMut(ArrivalRow<'_>) -> io::Result<()> + Send,
-    ) -> Result<()> {
-        streams::each_arrival(self.analysis().await?, take).await
-    }
-
-    /// Every hop, in order of CSN and time.
-    pub async fn each_hop(
-        &self,
-        take: impl FnMut(HopRow<'_>) -> io::Result<()> + Send,
-    ) -> Result<()> {
-        streams::each_hop(self.analysis().await?, take).await
+    /// Every chosen arrival and then every hop, each in order of CSN and server.
+    pub async fn each_row(&self, take: impl FnMut(Row<'_>) -> io::Result<()> + Send) -> Result<()> {
+        streams::each_row(self.analysis().await?, take).await
     }
 
     /// The changes of a CSN or [`Change::id`], or all those to one entry, whatever the filters choose.

@@ -5,7 +5,7 @@
 use std::io::{self, Write};
 
 use chrono::{FixedOffset, Timelike};
-use dslag_query::model::{ArrivalRow, HopRow, Nanos, Time};
+use dslag_query::model::{ArrivalRow, HopRow, Nanos, Row, Time};
 
 use crate::clock::{Decimal, to_the_second};
 
@@ -56,7 +56,15 @@ impl<W: Write> CsvWriter<W> {
         }
     }
 
-    pub(crate) fn arrival(&mut self, row: &ArrivalRow) -> io::Result<()> {
+    pub(crate) fn row(&mut self, row: &Row) -> io::Result<()> {
+        match row {
+            Row::Arrival(arrival) => self.arrival(arrival),
+            Row::BeginHops => self.buffer.write_all(HOPS_HEADER.as_bytes()),
+            Row::Hop(hop) => self.hop(hop),
+        }
+    }
+
+    fn arrival(&mut self, row: &ArrivalRow) -> io::Result<()> {
         self.time(row.time);
         self.text(row.server);
         self.plain(&row.csn.digits());
@@ -68,11 +76,7 @@ impl<W: Write> CsvWriter<W> {
         self.end_row()
     }
 
-    pub(crate) fn begin_hops(&mut self) {
-        self.buffer.extend_from_slice(HOPS_HEADER.as_bytes());
-    }
-
-    pub(crate) fn hop(&mut self, row: &HopRow) -> io::Result<()> {
+    fn hop(&mut self, row: &HopRow) -> io::Result<()> {
         self.plain(&row.csn.digits());
         self.text(row.from_server);
         self.text(row.to_server);

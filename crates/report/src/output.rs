@@ -148,18 +148,10 @@ async fn write_csv(session: &Session, file: &StagedFile) -> Result<(), Error> {
     let mut csv = CsvWriter::new(file.file(), session.options().utc_offset);
     // The session would report a full disk as its own failure, without the file's name.
     let mut failure = None;
-    let mut noted = |written: io::Result<()>| {
-        written.map_err(|cause| {
-            let kind = cause.kind();
-            failure = Some(cause);
-            io::Error::from(kind)
-        })
-    };
-    let streamed = async {
-        session.each_arrival(|row| noted(csv.arrival(&row))).await?;
-        csv.begin_hops();
-        session.each_hop(|row| noted(csv.hop(&row))).await
-    };
+    let streamed = session.each_row(|row| {
+        csv.row(&row)
+            .map_err(|cause| failure.insert(cause).kind().into())
+    });
     match (streamed.await, failure) {
         (_, Some(cause)) => Err(cause),
         (Err(error), None) => return Err(error.into()),

@@ -1,2 +1,5 @@
--- The chosen arrivals in the order of the CSV.
-SELECT change, server_id, time, lag, duration, etime, dn FROM arrival_facts WHERE chosen ORDER BY change, server_id
+-- The chosen arrivals in the order of the CSV: by change and server, as one number sorts fastest.
+SELECT change, server_id, time, lag, duration, etime, dn
+FROM arrival_facts
+WHERE chosen
+ORDER BY change * ${servers} + server_id

@@ -32,7 +32,7 @@ impl Budget {
     }
 }
 
-/// Takes rows in no particular order. It must outlive its table, whose memory it accounts for.
+/// It must outlive its table, whose memory it accounts for.
 #[derive(Debug)]
 pub(crate) struct Spool {
     budget: Arc<Budget>,
@@ -97,6 +97,13 @@ impl Spool {
             offset,
             length: bytes.len(),
         })
+    }
+
+    /// Gives the rows back in the order in which they came.
+    pub fn drain(&mut self) -> impl Iterator<Item = Result<RecordBatch>> {
+        self.pieces
+            .drain(..)
+            .map(|piece| piece.read().map_err(Error::during("reading a kept view")))
     }
 
     /// Hands the rows over to a table of at most so many partitions.

@@ -56,6 +56,15 @@ pub enum GapStatus {
     Unknown,
 }
 
+/// What a stream of all the arrivals and hops gives, in this order.
+#[derive(Clone, Copy, Debug)]
+pub enum Row<'a> {
+    Arrival(ArrivalRow<'a>),
+    /// Comes once, even if no hop follows.
+    BeginHops,
+    Hop(HopRow<'a>),
+}
+
 /// An arrival, borrowed from a stream of all of them.
 #[derive(Clone, Copy, Debug)]
 pub struct ArrivalRow<'a> {

@@ -6,7 +6,7 @@ mod finding;
 mod summary;
 mod units;
 
-pub use change::{Arrival, ArrivalRow, Change, Gap, GapStatus, HopRow};
+pub use change::{Arrival, ArrivalRow, Change, Gap, GapStatus, HopRow, Row};
 pub use charts::{Band, Charts, LinkBands, PairSeries, Point, ServerSeries};
 pub use finding::{Evidence, Finding, FindingKind, Severity};
 pub use summary::{Clock, Health, Link, Notable, Server, Statistics, Summary};

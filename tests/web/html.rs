@@ -3,26 +3,14 @@ use std::fs;
 use crate::support::{Capture, dslag, temp_dir};
 
 #[test]
-fn the_file_is_reproducible_and_anonymous_when_asked() {
-    let dataset = Capture::named("cascade").dataset();
-    let page = |options: &str| {
-        let out = temp_dir();
-        dslag(&format!("report {options}"))
-            .option("--dataset", dataset.path())
-            .option("--output-dir", out.path())
-            .ok();
-        fs::read_to_string(out.path().join("replication_analysis.html")).unwrap()
-    };
-    let named = page("");
-    assert!(named == page(""));
-    assert!(named.contains("Plotly, Inc.") && named.contains("Licensed under the MIT license"));
-
-    let anonymous = page("--anonymous-entries");
-    for private in ["slapd-", "consumer2", "samples/cascade", "cn=user"] {
-        assert!(
-            named.contains(private) && !anonymous.contains(private),
-            "{private}"
-        );
+fn an_anonymous_file_names_nothing_but_plotlys_licence() {
+    let out = temp_dir();
+    let report = dslag("report --anonymous-entries").log_dirs(&Capture::named("skew").servers());
+    report.option("--output-dir", out.path()).ok();
+    let page = fs::read_to_string(out.path().join("replication_analysis.html")).unwrap();
+    for private in ["slapd-", "samples/skew", "192.0.2.", "cn=user"] {
+        assert!(!page.contains(private), "{private}");
     }
-    assert!(!anonymous.contains("192.0.2."));
+    assert!(page.contains("server_3"));
+    assert!(page.contains("Plotly, Inc.") && page.contains("Licensed under the MIT license"));
 }

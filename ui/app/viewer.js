@@ -65,7 +65,7 @@ function viewer(api, name, report, analysis, filePages) {
   const { answer, charts, details, zone } = reportViews(report, { live, revealCharts: () => tabs.select("Charts") });
   /** @type {Page[]} */
   const pages = [["Summary", () => [...answer, ...details]]];
-  if (charts) pages.push(["Charts", () => charts]);
+  if (charts) pages.push(["Charts", () => charts.element]);
   if (analysis != null)
     pages.push(["Find", () => findBox(api, analysis, zone)], ["SQL", () => sqlConsole(api, analysis)]);
   const tabs = new Tabs([...pages, ...filePages]);

@@ -22,7 +22,7 @@ export function duration(seconds) {
   const size = Math.abs(seconds);
   /** @type {(value: number, digits: number, unit: string) => string} */
   const spell = (value, digits, unit) => `${seconds < 0 ? "−" : ""}${value.toFixed(digits)} ${unit}`;
-  if (size === 0) return "0 s";
+  if (size < 0.00005) return "0 s";
   if (size < 0.00995) return spell(size * 1e3, 1, "ms");
   if (size < 0.9995) return spell(size * 1e3, 0, "ms");
   if (size < 9.95) return spell(size, 1, "s");

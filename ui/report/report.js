@@ -60,7 +60,7 @@ export function reportViews(report, { live = null, revealCharts = () => {} } = {
           onCharts((charts, link) => charts.showLink(link)),
         ),
     ],
-    charts: charts?.element,
+    charts,
     details: [
       slowestChanges(report.slowest, zone, open),
       missingChanges(report.missing, zone, open),

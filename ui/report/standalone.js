@@ -9,4 +9,9 @@ const data = document.getElementById("report-data");
 const { answer, charts, details } = reportViews(unpackReport(JSON.parse(data?.textContent ?? "")));
 data?.remove();
 document.getElementById("loading")?.remove();
-document.body.prepend(masthead("Replication report"), h("main", { class: "stack" }, answer, charts, details));
+document.body.prepend(masthead("Replication report"), h("main", { class: "stack" }, answer, charts?.element, details));
+
+/** The page calls this once plotly.js has started, so that it is whole when it has loaded. */
+export function draw() {
+  charts?.fit();
+}

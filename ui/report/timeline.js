@@ -76,8 +76,13 @@ export class Charts {
       frame,
       this.status,
     );
-    // This also makes the first drawing, once the charts have a width: after the verdict has been painted.
-    new ResizeObserver(() => setTimeout(() => this.plot.clientWidth !== this.width && this.draw())).observe(this.plot);
+    // This also makes the first drawing, where the charts begin in a hidden tab.
+    new ResizeObserver(() => setTimeout(() => this.fit())).observe(this.plot);
+  }
+
+  /** Draws, unless the charts are already drawn at this width. */
+  fit() {
+    if (this.plot.clientWidth !== this.width) this.draw();
   }
 
   toolbar() {
@@ -217,7 +222,7 @@ export class Charts {
 
   async draw() {
     const first = this.width === 0;
-    if (this.plot.clientWidth === 0) return;
+    if (this.plot.clientWidth === 0 || !("Plotly" in window)) return;
     this.width = this.plot.clientWidth;
     this.tip.hidden = true;
     const { data, layout, targets, unplottable } = figure(this, this);

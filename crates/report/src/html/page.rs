@@ -5,16 +5,19 @@ use std::io::{self, Write};
 use super::View;
 use super::assets::{ASSETS, Asset, PLOTLY_PATH};
 
-// The policy allows no request of any kind, whatever a script or the data might ask for.
+// The policy is there to forbid requests. Every script is inline, so it cannot restrict those.
 const HEAD: &str = r#"<!doctype html>
 <html lang="en">
 <head>
 <meta charset="utf-8">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; script-src 'unsafe-inline' data:; style-src 'unsafe-inline'; img-src data:">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; script-src 'unsafe-inline' 'unsafe-eval' data:; style-src 'unsafe-inline'; img-src data:">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <title>Replication report</title>
 <link rel="icon" href="data:,">
 "#;
+
+const SHOW: &str = r#"import "report/standalone.js";"#;
+const DRAW: &str = r#"import { draw } from "report/standalone.js"; draw();"#;
 
 const DATA_START: &str = r#"<script id="report-data" type="application/json">"#;
 const DATA_END: &str = "</script>";
@@ -47,13 +50,12 @@ pub(super) fn write(view: &View, mut out: impl Write) -> io::Result<()> {
     data.flush()?;
     drop(data);
     writeln!(out, "{DATA_END}")?;
-    for plotly in ASSETS.iter().filter(|asset| asset.path == PLOTLY_PATH) {
-        writeln!(out, "<script>{}</script>", plotly.text)?;
+    // plotly.js takes a second to start, so the verdict comes before it and the charts after.
+    let plotly = ASSETS.iter().filter(|asset| asset.path == PLOTLY_PATH);
+    let scripts = [SHOW].into_iter().chain(plotly.map(|asset| asset.text));
+    for script in scripts.chain([DRAW]) {
+        writeln!(out, "<script type=\"module\">{script}</script>")?;
     }
-    writeln!(
-        out,
-        "<script type=\"module\">import \"report/standalone.js\";</script>"
-    )?;
     writeln!(out, "</body>\n</html>")
 }
 

@@ -3,6 +3,7 @@
 //! Each `server` is read by one thread, which idle ones join through the `pump`. For each of its
 //! files, the `plan` compares the records with the `piece`s already read; the `reader` takes the
 //! new ones through the pairer to the `recorder`; and the `state` keeps the place for next time.
+//! Where older logs come after newer ones, the `seam` between them is mended.
 
 mod overlap;
 mod piece;
@@ -10,6 +11,7 @@ mod plan;
 mod pump;
 mod reader;
 mod recorder;
+mod seam;
 mod server;
 mod source;
 mod state;

@@ -47,6 +47,15 @@ impl Table {
         }
     }
 
+    /// What dates a row of one of the large tables.
+    pub(crate) fn time_column(self) -> &'static str {
+        if self == Table::Sessions {
+            "started"
+        } else {
+            "time"
+        }
+    }
+
     pub fn schema(self) -> SchemaRef {
         Arc::new(Schema::new(match self {
             Table::Operations => operations(),
@@ -109,7 +118,7 @@ fn writes() -> Vec<Field> {
 
 fn routes() -> Vec<Field> {
     vec![
-        // A hash of the columns from `server` to `keep_alive`.
+        // Stands for the columns from `server` to `keep_alive`. Two routes may agree in them.
         integer("route"),
         text("server"),
         // The normal DN less its first RDN; whole if that RDN is the only one or is a

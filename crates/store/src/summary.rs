@@ -38,6 +38,9 @@ pub(crate) struct Route {
     pub failed: bool,
     pub json: bool,
     pub keep_alive: bool,
+    /// The connection, where it opened before the log began. It is not stored in the table.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub inherited: Option<u64>,
     pub totals: Totals,
 }
 
@@ -68,6 +71,10 @@ impl Totals {
         times: (i64::MAX, i64::MIN),
         ticks: None,
     };
+
+    pub fn first_time(&self) -> i64 {
+        self.times.0
+    }
 
     #[inline]
     pub fn count(&mut self, time: i64, tick: Option<i64>) {
@@ -110,6 +117,16 @@ impl Span {
 }
 
 impl Summary {
+    /// Counts one write less, and returns its route.
+    pub fn remove_write(&mut self, id: i64) -> Option<Route> {
+        let route = self.routes.get_mut(&id)?;
+        route.totals.writes -= 1;
+        match route.totals.writes {
+            0 => self.routes.remove(&id),
+            _ => Some(route.clone()),
+        }
+    }
+
     /// The files of the three tables. Where one of `existing` has the same content, it is kept.
     pub fn write(&self, run: &Run, server: &str, existing: &[&DataFile]) -> Result<Vec<DataFile>> {
         let mut routes: Vec<_> = self.routes.iter().collect();

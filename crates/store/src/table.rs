@@ -13,6 +13,6 @@ mod rows;
 mod tests;
 mod writer;
 
-pub(crate) use read::{batches, copy_rows, integers};
+pub(crate) use read::{Cells, batches, copy_rows, integers, rewrite};
 pub(crate) use rows::{GROUP_ROWS, Rows};
 pub(crate) use writer::{FILE_BYTES, FILE_ROWS, TableWriter};

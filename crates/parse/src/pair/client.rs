@@ -111,6 +111,25 @@ impl Client {
         }
     }
 
+    /// Takes what is unknown here from an older log.
+    pub fn inherit(&mut self, older: &Client) {
+        let bind_dn = if self.bind_op == 0 {
+            &mut self.bind_dn
+        } else {
+            &mut self.earlier_bind_dn
+        };
+        for (ours, known) in [
+            (&mut self.peer, &older.peer),
+            (&mut self.sid, &older.sid),
+            (bind_dn, &older.bind_dn),
+        ] {
+            if ours.is_empty() {
+                ours.clone_from(known);
+            }
+        }
+        self.rehash();
+    }
+
     fn rehash(&mut self) {
         let parts = [&self.peer, &self.sid, &self.bind_dn];
         self.hash = match parts.iter().all(|part| part.is_empty()) {

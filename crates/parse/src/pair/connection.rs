@@ -24,7 +24,7 @@ pub(super) struct Connection {
     pub opened: bool,
     closed: bool,
     /// Whether it carries replication; `None` while that may have been logged before the log began.
-    replicates: Option<bool>,
+    pub replicates: Option<bool>,
     pub client: Client,
     /// In order of operation. Old versions number all internal ones alike, and those nest.
     pending: VecDeque<Box<Pending>>,
@@ -54,6 +54,11 @@ impl Connection {
         self.opened = true;
         self.replicates.get_or_insert(false);
         self.client.set_peer(peer.unwrap_or_default());
+    }
+
+    pub fn inherit(&mut self, older: &Connection) {
+        (self.opened, self.replicates) = (older.opened, self.replicates.or(older.replicates));
+        self.client.inherit(&older.client);
     }
 
     /// False if it was closed already.
@@ -239,6 +244,9 @@ impl Connection {
                     self.client.sender()
                 },
                 internal,
+                inherited: self
+                    .number
+                    .filter(|_| !self.opened && replicated != Some(false)),
                 json: csn_offered || event.json && csn.is_none(),
             });
             if replicated != Some(false) {
@@ -260,7 +268,7 @@ impl Connection {
     }
 
     #[inline(always)]
-    fn take_request(&mut self, op: OpId, answered: Option<Kind>) -> Option<Box<Pending>> {
+    pub fn take_request(&mut self, op: OpId, answered: Option<Kind>) -> Option<Box<Pending>> {
         let at = self.after(op).checked_sub(1)?;
         let found = &self.pending[at];
         // A hole in the log can hide a restart, and with it that the numbers are another request's.

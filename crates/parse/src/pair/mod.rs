@@ -17,7 +17,7 @@ use std::sync::Arc;
 use foldhash::HashMap;
 use serde::{Deserialize, Serialize};
 
-use crate::event::{Body, Event};
+use crate::event::{Body, Event, OpId};
 use crate::{Batch, Text};
 use client::address;
 use connection::Connection;
@@ -73,6 +73,36 @@ impl Pairer {
         connections
             .iter()
             .for_each(|(_, connection)| connection.show_unfinished(sink));
+    }
+
+    /// Who is behind a connection, and whether it carries replication.
+    pub fn client(&self, conn: u64) -> Option<(Sender<'_>, Option<bool>)> {
+        self.connections
+            .get(&conn)
+            .map(|connection| (connection.client.sender(), connection.replicates))
+    }
+
+    /// Learns about the connections that opened before this log from the end of the log before it.
+    pub fn inherit(&mut self, older: &Pairer) {
+        for (number, connection) in self
+            .connections
+            .iter_mut()
+            .filter(|(_, connection)| !connection.opened)
+        {
+            if let Some(known) = older.connections.get(number) {
+                connection.inherit(known);
+            }
+        }
+    }
+
+    /// Drops a pending request whose result was found in a later log.
+    pub fn forget_request(&mut self, conn: u64, op: i64) {
+        let connection = self.connections.get_mut(&conn);
+        if let Some(request) =
+            connection.and_then(|connection| connection.take_request(OpId::external(op), None))
+        {
+            self.requests.release(request);
+        }
     }
 
     #[inline(always)]

@@ -89,6 +89,8 @@ pub struct Write<'a> {
     pub replicated: Option<bool>,
     /// Empty if `replicated` is false.
     pub sender: Sender<'a>,
+    /// The connection, if it opened before the log began, so that an older log could tell the sender.
+    pub inherited: Option<u64>,
     pub internal: bool,
     /// From a JSON log, which tells the CSN offered and not the one applied.
     pub json: bool,

@@ -16,6 +16,12 @@ const TABLES: [Table; 3] = [Table::Operations, Table::Writes, Table::Sessions];
 const OPERATIONS: usize = 0;
 const WRITES: usize = 1;
 const SESSIONS: usize = 2;
+const MANY_ROUTES: usize = 2000;
+
+#[inline]
+pub(super) fn is_keep_alive(normal_dn: &str) -> bool {
+    normal_dn.starts_with("cn=repl keep alive ")
+}
 
 /// The writers of one server's large tables, shared by the threads that encode its rows.
 pub(super) struct Writers<'a>([TableWriter<'a>; 3]);
@@ -169,7 +175,7 @@ impl Sink for Recorder<'_> {
         let respelled = write.dn.and_then(|dn| self.normalizer.respell(dn));
         let normal = respelled.or(write.dn).filter(|_| !write.dn_cut);
         let branch = normal.map(dn::branch);
-        let keep_alive = normal.is_some_and(|normal| normal.starts_with("cn=repl keep alive "));
+        let keep_alive = normal.is_some_and(is_keep_alive);
         let (failed, tick) = (write.err != 0, write.csn.map(Csn::tick));
 
         // Stored rows carry this hash, so it must never change.
@@ -186,6 +192,12 @@ impl Sink for Recorder<'_> {
         let ids = write.csn.map_or(0, |csn| {
             u64::from(csn.replica_id) << 16 | u64::from(csn.subsequence)
         });
+        // A route of its own lets an older log name the sender later. A filtered log, in which no
+        // connection opens, must not swell the table.
+        let inherited = write
+            .inherited
+            .filter(|_| self.summary.routes.len() < MANY_ROUTES);
+        let ids = ids | inherited.map_or(0, |conn| conn.wrapping_add(1) << 32);
         let packed = flags
             .into_iter()
             .fold(ids, |packed, flag| packed << 1 | u64::from(flag));
@@ -205,6 +217,7 @@ impl Sink for Recorder<'_> {
             failed,
             json: write.json,
             keep_alive,
+            inherited,
             totals: Totals::NONE,
         });
         route.totals.count(write.time, tick);

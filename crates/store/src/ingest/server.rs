@@ -4,6 +4,7 @@ use dslag_parse::input::{Identity, ServerLogs};
 
 use super::reader::{self, Notes, Reader};
 use super::recorder::{Recorder, Writers};
+use super::seam;
 use super::source::Source;
 use super::state::State;
 use super::watch::Watch;
@@ -96,12 +97,24 @@ impl Job<'_> {
             .iter()
             .filter(|file| file.server == name)
             .collect();
+        let lasting = |file: &DataFile| !file.provisional && !summary::TABLES.contains(&file.table);
+        let mended = known > 0 && pass.notes.backfilled && !rebuilt;
+        if mended {
+            pass.files.splice(
+                ..0,
+                existing
+                    .iter()
+                    .copied()
+                    .filter(|file| lasting(file))
+                    .cloned(),
+            );
+            seam::mend(self.run, &mut pass.state, &mut pass.files)?;
+        }
+        let rebuilt = rebuilt || mended;
         pass.files.extend(self.unfinished(name, &pass.state)?);
         pass.files
             .extend(pass.state.summary.write(self.run, name, &existing)?);
-        let replaced = existing
-            .iter()
-            .filter(|file| rebuilt || file.provisional || summary::TABLES.contains(&file.table));
+        let replaced = existing.iter().filter(|file| rebuilt || !lasting(file));
         let after = Server {
             unreadable: unreadable.into_iter().flatten().reduce(Unreadable::and),
             state: self

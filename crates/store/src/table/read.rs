@@ -1,12 +1,15 @@
 //! Reading stored files back, for upkeep.
 
+use std::borrow::Cow;
+
 use arrow::array::{Array, AsArray, Int64Array, RecordBatch, StringArray};
 use arrow::compute::cast;
-use arrow::datatypes::{DataType, Int64Type};
+use arrow::datatypes::{DataType, Int64Type, Schema};
 use parquet::arrow::ProjectionMask;
 use parquet::arrow::arrow_reader::ParquetRecordBatchReaderBuilder;
 
 use super::{Rows, TableWriter};
+use crate::run::Run;
 use crate::{DataFile, Dataset, Error, Result};
 
 /// The file's rows, after checking its checksums: the columns named, or all if none is.
@@ -42,37 +45,123 @@ enum Values<'a> {
     Numbers(Int64Array),
 }
 
-/// Adds the rows of `batch` that `keep` accepts to `rows`, writing those whenever they are full.
+/// One row, open to changes.
+pub(crate) struct Cells<'a> {
+    schema: &'a Schema,
+    cells: Vec<Cell<'a>>,
+}
+
+enum Cell<'a> {
+    Text(Option<Cow<'a, str>>),
+    Number(Option<i64>),
+}
+
+impl<'a> Cells<'a> {
+    pub fn number(&self, name: &str) -> Option<i64> {
+        match self.cells[self.schema.column_with_name(name)?.0] {
+            Cell::Number(number) => number,
+            Cell::Text(_) => None,
+        }
+    }
+
+    pub fn text(&self, name: &str) -> Option<&str> {
+        match &self.cells[self.schema.column_with_name(name)?.0] {
+            Cell::Text(text) => text.as_deref(),
+            Cell::Number(_) => None,
+        }
+    }
+
+    pub fn set_number(&mut self, name: &str, number: i64) -> &mut Self {
+        self.set(name, Cell::Number(Some(number)))
+    }
+
+    pub fn set_text(&mut self, name: &str, text: &str) -> &mut Self {
+        self.set(name, Cell::Text(Some(text.to_owned().into())))
+    }
+
+    /// Sets a column that is NULL.
+    pub fn fill(&mut self, name: &str, text: Option<&str>) -> &mut Self {
+        match (self.text(name), text) {
+            (None, Some(text)) => self.set_text(name, text),
+            _ => self,
+        }
+    }
+
+    fn set(&mut self, name: &str, cell: Cell<'a>) -> &mut Self {
+        if let Some((at, _)) = self.schema.column_with_name(name) {
+            self.cells[at] = cell;
+        }
+        self
+    }
+}
+
+/// The files that hold the rows of `file` as `edit` leaves them, less those that it refuses.
+pub(crate) fn rewrite(
+    run: &Run,
+    file: &DataFile,
+    edit: impl FnMut(&mut Cells) -> bool,
+) -> Result<Vec<DataFile>> {
+    let writer = TableWriter::new(run, file.table, &file.server)?;
+    let mut rows = writer.rows();
+    copy_rows(run.dataset(), file, edit, &mut rows, &writer)?;
+    Ok(writer
+        .finish(rows)?
+        .into_iter()
+        .map(|new| DataFile {
+            provisional: file.provisional,
+            ..new
+        })
+        .collect())
+}
+
+/// As [`rewrite`], but adds to `rows`, writing those whenever they are full.
 pub(crate) fn copy_rows(
-    batch: &RecordBatch,
-    keep: impl Fn(usize) -> bool,
+    dataset: &Dataset,
+    file: &DataFile,
+    mut edit: impl FnMut(&mut Cells) -> bool,
     rows: &mut Rows,
     writer: &TableWriter,
 ) -> Result<()> {
     let schema = rows.table().schema();
-    let mut columns = Vec::new();
-    for field in schema.fields() {
-        columns.push(
-            match batch
-                .column_by_name(field.name())
-                .and_then(|column| column.as_string_opt::<i32>())
-            {
-                Some(texts) => Values::Texts(texts),
-                None => Values::Numbers(integers(batch, field.name())?),
-            },
-        );
-    }
-    for at in (0..batch.num_rows()).filter(|&at| keep(at)) {
-        let mut row = rows.row();
-        for column in &columns {
-            match column {
-                Values::Texts(texts) => row.text(texts.is_valid(at).then(|| texts.value(at))),
-                Values::Numbers(numbers) => {
-                    row.number(numbers.is_valid(at).then(|| numbers.value(at)))
-                }
-            };
+    for batch in batches(dataset, file, &[])? {
+        let (batch, mut columns) = (batch?, Vec::new());
+        for field in schema.fields() {
+            columns.push(
+                match batch
+                    .column_by_name(field.name())
+                    .and_then(|column| column.as_string_opt())
+                {
+                    Some(texts) => Values::Texts(texts),
+                    None => Values::Numbers(integers(&batch, field.name())?),
+                },
+            );
         }
-        writer.write_if_full(rows)?;
+        let mut row = Cells {
+            schema: &schema,
+            cells: Vec::new(),
+        };
+        for at in 0..batch.num_rows() {
+            row.cells.clear();
+            row.cells.extend(columns.iter().map(|column| match column {
+                Values::Texts(texts) => {
+                    Cell::Text(texts.is_valid(at).then(|| texts.value(at).into()))
+                }
+                Values::Numbers(numbers) => {
+                    Cell::Number(numbers.is_valid(at).then(|| numbers.value(at)))
+                }
+            }));
+            if !edit(&mut row) {
+                continue;
+            }
+            let mut copy = rows.row();
+            for cell in &row.cells {
+                match cell {
+                    Cell::Text(text) => copy.text(text.as_deref()),
+                    Cell::Number(number) => copy.number(*number),
+                };
+            }
+            writer.write_if_full(rows)?;
+        }
     }
     Ok(())
 }

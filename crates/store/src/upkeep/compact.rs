@@ -83,9 +83,7 @@ fn merge_small_files(
         let writer = TableWriter::new(run, group[0].table, &group[0].server)?;
         let mut rows = writer.rows();
         for file in group {
-            for batch in table::batches(run.dataset(), file, &[])? {
-                table::copy_rows(&batch?, |_| true, &mut rows, &writer)?;
-            }
+            table::copy_rows(run.dataset(), file, |_| true, &mut rows, &writer)?;
             replacement.removed.insert(file.path.clone());
             done += file.size;
             progress(Progress {

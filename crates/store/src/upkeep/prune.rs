@@ -7,7 +7,7 @@ use super::{ATTEMPTS, Replacement};
 use crate::ingest::State;
 use crate::run::{Commit, Run};
 use crate::summary::{self, Summary, Totals};
-use crate::table::{self, TableWriter};
+use crate::table::{self, Cells};
 use crate::{DataFile, Dataset, Error, Progress, Result, Server, Snapshot, Table};
 
 /// What a prune deletes.
@@ -88,14 +88,6 @@ fn is_touched(file: &DataFile, before: i64) -> bool {
     file.first_time < before && file.table != Table::Addresses
 }
 
-fn time_column(table: Table) -> &'static str {
-    if table == Table::Sessions {
-        "started"
-    } else {
-        "time"
-    }
-}
-
 fn preview(dataset: &Dataset, snapshot: &Snapshot, before: i64) -> Result<Pruned> {
     let everything = snapshot.files.iter().all(|file| file.last_time < before);
     let mut pruned = Pruned {
@@ -116,7 +108,7 @@ fn preview(dataset: &Dataset, snapshot: &Snapshot, before: i64) -> Result<Pruned
             *rows += file.rows;
             continue;
         }
-        let column = time_column(file.table);
+        let column = file.table.time_column();
         for batch in table::batches(dataset, file, &[column])? {
             *rows += table::integers(&batch?, column)?
                 .values()
@@ -182,27 +174,10 @@ impl Pruner<'_> {
         } else if let Some(remainder) = self.remainders.get(&file.path) {
             return Ok(remainder.clone());
         }
-        let writer = TableWriter::new(self.run, file.table, &file.server)?;
-        let mut rows = writer.rows();
-        for batch in table::batches(self.run.dataset(), file, &[])? {
-            let batch = batch?;
-            let times = table::integers(&batch, time_column(file.table))?;
-            table::copy_rows(
-                &batch,
-                |row| times.value(row) >= self.before,
-                &mut rows,
-                &writer,
-            )?;
-        }
-        let remainder = writer.finish(rows)?.into_iter().map(|new| DataFile {
-            provisional: file.provisional,
-            ..new
-        });
-        Ok(self
-            .remainders
-            .entry(file.path.clone())
-            .or_insert(remainder.collect())
-            .clone())
+        let is_kept = |row: &mut Cells| row.number(file.table.time_column()) >= Some(self.before);
+        let remainder = table::rewrite(self.run, file, is_kept)?;
+        self.remainders.insert(file.path.clone(), remainder.clone());
+        Ok(remainder)
     }
 
     /// Makes the routes' totals those of the writes in `files`.

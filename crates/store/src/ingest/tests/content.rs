@@ -179,6 +179,78 @@ fn older_logs_alone_add_each_write_once() {
     );
 }
 
+/// Each write with the columns of its route, whose number may differ.
+fn routed_writes(tables: &Tables) -> crate::testing::Cells {
+    let route = |write: &Vec<Option<String>>| {
+        tables[&Table::Routes]
+            .iter()
+            .find(|route| route[0] == write[1])
+            .unwrap()
+    };
+    let mut writes: Vec<_> = tables[&Table::Writes]
+        .iter()
+        .map(|write| [&route(write)[1..13], &write[2..]].concat())
+        .collect();
+    writes.sort();
+    writes
+}
+
+#[test]
+fn older_logs_alone_tell_the_newer_rows_their_requests_and_clients() {
+    // A supplier with clients' writes, and a consumer that restarts.
+    for (seed, server) in ["skew/slapd-east", "cascade/slapd-consumer1"]
+        .into_iter()
+        .enumerate()
+    {
+        let (log, site, mut dice) = (
+            sample(server),
+            Site::new(),
+            fastrand::Rng::with_seed(seed as u64),
+        );
+        let mut after_request = |from: usize| {
+            let at = from + dice.usize(..50_000);
+            line_end(
+                &log,
+                at + log[at..]
+                    .windows(9)
+                    .position(|text| text == b" MOD dn=\"")
+                    .unwrap(),
+            )
+        };
+        let cuts = [
+            0,
+            after_request(50_000),
+            after_request(150_000),
+            line_end(&log, 300_000),
+            log.len(),
+        ];
+        for part in [2, 1, 0, 3] {
+            site.put("access", &log[cuts[part]..cuts[part + 1]]);
+            site.ingest();
+        }
+        let (actual, expected) = (site.tables(PLACES), tables_of(&log));
+        let compared = |tables: &Tables| {
+            Tables::from([
+                (Table::Operations, tables[&Table::Operations].clone()),
+                (Table::Writes, routed_writes(tables)),
+            ])
+        };
+        assert_same(&compared(&actual), &compared(&expected), server);
+        let senders = |tables: &Tables| {
+            tables[&Table::Sessions]
+                .iter()
+                .map(|session| session[..6].to_vec())
+                .collect::<Vec<_>>()
+        };
+        assert!(senders(&actual) == senders(&expected));
+        let counted: usize = actual[&Table::Routes]
+            .iter()
+            .map(|route| route[13].as_ref().unwrap().parse::<usize>().unwrap())
+            .sum();
+        assert_eq!(counted, actual[&Table::Writes].len());
+    }
+}
+
 #[test]
 fn a_concatenation_beside_its_parts_adds_nothing() {
     let (log, site) = (sample("skew/slapd-edge"), Site::new());

@@ -9,7 +9,7 @@ Usage: packaging/build.sh [--binary FILE] [--output-dir DIR]
   --binary FILE      Pack this release binary instead of building one
   --output-dir DIR   Where the packages go (target/packages)
 
-Needs python3, strip, dpkg-shlibdeps and: cargo install --locked cargo-deb cargo-generate-rpm
+Needs python3, strip, xz, dpkg-shlibdeps and: cargo install --locked cargo-deb cargo-generate-rpm
 EOF
 }
 
@@ -72,6 +72,6 @@ cd "$stage"
 sed "s/^version = .*/version = \"$version\"/" "$root/packaging/package.toml" >Cargo.toml
 touch lib.rs
 export CARGO_TARGET_DIR=$stage/target
-cargo deb --quiet --no-build --no-strip --output "$output/" >/dev/null
-cargo generate-rpm --output "$output/"
+cargo deb --quiet --no-build --no-strip --compress-system --fast --output "$output/" >/dev/null
+cargo generate-rpm --payload-compress gzip --output "$output/"
 ls "$output"/dslag[-_]"$version"*

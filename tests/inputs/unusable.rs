@@ -38,6 +38,10 @@ fn other_logs_are_told_by_their_content() {
             "Dear support,\nreplication is slow.\n".into(),
             "not an access log",
         ),
+        (
+            format!("{stamp} conn=1 op=1 UNBIND\r").repeat(2),
+            "end in CR alone",
+        ),
         (String::new(), "empty"),
     ] {
         let tree = Tree::new(file("slapd-a/access", content));

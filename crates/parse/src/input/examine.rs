@@ -83,6 +83,12 @@ impl Search<'_> {
         let mut text = Peeked::new(text, HEAD_LEN);
         let head = Head::of(text.head());
 
+        // Read on, such a file would be one long line.
+        if !text.head().contains(&b'\n') && memmem::find(text.head(), b"\r[").is_some() {
+            let reason = r"its lines end in CR alone. Convert it with tr '\r' '\n'";
+            self.reject(&place.shown, reason.to_owned(), expected);
+            return Ok(());
+        }
         let is_log = head.access_lines > 0 || (head.is_header_alone() && place.named_like_a_log());
         let is_stream = file.stored.is_none() && place.explicit;
         // A container's output mixes the errors log in, and `cat` joins several servers' files.

@@ -70,7 +70,8 @@ pub fn next_boundary(bytes: &[u8]) -> Option<usize> {
 }
 
 fn opens_object(line: &[u8]) -> bool {
-    matches!(line, [b'{'] | [b'{', b'\r' | b'\n', ..])
+    let mut after = line.iter().skip(1).filter(|&&byte| byte != b' ');
+    line.starts_with(b"{") && matches!(after.next(), None | Some(b'\r' | b'\n'))
 }
 
 fn continues(line: &[u8]) -> bool {

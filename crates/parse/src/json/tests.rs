@@ -214,12 +214,13 @@ fn boundaries_never_fall_inside_a_record() {
     let compact = format!("{START},\"operation\":\"ADD\",{CONTROL}}}\n");
     let kinds = [
         pretty(&compact),
+        pretty(&compact).replace('\n', "  \r\n"),
         compact,
         "[20/Dec/2026:00:29:27 +0000] conn=1 op=1 UNBIND\n".to_owned(),
     ];
     let mut random = fastrand::Rng::with_seed(1);
     let chosen: Vec<&[u8]> = (0..20)
-        .map(|_| kinds[random.usize(..3)].as_bytes())
+        .map(|_| kinds[random.usize(..kinds.len())].as_bytes())
         .collect();
     let log = chosen.concat();
     assert_eq!(records(&log), chosen);

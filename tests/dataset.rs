@@ -241,8 +241,8 @@ fn a_dataset_of_format_1_opens_and_can_be_added_to() {
     }
     logs.dslag("dataset verify").ok();
     let changes = |snapshot: &str| -> Value {
-        logs.dslag("query --format json --snapshot")
-            .args([snapshot, "SELECT count(*) AS n FROM changes"])
+        logs.dslag("query --format json")
+            .args(["--snapshot", snapshot, "SELECT count(*) AS n FROM changes"])
             .ok()
             .json()[0]["n"]
             .clone()

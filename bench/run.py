@@ -106,7 +106,8 @@ def compare(work: Workload, options: argparse.Namespace) -> None:
 
     stored = size_of(work.dataset)
     print(f"\nThe dataset takes {stored / 1e6:.0f} MB, 1/{size / stored:.1f} of the logs.")
-    speed = once([work.dslag.parent / "examples/parse_speed", *work.servers]).stdout.split()[-1]
+    files = sorted(work.logs.glob("*/access*"))
+    speed = once([work.dslag.parent / "examples/parse_speed", *files]).stdout.split()[-1]
     print(f"The parser alone reads {float(speed) / 1e9:.2f} GB/s on one core.")
 
 

@@ -10,7 +10,6 @@ use crate::event::{Body, Event, Kind, OpId, Request, Response};
 
 /// What a JSON record is.
 #[derive(Debug, PartialEq)]
-#[expect(clippy::large_enum_variant, reason = "nearly every record is an event")]
 pub enum Parsed<'a> {
     Event(Event<&'a [u8]>),
     /// The object that opens a file.

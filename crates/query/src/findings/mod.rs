@@ -23,7 +23,7 @@ use draft::{Case, Draft, count};
 use facts::Facts;
 
 /// Nobody reads more findings of one kind, and each costs a look-up of its evidence.
-const MOST_OF_A_KIND: usize = 200;
+const MOST_OF_A_KIND: u64 = 200;
 
 pub(crate) struct Diagnosis {
     /// Worst first.
@@ -65,20 +65,8 @@ impl Diagnosis {
             )
         });
 
-        let mut caveats = caveats::caveats(&case);
-        let mut seen = BTreeMap::new();
-        drafts.retain(|draft| {
-            let seen = seen.entry(draft.kind).or_insert(0);
-            *seen += 1;
-            *seen <= MOST_OF_A_KIND
-        });
-        for (kind, seen) in seen.into_iter().filter(|(_, seen)| *seen > MOST_OF_A_KIND) {
-            caveats.push(format!(
-                "Of {} of the kind {}, the {MOST_OF_A_KIND} worst are listed. A shorter time range shows the others.",
-                count(seen as u64, "finding", "findings"),
-                kind.name()
-            ));
-        }
+        keep_the_worst(&mut drafts);
+        let caveats = caveats::caveats(&case);
         Ok(Diagnosis {
             drafts,
             caveats,
@@ -114,5 +102,21 @@ impl Diagnosis {
             .iter()
             .filter(|row| row.server_id == server && row.status == status);
         own.map(|row| row.chosen).sum()
+    }
+}
+
+/// The last one that is kept of a kind tells how many are not.
+fn keep_the_worst(drafts: &mut Vec<Draft>) {
+    let mut counts = BTreeMap::new();
+    drafts.retain(|draft| {
+        let seen = counts.entry(draft.kind).or_insert(0);
+        *seen += 1;
+        *seen <= MOST_OF_A_KIND
+    });
+    for (kind, seen) in counts.into_iter().filter(|(_, seen)| *seen > MOST_OF_A_KIND) {
+        if let Some(last) = drafts.iter_mut().rfind(|draft| draft.kind == kind) {
+            let rest = count(seen - MOST_OF_A_KIND, "lesser finding", "lesser findings");
+            last.message += &format!("; a shorter time range shows {rest} of this kind");
+        }
     }
 }

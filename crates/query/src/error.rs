@@ -70,9 +70,11 @@ impl Error {
             DataFusionError::ParquetError(_)
             | DataFusionError::ObjectStore(_)
             | DataFusionError::IoError(_) => Error::Read(error.strip_backtrace()),
-            DataFusionError::SQL(syntax, _) => {
-                otherwise(syntax.to_string().replace("sql parser error", "cannot read the SQL"))
-            }
+            DataFusionError::SQL(syntax, _) => otherwise(
+                syntax
+                    .to_string()
+                    .replace("sql parser error", "cannot read the SQL"),
+            ),
             _ => otherwise(error.strip_backtrace()),
         }
     }

@@ -287,8 +287,17 @@ impl<'a> Causes<'a> {
             Severity::Info
         };
         // Short waits are all day's business, so the finding spans only those that mattered.
-        let mattered = || waits.iter().filter(|(delayed, _)| *delayed).map(|(_, wait)| *wait).chain([worst]);
-        let span = (mattered().map(|wait| wait.start).min()?, mattered().map(|wait| wait.end).max()?);
+        let mattered = || {
+            waits
+                .iter()
+                .filter(|(delayed, _)| *delayed)
+                .map(|(_, wait)| *wait)
+                .chain([worst])
+        };
+        let span = (
+            mattered().map(|wait| wait.start).min()?,
+            mattered().map(|wait| wait.end).max()?,
+        );
         let servers = worst
             .sender_id
             .into_iter()

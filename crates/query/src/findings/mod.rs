@@ -113,7 +113,10 @@ fn keep_the_worst(drafts: &mut Vec<Draft>) {
         *seen += 1;
         *seen <= MOST_OF_A_KIND
     });
-    for (kind, seen) in counts.into_iter().filter(|(_, seen)| *seen > MOST_OF_A_KIND) {
+    for (kind, seen) in counts
+        .into_iter()
+        .filter(|(_, seen)| *seen > MOST_OF_A_KIND)
+    {
         if let Some(last) = drafts.iter_mut().rfind(|draft| draft.kind == kind) {
             let rest = count(seen - MOST_OF_A_KIND, "lesser finding", "lesser findings");
             last.message += &format!("; a shorter time range shows {rest} of this kind");

@@ -59,6 +59,17 @@ fn old_data_is_unknown() {
 }
 
 #[test]
+fn one_server_is_unknown_and_fails_a_strict_report() {
+    let server = &Capture::named("skew").servers()[..1];
+    assert_contains(
+        &status_line(dslag("check").log_dirs(server), 3),
+        "Only one server",
+    );
+    let report = dslag("report --strict").option("--output-dir", temp_dir().path());
+    assert_contains(&report.log_dirs(server).exits(1).stderr, "only one server");
+}
+
+#[test]
 fn failure_and_wrong_usage_are_unknown() {
     for (words, named) in [
         ("check", "--dataset"),

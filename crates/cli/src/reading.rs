@@ -199,6 +199,10 @@ impl Reading {
         if self.dataset.is_some() && (need == Need::Report || self.strict.strict) {
             self.strict.judge(&Sources::of(&snapshot).warnings)?;
         }
+        if need == Need::Report && self.strict.strict && snapshot.servers.len() == 1 {
+            self.strict
+                .judge(&["only one server was given, so there is no lag to measure".to_owned()])?;
+        }
         let resources = Resources {
             cluster: cluster.cluster,
             ..self.resources()

@@ -31,5 +31,5 @@ pub use error::{Error, Result};
 pub use options::{
     ClockOffsets, Options, Precision, Replication, Resources, Sampling, SamplingMode,
 };
-pub use session::Session;
-pub use tables::{ColumnInfo, TableInfo, is_complete, statements};
+pub use session::{Session, newest};
+pub use tables::{ColumnInfo, TableInfo, is_complete, statements, tables};

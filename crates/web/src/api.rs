@@ -126,7 +126,7 @@ impl Api {
                 &analysis?.session.changes(&[id]).await?,
             )),
             "trace" => answer(Timeline::of_changes(&analysis?.session.trace(&text).await?)),
-            "tables" => answer(analysis?.session.tables().await?),
+            "tables" => answer(dslag_query::tables()),
             "sql" => answer(
                 sql::run(
                     &analysis?.data,

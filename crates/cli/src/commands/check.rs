@@ -6,7 +6,6 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use chrono::{TimeDelta, Utc};
 use clap::ValueEnum;
-use dslag_query::Session;
 use dslag_query::model::Nanos;
 use dslag_report::check::{Limits, Objective, Status, Verdict};
 use dslag_report::{Error, StagedFile};
@@ -113,7 +112,7 @@ async fn judge(args: &mut Args) -> Result<Verdict> {
         .open(Need::Replication, std::mem::take(&mut args.cluster))?;
     let _spinner = Progress::spinner("Checking");
     if let Some(last) = args.last {
-        let newest = Session::newest(&source.dataset, &source.snapshot).await?;
+        let newest = dslag_query::newest(&source.snapshot);
         options.start = newest.map(|newest| newest - TimeDelta::nanoseconds(last.0));
     }
     let limits = Limits {

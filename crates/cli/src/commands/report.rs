@@ -123,6 +123,13 @@ pub async fn run(args: Args) -> Result<()> {
 }
 
 fn print_as_dsconf_does(written: &Written) -> Result<()> {
+    // The summary, which would open with these, is not printed.
+    written
+        .report
+        .summary
+        .caveats
+        .iter()
+        .for_each(|caveat| console::warn(caveat));
     let item = |(kind, path): &(&str, PathBuf)| (kind.to_string(), path.to_string_lossy().into());
     let items: Map<String, Value> = written.files.iter().map(item).collect();
     let pretty = serde_json::to_string_pretty(&json!({ "type": "list", "items": items }))?;

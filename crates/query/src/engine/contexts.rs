@@ -100,6 +100,9 @@ fn lean_state(mut config: SessionConfig, runtime: Arc<RuntimeEnv>) -> SessionSta
     // They name a join's small side first, and sharing that is cheaper than shuffling the large one.
     options.optimizer.hash_join_single_partition_threshold = 64 << 20;
 
+    // Merging sorted batches is slower than sorting them as one.
+    options.execution.sort_in_place_threshold_bytes = 1_000 * options.execution.batch_size.get();
+
     // Each query copies the tables of functions several times, so they hold only those that a view names.
     let words: HashSet<&str> = views::words().collect();
     let mut scalars = SessionStateDefaults::default_scalar_functions();

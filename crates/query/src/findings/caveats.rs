@@ -5,10 +5,10 @@ use crate::model::Nanos;
 
 pub(super) fn caveats(case: &Case) -> Vec<String> {
     [
+        lone_server,
         clocks,
         corrections,
         whole_seconds,
-        lone_server,
         apart,
         estimates,
         strangers,

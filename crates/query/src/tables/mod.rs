@@ -37,7 +37,8 @@ pub struct ColumnInfo {
     pub description: String,
 }
 
-pub(crate) fn described() -> Vec<TableInfo> {
+/// The tables that [`Session::sql`] reads.
+pub fn tables() -> Vec<TableInfo> {
     let column = |(name, data_type, description): &catalog::Column| ColumnInfo {
         name: (*name).to_owned(),
         data_type: data_type.name().to_owned(),

@@ -70,11 +70,17 @@ impl Verdict {
                 reasons.extend(critical_findings(summary));
                 reasons.push(lag(summary, &limits));
                 reasons.extend(measured.objective());
+                // One server alone shows no lag, which must not pass for health.
+                let status = if summary.servers.len() < 2 {
+                    Status::Unknown
+                } else {
+                    Status::Ok
+                };
                 reasons.extend(
                     summary
                         .caveats
                         .first()
-                        .map(|caveat| (Status::Ok, caveat.clone())),
+                        .map(|caveat| (status, caveat.clone())),
                 );
             }
             None => reasons.push((Status::Ok, "no changes in this period".to_owned())),

@@ -100,9 +100,9 @@ impl Step {
     pub async fn run(&self, session: &Session, printer: &mut Printer) -> Result<()> {
         match self {
             Step::Sql(sql) => printer.rows(session, sql).await,
-            Step::Tables => printer.line(&text::tables(&session.tables().await?)),
+            Step::Tables => printer.line(&text::tables(&dslag_query::tables())),
             Step::Describe(name) => {
-                let mut tables = session.tables().await?;
+                let mut tables = dslag_query::tables();
                 tables.retain(|table| name.as_ref().is_none_or(|name| *name == table.name));
                 if let (Some(name), []) = (name, &tables[..]) {
                     bail!("there is no table {name}\n.tables lists them.");

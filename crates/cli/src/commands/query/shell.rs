@@ -24,7 +24,7 @@ pub async fn run(session: &Session, mut printer: Printer) -> Result<()> {
         .completion_type(CompletionType::List)
         .max_history_size(1_000)?;
     let mut editor = Editor::with_config(config.build()).context("cannot use the terminal")?;
-    editor.set_helper(Some(Names::of(session).await?));
+    editor.set_helper(Some(Names::new()));
     // The shell is of use without its history, as in a read-only home.
     let history = history_file();
     if let Some(history) = &history {
@@ -104,14 +104,14 @@ fn history_file() -> Option<PathBuf> {
 struct Names(BTreeSet<String>);
 
 impl Names {
-    async fn of(session: &Session) -> Result<Names> {
+    fn new() -> Names {
         let mut names =
             BTreeSet::from([".tables", ".describe", ".format", ".help", ".quit"].map(String::from));
-        for table in session.tables().await? {
+        for table in dslag_query::tables() {
             names.insert(table.name.to_string());
             names.extend(table.columns.iter().map(|column| column.name.to_string()));
         }
-        Ok(Names(names))
+        Names(names)
     }
 }
 

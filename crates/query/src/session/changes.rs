@@ -1,0 +1,113 @@
+//! Finds single changes in a session, by CSN or by entry.
+
+use std::collections::BTreeSet;
+
+use dslag_store::dn;
+use serde::Deserialize;
+
+use super::Session;
+use crate::analysis::Analysis;
+use crate::details::{self, Details};
+use crate::engine::Lookup;
+use crate::model::{Change, Csn, nanos};
+use crate::views::Level;
+use crate::{Error, Result};
+
+impl Session {
+    /// The changes of these [`Change::id`]s, which must lie in the time range, in order of CSN.
+    pub async fn changes(&self, ids: &[String]) -> Result<Vec<Change>> {
+        let numbers = ids
+            .iter()
+            .filter_map(|id| self.numbers(id))
+            .flatten()
+            .collect();
+        Ok(self.with_gaps(numbers).await?.into_values().collect())
+    }
+
+    /// The changes of a CSN or [`Change::id`], or all those to one entry, whatever the filters choose.
+    pub async fn trace(&self, csn_or_dn: &str) -> Result<Vec<Change>> {
+        let text = csn_or_dn.trim();
+        let numbers = match self.numbers(text.strip_prefix("csn=").unwrap_or(text)) {
+            Some(numbers) => numbers,
+            None if dn::is_valid(text) => self.changes_to(text).await?,
+            None => return Err(Error::NotTraceable(text.to_owned())),
+        };
+        let mut details = self.details(numbers).await?;
+        let times: BTreeSet<i64> = details
+            .values()
+            .flat_map(|change| &change.arrivals)
+            .map(|arrival| nanos(arrival.time))
+            .collect();
+        if let (Some(ticks), Some(first), Some(last)) = (
+            details::tick_range(&self.topology, &details),
+            times.first(),
+            times.last(),
+        ) {
+            details::add_gaps(
+                &Analysis::new(self.topology.clone(), ticks, *first..=*last),
+                &mut details,
+            )
+            .await?;
+        }
+        Ok(details.into_values().collect())
+    }
+
+    /// Those of the changes that exist, without their gaps.
+    pub(super) async fn details(&self, mut numbers: Vec<i64>) -> Result<Details> {
+        let mut details = details::pick(
+            self.at_hand.get().unwrap_or(&Details::new()),
+            numbers.clone(),
+        );
+        let known: BTreeSet<Csn> = details.values().map(|change| change.csn).collect();
+        numbers.retain(|number| !known.contains(&self.topology.csn(*number)));
+        details.extend(details::pick(
+            &details::fetch(&self.topology, &numbers).await?,
+            numbers,
+        ));
+        Ok(details)
+    }
+
+    pub(super) async fn with_gaps(&self, numbers: Vec<i64>) -> Result<Details> {
+        let mut details = self.details(numbers).await?;
+        details::add_gaps(self.analysis().await?, &mut details).await?;
+        Ok(details)
+    }
+
+    /// The numbers that a CSN or id can stand for; `None` if it is neither.
+    fn numbers(&self, id: &str) -> Option<Vec<i64>> {
+        let (csn, suffix) = id.split_once('@').map_or((id, None), |(csn, suffix)| {
+            (csn, Some(dn::normalize(suffix)))
+        });
+        let in_suffix = |change: &i64| {
+            let own = &self.topology.suffixes[self.topology.replica(*change).suffix_id];
+            suffix.as_ref().is_none_or(|suffix| *suffix == own.normal)
+        };
+        Some(
+            self.topology
+                .changes_of(Csn::parse(csn)?)
+                .filter(in_suffix)
+                .collect(),
+        )
+    }
+
+    async fn changes_to(&self, entry: &str) -> Result<Vec<i64>> {
+        #[derive(Deserialize)]
+        struct Found {
+            change: i64,
+        }
+        let scope = self
+            .topology
+            .scope
+            .child(Level::Changes, self.topology.scope.engine.cores);
+        scope.bind(
+            "wanted_entry",
+            Lookup::default().texts("normal", [dn::normalize(entry)]),
+        )?;
+        Ok(scope
+            .records::<Found>("entry_changes")
+            .await?
+            .into_iter()
+            .map(|row| row.change)
+            .collect())
+    }
+}

@@ -1,0 +1,121 @@
+//! One snapshot under one set of options.
+
+mod changes;
+mod results;
+
+use std::sync::Arc;
+
+use dslag_store::{Dataset, Snapshot, Table};
+use tokio::sync::OnceCell;
+
+use crate::analysis::{self, Analysis};
+use crate::details::Details;
+use crate::engine::Engine;
+use crate::findings::Diagnosis;
+use crate::model::{Time, time};
+use crate::summary::Totals;
+use crate::topology::Topology;
+use crate::{ClockOffsets, Options, Resources, Result, Rows, tables};
+
+/// The time of the last line of any log in a snapshot.
+pub fn newest(snapshot: &Snapshot) -> Option<Time> {
+    snapshot
+        .files(Table::Spans)
+        .map(|file| time(file.last_time))
+        .max()
+}
+
+/// Answers questions about one snapshot. Whatever two answers have in common is computed once,
+/// also when they are asked at the same time. Dropping a future stops its work.
+pub struct Session {
+    options: Options,
+    topology: Arc<Topology>,
+    analysis: OnceCell<Analysis>,
+    totals: OnceCell<Totals>,
+    diagnosis: OnceCell<Diagnosis>,
+    /// Details that were read along with others. With a change come all of the same CSN.
+    at_hand: OnceCell<Details>,
+}
+
+impl Session {
+    pub async fn open(
+        dataset: &Dataset,
+        snapshot: &Snapshot,
+        options: Options,
+        resources: Resources,
+    ) -> Result<Session> {
+        let engine = Engine::new(dataset, snapshot, &resources).await?;
+        let as_logged = Session::new(engine.clone(), options, None).await?;
+        if as_logged.options.clock_offsets != ClockOffsets::Auto {
+            return Ok(as_logged);
+        }
+        let clocks = as_logged.analysis().await?.clocks().await?;
+        let shifts = clocks.servers.iter().map(|offset| offset.ahead).collect();
+        let options = as_logged.options.clone();
+        drop(as_logged);
+        Session::new(engine, options, Some(shifts)).await
+    }
+
+    async fn new(
+        engine: Arc<Engine>,
+        options: Options,
+        shifts: Option<Vec<i64>>,
+    ) -> Result<Session> {
+        let topology = Arc::new(Topology::new(engine, &options, shifts).await?);
+        analysis::set_filters(&topology.scope, &options);
+        Ok(Session {
+            options,
+            topology,
+            analysis: OnceCell::new(),
+            totals: OnceCell::new(),
+            diagnosis: OnceCell::new(),
+            at_hand: OnceCell::new(),
+        })
+    }
+
+    pub fn options(&self) -> &Options {
+        &self.options
+    }
+
+    /// As they are shown, in the snapshot's order.
+    pub fn server_names(&self) -> Vec<String> {
+        self.topology.names.servers.clone()
+    }
+
+    /// The given or discovered suffixes.
+    pub fn suffixes(&self) -> Vec<String> {
+        let mut suffixes: Vec<String> = self
+            .topology
+            .suffixes
+            .iter()
+            .map(|suffix| suffix.shown.clone())
+            .collect();
+        suffixes.sort();
+        suffixes
+    }
+
+    /// Runs one statement of the user's over the [`tables`](crate::tables()). It can change nothing and reach no file.
+    pub async fn sql(&self, sql: &str) -> Result<Rows> {
+        tables::run(self, sql).await
+    }
+
+    pub(crate) async fn analysis(&self) -> Result<&Analysis> {
+        self.analysis
+            .get_or_try_init(|| Analysis::of_range(self.topology.clone(), &self.options))
+            .await
+    }
+
+    async fn diagnosis(&self) -> Result<&Diagnosis> {
+        self.diagnosis
+            .get_or_try_init(|| async {
+                Diagnosis::of(self.analysis().await?, &self.options).await
+            })
+            .await
+    }
+
+    async fn totals(&self) -> Result<&Totals> {
+        self.totals
+            .get_or_try_init(|| async { Totals::of(self.analysis().await?, &self.options).await })
+            .await
+    }
+}

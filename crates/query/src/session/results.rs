@@ -1,0 +1,161 @@
+//! What reports and checks ask of a session.
+
+use std::io;
+
+use serde::Deserialize;
+
+use super::Session;
+use crate::bands::Bands;
+use crate::model::{Change, Charts, Finding, Health, Nanos, Notable, Row, Summary};
+use crate::samples::Samples;
+use crate::{Error, Result, Sampling, details, streams, summary};
+
+/// A row of `notable`.
+#[derive(Deserialize)]
+struct Listed {
+    change: i64,
+    missing: bool,
+}
+
+impl Session {
+    /// Fails with [`Error::NothingMatches`] or [`Error::NoChanges`] where there is nothing to report.
+    pub async fn summary(&self) -> Result<Summary> {
+        Ok(self.summary_and_charts(None, false).await?.0)
+    }
+
+    /// The sampled series with their changes, and the bands.
+    pub async fn charts(&self, sampling: Sampling) -> Result<Charts> {
+        let (analysis, totals) = (self.analysis().await?, self.totals().await?);
+        let (samples, bands) = futures::try_join!(
+            Samples::of(analysis, totals, sampling),
+            Bands::of(analysis, totals)
+        )?;
+        let details = details::fetch(
+            &self.topology,
+            &samples.wanted().chain(bands.wanted()).collect::<Vec<_>>(),
+        )
+        .await?;
+        let charts = bands.into_charts(&self.topology, &details);
+        samples.add_to(charts, analysis, details).await
+    }
+
+    /// Both at less cost than each on its own. Without `sampling` the charts have no series. With
+    /// `illustrated` they have bands, and [`Session::notable`] and the bands' changes are then at hand.
+    pub async fn summary_and_charts(
+        &self,
+        sampling: Option<Sampling>,
+        illustrated: bool,
+    ) -> Result<(Summary, Charts)> {
+        let analysis = self.analysis().await?;
+        let samples = async {
+            match sampling {
+                Some(sampling) => Samples::of(analysis, self.totals().await?, sampling).await,
+                None => Ok(Samples::default()),
+            }
+        };
+        let illustrations = async {
+            match illustrated {
+                true => {
+                    futures::try_join!(Bands::of(analysis, self.totals().await?), self.listed())
+                }
+                false => Ok(Default::default()),
+            }
+        };
+        let fetched = async {
+            let (diagnosis, samples, (bands, listed)) =
+                futures::try_join!(self.diagnosis(), samples, illustrations)?;
+            let shown: Vec<i64> = diagnosis
+                .wanted()
+                .chain(bands.wanted())
+                .chain(listed.iter().map(|row| row.change))
+                .collect();
+            let details = details::fetch(
+                &self.topology,
+                &samples.wanted().chain(shown.clone()).collect::<Vec<_>>(),
+            )
+            .await?;
+            if illustrated {
+                let same_tick = shown
+                    .iter()
+                    .flat_map(|change| self.topology.changes_of(self.topology.csn(*change)));
+                let _ = self.at_hand.set(details::pick(&details, same_tick));
+            }
+            let findings = diagnosis.findings(&self.topology, &details);
+            let charts = bands.into_charts(&self.topology, &details);
+            Ok((findings, samples.add_to(charts, analysis, details).await?))
+        };
+        let (summary, (findings, charts)) = futures::try_join!(
+            summary::summary(analysis, self.totals(), self.diagnosis()),
+            fetched
+        )?;
+        Ok((
+            Summary {
+                findings,
+                ..summary
+            },
+            charts,
+        ))
+    }
+
+    pub async fn notable(&self) -> Result<Notable> {
+        let listed = self.listed().await?;
+        let details = self
+            .with_gaps(listed.iter().map(|row| row.change).collect())
+            .await?;
+        let list = |missing| -> Vec<Change> {
+            listed
+                .iter()
+                .filter(|row| row.missing == missing)
+                .filter_map(|row| details.get(&row.change).cloned())
+                .collect()
+        };
+        let mut notable = Notable {
+            slowest: list(false),
+            missing: list(true),
+        };
+        notable
+            .slowest
+            .sort_by_key(|change| std::cmp::Reverse(change.global_lag));
+        Ok(notable)
+    }
+
+    /// Every chosen arrival and then every hop, each in order of CSN and server.
+    pub async fn each_row(&self, take: impl FnMut(Row<'_>) -> io::Result<()> + Send) -> Result<()> {
+        streams::each_row(self.analysis().await?, take).await
+    }
+
+    /// `objective` is the global lag above which a change counts as late.
+    pub async fn health(&self, objective: Option<Nanos>) -> Result<Health> {
+        #[derive(Deserialize)]
+        struct Late {
+            late: u64,
+        }
+        let scope = self
+            .analysis()
+            .await?
+            .scope
+            .with(&[("objective", &objective.map_or(i64::MAX, |limit| limit.0))]);
+        let (summary, late) = futures::join!(self.summary(), scope.record::<Late>("late_changes"));
+        let summary = match summary {
+            Err(Error::NothingMatches { filter, .. }) if filter != "--suffixes" => None,
+            summary => Some(summary?),
+        };
+        Ok(Health {
+            summary,
+            newest: super::newest(&scope.engine.snapshot),
+            late: late?.late,
+        })
+    }
+
+    pub(crate) async fn findings(&self) -> Result<Vec<Finding>> {
+        let diagnosis = self.diagnosis().await?;
+        let details = self.details(diagnosis.wanted().collect()).await?;
+        Ok(diagnosis.findings(&self.topology, &details))
+    }
+
+    async fn listed(&self) -> Result<Vec<Listed>> {
+        let mut listed: Vec<Listed> = self.analysis().await?.scope.records("notable").await?;
+        listed.sort_by_key(|row| row.change);
+        Ok(listed)
+    }
+}

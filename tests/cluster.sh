@@ -22,7 +22,7 @@ unset AWS_SESSION_TOKEN
 
 fail() {
     echo "FAILED: $*" >&2
-    tail -n 5 ./*.log >&2
+    grep -h ERROR ./*.log | tail -n 5 >&2
     exit 1
 }
 

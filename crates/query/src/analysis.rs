@@ -159,8 +159,9 @@ impl Analysis {
             facts: OnceCell::new(),
             clocks: OnceCell::new(),
         });
-        if !scope.engine.is_cluster() {
-            shared.provide_slices(&scope);
+        match scope.engine.is_cluster() {
+            true => scope.provide("hop_facts", |scope| scope.table("windowed_hops")),
+            false => shared.provide_slices(&scope),
         }
         shared.provide_clocks(&scope);
         Analysis {
@@ -214,7 +215,7 @@ impl Shared {
             let shared = self.clone();
             scope.provide(name, move |scope| {
                 let shared = shared.clone();
-                async move { scope.engine.lookup(table(&*shared.clocks(&scope).await?)) }
+                async move { table(&*shared.clocks(&scope).await?).into_table() }
             });
         }
     }

@@ -12,9 +12,6 @@ use crate::model::{Arrival, Change, Csn, Gap, GapStatus, Nanos, time};
 use crate::slices::{self, Ticks};
 use crate::topology::Topology;
 
-/// Beyond so many CSNs, a cluster gets only their range, as the list would travel with each query.
-const MOST_FOR_CLUSTER: usize = 20_000;
-
 /// Changes by their number.
 pub(crate) type Details = BTreeMap<i64, Change>;
 
@@ -82,7 +79,7 @@ pub(crate) async fn fetch(topology: &Topology, changes: &[i64]) -> Result<Detail
         first..=last,
         if first == last { 1 } else { engine.cores },
     );
-    if first < last && (!engine.is_cluster() || ticks.len() <= MOST_FOR_CLUSTER) {
+    if first < last {
         bind_wanted(&scope, &ticks)?;
         scope.set("writes", "wanted_writes");
     }
@@ -92,7 +89,6 @@ pub(crate) async fn fetch(topology: &Topology, changes: &[i64]) -> Result<Detail
             .is_some_and(|(first, last)| wanted.range(first..=last).next().is_some())
     });
     let mut arrivals: Vec<ArrivalFact> = scope.records("arrival_details").await?;
-    arrivals.retain(|arrival| ticks.contains(&topology.tick(arrival.change)));
     arrivals.sort_unstable_by_key(|arrival| {
         (
             arrival.change,
@@ -176,11 +172,8 @@ pub(crate) async fn add_gaps(analysis: &Analysis, details: &mut Details) -> Resu
         return Ok(());
     }
     let scope = analysis.scope.with(&[]);
-    let view = match scope.engine.is_cluster() && ticks.len() > MOST_FOR_CLUSTER {
-        true => "gap_facts",
-        false => bind_wanted(&scope, &ticks).map(|()| "wanted_gaps")?,
-    };
-    let mut gaps: Vec<GapFact> = scope.records(view).await?;
+    bind_wanted(&scope, &ticks)?;
+    let mut gaps: Vec<GapFact> = scope.records("wanted_gaps").await?;
     gaps.sort_unstable_by_key(|gap| gap.server_id);
     for gap in gaps {
         if let Some(change) = details.get_mut(&gap.change) {

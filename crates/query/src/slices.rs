@@ -13,7 +13,7 @@ use futures::{Stream, StreamExt, TryStreamExt};
 use serde::Deserialize;
 
 use crate::Result;
-use crate::engine::{Engine, Provider, Scope, spawn};
+use crate::engine::{Engine, Provider, Scope, nullable, spawn};
 use crate::views::Level;
 
 pub(crate) type Ticks = RangeInclusive<i64>;
@@ -143,13 +143,4 @@ pub(crate) async fn gather(
     kept.into_iter()
         .map(|(spool, schema)| scope.keep(spool, schema))
         .collect()
-}
-
-/// The planner can prove a column free of NULLs in one slice and not in the next.
-fn nullable(schema: &arrow::datatypes::Schema) -> arrow::datatypes::SchemaRef {
-    let fields = schema
-        .fields()
-        .iter()
-        .map(|field| field.as_ref().clone().with_nullable(true));
-    Arc::new(arrow::datatypes::Schema::new(fields.collect::<Vec<_>>()))
 }

@@ -1,12 +1,6 @@
 -- Points evenly spaced by index. A series' worst point takes the place of the one in its slot.
-WITH indexed AS (
-    SELECT p.series, p.change, p.time, p.lag, c.last, c.steps, c.has_worst,
-           c.earlier + CAST(row_number() OVER (PARTITION BY c.cell ORDER BY p.time, p.change) AS BIGINT) - 1 AS i
-    FROM wanted_cells c
-    JOIN points p ON c.cell = p.cell
-),
-slotted AS (
-    SELECT *, (i * steps + last - 1) / last AS slot, ((i + 1) * steps + last - 1) / last AS next_slot FROM indexed
+WITH slotted AS (
+    SELECT *, (i * steps + last - 1) / last AS slot, ((i + 1) * steps + last - 1) / last AS next_slot FROM indexed_points
 ),
 marked AS (
     SELECT *, has_worst AND row_number() OVER (PARTITION BY series ORDER BY has_worst DESC, lag DESC, i) = 1 AS is_worst

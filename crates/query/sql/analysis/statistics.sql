@@ -1,9 +1,5 @@
 -- Exact figures of the chosen lags in each series.
-WITH sorted AS (
-    SELECT r.bin, array_sort(array_agg(r.lag)) AS lags
-    FROM wanted_bins w RIGHT SEMI JOIN binned r ON w.bin = r.bin
-    GROUP BY r.bin
-)
+WITH sorted AS (SELECT bin, array_sort(array_agg(lag)) AS lags FROM wanted_lags GROUP BY bin)
 SELECT series, n AS count, minimum, maximum, average,
        (max(lags[lower]) FILTER (WHERE lower > 0) + max(lags[upper]) FILTER (WHERE upper > 0)) / 2 AS median,
        max(lags[p95]) FILTER (WHERE p95 > 0) AS p95,

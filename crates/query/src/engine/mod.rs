@@ -13,6 +13,7 @@ mod template;
 
 use std::sync::Arc;
 
+use arrow::datatypes::{Schema, SchemaRef};
 use datafusion::catalog::TableProvider;
 use datafusion::prelude::DataFrame;
 use dslag_store::{Dataset, Snapshot};
@@ -83,9 +84,20 @@ impl Engine {
         frame: DataFrame,
         blame: impl Fn(String) -> Error + Send + Sync + 'static,
     ) -> Result<Rows> {
-        match &self.cluster {
-            Some(cluster) => cluster.execute(frame).await,
-            None => Rows::local(frame, blame).await,
+        if let Some(cluster) = &self.cluster
+            && let Some(rows) = cluster.execute(&frame).await?
+        {
+            return Ok(rows);
         }
+        Rows::local(frame, blame).await
     }
+}
+
+/// For rows from several plans: the planner can prove a column free of NULLs in one and not in the next.
+pub(crate) fn nullable(schema: &Schema) -> SchemaRef {
+    let fields = schema
+        .fields()
+        .iter()
+        .map(|field| field.as_ref().clone().with_nullable(true));
+    Arc::new(Schema::new(fields.collect::<Vec<_>>()))
 }

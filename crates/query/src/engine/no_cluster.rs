@@ -23,7 +23,7 @@ impl Cluster {
         match *self {}
     }
 
-    pub async fn execute(&self, _: DataFrame) -> Result<Rows> {
+    pub async fn execute(&self, _: &DataFrame) -> Result<Option<Rows>> {
         match *self {}
     }
 }

@@ -18,9 +18,6 @@ use super::{Engine, Lookup, Provider, Rows, Spool, read_records, template};
 use crate::views::{self, Keep, Level, View};
 use crate::{Error, Result};
 
-/// A cluster takes messages of up to 16 MiB, and every row of a `VALUES` view travels with each query.
-const MOST_VALUES: usize = 5_000;
-
 type Source = Arc<dyn Fn(Arc<Scope>) -> BoxFuture<'static, Result<Provider>> + Send + Sync>;
 
 /// What it does not define itself, a scope takes from its parent.
@@ -114,7 +111,7 @@ impl Scope {
     }
 
     pub fn bind(&self, name: &'static str, lookup: Lookup) -> Result<()> {
-        let table = self.engine.lookup(lookup)?;
+        let table = lookup.into_table()?;
         self.provide(name, move |_| std::future::ready(Ok(table.clone())));
         Ok(())
     }
@@ -205,40 +202,27 @@ impl Scope {
         let view =
             views::find(name).ok_or_else(|| Error::bug("planning")(format!("no view {name}")))?;
         let frame = self.plan(view).await?;
-        match (view.keep, self.engine.is_cluster()) {
-            (Keep::No, _) | (Keep::Large, true) => Ok(frame.into_view()),
-            (Keep::Small, true) => {
-                let rows = self
-                    .engine
-                    .execute(frame.clone(), Error::bug(view.name))
-                    .await?;
-                let (schema, batches) = (rows.schema(), rows.collect().await?);
-                match batches.iter().map(RecordBatch::num_rows).sum::<usize>() {
-                    ..=MOST_VALUES => self.engine.small_table(schema, batches),
-                    _ => Ok(frame.into_view()),
-                }
-            }
-            (_, false) => {
-                let unused = self.names().unused;
-                let frame = match frame
-                    .schema()
-                    .fields()
-                    .iter()
-                    .any(|field| unused.contains(&field.name().as_str()))
-                {
-                    true => frame
-                        .drop_columns(unused)
-                        .map_err(Error::during(view.name))?,
-                    false => frame,
-                };
-                let mut rows = self.engine.execute(frame, Error::bug(view.name)).await?;
-                let mut spool = self.engine.spool();
-                while let Some(batch) = rows.next().await? {
-                    spool.push(batch)?;
-                }
-                self.keep(spool, rows.schema())
-            }
+        if view.keep == Keep::No || (view.keep == Keep::InSlice && self.engine.is_cluster()) {
+            return Ok(frame.into_view());
         }
+        let unused = self.names().unused;
+        let frame = match frame
+            .schema()
+            .fields()
+            .iter()
+            .any(|field| unused.contains(&field.name().as_str()))
+        {
+            true => frame
+                .drop_columns(unused)
+                .map_err(Error::during(view.name))?,
+            false => frame,
+        };
+        let mut rows = self.engine.execute(frame, Error::bug(view.name)).await?;
+        let mut spool = self.engine.spool();
+        while let Some(batch) = rows.next().await? {
+            spool.push(batch)?;
+        }
+        self.keep(spool, rows.schema())
     }
 
     /// Parses a view, defines the tables that it reads, and plans it.

@@ -39,7 +39,7 @@ impl Engine {
             .collect::<Vec<_>>();
         let schema = Arc::new(Schema::new(fields));
         if files.is_empty() {
-            return self.small_table(schema, Vec::new());
+            return super::lookup::in_memory(arrow::array::RecordBatch::new_empty(schema));
         }
         let listing = || -> DataFusionResult<Provider> {
             let urls = files

@@ -68,14 +68,12 @@ pub(crate) async fn run(session: &Session, sql: &str) -> Result<Rows> {
 
     let scope = analysis.scope.with(&[]);
     analysis.topology.names.hide_in_tables(&scope);
-    let mut reads_ours = false;
     for table in TABLES {
         let provider = match reads_rows
             && reads.iter().any(|read| {
                 read.table() == table.name && read.schema() != Some("information_schema")
             }) {
             true => {
-                reads_ours = true;
                 if table.name == "findings" {
                     scope.bind("finding_list", finding_list(&session.findings().await?))?;
                 }
@@ -97,7 +95,7 @@ pub(crate) async fn run(session: &Session, sql: &str) -> Result<Rows> {
         .with_allow_dml(false)
         .with_allow_statements(false);
     read_only.verify_plan(&plan).map_err(|_| not_a_query())?;
-    let here = !reads_ours || matches!(plan, LogicalPlan::Explain(_));
+    let here = matches!(plan, LogicalPlan::Explain(_));
     let frame = DataFrame::new(state, plan);
     match here {
         true => Rows::local(frame, Error::Sql).await,

@@ -1,9 +1,15 @@
 //! Sends queries to a Ballista scheduler.
 
+mod portable;
+
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
+use arrow::array::RecordBatch;
+use arrow::compute::cast;
+use arrow::datatypes::SchemaRef;
+use arrow::error::ArrowError;
 use ballista::prelude::{SessionConfigExt, SessionContextExt};
 use datafusion::execution::runtime_env::RuntimeEnv;
 use datafusion::execution::{SessionState, SessionStateBuilder};
@@ -12,7 +18,7 @@ use dslag_store::{DataFile, Dataset};
 use futures::StreamExt;
 use url::Url;
 
-use super::Rows;
+use super::{Rows, nullable};
 use crate::{Error, Result};
 
 const PATIENCE: Duration = Duration::from_secs(5);
@@ -39,9 +45,15 @@ impl Cluster {
         runtime: Arc<RuntimeEnv>,
     ) -> Result<Cluster> {
         let scheduler = Scheduler::at(url)?;
-        scheduler.has_executors().await?;
+        let mut config = SessionConfig::new_with_ballista()
+            .with_ballista_job_name("dslag")
+            // It leaves a sort with no partitions after an empty stage, on which executors panic.
+            .with_ballista_adaptive_query_planner(false);
+        if let Some(cores) = scheduler.cores().await? {
+            config = config.with_target_partitions(cores);
+        }
         let state = SessionStateBuilder::new()
-            .with_config(SessionConfig::new_with_ballista().with_ballista_job_name("dslag"))
+            .with_config(config)
             .with_runtime_env(runtime)
             .with_default_features()
             .build();
@@ -66,9 +78,15 @@ impl Cluster {
             .extend(files);
     }
 
-    pub async fn execute(&self, frame: DataFrame) -> Result<Rows> {
-        let frame = DataFrame::new(self.state.clone(), frame.into_unoptimized_plan());
-        let schema = frame.schema().inner().clone();
+    /// `None` if the query is better run on this machine.
+    pub async fn execute(&self, frame: &DataFrame) -> Result<Option<Rows>> {
+        let Some(plan) =
+            portable::portable(frame.logical_plan()).map_err(Error::during("sending a query"))?
+        else {
+            return Ok(None);
+        };
+        let frame = DataFrame::new(self.state.clone(), plan);
+        let schema = nullable(frame.schema().inner());
         let stream = frame
             .execute_stream()
             .await
@@ -90,10 +108,14 @@ impl Cluster {
                 }
             },
         );
-        Ok(Rows {
+        let planned = schema.clone();
+        let batches = batches.map(move |batch| {
+            conformed(&batch?, &planned).map_err(Error::bug("reading a cluster's result"))
+        });
+        Ok(Some(Rows {
             schema,
             batches: batches.boxed(),
-        })
+        }))
     }
 
     fn check_files(&self) -> Result<()> {
@@ -104,6 +126,22 @@ impl Cluster {
             .clone();
         Ok(self.dataset.check_present(files.values())?)
     }
+}
+
+/// The scheduler plans a query again, and can choose another type of string.
+fn conformed(
+    batch: &RecordBatch,
+    schema: &SchemaRef,
+) -> std::result::Result<RecordBatch, ArrowError> {
+    let columns = batch
+        .columns()
+        .iter()
+        .zip(schema.fields())
+        .map(|(column, field)| cast(column, field.data_type()));
+    RecordBatch::try_new(
+        schema.clone(),
+        columns.collect::<std::result::Result<_, _>>()?,
+    )
 }
 
 impl Scheduler {
@@ -128,8 +166,8 @@ impl Scheduler {
         })
     }
 
-    /// Fails if the scheduler does not answer, or says that it has no executor.
-    async fn has_executors(&self) -> Result<()> {
+    /// How many cores its executors have, if it tells. Fails if it does not answer or has no executor.
+    async fn cores(&self) -> Result<Option<usize>> {
         let address = &self.address;
         let answer = async {
             self.http
@@ -141,7 +179,7 @@ impl Scheduler {
         };
         match answer.await {
             // A scheduler built without its REST interface answers something else.
-            Ok(executors) if executors.trim() != "[]" => Ok(()),
+            Ok(executors) if executors.trim() != "[]" => Ok(cores_of(&executors)),
             Ok(_) => Err(Error::Cluster(format!(
                 "the scheduler at {address} has no executor\n  Start ballista-executor with --scheduler-host and --scheduler-port."
             ))),
@@ -159,16 +197,28 @@ impl Scheduler {
     async fn lost(&self) -> Error {
         loop {
             tokio::time::sleep(PATIENCE).await;
-            if let Err(error) = self.has_executors().await {
+            if let Err(error) = self.cores().await {
                 return error;
             }
         }
     }
 
     fn failed(&self, cause: impl std::fmt::Display) -> Error {
+        let cause = cause.to_string();
+        if cause.contains("RecursionLimitReached") {
+            return Error::Cluster("this query is nested too deeply for the scheduler\n  Simplify it, or leave out --cluster.".to_owned());
+        }
         Error::Cluster(format!(
             "the cluster at {} failed: {cause}\n  The scheduler and every executor must be Ballista 55, and must see the dataset under the same path or URL.",
             self.address
         ))
     }
+}
+
+fn cores_of(executors: &str) -> Option<usize> {
+    let executors: Vec<serde_json::Value> = serde_json::from_str(executors).ok()?;
+    let cores = executors
+        .iter()
+        .map(|executor| executor["specification"]["vcores"].as_u64());
+    cores.sum::<Option<u64>>().map(|cores| cores as usize)
 }

@@ -47,7 +47,9 @@ report() {
 refuses() {
     local reason=$1
     shift
-    ! "$dslag" query "$@" 'SELECT count(*) FROM changes' 2>error && grep -q "$reason" error || fail "no error about '$reason'"
+    if "$dslag" query "$@" 'SELECT count(*) FROM changes' 2>error || ! grep -q "$reason" error; then
+        fail "no error about '$reason'"
+    fi
     echo "ok: $(head -n 1 error)"
 }
 

@@ -54,7 +54,10 @@ fn checked(name: &str, more_links: usize) -> Value {
     }
     for server in summary["servers"].as_array().unwrap() {
         let name = server["server"].as_str().unwrap();
-        assert_eq!(server["received"], expected["received_by_server"][name]);
+        assert_eq!(
+            server["received"],
+            expected["received_by_server"][name].as_u64().unwrap_or(0)
+        );
         assert_eq!(
             server["missing"],
             expected["missing_by_server"][name].as_u64().unwrap_or(0)

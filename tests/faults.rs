@@ -254,7 +254,8 @@ fn a_json_log_that_begins_late_still_matches_its_writes() {
     let summary = logs.report("");
     assert!(of(&summary["servers"], "json1")["estimated"].as_u64() > Some(40));
     for link in summary["links"].as_array().unwrap() {
-        assert_near(&link["minimum"], 0.05, 0.05);
+        // Where order no longer decides, the CSN tells the time only to a second.
+        assert_near(&link["minimum"], 0.0, 1.0);
         assert_near(&link["maximum"], 0.5, 0.5);
     }
     assert_none(&summary, "missing clock_skew");

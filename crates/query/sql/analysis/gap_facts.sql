@@ -2,8 +2,9 @@
 -- by the clock of the server that lacks it.
 WITH placed AS (
     SELECT g.* EXCEPT (seen), e.* EXCEPT (server_id), g.seen - o.ahead AS true_time, g.seen - o.ahead + e.ahead AS made,
-           -- Without its origin's line, a change may be older than it looks.
-           g.seen - o.ahead + e.ahead - CASE WHEN g.on_origin THEN 0 ELSE ${30s} END AS earliest,
+           -- Without its origin's line, or by a clock that moved, a change may be older than it looks.
+           g.seen - o.ahead + e.ahead - o.doubt - e.doubt - CASE WHEN g.on_origin THEN 0 ELSE ${30s} END AS earliest,
+           ${grace} + o.doubt + e.doubt AS patience,
            e.last_tick > g.change / ${replicas} + ${base_tick} AS overtaken
     FROM clock_offsets o
     JOIN (expectations e JOIN absences g ON e.replica_no = g.change % ${replicas} AND e.server_id = g.server_id)
@@ -30,7 +31,7 @@ reasoned AS (
                 WHEN p.overtaken THEN 'overtaken'
                 WHEN p.only_on_origin AND p.possible_origin_session > p.true_time THEN 'may_be_not_sent'
                 WHEN p.made < p.unbroken_since THEN 'hole'
-                WHEN p.last_time - p.made < ${grace} THEN 'after_log'
+                WHEN p.last_time - p.made < p.patience THEN 'after_log'
                 ELSE 'missing'
            END AS reason
     FROM unlogged u

@@ -13,7 +13,9 @@ WITH pairs AS (
 ),
 judged AS (
     SELECT *,
-           CASE WHEN there + back <= ${100ms} + ${resolution} THEN 'both'
+           -- No round trip takes less than no time, so a clock moved between the two.
+           CASE WHEN there + back < -${250ms} - 2 * ${resolution} THEN NULL
+                WHEN there + back <= ${100ms} + ${resolution} THEN 'both'
                 WHEN there_idle AND NOT (back_idle AND abs(back) < abs(there)) THEN 'there'
                 WHEN back_idle THEN 'back'
                 WHEN there + back <= ${500ms} THEN 'both'
@@ -22,7 +24,7 @@ judged AS (
            END AS trusted
     FROM pairs
 )
-SELECT a, b, beats, change, receiver_id,
+SELECT a, b, beats, change, receiver_id, there, back,
        CASE trusted WHEN 'both' THEN (there - back) / 2 WHEN 'there' THEN there WHEN 'back' THEN -back ELSE 0 END AS ahead,
        CASE WHEN trusted = 'both' THEN 'two_way'
             WHEN trusted IS NULL THEN 'assumed'

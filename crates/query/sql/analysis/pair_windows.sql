@@ -1,5 +1,5 @@
--- The offsets of `pair_clocks` again, in each window of time (by a's clock) that shows them beyond doubt.
--- Where they differ, a clock stepped or drifts.
+-- The offsets of `pair_clocks` again, in each window of time that shows them beyond doubt.
+-- Where they differ, a clock stepped or drifts. `start` and `end` are by a's clock.
 WITH directions AS (
     SELECT f.series, CASE WHEN f.idle THEN f.floor ELSE least(f.floor, 0) END AS floor, p.a, p.b, p.two_way, f.series / ${servers} = p.a AS there,
            CASE WHEN f.series / ${servers} = p.a THEN p.ahead ELSE 0 END AS to_a
@@ -8,7 +8,12 @@ WITH directions AS (
                       AND p.b = greatest(f.series / ${servers}, f.series % ${servers})
 ),
 floors AS (
-    SELECT d.series, (b.first_time - d.to_a) / ${window} AS slot, array_sort(array_agg(b.least_lag)) AS lags
+    -- Both directions must fall in the same window whatever the clocks do, and they share the CSNs' time.
+    SELECT d.series,
+           CASE WHEN d.two_way THEN ((b.first_change / ${replicas} + ${base_tick}) >> 16) * ${1s} ELSE b.first_time - d.to_a END / ${window} AS slot,
+           array_sort(array_agg(b.least_lag)) AS lags,
+           min(CASE WHEN d.there THEN b.first_sent ELSE b.first_time END) AS start,
+           max(CASE WHEN d.there THEN b.last_time - b.least_lag ELSE b.last_time END) AS "end"
     FROM directions d JOIN beats b ON b.series = d.series
     GROUP BY 1, 2
 ),
@@ -19,7 +24,7 @@ quickest AS (
     GROUP BY 1, 2
 ),
 windows AS (
-    SELECT d.a, d.b, f.slot, d.two_way,
+    SELECT d.a, d.b, f.slot, d.two_way, min(f.start) AS start, max(f."end") AS "end",
            min(f.lags[1]) FILTER (WHERE d.there) AS there,
            min(f.lags[1]) FILTER (WHERE NOT d.there) AS back,
            min(CASE WHEN d.there THEN f.lags[1] ELSE -f.lags[1] END) FILTER (
@@ -32,8 +37,7 @@ windows AS (
     LEFT JOIN quickest q ON q.series = f.series AND q.slot = f.slot
     GROUP BY 1, 2, 3, 4
 )
-SELECT a, b, slot * ${window} AS start, (slot + 1) * ${window} AS "end",
-       CASE WHEN two_way THEN (there - back) / 2 ELSE idle_floor END AS ahead
+SELECT a, b, slot, start, "end", CASE WHEN two_way THEN (there - back) / 2 ELSE idle_floor END AS ahead
 FROM windows
 WHERE CASE WHEN two_way THEN there + back BETWEEN -${250ms} - ${resolution} AND ${100ms} + ${resolution}
            ELSE idle_floor IS NOT NULL END

@@ -54,12 +54,20 @@ impl Clocks {
         )?;
         let tolerance = TOLERANCE + topology.resolution();
         pairs.sort_by_key(|pair| (pair.a, pair.b));
-        windows.sort_by_key(|window| (window.a, window.b, window.start));
+        windows.sort_by_key(|window| (window.a, window.b, window.slot));
         for windows in windows.chunk_by(|x, y| (x.a, x.b) == (y.a, y.b)) {
             if let Ok(at) =
                 pairs.binary_search_by_key(&(windows[0].a, windows[0].b), |pair| (pair.a, pair.b))
             {
                 pairs[at].follow(windows, tolerance);
+            }
+        }
+        for at in 0..pairs.len() {
+            let explained = |other: &Pair| {
+                other.unsteady.is_some() && (other.has(pairs[at].a) || other.has(pairs[at].b))
+            };
+            if !pairs.iter().any(explained) {
+                pairs[at].unsteady = pairs[at].contradiction();
             }
         }
         let unlinked = |id| Offset {
@@ -156,15 +164,46 @@ impl Clocks {
         }
     }
 
-    /// A clock that moves does so against all its neighbours that can tell.
     pub fn is_steady(&self, id: usize) -> bool {
-        let own = || {
-            self.pairs
-                .iter()
-                .filter(move |pair| pair.a == id || pair.b == id)
-        };
-        let moving = own().filter(|pair| pair.unsteady.is_some()).count();
-        moving == 0 || own().any(|pair| pair.unsteady.is_none() && pair.basis == Basis::TwoWay)
+        self.moving_against(id).is_none()
+    }
+
+    /// A pair that shows this clock moving. One that does so moves against all its neighbours that can tell.
+    fn moving_against(&self, id: usize) -> Option<(&Pair, Unsteady)> {
+        let own = || self.pairs.iter().filter(move |pair| pair.has(id));
+        let moving = own().find_map(|pair| Some((pair, pair.unsteady?)));
+        moving.filter(|_| !own().any(|pair| pair.unsteady.is_none() && pair.basis == Basis::TwoWay))
+    }
+
+    /// How far b is usually ahead of a, and how that moved. A pair with too few deliveries to show
+    /// a move takes it from another pair of the server that moved.
+    fn between(&self, pair: &Pair) -> (i64, Option<Unsteady>) {
+        let borrowed = [(pair.b, pair.a, 1), (pair.a, pair.b, -1)]
+            .into_iter()
+            .find_map(|(mover, still, sign)| {
+                let (other, moving) = self
+                    .moving_against(mover)
+                    .filter(|_| pair.unsteady.is_none())?;
+                let (witness, own_sign) = if other.b == mover {
+                    (other.a, 1)
+                } else {
+                    (other.b, -1)
+                };
+                let here = |ahead: i64| sign * (own_sign * ahead + self.convert(0, still, witness));
+                let ends = [here(moving.lowest), here(moving.highest)];
+                Some((
+                    here(other.ahead),
+                    Some(Unsteady {
+                        lowest: ends[0].min(ends[1]),
+                        highest: ends[0].max(ends[1]),
+                        ..moving
+                    }),
+                ))
+            });
+        borrowed.unwrap_or(match pair.basis {
+            Basis::Assumed => (self.convert(0, pair.a, pair.b), pair.unsteady),
+            _ => (pair.ahead, pair.unsteady),
+        })
     }
 
     /// What `time` on one server's clock is on another's.
@@ -180,6 +219,13 @@ impl Clocks {
                 "basis",
                 self.servers.iter().map(|offset| offset.basis.name()),
             )
+            .integers(
+                "doubt",
+                (0..self.servers.len()).map(|id| {
+                    self.moving_against(id)
+                        .map_or(0, |(_, moving)| moving.highest - moving.lowest)
+                }),
+            )
             .flags(
                 "steady",
                 (0..self.servers.len()).map(|id| self.is_steady(id)),
@@ -191,15 +237,11 @@ impl Clocks {
     fn links(&self) -> Lookup {
         let mut links = Vec::new();
         for pair in &self.pairs {
-            let usual = match pair.basis {
-                Basis::Assumed => self.convert(0, pair.a, pair.b),
-                _ => pair.ahead,
-            };
-            let (lowest, highest) = pair
-                .unsteady
-                .map_or((usual, usual), |moving| (moving.lowest, moving.highest));
+            let (usual, unsteady) = self.between(pair);
+            let (lowest, highest) =
+                unsteady.map_or((usual, usual), |moving| (moving.lowest, moving.highest));
             let slack = lowest.abs().max(highest.abs());
-            let away = pair.unsteady.map(|moving| {
+            let away = unsteady.map(|moving| {
                 (
                     moving.away.0.saturating_sub(slack),
                     moving.away.1.saturating_add(slack),

@@ -39,6 +39,9 @@ pub(crate) struct Pair {
     /// A delivery that shows it, and its receiver.
     pub change: i64,
     pub receiver_id: usize,
+    /// The fastest deliveries from a to b, and from b to a.
+    there: Option<i64>,
+    back: Option<i64>,
     two_way: bool,
     #[serde(skip)]
     pub unsteady: Option<Unsteady>,
@@ -49,6 +52,7 @@ pub(crate) struct Pair {
 pub(super) struct Window {
     pub a: usize,
     pub b: usize,
+    pub slot: i64,
     pub start: i64,
     pub end: i64,
     ahead: i64,
@@ -61,19 +65,43 @@ pub(crate) struct Unsteady {
     pub highest: i64,
     /// When it was, or may have been, away from its usual value.
     pub away: (i64, i64),
-    /// How far it moved and between which times: in one step, or else over the whole time.
+    /// Absent if only the fastest deliveries show it, by contradicting each other.
+    pub course: Option<Course>,
+}
+
+/// How far an offset moved and between which times: in one step, or else over the whole time.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Course {
     pub moved: i64,
     pub between: (i64, i64),
     pub stepped: bool,
 }
 
 impl Pair {
+    pub fn has(&self, server: usize) -> bool {
+        self.a == server || self.b == server
+    }
+
+    /// The move that a round trip of less than no time proves.
+    pub(super) fn contradiction(&self) -> Option<Unsteady> {
+        let (there, back) = self
+            .there
+            .zip(self.back)
+            .filter(|(there, back)| self.basis == Basis::Assumed && there + back < 0)?;
+        Some(Unsteady {
+            lowest: there.min(0),
+            highest: (-back).max(0),
+            away: (i64::MIN, i64::MAX),
+            course: None,
+        })
+    }
+
     /// Looks at the pair's windows, in order of time, for a move of more than `tolerance`.
     pub(super) fn follow(&mut self, windows: &[Window], tolerance: i64) {
         let mut sorted: Vec<i64> = windows.iter().map(|window| window.ahead).collect();
         sorted.sort_unstable();
         // The link was too busy for a floor overall, but was idle at times.
-        if self.basis == Basis::Assumed && sorted.len() >= 2 {
+        if self.basis == Basis::Assumed && sorted.len() >= 2 && self.contradiction().is_none() {
             self.basis = Basis::IdleFloor;
             self.ahead = sorted
                 .iter()
@@ -119,12 +147,14 @@ impl Pair {
                 away_from.map_or(i64::MIN, |at| windows[at].start),
                 away_to.map_or(i64::MAX, |window| window.end),
             ),
-            moved: match step {
-                Some(_) => to.ahead - from.ahead,
-                None => (highest - lowest) * if to.ahead < from.ahead { -1 } else { 1 },
-            },
-            between: (from.start, to.end),
-            stepped: step.is_some(),
+            course: Some(Course {
+                moved: match step {
+                    Some(_) => to.ahead - from.ahead,
+                    None => (highest - lowest) * if to.ahead < from.ahead { -1 } else { 1 },
+                },
+                between: (from.start, to.end),
+                stepped: step.is_some(),
+            }),
         });
     }
 }
@@ -142,6 +172,8 @@ mod tests {
             basis: Basis::Assumed,
             change: 0,
             receiver_id: 1,
+            there: None,
+            back: None,
             two_way,
             unsteady: None,
         };
@@ -150,6 +182,7 @@ mod tests {
             .map(|(n, &ahead)| Window {
                 a: 0,
                 b: 1,
+                slot: n,
                 start: n * 10,
                 end: n * 10 + 10,
                 ahead,
@@ -161,13 +194,18 @@ mod tests {
 
     #[test]
     fn tells_a_step_from_a_drift() {
-        let step = followed(true, &[0, 3, 1, -4000, -4002]).unsteady.unwrap();
+        let unsteady = followed(true, &[0, 3, 1, -4000, -4002]).unsteady.unwrap();
+        let step = unsteady.course.unwrap();
         assert_eq!(
             (step.stepped, step.moved, step.between),
             (true, -4001, (20, 40))
         );
-        assert_eq!(step.away, (20, i64::MAX));
-        let drift = followed(true, &[0, 200, 400, 600, 800]).unsteady.unwrap();
+        assert_eq!(unsteady.away, (20, i64::MAX));
+        let drift = followed(true, &[0, 200, 400, 600, 800])
+            .unsteady
+            .unwrap()
+            .course
+            .unwrap();
         assert_eq!((drift.stepped, drift.moved), (false, 800));
     }
 

@@ -17,13 +17,12 @@ pub(super) fn findings(case: &Case) -> Vec<Draft> {
     let mut reported = vec![false; clocks.servers.len()];
     // One clock that moves does so against each of its neighbours, so blame as few as explain it all.
     loop {
-        let has = |pair: &Pair, id| pair.a == id || pair.b == id;
         let suspicion = |id: usize| {
-            let against = moving.iter().filter(|(pair, _)| has(pair, id)).count();
+            let against = moving.iter().filter(|(pair, _)| pair.has(id)).count();
             let steady = clocks
                 .pairs
                 .iter()
-                .filter(|pair| has(pair, id) && pair.unsteady.is_none())
+                .filter(|pair| pair.has(id) && pair.unsteady.is_none())
                 .count();
             (
                 against > 0,
@@ -37,8 +36,8 @@ pub(super) fn findings(case: &Case) -> Vec<Draft> {
         };
         let Some(&(pair, moved)) = moving
             .iter()
-            .filter(|(pair, _)| has(pair, server))
-            .min_by_key(|(pair, _)| pair.basis)
+            .filter(|(pair, _)| pair.has(server))
+            .min_by_key(|(pair, moved)| (moved.course.is_none(), pair.basis))
         else {
             break;
         };
@@ -47,7 +46,7 @@ pub(super) fn findings(case: &Case) -> Vec<Draft> {
         drafts.push(unsteady(case, pair, moved, server, sure));
         reported[server] = true;
         reported[other] |= !sure;
-        moving.retain(|(pair, _)| !has(pair, server));
+        moving.retain(|(pair, _)| !pair.has(server));
     }
     drafts.extend(
         (0..clocks.servers.len())
@@ -106,6 +105,28 @@ fn skewed(case: &Case, server: usize) -> Option<Draft> {
 
 fn unsteady(case: &Case, pair: &Pair, moved: Unsteady, server: usize, sure: bool) -> Draft {
     let other = pair.a + pair.b - server;
+    let next_step = format!(
+        "{NEXT_STEP} No one offset corrects the lag figures, so report on the time before and after separately."
+    );
+    let Some(moved) = moved.course else {
+        let message = format!(
+            "The clocks of {} moved against each other: the fastest round trip takes less than no time",
+            case.names(&[server, other])
+        );
+        let span = case
+            .facts
+            .coverage(server)
+            .map(|log| (log.first_time, log.last_time));
+        let draft = Draft::new(
+            FindingKind::ClockSkew,
+            Severity::Warning,
+            [server, other],
+            span.unwrap_or_default(),
+            message,
+            next_step,
+        );
+        return with_delivery(draft, pair);
+    };
     let forward = (moved.moved > 0) == (server == pair.b);
     let message = format!(
         "The clock of {} {} {} by {} against that of {} between {} and {}{}",
@@ -121,9 +142,6 @@ fn unsteady(case: &Case, pair: &Pair, moved: Unsteady, server: usize, sure: bool
         } else {
             ", or that one the other way"
         }
-    );
-    let next_step = format!(
-        "{NEXT_STEP} No one offset corrects the lag figures, so report on the time before and after separately."
     );
     let servers = [server].into_iter().chain((!sure).then_some(other));
     let mut draft = Draft::new(

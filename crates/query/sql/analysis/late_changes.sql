@@ -1,5 +1,5 @@
 -- How many chosen changes miss an objective: too slow, or missing somewhere.
 SELECT count(*) AS late
-FROM change_facts c
-LEFT JOIN (SELECT DISTINCT change FROM gap_facts WHERE status = 'missing') m ON m.change = c.change
+FROM (SELECT DISTINCT change FROM gap_facts WHERE status = 'missing') m
+RIGHT JOIN change_facts c ON m.change = c.change
 WHERE c.chosen AND (c.global_lag > ${objective} OR m.change IS NOT NULL)

@@ -5,8 +5,9 @@ WITH refused AS (
 ),
 held AS (
     SELECT s.receiver_id, s.sender_id, s.conn, s.suffix_id, s.started, coalesce(s.ended, s.abandoned, c.last_time) AS until
-    FROM coverage c JOIN session_facts s ON c.server_id = s.receiver_id
-    WHERE (s.ended IS NOT NULL OR s.changes > 0) AND s.entries = 0 AND s.receiver_id IN (SELECT receiver_id FROM refused)
+    FROM (SELECT c.* FROM coverage c JOIN (SELECT DISTINCT receiver_id FROM refused) r ON c.server_id = r.receiver_id) c
+    JOIN session_facts s ON c.server_id = s.receiver_id
+    WHERE (s.ended IS NOT NULL OR s.changes > 0) AND s.entries = 0
 ),
 attempts AS (
     SELECT r.receiver_id, r.sender_id, r.conn, r.started, r.abandoned, r.file, r.line,

@@ -2,10 +2,11 @@
 -- A session id and a Kerberos principal name the sender itself, so they outrank an address, which may be a proxy's.
 SELECT r.*, s.server_id, s.shift,
        nullif(coalesce(p.given_id, i.sender_id, k.sender_id, p.owner_id), s.server_id) AS sender_id
-FROM server_list s
-JOIN ${rows} r ON s.stored = r.server
-LEFT JOIN peers p ON p.receiver_id = s.server_id AND p.address = r.peer
-LEFT JOIN sid_owners i ON i.sid = r.sid
-LEFT JOIN host_owners k
-       ON k.host = CASE WHEN contains(r.bind_dn, 'ldap/')
-                        THEN lower(split_part(split_part(r.bind_dn, 'ldap/', 2), '@', 1)) END
+FROM host_owners k
+RIGHT JOIN (
+    sid_owners i
+    RIGHT JOIN (
+        peers p
+        RIGHT JOIN (server_list s JOIN ${rows} r ON s.stored = r.server) ON p.receiver_id = s.server_id AND p.address = r.peer
+    ) ON i.sid = r.sid
+) ON k.host = CASE WHEN contains(r.bind_dn, 'ldap/') THEN lower(split_part(split_part(r.bind_dn, 'ldap/', 2), '@', 1)) END

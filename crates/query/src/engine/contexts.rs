@@ -4,13 +4,13 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use datafusion::catalog::MemoryCatalogProviderList;
-use datafusion::execution::memory_pool::FairSpillPool;
 use datafusion::execution::runtime_env::{RuntimeEnv, RuntimeEnvBuilder};
 use datafusion::execution::{SessionState, SessionStateBuilder, SessionStateDefaults};
 use datafusion::optimizer::Optimizer;
 use datafusion::physical_optimizer::optimizer::PhysicalOptimizer;
 use datafusion::prelude::{SessionConfig, SessionContext};
 
+use super::pool::SplitPool;
 use crate::{Error, Result, views};
 
 const BATCH_ROWS: usize = 32_768;
@@ -53,8 +53,8 @@ impl Contexts {
         let mut runtime = RuntimeEnvBuilder::new();
         let mut config = SessionConfig::new().with_batch_size(BATCH_ROWS);
         if let Some(limit) = memory_limit {
-            // A quarter is for kept views, and the rest for what DataFusion does not count.
-            runtime = runtime.with_memory_pool(Arc::new(FairSpillPool::new(limit / 3 * 2)));
+            // The last quarter is for kept views.
+            runtime = runtime.with_memory_pool(Arc::new(SplitPool::new(limit / 4 * 3)));
             config = config
                 .with_batch_size((limit / 8_192).clamp(256, BATCH_ROWS))
                 .with_sort_spill_reservation_bytes((limit / 200).min(10 << 20));

@@ -4,6 +4,7 @@
 mod cluster;
 mod contexts;
 mod lookup;
+mod pool;
 mod records;
 mod rows;
 mod scope;

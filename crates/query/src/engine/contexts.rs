@@ -14,6 +14,8 @@ use super::pool::SplitPool;
 use crate::{Error, Result, views};
 
 const BATCH_ROWS: usize = 32_768;
+/// With less, a sort that shares the pool can fail where it should spill.
+const LEAST_POOL: usize = 48 << 20;
 
 /// A report plans some 150 queries, and these rules would walk each of them to no effect.
 const IDLE_RULES: &[&str] = &[
@@ -54,7 +56,8 @@ impl Contexts {
         let mut config = SessionConfig::new().with_batch_size(BATCH_ROWS);
         if let Some(limit) = memory_limit {
             // The last quarter is for kept views.
-            runtime = runtime.with_memory_pool(Arc::new(SplitPool::new(limit / 4 * 3)));
+            runtime =
+                runtime.with_memory_pool(Arc::new(SplitPool::new((limit / 4 * 3).max(LEAST_POOL))));
             config = config
                 .with_batch_size((limit / 8_192).clamp(256, BATCH_ROWS))
                 .with_sort_spill_reservation_bytes((limit / 200).min(10 << 20));

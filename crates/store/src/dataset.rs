@@ -164,14 +164,6 @@ impl Dataset {
             .try_for_each(|(file, size)| self.check_size(file, size))
     }
 
-    /// Reads each file whole against its checksums: for when something other than
-    /// [`Dataset::object_store`] will read them.
-    pub fn check_content<'a>(&self, files: impl IntoIterator<Item = &'a DataFile>) -> Result<()> {
-        files
-            .into_iter()
-            .try_for_each(|file| self.read(file).map(drop))
-    }
-
     pub(crate) fn read(&self, file: &DataFile) -> Result<Bytes> {
         let content = self.storage.read(&file.path)?;
         self.check_size(file, content.as_ref().map(|content| content.len() as u64))?;

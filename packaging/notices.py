@@ -1,4 +1,4 @@
-"""Prints the licences of all that is built into dslag: crates, C libraries, a font and a script."""
+"""Prints the licences of all that is built into dslag: crates, C libraries and a font."""
 
 import json
 import re
@@ -28,21 +28,16 @@ def crates() -> list[dict[str, Any]]:
     metadata = output(
         "cargo", "metadata", "--locked", "--format-version=1", "--filter-platform", host
     )
-    # plotly runs only in a build script, which embeds its plotly.js.
     return [
         crate
         for crate in json.loads(metadata)["packages"]
-        if crate["source"]
-        and ((crate["name"], crate["version"]) in linked or crate["name"] == "plotly")
+        if crate["source"] and (crate["name"], crate["version"]) in linked
     ]
 
 
 def notices(directory: Path) -> Iterator[str]:
     for path in sorted(directory.rglob("*")):
-        if path.name == "plotly.min.js":
-            comments = re.findall(r"(?s)/\*[*!].*?\*/", path.read_text())
-            yield "\n".join(text for text in comments if re.search("(?i)licen[cs]e", text))
-        elif NOTICE.match(path.name) and path.is_file():
+        if NOTICE.match(path.name) and path.is_file():
             text = path.read_text(errors="replace").strip()
             # The GPL covers tools of xz that are not built, and is one choice of two for zstd.
             if not text.startswith("GNU "):

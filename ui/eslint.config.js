@@ -9,7 +9,7 @@ const markup = ["innerHTML", "outerHTML", "insertAdjacentHTML"].map((property) =
 export default [
   js.configs.recommended,
   {
-    languageOptions: { globals: { ...globals.browser, Plotly: "readonly", cockpit: "readonly" } },
+    languageOptions: { globals: { ...globals.browser, cockpit: "readonly" } },
     rules: {
       eqeqeq: ["error", "always", { null: "ignore" }],
       "prefer-const": "error",
@@ -17,5 +17,5 @@ export default [
       "no-restricted-properties": ["error", ...markup],
     },
   },
-  { files: ["tests/**"], languageOptions: { globals: globals.node } },
+  { files: ["tests/**", "bench.js"], languageOptions: { globals: globals.node } },
 ];

@@ -1,9 +1,11 @@
 use std::fs;
 
-use crate::support::{Capture, dslag, temp_dir};
+use serde_json::Value;
+
+use crate::support::{Capture, Report, assert_near, dslag, query, temp_dir};
 
 #[test]
-fn an_anonymous_file_names_nothing_but_plotlys_licence() {
+fn an_anonymous_file_names_nothing() {
     let out = temp_dir();
     let report = dslag("report --anonymous-entries").log_dirs(&Capture::named("skew").servers());
     report.option("--output-dir", out.path()).ok();
@@ -12,5 +14,57 @@ fn an_anonymous_file_names_nothing_but_plotlys_licence() {
         assert!(!page.contains(private), "{private}");
     }
     assert!(page.contains("server_3"));
-    assert!(page.contains("Plotly, Inc.") && page.contains("Licensed under the MIT license"));
+}
+
+#[test]
+fn each_charts_bands_come_from_all_the_data() {
+    let dataset = Capture::named("cascade").dataset();
+    let command = dslag("report --max-chart-points 1").option("--dataset", dataset.path());
+    let page = fs::read_to_string(Report::of(command, "html").file(".html")).unwrap();
+    let (_, data) = page.split_once(r#"type="application/json">"#).unwrap();
+    let view: Value = serde_json::from_str(data.split_once("</script>").unwrap().0).unwrap();
+    let timeline = &view["timeline"];
+    assert_eq!(timeline["band_width"], 1_000_000);
+
+    let text = |index: &Value| &timeline["texts"][index.as_u64().unwrap() as usize];
+    let links = timeline["link_bands"].as_array().unwrap();
+    let stalled = links
+        .iter()
+        .find(|link| text(&link[1]) == "slapd-consumer2");
+    for (bands, rows) in [
+        (
+            &timeline["global_bands"],
+            "first_seen AS time, global_lag AS value FROM changes",
+        ),
+        (
+            &stalled.unwrap()[2],
+            "time, lag AS value FROM links WHERE receiver = 'slapd-consumer2'",
+        ),
+        (&timeline["hop_bands"], "time, lag AS value FROM hops"),
+        (
+            &timeline["duration_bands"],
+            "time, duration AS value FROM arrivals",
+        ),
+    ] {
+        let sql = format!(
+            "SELECT CAST(time AS BIGINT) / 1000000000 - {} AS start, min(value) AS minimum, median(value) AS median,
+                    percentile_cont(value, 0.95) AS p95, max(value) AS maximum
+             FROM (SELECT {rows}) WHERE value IS NOT NULL GROUP BY 1 ORDER BY 1",
+            timeline["epoch"]
+        );
+        let expected = query(dataset.path(), &sql);
+        let bands = bands.as_array().unwrap().chunks(5);
+        assert!(
+            expected.len() > 50 && bands.len() == expected.len(),
+            "{rows}"
+        );
+        for (band, row) in bands.zip(&expected) {
+            for (micros, name) in band
+                .iter()
+                .zip(["start", "minimum", "median", "p95", "maximum"])
+            {
+                assert_near(&row[name], micros.as_f64().unwrap() / 1e6, 2e-6);
+            }
+        }
+    }
 }

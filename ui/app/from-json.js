@@ -1,7 +1,7 @@
 // Reads a report from its JSON files, as lib389 writes them and as dslag does.
 
 import { instant } from "../report/format.js";
-import { addPoint, emptySeries, linkSeries } from "../report/unpack.js";
+import { addPoint, emptySeries, seriesOfDetails } from "../report/series.js";
 
 /** @import { Change, Report, Series, Statistics, Summary, Timeline } from "../report/types.js" */
 
@@ -144,10 +144,12 @@ function readTimeline(file, details) {
       const [from, to] = name.split(" → ");
       return filled(emptySeries(to, from, null), points, "y");
     }),
-    link: linkSeries(details.map((change, index) => ({ index, ...change }))),
+    link: seriesOfDetails(
+      "link",
+      details.map((change, index) => ({ index, ...change })),
+    ),
     bandWidth: 0,
-    globalBands: [],
-    linkBands: [],
+    bands: { global: [], link: [], hop: [], duration: [] },
     change: (index) => changes[index],
   };
 }

@@ -1,188 +1,148 @@
-// The plotly figure: a strip of findings above the charts, all on one time axis.
+// The drawing: a strip of findings above the charts, all on one time axis, and what lies where in it.
 
-import { timeTicks } from "./axes.js";
+import { TimeAxis } from "./axes.js";
+import { chart, MEASURES, valueOf } from "./chart.js";
+import { svg } from "./dom.js";
 import { instant } from "./format.js";
-import { chart } from "./traces.js";
+import { strip, stripHeight } from "./strip.js";
 
 /** @import { Zone } from "./format.js" */
-/** @import { Measure, Point, Trace, View } from "./traces.js" */
-/** @import { Finding, Range, Severity } from "./types.js" */
+/** @import { Finding, Measure, Panel, Point, Range, ShownBand, Spot, View } from "./types.js" */
+/** @typedef {{ name: string, title: string, meaning: string, height: number }} Heading */
 
-/** What lies under a marker. @typedef {(Point & { measure: Measure }) | Finding} Target */
+const MARGIN = { left: 62, right: 10, bottom: 40 };
+const HEADING_HEIGHT = 36;
+/** Narrower than this, a heading has no room for its meaning. */
+const ROOMY = 600;
+/** How many pixels from a marker the pointer still means it. */
+const NEAR = 10;
 
-/** @type {Record<Measure, { title: string, meaning: string, height: number }>} */
-export const MEASURES = {
-  global: { title: "Global lag", meaning: "a change’s first arrival to its last", height: 170 },
-  link: { title: "Link lag", meaning: "arrival on the real sender to arrival on the receiver", height: 150 },
-  hop: { title: "Hop lag", meaning: "one arrival to the next, in order of time", height: 100 },
-  duration: { title: "Duration", meaning: "request to result, on one server", height: 100 },
-};
-
-/** @type {[Severity, colour: string, symbol: string][]} From the lowest lane up. */
-const LANES = [
-  ["info", "#8b95a3", "circle"],
-  ["warning", "#e69f00", "triangle-up"],
-  ["critical", "#d9442b", "diamond"],
-];
-const MARGIN = { l: 68, r: 12, t: 0, b: 44 };
-const TITLE_HEIGHT = 36;
-const SPOTS_ACROSS = 50;
-
-/**
- * @param {Finding[]} findings
- * @param {Range} range
- */
-function findingStrip(findings, [from, to]) {
-  const lanes = LANES.filter(([severity]) => findings.some((finding) => finding.severity === severity));
-  const marks = lanes.map(([severity, color, symbol], lane) => {
-    const targets = findings.filter(
-      (finding) => finding.severity === severity && instant(finding.end) >= from && instant(finding.start) <= to,
-    );
-    const starts = targets.map(({ start }) => Math.max(from, instant(start)));
-    /** @type {Trace} */
-    const spans = {
-      type: "scatter",
-      mode: "lines",
-      hoverinfo: "skip",
-      x: targets.flatMap(({ end }, index) => [starts[index], Math.min(to, instant(end)), null]),
-      y: targets.flatMap(() => [lane, lane, null]),
-      line: { color: `${color}70`, width: 5 },
-    };
-    /** @type {Trace} */
-    const trace = {
-      type: "scatter",
-      mode: "markers",
-      hoverinfo: "none",
-      cliponaxis: false,
-      x: starts,
-      y: starts.map(() => lane),
-      marker: { color, symbol, size: targets.length > 60 ? 6 : 10 },
-    };
-    // plotly reports clicks on markers only, so unseen ones line each span.
-    const spots = targets.flatMap((finding, index) => {
-      const step = (to - from) / SPOTS_ACROSS;
-      const length = targets.length > 30 ? 0 : Math.floor((Math.min(to, instant(finding.end)) - starts[index]) / step);
-      return Array.from({ length }, (_, spot) => ({ finding, x: starts[index] + (spot + 1) * step }));
-    });
-    const unseen = {
-      ...trace,
-      x: spots.map(({ x }) => x),
-      y: spots.map(() => lane),
-      marker: { color: "#0000", size: 6 },
-    };
-    return { spans, trace, targets, unseen, spotted: spots.map(({ finding }) => finding) };
-  });
-  const axis = {
-    range: [-0.6, lanes.length - 0.4],
-    tickvals: lanes.map((_, lane) => lane),
-    ticktext: lanes.map(([severity]) => severity),
-  };
-  return { marks, axis, height: lanes.length * 17 };
-}
-
-/**
- * @param {View} view
- * @param {{ findings: Finding[], chosen: Finding | null, zone: Zone, width: number }} context
- */
-export function figure(view, { findings, chosen, zone, width }) {
-  /** @type {Trace[]} */
-  const data = [];
-  /** @type {Target[][]} By trace, then by point. */
-  const targets = [];
-  /** @type {{ title: string, height: number, axis: object }[]} */
-  const panels = [];
-  /** @type {(trace: Trace, under?: Target[]) => void} Adds to the last panel. */
-  const add = (trace, under = []) => {
-    data.push({ ...trace, yaxis: panels.length > 1 ? `y${panels.length}` : "y" });
-    targets.push(under);
-  };
-
-  if (findings.length > 0) {
-    const { marks, axis, height } = findingStrip(findings, view.range);
-    panels.push({ title: "<b>Findings</b>   click one to zoom to it", height, axis });
-    for (const { spans } of marks) add(spans);
-    for (const mark of marks) add(mark.unseen, mark.spotted);
-    for (const mark of marks) add(mark.trace, mark.targets);
+export class Figure {
+  /**
+   * @param {View} view
+   * @param {{ findings: Finding[], chosen: Finding | null, zone: Zone, width: number }} context
+   */
+  constructor(view, { findings, chosen, zone, width }) {
+    const times = new TimeAxis(view.range, MARGIN.left, width - MARGIN.right);
+    this.times = times;
+    this.width = width;
+    this.bandWidth = view.timeline.bandWidth;
+    /** @type {(Panel & Heading & { top: number, bottom: number })[]} */
+    this.panels = [];
+    if (findings.length > 0) {
+      const meaning = "click one to zoom to it";
+      const heading = { name: "findings", title: "Findings", meaning, height: stripHeight(findings) };
+      this.add(heading, ([top]) => strip(findings, times, top));
+    }
+    for (const name of /** @type {Measure[]} */ (Object.keys(MEASURES))) {
+      if (name === "global" || view.timeline[name].length > 0)
+        this.add({ name, ...MEASURES[name] }, (pixels) => chart(name, view, times, pixels));
+    }
+    this.unplottable = this.panels.reduce((sum, panel) => sum + panel.unplottable, 0);
+    this.element = this.drawing(zone, chosen);
   }
-  let unplottable = 0;
-  for (const measure of /** @type {Measure[]} */ (Object.keys(MEASURES))) {
-    if (view.timeline[measure].length === 0 && measure !== "global") continue;
-    const { title, meaning, height } = MEASURES[measure];
-    const drawn = chart(measure, view);
-    unplottable += drawn.unplottable;
-    panels.push({ title: `<b>${title}</b>   ${width > 600 ? meaning : ""}`, height, axis: drawn.axis });
-    for (const band of drawn.bands) add(band);
-    for (const { trace, points } of drawn.markers)
-      add(
-        trace,
-        points.map((point) => ({ ...point, measure })),
+
+  get bottom() {
+    return this.panels.at(-1)?.bottom ?? 0;
+  }
+
+  /**
+   * Adds a panel below the others.
+   * @param {Heading} heading
+   * @param {(pixels: Range) => Panel} draw
+   */
+  add(heading, draw) {
+    const top = this.bottom + HEADING_HEIGHT;
+    const bottom = top + heading.height;
+    this.panels.push({ ...heading, ...draw([top, bottom]), top, bottom });
+  }
+
+  /**
+   * @param {Zone} zone
+   * @param {Finding | null} chosen
+   */
+  drawing(zone, chosen) {
+    const { times } = this;
+    const moments = times.ticks(zone);
+    const period = chosen && [instant(chosen.start), instant(chosen.end)];
+    const panels = this.panels.map(({ name, title, meaning, ticks, shapes, top, bottom }) => {
+      const grid = [
+        ...moments.map(({ x }) => `M${x} ${top}V${bottom}`),
+        ...ticks.map(({ y }) => `M${times.left} ${y}H${times.right}`),
+      ];
+      return svg(
+        "g",
+        { "data-chart": name },
+        svg(
+          "text",
+          { y: top - 9 },
+          svg("tspan", { class: "heading" }, title),
+          this.width > ROOMY && svg("tspan", { dx: 10 }, meaning),
+        ),
+        svg("path", { class: "grid", d: grid.join("") }),
+        period &&
+          times.shows(period[0], period[1]) &&
+          svg("path", {
+            class: "period",
+            d: `M${times.x(period[0])} ${top}H${times.x(period[1])}V${bottom}H${times.x(period[0])}z`,
+          }),
+        ticks.map(({ y, label }) => svg("text", { class: "value-tick", x: times.left - 9, y }, label)),
+        shapes,
       );
+    });
+    const labels = moments.flatMap(({ x, lines }) =>
+      lines.map((line, row) => svg("text", { class: "time-tick", x, y: this.bottom + 18 + row * 15 }, line)),
+    );
+    // The view box lets print scale the drawing to the paper.
+    return svg(
+      "svg",
+      { viewBox: `0 0 ${this.width} ${this.bottom + MARGIN.bottom}`, "aria-hidden": "true" },
+      panels,
+      labels,
+    );
   }
 
-  const inner = panels.reduce((sum, { height }) => sum + height + TITLE_HEIGHT, 0);
-  /** @type {Record<string, any>} */
-  const layout = {
-    width,
-    height: inner + MARGIN.b,
-    margin: MARGIN,
-    showlegend: false,
-    dragmode: "zoom",
-    hovermode: "closest",
-    hoverdistance: 12,
-    // The style sheet colours text and lines, so that a change of theme needs no redrawing.
-    paper_bgcolor: "#0000",
-    plot_bgcolor: "#0000",
-    font: { family: getComputedStyle(document.body).fontFamily, size: 12 },
-    xaxis: {
-      type: "linear",
-      range: [...view.range],
-      anchor: "free",
-      position: 0,
-      zeroline: false,
-      ...timeTicks(view.range, zone, width),
-    },
-    annotations: [],
-    shapes: chosen ? [shade(chosen)] : [],
-  };
-  let top = inner;
-  panels.forEach(({ title, height, axis }, index) => {
-    top -= TITLE_HEIGHT;
-    layout[index > 0 ? `yaxis${index + 1}` : "yaxis"] = {
-      ...axis,
-      domain: [(top - height) / inner, top / inner],
-      fixedrange: true,
-      zeroline: false,
-      ticklabelstandoff: 9,
-    };
-    layout.annotations.push({
-      text: title,
-      xref: "paper",
-      yref: "paper",
-      x: 0,
-      y: top / inner,
-      xanchor: "left",
-      yanchor: "bottom",
-      xshift: 1 - MARGIN.l,
-      yshift: 4,
-      showarrow: false,
-    });
-    top -= height;
-  });
-  return { data, layout, targets, unplottable };
-}
+  /**
+   * The nearest marker or finding, if any is near. Of equals, the one that is drawn on top.
+   * @param {number} x
+   * @param {number} y
+   */
+  spotAt(x, y) {
+    /** @type {Spot | undefined} */
+    let nearest;
+    let least = NEAR;
+    for (const spot of this.panelAt(y)?.spots ?? []) {
+      // A finding's mark wins over the bar of a longer one that passes behind it.
+      const toBar = Math.hypot(Math.max(spot.x - x, 0, x - (spot.reach ?? spot.x)), y - spot.y) + NEAR / 2;
+      const distance = Math.min(Math.hypot(x - spot.x, y - spot.y), toBar);
+      if (distance <= least) [nearest, least] = [spot, distance];
+    }
+    return nearest;
+  }
 
-/** @param {Finding} finding */
-function shade({ start, end }) {
-  const line = { width: 1, dash: "dot", color: "#8b95a3" };
-  return {
-    type: "rect",
-    layer: "below",
-    yref: "paper",
-    y0: 0,
-    y1: 1,
-    x0: instant(start),
-    x1: instant(end),
-    fillcolor: "#8b95a318",
-    line,
-  };
+  /**
+   * The bands of the moment at `x`, in the chart at `y`.
+   * @param {number} x
+   * @param {number} y
+   * @returns {ShownBand[]}
+   */
+  bandsAt(x, y) {
+    const time = this.times.time(x);
+    return this.panelAt(y)?.bands.filter(({ start }) => start <= time && time < start + this.bandWidth) ?? [];
+  }
+
+  /** @param {number} y */
+  panelAt(y) {
+    return this.panels.find(({ top, bottom }) => y >= top - NEAR && y <= bottom + NEAR);
+  }
+
+  /**
+   * @param {Measure} measure
+   * @returns {Point | undefined}
+   */
+  highest(measure) {
+    const spots = this.panels.find(({ name }) => name === measure)?.spots ?? [];
+    const points = spots.flatMap(({ target }) => ("measure" in target ? target : []));
+    return points.sort((a, b) => valueOf(b) - valueOf(a))[0];
+  }
 }

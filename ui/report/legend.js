@@ -126,8 +126,12 @@ export class Legend {
       (name) => this.servers.length <= STYLES.length || !this.hidden.servers.has(name),
     );
     this.styles = new Map(coloured.slice(0, STYLES.length).map((name, index) => [name, STYLES[index]]));
-    this.reset.hidden = Object.values(this.hidden).every((names) => names.size === 0);
+    this.reset.hidden = !this.hidesAny();
     for (const painter of this.painters) painter();
+  }
+
+  hidesAny() {
+    return Object.values(this.hidden).some((names) => names.size > 0);
   }
 
   /** @param {string} server */

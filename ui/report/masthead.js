@@ -9,7 +9,9 @@ import { button, h } from "./dom.js";
 export function masthead(title, ...extras) {
   const root = document.documentElement;
   const flip = () => {
-    const dark = getComputedStyle(root).colorScheme === "dark";
+    const dark = root.dataset.theme
+      ? root.dataset.theme === "dark"
+      : matchMedia("(prefers-color-scheme: dark)").matches;
     root.dataset.theme = dark ? "light" : "dark";
   };
   return h(

@@ -10,8 +10,5 @@ const { answer, charts, details } = reportViews(unpackReport(JSON.parse(data?.te
 data?.remove();
 document.getElementById("loading")?.remove();
 document.body.prepend(masthead("Replication report"), h("main", { class: "stack" }, answer, charts?.element, details));
-
-/** The page calls this once plotly.js has started, so that it is whole when it has loaded. */
-export function draw() {
-  charts?.fit();
-}
+// Drawn at once, so that the page is whole when it has loaded.
+charts?.plot.fit();

@@ -1,14 +1,15 @@
 // The charts with their controls: range, zoom, scale, series, and what a click opens.
 
 import { button, fill, h, section } from "./dom.js";
-import { figure, MEASURES } from "./figure.js";
-import { duration, instant, plural, route } from "./format.js";
+import { Figure } from "./figure.js";
+import { duration, instant, plural } from "./format.js";
 import { Legend } from "./legend.js";
+import { Plot } from "./plot.js";
+import { explain } from "./tip.js";
 import { badge } from "./verdict.js";
 
-/** @import { Target } from "./figure.js" */
 /** @import { Zone } from "./format.js" */
-/** @import { Change, Finding, Link, Live, Range, Summary, Timeline } from "./types.js" */
+/** @import { Change, Finding, Link, Live, Point, Range, Summary, Timeline } from "./types.js" */
 
 /** @type {[string, number][]} */
 const RANGES = [
@@ -46,43 +47,31 @@ export class Charts {
     this.log = false;
     /** @type {Finding | null} */
     this.chosen = null;
-    /** @type {Target[][]} */
-    this.targets = [];
     /** What has become of the request for the range's full detail. */
     this.fetching = "";
     this.request = new AbortController();
-    this.width = 0;
 
     this.legend = new Legend(summary, () => this.draw());
-    this.plot = h("div", {
-      class: "plot",
-      tabindex: 0,
-      role: "application",
-      "aria-label":
-        "Charts. Arrow keys pan, plus and minus zoom, 0 shows all, and Enter opens the slowest change in view.",
-      onkeydown: (event) => this.press(event),
+    this.plot = new Plot({
+      label: "Charts. Arrow keys pan, plus and minus zoom, 0 shows all, and Enter opens the slowest change in view.",
+      draw: () => this.draw(),
+      press: (event) => this.press(event),
+      zoom: (range) => this.zoom(range ?? this.whole),
+      activate: (target) => this.activate(target),
+      explain: (subject) => explain(subject, this.timeline, zone),
     });
-    this.tip = h("div", { class: "tip", hidden: true });
     this.caption = h("div", { class: "caption" });
     this.status = h("p", { class: "muted small", role: "status" });
     const lead = "Drag across a chart to zoom, and click a point to open its change.";
-    const frame = h("div", { class: "frame" }, this.plot, this.tip);
     this.element = section(
       "Lag over time",
       lead,
       this.toolbar(),
       this.legend.element,
       this.caption,
-      frame,
+      this.plot.element,
       this.status,
     );
-    // This also makes the first drawing, where the charts begin in a hidden tab.
-    new ResizeObserver(() => setTimeout(() => this.fit())).observe(this.plot);
-  }
-
-  /** Draws, unless the charts are already drawn at this width. */
-  fit() {
-    if (this.plot.clientWidth !== this.width) this.draw();
   }
 
   toolbar() {
@@ -202,94 +191,44 @@ export class Charts {
 
   reveal() {
     this.element.scrollIntoView();
-    this.plot.focus({ preventScroll: true });
+    this.plot.focus();
   }
 
   openSlowest() {
-    const points = this.targets
-      .flat()
-      .flatMap((target) => ("measure" in target && target.measure === "global" ? [target] : []));
-    const slowest = points.sort((a, b) => b.series.value[b.at] - a.series.value[a.at])[0];
+    const slowest = this.plot.figure?.highest("global");
     if (slowest) this.activate(slowest);
   }
 
-  /** @param {Target} target */
+  /** @param {Point | Finding} target */
   activate(target) {
-    this.tip.hidden = true;
     if ("measure" in target) this.open(this.timeline.change(target.series.change[target.at]));
     else this.showFinding(target);
   }
 
-  async draw() {
-    const first = this.width === 0;
-    if (this.plot.clientWidth === 0 || !("Plotly" in window)) return;
-    this.width = this.plot.clientWidth;
-    this.tip.hidden = true;
-    const { data, layout, targets, unplottable } = figure(this, this);
-    this.targets = targets;
-    const notes = [
+  draw() {
+    const { width } = this.plot;
+    if (width === 0) return;
+    const figure = new Figure(this, { findings: this.findings, chosen: this.chosen, zone: this.zone, width });
+    this.plot.show(figure);
+    this.status.textContent = this.notes(figure).filter(Boolean).join(" ");
+  }
+
+  /** What a reader must know to trust the figure. @param {Figure} figure */
+  notes({ unplottable }) {
+    const { sampled, bands, bandWidth } = this.timeline;
+    const banded = bands.global.length > 0;
+    return [
       `${this.zone.span(...this.range)} ${this.zone.name}.`,
-      this.timeline.sampled && "Points are a sample.",
-      this.timeline.globalBands.length > 0 &&
-        `The bands of global and link lag come from all the data: the median (line), 95th percentile and maximum of every ${duration(this.timeline.bandWidth)}.`,
+      sampled && "Points are a sample.",
+      banded &&
+        `Bands come from all the data: the median (line), 95th percentile and maximum of every ${duration(bandWidth)}.`,
+      banded && this.legend.hidesAny() && "They include the hidden series, but for the bands of hidden links.",
       unplottable > 0 && `The log scale hides ${plural(unplottable, "point")} at or below zero.`,
+      sampled &&
+        !this.live &&
+        this.range !== this.whole &&
+        "For more detail, report on this range alone, or use dslag serve.",
       this.fetching,
     ];
-    this.status.textContent = notes.filter(Boolean).join(" ");
-    const plot = await Plotly.react(this.plot, data, layout, {
-      displayModeBar: false,
-      doubleClick: false,
-      showTips: false,
-      showAxisDragHandles: false,
-    });
-    // With a view box, print can scale the drawing to the paper.
-    for (const layer of plot.querySelectorAll(".main-svg"))
-      layer.setAttribute("viewBox", `0 0 ${layout.width} ${layout.height}`);
-    if (first) this.listen(plot);
-  }
-
-  /** @param {import("plotly.js").PlotlyHTMLElement} plot */
-  listen(plot) {
-    /** @type {(event: import("plotly.js").PlotMouseEvent) => Target | undefined} */
-    const under = ({ points: [point] }) => this.targets[point.curveNumber]?.[point.pointIndex];
-    plot.on("plotly_click", (event) => {
-      const target = under(event);
-      if (target) this.activate(target);
-    });
-    plot.on("plotly_hover", (event) => {
-      const target = under(event);
-      if (target) this.explain(target, event.event);
-    });
-    plot.on("plotly_unhover", () => (this.tip.hidden = true));
-    plot.on("plotly_doubleclick", () => this.zoom(this.whole));
-    plot.on("plotly_relayout", (event) => {
-      const [start, end] = [event["xaxis.range[0]"], event["xaxis.range[1]"]];
-      if (start !== undefined && end !== undefined) this.zoom([start, end]);
-    });
-  }
-
-  /**
-   * @param {Target} target
-   * @param {MouseEvent} pointer
-   */
-  explain(target, pointer) {
-    if ("measure" in target) {
-      const { series, at, measure } = target;
-      const change = this.timeline.change(series.change[at]);
-      fill(
-        this.tip,
-        h("strong", {}, `${MEASURES[measure].title} ${duration(series.value[at])}`),
-        h("div", {}, `${route(series.from, series.server)} at ${this.zone.time(series.time[at], 3)}`),
-        h("div", { class: "muted" }, change.dn ?? change.suffix),
-        h("code", { class: "muted" }, change.id.split("@")[0]),
-      );
-    } else {
-      fill(this.tip, badge(target.severity), h("div", {}, target.message));
-    }
-    this.tip.hidden = false;
-    const frame = this.plot.getBoundingClientRect();
-    const x = pointer.clientX - frame.left;
-    this.tip.style.left = `${Math.max(0, x > frame.width / 2 ? x - this.tip.offsetWidth - 14 : x + 14)}px`;
-    this.tip.style.top = `${pointer.clientY - frame.top + 14}px`;
   }
 }

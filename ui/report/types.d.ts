@@ -1,10 +1,6 @@
 // What the views show. Instants are seconds since 1970, and lengths of time are seconds.
 // `Summary` and its parts are dslag_query's types as they serialise, so their instants are text.
 
-declare global {
-  const Plotly: typeof import("plotly.js");
-}
-
 export interface Report {
   about: About;
   summary: Summary;
@@ -92,15 +88,13 @@ export interface Finding {
   evidence: { server: string; file: string | null; line: number; time: string; note: string }[];
 }
 
-export interface Timeline {
+export type Measure = "global" | "link" | "hop" | "duration";
+
+export interface Timeline extends Record<Measure, Series[]> {
   sampled: boolean;
-  global: Series[];
-  link: Series[];
-  hop: Series[];
-  duration: Series[];
   bandWidth: number;
-  globalBands: Band[];
-  linkBands: { sender: string; receiver: string; bands: Band[] }[];
+  /** Empty where the report has no bands. */
+  bands: Record<Measure, BandSeries[]>;
   /** The change that a series' `change` column names. Without details it has no arrivals. */
   change(index: number): Change;
 }
@@ -115,6 +109,12 @@ export interface Series {
   value: number[];
   change: number[];
   suffix: string | null;
+}
+
+/** Bands in order of time: those of one link, or those of all the servers together. */
+export interface BandSeries {
+  link: { sender: string; receiver: string } | null;
+  bands: Band[];
 }
 
 export interface Band {
@@ -149,6 +149,51 @@ export interface Arrival {
 
 export type Range = [start: number, end: number];
 
+// What the charts draw. Positions are pixels of the figure.
+
+/** What the reader has chosen to see. */
+export interface View {
+  timeline: Timeline;
+  range: Range;
+  log: boolean;
+  legend: import("./legend.js").Legend;
+}
+
+export interface Point {
+  measure: Measure;
+  series: Series;
+  /** The index in the series' columns. */
+  at: number;
+}
+
+/** A marker, or a finding's bar from `x` to `reach`, which a click can open. */
+export interface Spot {
+  x: number;
+  y: number;
+  reach?: number;
+  target: Point | Finding;
+}
+
+export interface Tick {
+  y: number;
+  label: string;
+}
+
+/** One chart, or the strip of findings. */
+export interface Panel {
+  ticks: Tick[];
+  shapes: SVGElement[];
+  spots: Spot[];
+  bands: ShownBand[];
+  /** How many points the log scale leaves out. */
+  unplottable: number;
+}
+
+export interface ShownBand extends Band {
+  measure: Measure;
+  link: BandSeries["link"];
+}
+
 /** What a report can ask of the data behind it, where that is still at hand. */
 export interface Live {
   timeline(range: Range, signal: AbortSignal): Promise<Timeline>;
@@ -177,5 +222,7 @@ export interface PackedTimeline {
   hops: [from: number, to: number, points: number[]][];
   band_width: number;
   global_bands: number[];
+  hop_bands?: number[];
+  duration_bands?: number[];
   link_bands: [sender: number, receiver: number, bands: number[]][];
 }

@@ -1,6 +1,8 @@
 // Reads the compact forms that crates/report/src/html/ writes.
 
-/** @import { Band, Change, PackedReport, PackedTimeline, Report, Series, Timeline } from "./types.js" */
+import { addPoint, emptySeries, peakSeries, seriesOfDetails } from "./series.js";
+
+/** @import { Band, BandSeries, Change, PackedReport, PackedTimeline, Report, Timeline } from "./types.js" */
 
 const MICRO = 1e6;
 
@@ -18,28 +20,6 @@ export function unpackReport(packed) {
     slowest: packed.slowest.map(timeline.change),
     missing: packed.missing.map(timeline.change),
   };
-}
-
-/**
- * @param {string} server
- * @param {string | null} from
- * @param {string | null} suffix
- * @returns {Series}
- */
-export function emptySeries(server, from, suffix) {
-  return { server, from, suffix, time: [], value: [], change: [] };
-}
-
-/**
- * @param {Series} series
- * @param {number} time
- * @param {number} value
- * @param {number} change
- */
-export function addPoint(series, time, value, change) {
-  series.time.push(time);
-  series.value.push(value);
-  series.change.push(change);
 }
 
 /**
@@ -89,26 +69,34 @@ export function unpackTimeline(packed) {
     return { global, duration };
   });
   const detailed = packed.details.map(([index]) => ({ index, ...change(index) }));
-  for (const { duration } of packed.sampled ? arrivals : []) addLongerOperations(duration, detailed);
-  return {
+  /** @type {(flat?: number[]) => BandSeries[]} */
+  const ofAll = (flat = []) => (flat.length > 0 ? [{ link: null, bands: bands(flat) }] : []);
+  /** @type {Timeline} */
+  const timeline = {
     sampled: packed.sampled,
     global: arrivals.map((series) => series.global),
     duration: arrivals.map((series) => series.duration),
-    link: linkSeries(detailed),
+    link: seriesOfDetails("link", detailed),
     hop: packed.hops.map(([from, to, points]) => {
       const series = emptySeries(texts[to], texts[from], null);
       eachPoint(points, epoch, (time, index, lag) => addPoint(series, time, lag / MICRO, index));
       return series;
     }),
     bandWidth: packed.band_width / MICRO,
-    globalBands: bands(packed.global_bands),
-    linkBands: packed.link_bands.map(([sender, receiver, flat]) => ({
-      sender: texts[sender],
-      receiver: texts[receiver],
-      bands: bands(flat),
-    })),
+    bands: {
+      global: ofAll(packed.global_bands),
+      link: packed.link_bands.map(([sender, receiver, flat]) => ({
+        link: { sender: texts[sender], receiver: texts[receiver] },
+        bands: bands(flat),
+      })),
+      hop: ofAll(packed.hop_bands),
+      duration: ofAll(packed.duration_bands),
+    },
     change,
   };
+  for (const measure of /** @type {const} */ (["global", "hop", "duration"]))
+    if (packed.sampled) timeline[measure].push(...peakSeries(measure, detailed, timeline));
+  return timeline;
 }
 
 /**
@@ -147,38 +135,4 @@ function changeReader({ epoch, texts, ids, changes, details }) {
       })),
     };
   };
-}
-
-/**
- * Sampling keeps a series' worst lag, not its longest operations. The details bring those back.
- * @param {Series} series
- * @param {(Change & { index: number })[]} changes
- */
-function addLongerOperations(series, changes) {
-  const longest = series.value.reduce((most, value) => Math.max(most, value), 0);
-  for (const { index, arrivals, suffix } of changes) {
-    const here = suffix === series.suffix && arrivals.find(({ server }) => server === series.server);
-    if (here && here.duration != null && here.duration > longest) addPoint(series, here.time, here.duration, index);
-  }
-}
-
-/**
- * The deliveries of the changes whose details are at hand, by link and suffix.
- * @param {(Change & { index: number })[]} changes
- */
-export function linkSeries(changes) {
-  /** @type {Map<string, Series>} */
-  const links = new Map();
-  for (const { index, arrivals, suffix } of changes) {
-    const times = new Map(arrivals.map(({ server, time }) => [server, time]));
-    for (const { server, sender, time } of arrivals) {
-      const sent = sender == null ? undefined : times.get(sender);
-      if (sent === undefined) continue;
-      const key = `${sender}\n${server}\n${suffix}`;
-      const series = links.get(key) ?? emptySeries(server, sender, suffix);
-      links.set(key, series);
-      addPoint(series, time, time - sent, index);
-    }
-  }
-  return [...links.values()];
 }

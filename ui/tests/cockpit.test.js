@@ -8,7 +8,8 @@ import path from "node:path";
 import { test } from "node:test";
 import { setTimeout } from "node:timers/promises";
 import { formToDownload } from "./flow.js";
-import { dslag, logs, newPage, onPath, scratch, start } from "./support.js";
+import { onPath } from "./programs.js";
+import { dslag, logs, newPage, scratch, start } from "./support.js";
 
 async function freePort() {
   const listener = net.createServer().listen(0, "127.0.0.1");

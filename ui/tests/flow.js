@@ -31,7 +31,7 @@ export async function formToDownload(page, view, output) {
   await view.getByRole("heading", { name: "404 changes never reached slapd-consumer2" }).waitFor();
   assert.match(await view.getByLabel("Verdict").innerText(), /2026-12-19 19:0.* UTC−05:00/);
   await tab("Charts");
-  await clickMarker(page, view, 2);
+  await clickMarker(page, view, "global");
   assert.match(await view.getByRole("dialog").innerText(), /CSN\s+[0-9a-f]{20}[^]*origin[^]*access[^:]*:\d+/);
   await press("Close");
 

@@ -2,14 +2,13 @@ import assert from "node:assert/strict";
 import path from "node:path";
 import { test } from "node:test";
 import { pathToFileURL } from "node:url";
-import { clickMarker, dslag, hoverMarker, logs, newPage, serve } from "./support.js";
+import { clickMarker, dslag, hoverMarker, logs, markers, newPage, serve } from "./support.js";
 
 async function openFile(t, directory, ...options) {
   const output = `${directory}-report`;
   dslag("report", "--log-dirs", directory, "--output-dir", output, ...options);
   const page = await newPage(t, { offline: true });
   await page.goto(pathToFileURL(path.join(output, "replication_analysis.html")).href);
-  await page.locator(".point").first().waitFor();
   return page;
 }
 
@@ -17,14 +16,13 @@ test("the file works with no network, by mouse and by keyboard", async (t) => {
   const page = await openFile(t, logs("cascade"), "--utc-offset", "+0530");
   const status = page.getByLabel("Lag over time").getByRole("status");
   const range = async () => (await status.innerText()).split(" UTC")[0];
-  const markers = () => page.locator(".point").count();
   assert.equal(await page.locator("h1").innerText(), "404 changes never reached slapd-consumer2");
   assert.match(await page.locator(".topology").textContent(), /404 missing/);
   assert.match(await status.innerText(), /^2026-12-20 05:3.* UTC\+05:30/);
-  assert.match(await page.locator(".xtick").first().textContent(), /^05:3/);
+  assert.match(await page.locator(".time-tick").first().textContent(), /^05:3/);
   const whole = await range();
 
-  await clickMarker(page, page, 1);
+  await clickMarker(page, page, "findings");
   assert.match(await page.locator(".chosen").innerText(), /Critical/);
   assert.notEqual(await range(), whole);
   await page.keyboard.press("0");
@@ -33,7 +31,7 @@ test("the file works with no network, by mouse and by keyboard", async (t) => {
   assert.match(await page.getByRole("dialog").innerText(), /Global lag\s+3\d s[^]*origin[^]*└ slapd-consumer2/);
   await page.keyboard.press("Escape");
 
-  const { x, y, width } = await page.locator(".draglayer .xy2 .nsewdrag").boundingBox();
+  const { x, y, width } = await page.locator('[data-chart="global"] .grid').boundingBox();
   await page.mouse.move(x + width * 0.2, y + 10);
   await page.mouse.down();
   await page.mouse.move(x + width * 0.5, y + 10, { steps: 3 });
@@ -43,20 +41,50 @@ test("the file works with no network, by mouse and by keyboard", async (t) => {
   const [from, to] = (await range()).match(/\d\d:\d\d:\d\d/g).map((time) => Date.parse(`2000-01-01T${time}Z`));
   assert.equal(to - from, 60_000);
   await page.getByRole("button", { name: "All", exact: true }).click();
+  assert.equal(await range(), whole);
+  await page.getByRole("button", { name: "Zoom in" }).click();
+  await page.locator(".plot").dblclick({ position: { x: 5, y: 5 } });
+  assert.equal(await range(), whole);
 
   await page.getByRole("button", { name: "Log scale" }).click();
-  await page.locator(".y2tick", { hasText: "100 ms" }).waitFor();
-  const all = await markers();
+  await page.locator('[data-chart="global"] .value-tick', { hasText: "100 ms" }).waitFor();
+  const all = await markers(page, "global");
   await page
     .getByLabel("Servers", { exact: true })
     .getByText("slapd-hub1")
     .click({ modifiers: ["Shift"] });
-  assert.ok((await markers()) < all);
-  await hoverMarker(page, page, 2);
+  assert.ok((await markers(page, "global")).length < all.length);
+  await hoverMarker(page, "global");
   assert.match(await page.locator(".tip").innerText(), /slapd-hub1 at 05:/);
 
   await page.getByLabel("Missing changes").getByRole("button").first().click();
   assert.match(await page.getByRole("dialog").innerText(), /slapd-consumer2 Missing/);
+});
+
+test("the fewest points still show each chart's peak, and bands from all the data", async (t) => {
+  const directory = logs("cascade");
+  const page = await openFile(t, directory, "--max-chart-points", "1");
+  const sql = `SELECT
+    (SELECT csn FROM changes ORDER BY global_lag DESC LIMIT 1) AS global,
+    (SELECT csn FROM links ORDER BY lag DESC LIMIT 1) AS link,
+    (SELECT csn FROM hops ORDER BY lag DESC LIMIT 1) AS hop,
+    (SELECT csn FROM arrivals ORDER BY duration DESC NULLS LAST LIMIT 1) AS duration`;
+  const [worst] = JSON.parse(dslag("query", sql, "--format", "json", "--log-dirs", directory));
+  for (const [chart, csn] of Object.entries(worst)) {
+    await clickMarker(page, page, chart);
+    assert.match(await page.getByRole("dialog").innerText(), new RegExp(`${csn}[^]*origin`), chart);
+    await page.keyboard.press("Escape");
+
+    const grid = page.locator(`[data-chart="${chart}"] .grid`);
+    await grid.scrollIntoViewIfNeeded();
+    const { x, y, width } = await grid.boundingBox();
+    await page.mouse.move(x + width * 0.9, y + 5);
+    assert.match(
+      await page.locator(".tip").innerText(),
+      /00:11:\d\d to 00:11:\d\d[^]*median .* 95th .* maximum/,
+      chart,
+    );
+  }
 });
 
 test("a skewed report says so at its top", async (t) => {
@@ -83,7 +111,7 @@ test("markup in a DN or a server's name stays text", async (t) => {
       .getByLabel("Servers", { exact: true })
       .getByText(name)
       .click({ modifiers: ["Shift"] });
-    await hoverMarker(page, page, 2);
+    await hoverMarker(page, "global");
     assert.ok((await page.locator(".tip").innerText()).includes(name));
     assert.equal(await page.locator("img, b").count(), 0);
   };

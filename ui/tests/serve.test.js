@@ -74,7 +74,7 @@ test("a report that lib389 wrote opens", async (t) => {
   await page.getByRole("link", { name: "lib389", exact: true }).click();
   await page.getByText("lib389 made this report").waitFor();
   await page.getByRole("tab", { name: "Charts" }).click();
-  await clickMarker(page, page, 1);
+  await clickMarker(page, page, "global");
   assert.match(await page.getByRole("dialog").innerText(), /dc=example,dc=com[^]*Origin\s+slapd-(east|central)/);
 });
 

@@ -11,20 +11,14 @@ import { after } from "node:test";
 import { fileURLToPath } from "node:url";
 import zlib from "node:zlib";
 import { chromium } from "playwright-core";
+import { chromiumPath } from "./programs.js";
 
 export const binary = path.resolve(process.env.DSLAG ?? assert.fail("Set DSLAG to the binary, or use ui/test.sh"));
 export const scratch = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), "dslag-ui-")));
 const samples = fileURLToPath(new URL("../../samples", import.meta.url));
 const children = [];
 
-export function onPath(...names) {
-  const candidates = process.env.PATH.split(":").flatMap((directory) =>
-    names.map((name) => path.join(directory, name)),
-  );
-  return candidates.find(fs.existsSync) ?? assert.fail(`${names[0]} is not on PATH`);
-}
-
-const browser = await chromium.launch({ executablePath: onPath("chromium", "chromium-browser") });
+const browser = await chromium.launch({ executablePath: chromiumPath() });
 
 after(async () => {
   await browser.close();
@@ -95,17 +89,24 @@ export async function newPage(test, { expected = /$^/, ...options } = {}) {
   return page;
 }
 
-/** Moves the mouse to a marker of the charts. Chart 1 is the strip of findings, and 2 global lag. */
-export async function hoverMarker(page, view, chart) {
-  const marker = view.locator(`.subplot.xy${chart > 1 ? chart : ""} .point`).last();
-  await marker.scrollIntoViewIfNeeded();
-  const { x, y, width, height } = await marker.boundingBox();
-  await page.mouse.move(x + width / 2, y + height / 2);
-  await view.locator(".tip").waitFor();
+/** Where the markers of a chart are, in its figure. Each begins with a move to its centre. */
+export async function markers(view, chart) {
+  await view.locator(".plot svg").waitFor();
+  const paths = await view
+    .locator(`[data-chart="${chart}"] .markers path`)
+    .evaluateAll((all) => all.map((path) => path.getAttribute("d")));
+  return [...paths.join().matchAll(/M([\d.]+) ([\d.]+)/g)].map(([, x, y]) => ({ x: Number(x), y: Number(y) }));
+}
+
+/** Moves the mouse to the highest marker of a chart: `findings`, `global`, `link`, `hop` or `duration`. */
+export async function hoverMarker(view, chart) {
+  const [position] = (await markers(view, chart)).sort((a, b) => a.y - b.y);
+  await view.locator(".plot").hover({ position });
+  await view.locator(".ring").waitFor();
 }
 
 export async function clickMarker(page, view, chart) {
-  await hoverMarker(page, view, chart);
+  await hoverMarker(view, chart);
   await page.mouse.down();
   await page.mouse.up();
 }

@@ -19,6 +19,8 @@ pub(crate) struct Bands {
     width: i64,
     global: Vec<Row>,
     links: Vec<Row>,
+    hops: Vec<Row>,
+    durations: Vec<Row>,
 }
 
 #[derive(Deserialize)]
@@ -47,24 +49,31 @@ impl Bands {
                 ("lag", &lag),
                 ("band", &width),
             ]);
-            scope.records::<Row>("bands")
+            async move {
+                let mut rows: Vec<Row> = scope.records("bands").await?;
+                rows.sort_unstable_by_key(|row| (row.series, row.start));
+                Result::Ok(rows)
+            }
         };
-        let (mut global, mut links) = futures::try_join!(
+        let (global, links, hops, durations) = futures::try_join!(
             bands("change_facts", "0", "first_seen", "global_lag"),
             bands("link_facts", "series", "time", "lag"),
+            bands("hop_facts", "0", "time", "lag"),
+            bands("arrival_points", "0", "time", "duration"),
         )?;
-        global.sort_unstable_by_key(|row| row.start);
-        links.sort_unstable_by_key(|row| (row.series, row.start));
         Ok(Bands {
             width,
             global,
             links,
+            hops,
+            durations,
         })
     }
 
     /// The changes whose details [`Bands::into_charts`] needs.
     pub fn wanted(&self) -> impl Iterator<Item = i64> {
-        self.global.iter().chain(&self.links).map(|row| row.worst)
+        let all = [&self.global, &self.links, &self.hops, &self.durations];
+        all.into_iter().flatten().map(|row| row.worst)
     }
 
     /// Charts that have no series yet.
@@ -97,6 +106,8 @@ impl Bands {
                 .chunk_by(|a, b| a.series == b.series)
                 .map(link)
                 .collect(),
+            hop_bands: self.hops.iter().map(band).collect(),
+            duration_bands: self.durations.iter().map(band).collect(),
             ..Charts::default()
         }
     }

@@ -2,7 +2,7 @@
 
 use dslag_report::html::{self, Asset};
 
-/// plotly.js sets styles in line. Nothing may come from another origin.
+/// The views set colours and positions in line. Nothing may come from another origin.
 pub(crate) const POLICY: &str = "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; \
     object-src 'none'; base-uri 'none'; form-action 'none'";
 

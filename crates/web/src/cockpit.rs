@@ -21,15 +21,10 @@ pub fn install_cockpit_package(directory: &Path, command: &[String]) -> Result<(
         },
         "content-security-policy": assets::POLICY,
     });
-    // Cockpit serves NAME.min.js only under the name NAME.js.
-    let unminified = |text: &str| text.replace(".min.js", ".js");
     for asset in assets::all() {
-        write(&directory.join(unminified(asset.path)), asset.text)?;
+        write(&directory.join(asset.path), asset.text)?;
     }
-    write(
-        &directory.join("index.html"),
-        &unminified(assets::COCKPIT_PAGE),
-    )?;
+    write(&directory.join("index.html"), assets::COCKPIT_PAGE)?;
     write(
         &directory.join("command.json"),
         &format!("{}\n", json!(command)),

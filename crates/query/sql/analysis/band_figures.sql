@@ -3,5 +3,5 @@ SELECT ${series} AS series, ${time} / ${band} AS bucket, count(*) AS n, min(${la
        CAST(median(CAST(${lag} AS DOUBLE)) AS BIGINT) AS median,
        CAST(percentile_cont(CAST(${lag} AS DOUBLE), 0.95) AS BIGINT) AS p95
 FROM ${rows}
-WHERE chosen
+WHERE chosen AND ${lag} IS NOT NULL
 GROUP BY 1, 2

@@ -1,4 +1,4 @@
--- Percentiles of all the chosen lags in each bucket of time, and the change that has the maximum.
+-- Percentiles of all the chosen lags, or durations, in each bucket of time, and the change that has the maximum.
 SELECT f.series, f.bucket * ${band} AS start, f.n AS count, f.minimum, f.median, f.p95, f.maximum, r.worst
 FROM band_figures f
 JOIN (

@@ -19,6 +19,10 @@ pub struct Charts {
     pub global_bands: Vec<Band>,
     /// Link lag, by when the change was delivered.
     pub link_bands: Vec<LinkBands>,
+    /// Hop lag between any two servers, by the later arrival.
+    pub hop_bands: Vec<Band>,
+    /// Duration on any server, by the arrival.
+    pub duration_bands: Vec<Band>,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -47,7 +51,7 @@ pub struct Point {
     pub dn: Option<String>,
 }
 
-/// The lags of one bucket of time. An empty bucket has no band.
+/// The lags, or durations, of one bucket of time. An empty bucket has no band.
 #[derive(Clone, Debug, Serialize)]
 pub struct Band {
     pub start: Time,

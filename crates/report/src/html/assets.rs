@@ -8,28 +8,23 @@ pub struct Asset {
     pub text: &'static str,
 }
 
-pub(super) const PLOTLY_PATH: &str = "report/plotly.min.js";
-
-const PLOTLY: Asset = Asset {
-    path: PLOTLY_PATH,
-    text: include_str!(concat!(env!("OUT_DIR"), "/plotly.min.js")),
-};
-
-macro_rules! with_plotly {
+macro_rules! assets {
     ($($name:literal,)*) => {
-        &[PLOTLY, $(Asset {
+        &[$(Asset {
             path: concat!("report/", $name),
             text: include_str!(concat!("../../../../ui/report/", $name)),
         }),*]
     };
 }
 
-/// The view components, their style sheets, and plotly.js.
-pub static ASSETS: &[Asset] = with_plotly![
+/// The view components and their style sheets.
+pub static ASSETS: &[Asset] = assets![
     "base.css",
     "report.css",
     "axes.js",
+    "bands.js",
     "change.js",
+    "chart.js",
     "dom.js",
     "edges.js",
     "figure.js",
@@ -37,13 +32,17 @@ pub static ASSETS: &[Asset] = with_plotly![
     "format.js",
     "layout.js",
     "legend.js",
+    "markers.js",
     "masthead.js",
+    "plot.js",
     "report.js",
+    "series.js",
     "standalone.js",
+    "strip.js",
     "tables.js",
     "timeline.js",
+    "tip.js",
     "topology.js",
-    "traces.js",
     "unpack.js",
     "verdict.js",
 ];

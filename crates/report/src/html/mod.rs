@@ -1,4 +1,4 @@
-//! The HTML report: one file with the view components of `ui/report`, plotly.js and the data.
+//! The HTML report: one file with the view components of `ui/report` and the data.
 //!
 //! A [`View`] is that data. The web UI shows it with the same [`ASSETS`], and fetches a
 //! [`Timeline`] alone for a zoomed range.
@@ -8,12 +8,11 @@ mod page;
 mod timeline;
 
 use std::cmp::Reverse;
-use std::collections::HashSet;
 use std::io::{self, Write};
 
 pub use assets::{ASSETS, Asset};
 use dslag_query::Session;
-use dslag_query::model::{Band, Change, FindingKind, Notable, Summary};
+use dslag_query::model::{Band, Change, Notable, Summary};
 pub use page::embedded_view;
 use serde::Serialize;
 pub use timeline::Timeline;
@@ -23,8 +22,8 @@ use crate::{RecordedOptions, Report};
 /// Of the data in the page. The web UI opens old reports, so a change of layout needs a new number.
 const FORMAT: u32 = 1;
 
-/// How many of the bands' peaks, and of the slow operations, get a point that opens their change.
-const PEAKS: usize = 200;
+/// What one chart may add to the page for the changes behind its bands' peaks, in arrivals.
+const ARRIVALS_OF_PEAKS: usize = 10_000;
 
 /// Everything that the view components show of a report.
 #[derive(Serialize)]
@@ -92,17 +91,20 @@ impl<'a> View<'a> {
     }
 }
 
-/// The changes behind the highest link bands and the slow operations, which sampling may leave out.
+/// The changes behind each chart's highest bands, which sampling may have left out.
 fn peaks(report: &Report) -> Vec<String> {
     let charts = &report.charts;
-    let mut seen: HashSet<&str> = charts.changes.iter().map(|change| &*change.id).collect();
+    let most = ARRIVALS_OF_PEAKS / report.summary.servers.len().max(1);
     let links = charts.link_bands.iter().flat_map(|link| &link.bands);
-    let mut bands: Vec<&Band> = links.collect();
-    bands.sort_by_key(|band| Reverse(band.maximum));
-    let unseen = bands.into_iter().filter(|band| seen.insert(&band.worst));
-    let findings = report.summary.findings.iter();
-    let slow = findings.filter(|finding| finding.kind == FindingKind::SlowOperation);
-    let slow = slow.filter_map(|finding| Some(finding.evidence.first()?.csn?.to_string()));
-    let highest = unseen.take(PEAKS).map(|band| band.worst.clone());
-    highest.chain(slow.take(PEAKS)).collect()
+    let by_chart: [Vec<&Band>; 4] = [
+        charts.global_bands.iter().collect(),
+        links.collect(),
+        charts.hop_bands.iter().collect(),
+        charts.duration_bands.iter().collect(),
+    ];
+    let highest = by_chart.into_iter().flat_map(|mut bands| {
+        bands.sort_by_key(|band| Reverse(band.maximum));
+        bands.into_iter().take(most)
+    });
+    highest.map(|band| band.worst.clone()).collect()
 }

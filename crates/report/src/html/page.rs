@@ -3,21 +3,20 @@
 use std::io::{self, Write};
 
 use super::View;
-use super::assets::{ASSETS, Asset, PLOTLY_PATH};
+use super::assets::{ASSETS, Asset};
 
 // The policy is there to forbid requests. Every script is inline, so it cannot restrict those.
 const HEAD: &str = r#"<!doctype html>
 <html lang="en">
 <head>
 <meta charset="utf-8">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; script-src 'unsafe-inline' 'unsafe-eval' data:; style-src 'unsafe-inline'; img-src data:">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; script-src 'unsafe-inline' data:; style-src 'unsafe-inline'; img-src data:">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <title>Replication report</title>
 <link rel="icon" href="data:,">
 "#;
 
-const SHOW: &str = r#"import "report/standalone.js";"#;
-const DRAW: &str = r#"import { draw } from "report/standalone.js"; draw();"#;
+const SHOW: &str = r#"<script type="module">import "report/standalone.js";</script>"#;
 
 const DATA_START: &str = r#"<script id="report-data" type="application/json">"#;
 const DATA_END: &str = "</script>";
@@ -49,14 +48,7 @@ pub(super) fn write(view: &View, mut out: impl Write) -> io::Result<()> {
     serde_json::to_writer(&mut data, view)?;
     data.flush()?;
     drop(data);
-    writeln!(out, "{DATA_END}")?;
-    // plotly.js takes a second to start, so the verdict comes before it and the charts after.
-    let plotly = ASSETS.iter().filter(|asset| asset.path == PLOTLY_PATH);
-    let scripts = [SHOW].into_iter().chain(plotly.map(|asset| asset.text));
-    for script in scripts.chain([DRAW]) {
-        writeln!(out, "<script type=\"module\">{script}</script>")?;
-    }
-    writeln!(out, "</body>\n</html>")
+    writeln!(out, "{DATA_END}\n{SHOW}\n</body>\n</html>")
 }
 
 /// The JSON of the [`View`] in an HTML report, if dslag wrote that.
@@ -66,7 +58,7 @@ pub fn embedded_view(html: &str) -> Option<&str> {
 
 /// Gives each module a `data:` URL. Those have no directory, so relative imports become names.
 fn write_import_map(mut out: impl Write) -> io::Result<()> {
-    let is_module = |asset: &&Asset| asset.path.ends_with(".js") && asset.path != PLOTLY_PATH;
+    let is_module = |asset: &&Asset| asset.path.ends_with(".js");
     let entry = |module: &Asset| {
         let mut url = String::from("data:text/javascript;charset=utf-8,");
         for character in module.text.replace("from \"./", "from \"report/").chars() {

@@ -28,6 +28,8 @@ pub struct Timeline {
     band_width: i64,
     /// Bands of start (from `epoch`), minimum, median, 95th percentile, maximum.
     global_bands: Vec<i64>,
+    hop_bands: Vec<i64>,
+    duration_bands: Vec<i64>,
     /// Sender, receiver, bands.
     link_bands: Vec<(i64, i64, Vec<i64>)>,
     #[serde(skip)]
@@ -55,6 +57,8 @@ impl Timeline {
             ..Timeline::default()
         };
         timeline.global_bands = timeline.bands(&charts.global_bands);
+        timeline.hop_bands = timeline.bands(&charts.hop_bands);
+        timeline.duration_bands = timeline.bands(&charts.duration_bands);
         for link in &charts.link_bands {
             let row = (
                 timeline.text(&link.sender),

@@ -14,6 +14,7 @@ use crate::text::counted;
 use crate::{Report, colours};
 
 const OTHERS: Colour = (176, 183, 192);
+const LONGEST: Colour = (221, 226, 233);
 
 /// More findings than this would tint the whole chart.
 const MOST_TINTED: usize = 12;
@@ -94,15 +95,27 @@ fn global_lag(canvas: &mut Canvas, report: &Report, top: i32, timeline: Timeline
             marked.len() <= MOST_TINTED,
         );
     }
-    let width = TimeDelta::nanoseconds(report.charts.band_width.0);
     for (_, colour, value) in LAYERS {
-        for band in bands {
-            let (foot, head) = (
-                panel.at(band.start, Nanos(0)),
-                panel.at(band.start + width, value(band)),
-            );
-            canvas.rectangle(foot, ((head.0 - 1).max(foot.0), head.1), colour, 1.0);
-        }
+        bars(canvas, &panel, report, bands, colour, value);
+    }
+}
+
+/// A bar from zero for each band.
+fn bars(
+    canvas: &mut Canvas,
+    panel: &Panel,
+    report: &Report,
+    bands: &[Band],
+    colour: Colour,
+    value: fn(&Band) -> Nanos,
+) {
+    let width = TimeDelta::nanoseconds(report.charts.band_width.0);
+    for band in bands {
+        let (foot, head) = (
+            panel.at(band.start, Nanos(0)),
+            panel.at(band.start + width, value(band)),
+        );
+        canvas.rectangle(foot, ((head.0 - 1).max(foot.0), head.1), colour, 1.0);
     }
 }
 
@@ -149,16 +162,20 @@ fn duration(canvas: &mut Canvas, report: &Report, top: i32, timeline: Timeline) 
         points,
     });
     let servers = worst_first(servers.collect());
+    let bands = &report.charts.duration_bands;
+    let mut legend = legend(&servers, "other server");
+    legend.push(("longest of all writes".to_owned(), LONGEST));
     let frame = Frame {
         heading: "Operation duration",
         explanation: match report.charts.sampled {
-            true => "from request to result, of a sample of the writes; logarithmic",
+            true => "from request to result; the dots are a sample; logarithmic",
             false => "from request to result, of every write; logarithmic",
         },
-        legend: legend(&servers, "other server"),
-        scale: Scale::logarithmic(values(&servers)),
+        legend,
+        scale: Scale::logarithmic(values(&servers).chain(bands.iter().map(|band| band.maximum))),
     };
     let panel = Panel::draw(canvas, top, timeline, frame);
+    bars(canvas, &panel, report, bands, LONGEST, |band| band.maximum);
     scatter(canvas, &panel, &servers, 2.5);
 }
 

@@ -1,6 +1,7 @@
 // The directory browser.
 
 import { button, h, modal, paged } from "../report/dom.js";
+import { byName } from "../report/format.js";
 import { bytes, loader, onEnter } from "./widgets.js";
 
 /** @import { Listing, Transport } from "./types.js" */
@@ -83,6 +84,7 @@ export function browse(api, { title, roots, start = roots[0], many = false }, do
       up.disabled = listing.parent == null;
       relabel();
       const entries = listing.entries.filter(({ kind }) => many || kind !== "file");
+      entries.sort((a, b) => Number(a.kind === "file") - Number(b.kind === "file") || byName(a.name, b.name));
       if (entries.length === 0)
         return h("p", { class: "muted" }, many ? "This directory is empty." : "No directories here.");
       const list = h("ul");

@@ -1,6 +1,6 @@
 // Where a time or a length of time falls on a chart, and which round values label it.
 
-import { duration } from "./format.js";
+import { roundDuration } from "./format.js";
 
 /** @import { Zone } from "./format.js" */
 /** @import { Range, Tick } from "./types.js" */
@@ -89,8 +89,7 @@ export function durationAxis([low, high], log, [top, bottom]) {
   /** @type {(seconds: number) => number} */
   const y = (seconds) => pixel((place(seconds) - from) / (to - from), bottom, top);
   /** @type {(seconds: number) => string} */
-  const label = (seconds) =>
-    seconds === 0 ? "0" : seconds === LOG_FLOOR ? "10 µs" : duration(seconds).replace(".0 ", " ");
+  const label = (seconds) => (seconds === 0 ? "0" : seconds === LOG_FLOOR ? "10 µs" : roundDuration(seconds));
   return { y, ticks: values.map((value) => ({ y: y(value), label: label(value) })) };
 }
 

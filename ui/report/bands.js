@@ -5,19 +5,19 @@ import { OTHERS } from "./legend.js";
 
 /** @import { TimeAxis } from "./axes.js" */
 /** @import { Style } from "./legend.js" */
-/** @import { Measure, ShownBand, View } from "./types.js" */
+/** @import { Band, Measure, ShownBand, View } from "./types.js" */
 
 /** More translucent colours than this, over each other, make brown. */
 const MOST_COLOURED = 6;
 
 /**
- * The bands that lie in the range, one list in order of time for each colour.
+ * The bands of the series that show, one list in order of time for each colour.
  * @param {Measure} measure
  * @param {View} view
- * @param {TimeAxis} times
+ * @param {(band: Band) => boolean} fits Whether it lies within the axes.
  * @returns {Map<Style, ShownBand[]>}
  */
-export function shownBands(measure, { timeline, legend }, times) {
+export function shownBands(measure, { timeline, legend }, fits) {
   const shown = timeline.bands[measure].filter(
     ({ link }) => !link || legend.shows({ server: link.receiver, from: link.sender, suffix: null }, true),
   );
@@ -30,8 +30,7 @@ export function shownBands(measure, { timeline, legend }, times) {
     // Percentiles do not add up, so where links share a colour each bucket shows the worst link's.
     for (const band of bands) {
       const isWorst = band.maximum > (set.get(band.start)?.maximum ?? -Infinity);
-      if (isWorst && times.shows(band.start, band.start + timeline.bandWidth))
-        set.set(band.start, { ...band, measure, link });
+      if (isWorst && fits(band)) set.set(band.start, { ...band, measure, link });
     }
   }
   return new Map([...sets].map(([style, set]) => [style, [...set.values()].sort((a, b) => a.start - b.start)]));

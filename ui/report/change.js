@@ -1,19 +1,19 @@
 // One change's way through the servers: its origin, its real path and the timing on each server.
 
 import { h, table } from "./dom.js";
-import { duration, signed } from "./format.js";
+import { byName, duration, route, signed } from "./format.js";
 
 /** @import { Zone } from "./format.js" */
 /** @import { Arrival, Change } from "./types.js" */
 
 /** @typedef {{ arrival: Arrival, sent: number | undefined, depth: number }} Step */
 
-/** @type {Record<string, (age: number) => string>} */
-const GAPS = {
-  missing: (age) => `Missing: its log goes on for ${duration(age)} without this change`,
-  skipped: () => "Skipped: replication went on without it, as it does for excluded attributes",
-  unknown: () => "Unknown: its log does not cover this change",
-};
+/** @type {[status: string, label: string, meaning: (age: number) => string][]} */
+const GAPS = [
+  ["missing", "Missing", (age) => `for ${duration(age)} or more`],
+  ["skipped", "Skipped", () => "where replication went on without it, as it does for excluded attributes"],
+  ["unknown", "Unknown", () => "where the log does not cover it"],
+];
 
 /**
  * Each arrival below the one on its sender.
@@ -57,7 +57,9 @@ export function changeDetails(change, zone) {
       fact("Origin", change.origin),
       fact("First seen", first === undefined ? null : `${zone.stamp(first, 3)} ${zone.name}`),
       fact("Global lag", duration(change.lag)),
+      fact("Slowest link", slowestLink(change)),
     ),
+    gapNotes(change),
     first === undefined
       ? h(
           "p",
@@ -65,16 +67,34 @@ export function changeDetails(change, zone) {
           "This report holds the paths of its slowest changes only. dslag trace shows any change’s, by its CSN.",
         )
       : timings(change, zone),
-    change.gaps.map(({ server, status, age }) =>
-      h(
-        "p",
-        { class: `note ${status === "missing" ? "critical" : "info"}` },
-        h("strong", {}, server),
-        " ",
-        GAPS[status]?.(age) ?? status,
-      ),
-    ),
   );
+}
+
+/** @param {Change} change */
+function slowestLink(change) {
+  const deliveries = path(change).flatMap(({ arrival, sent }) =>
+    sent === undefined ? [] : { name: route(arrival.sender, arrival.server), lag: arrival.time - sent },
+  );
+  const [slowest] = deliveries.sort((a, b) => b.lag - a.lag);
+  return deliveries.length > 1 ? `${slowest.name}, ${duration(slowest.lag)}` : null;
+}
+
+/**
+ * A note for each kind of gap, however many servers have it.
+ * @param {Change} change
+ */
+function gapNotes({ gaps }) {
+  return GAPS.map(([status, label, meaning]) => {
+    const these = gaps.filter((gap) => gap.status === status);
+    if (these.length === 0) return null;
+    const names = these.map(({ server }) => server).sort(byName);
+    return h(
+      "p",
+      { class: `note ${status === "missing" ? "critical" : "info"}` },
+      h("strong", {}, label),
+      ` on ${names.join(", ")}, ${meaning(Math.min(...these.map(({ age }) => age)))}.`,
+    );
+  });
 }
 
 /**

@@ -6,6 +6,7 @@ import { OTHERS } from "./legend.js";
 import { markers } from "./markers.js";
 
 /** @import { TimeAxis } from "./axes.js" */
+/** @import { Style } from "./legend.js" */
 /** @import { Measure, Panel, Point, Range, Series, Spot, View } from "./types.js" */
 /** @typedef {Spot & { target: Point }} Marker */
 
@@ -21,6 +22,8 @@ export const MEASURES = {
 const MOST_MARKERS = 2500;
 /** Markers of one style that are closer than this many pixels show as one. */
 const FINEST_CELL = 2;
+/** The colours take turns in so many layers, so that none covers the others. */
+const LAYERS = 8;
 
 /** @param {Point} point */
 export function valueOf({ series, at }) {
@@ -37,10 +40,14 @@ export function valueOf({ series, at }) {
 export function chart(measure, view, times, pixels) {
   const { timeline, log, legend } = view;
   const shown = timeline[measure].filter((series) => legend.shows(series, measure === "link"));
-  const bands = shownBands(measure, view, times);
-  const allBands = [...bands.values()].flat();
   /** @type {(value: number) => boolean} */
   const plottable = (value) => !log || value >= LOG_FLOOR;
+  const bands = shownBands(
+    measure,
+    view,
+    ({ start, maximum }) => plottable(maximum) && times.shows(start, start + timeline.bandWidth),
+  );
+  const allBands = [...bands.values()].flat();
   /** @type {(visit: (series: Series, at: number) => void) => void} */
   const eachInRange = (visit) => {
     for (const series of shown)
@@ -57,8 +64,8 @@ export function chart(measure, view, times, pixels) {
   for (const { median, maximum } of allBands) [median, maximum].filter(plottable).forEach(include);
   const { y, ticks } = durationAxis([low, high], log, pixels);
 
-  // The grey points come first, and so lie below the coloured ones.
-  let kept = new Map([[OTHERS, new Grid(FINEST_CELL)]]);
+  /** @type {Map<Style, Grid>} */
+  let kept = new Map();
   eachInRange((series, at) => {
     if (!plottable(series.value[at])) return;
     const style = legend.style(series.server);
@@ -72,14 +79,29 @@ export function chart(measure, view, times, pixels) {
   const width = timeline.bandWidth;
   return {
     ticks,
-    shapes: [
-      ...[...bands].map(([{ colour }, set]) => bandShapes(set, { width, colour, times, y })),
-      ...[...kept].map(([style, grid]) => markers(grid.markers(), { ...style, radius: 2.2 })),
-    ],
+    shapes: [...[...bands].map(([{ colour }, set]) => bandShapes(set, { width, colour, times, y })), ...layers(kept)],
     spots: [...kept.values()].flatMap((grid) => grid.markers()),
     bands: allBands,
     unplottable,
   };
+}
+
+/**
+ * The grey markers lie below all the coloured ones.
+ * @param {Map<Style, Grid>} grids
+ */
+function layers(grids) {
+  const parts = [...grids].flatMap(([style, grid]) => {
+    const all = grid.markers();
+    return Array.from({ length: Math.min(LAYERS, all.length) }, (_, layer) => ({
+      depth: style === OTHERS ? -1 : layer,
+      shape: markers(
+        all.filter((_, index) => index % LAYERS === layer),
+        { ...style, radius: 2.2 },
+      ),
+    }));
+  });
+  return parts.sort((a, b) => a.depth - b.depth).map(({ shape }) => shape);
 }
 
 /** Keeps the highest of the markers in each square cell, so a point that stands alone is always drawn. */

@@ -60,12 +60,17 @@ export function button(label, onclick, attributes = {}) {
 
 /**
  * @param {string} title
- * @param {string | null} lead
+ * @param {Child} lead
  * @param {...(Child | Child[])} children
  */
 export function section(title, lead, ...children) {
   const head = h("header", {}, h("h2", {}, title), lead && h("p", { class: "muted" }, lead));
   return h("section", { class: "card", "aria-label": title }, head, ...children);
+}
+
+/** Says how to use a view, which paper has no need of. @param {string} text */
+export function hint(text) {
+  return h("span", { class: "screen" }, text);
 }
 
 /**

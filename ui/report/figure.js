@@ -10,7 +10,7 @@ import { strip, stripHeight } from "./strip.js";
 /** @import { Finding, Measure, Panel, Point, Range, ShownBand, Spot, View } from "./types.js" */
 /** @typedef {{ name: string, title: string, meaning: string, height: number }} Heading */
 
-const MARGIN = { left: 62, right: 10, bottom: 40 };
+const MARGIN = { top: 12, left: 62, right: 10, bottom: 40 };
 const HEADING_HEIGHT = 36;
 /** Narrower than this, a heading has no room for its meaning. */
 const ROOMY = 600;
@@ -30,7 +30,7 @@ export class Figure {
     /** @type {(Panel & Heading & { top: number, bottom: number })[]} */
     this.panels = [];
     if (findings.length > 0) {
-      const meaning = "click one to zoom to it";
+      const meaning = "when each began, and how long it lasted";
       const heading = { name: "findings", title: "Findings", meaning, height: stripHeight(findings) };
       this.add(heading, ([top]) => strip(findings, times, top));
     }
@@ -43,7 +43,7 @@ export class Figure {
   }
 
   get bottom() {
-    return this.panels.at(-1)?.bottom ?? 0;
+    return this.panels.at(-1)?.bottom ?? MARGIN.top;
   }
 
   /**
@@ -93,11 +93,14 @@ export class Figure {
     const labels = moments.flatMap(({ x, lines }) =>
       lines.map((line, row) => svg("text", { class: "time-tick", x, y: this.bottom + 18 + row * 15 }, line)),
     );
+    // The figure is taller than many windows, so the times stand above it too.
+    const above = moments.map(({ x, lines }) => svg("text", { class: "time-tick", x, y: MARGIN.top }, lines[0]));
     // The view box lets print scale the drawing to the paper.
     return svg(
       "svg",
       { viewBox: `0 0 ${this.width} ${this.bottom + MARGIN.bottom}`, "aria-hidden": "true" },
       panels,
+      above,
       labels,
     );
   }

@@ -32,6 +32,11 @@ export function duration(seconds) {
   return spell(size / 86400, 1, "days");
 }
 
+/** For a length that is exact, such as a tick's. @param {number} seconds */
+export function roundDuration(seconds) {
+  return duration(seconds).replace(".0 ", " ");
+}
+
 /** @param {number} seconds */
 export function signed(seconds) {
   return (seconds > 0 ? "+" : "") + duration(seconds);
@@ -93,6 +98,9 @@ export class Zone {
 export function route(from, to) {
   return from == null ? to : `${from} → ${to}`;
 }
+
+/** Orders names so that `ldap2` comes before `ldap10`. */
+export const byName = new Intl.Collator("en", { numeric: true }).compare;
 
 /**
  * @param {string[]} names

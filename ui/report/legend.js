@@ -2,7 +2,7 @@
 // server on which the change arrived, so one legend serves them all.
 
 import { button, fill, h } from "./dom.js";
-import { route } from "./format.js";
+import { byName, route } from "./format.js";
 
 /** @import { Link, Series, Summary } from "./types.js" */
 /** @typedef {{ colour: string, symbol: string }} Style */
@@ -28,7 +28,7 @@ export class Legend {
    */
   constructor(summary, changed) {
     this.changed = changed;
-    this.servers = summary.servers.map(({ server }) => server);
+    this.servers = summary.servers.map(({ server }) => server).sort(byName);
     if (this.servers.length > STYLES.length) {
       /** @type {(name: string) => number} */
       const trouble = (name) =>
@@ -41,7 +41,7 @@ export class Legend {
       this.servers.sort((a, b) => trouble(b) - trouble(a));
     }
     this.suffixes = summary.arrivals_by_suffix.map(([suffix]) => suffix);
-    this.links = summary.links.map(({ sender, receiver }) => route(sender, receiver));
+    this.links = summary.links.map(({ sender, receiver }) => route(sender, receiver)).sort(byName);
     /** @type {Record<"servers" | "suffixes" | "links", Set<string>>} */
     this.hidden = { servers: new Set(), suffixes: new Set(), links: new Set() };
     /** @type {Map<string, Style>} */

@@ -1,9 +1,6 @@
-// Draws many markers as a few paths: an element for each would take seconds to lay out.
+// Draws many markers as one path: an element for each would take seconds to lay out.
 
 import { svg } from "./dom.js";
-
-/** A browser fills a path in a time that grows faster than the number of its parts. */
-const MARKERS_PER_PATH = 100;
 
 /** @type {Record<string, number[]>} Corners as x and y around the centre, in radii. Their areas are about equal. */
 const CORNERS = {
@@ -46,9 +43,5 @@ function outline(symbol, radius) {
  */
 export function markers(places, { symbol, radius, colour }) {
   const shape = outline(symbol, radius);
-  const paths = Array.from({ length: Math.ceil(places.length / MARKERS_PER_PATH) }, (_, index) => {
-    const some = places.slice(index * MARKERS_PER_PATH, (index + 1) * MARKERS_PER_PATH);
-    return svg("path", { d: some.map(({ x, y }) => `M${x} ${y}${shape}`).join("") });
-  });
-  return svg("g", { class: "markers", fill: colour }, paths);
+  return svg("path", { class: "markers", fill: colour, d: places.map(({ x, y }) => `M${x} ${y}${shape}`).join("") });
 }

@@ -120,7 +120,8 @@ export class Plot {
     const { x, y, start, end } = this.place(event);
     this.anchor = null;
     this.clear();
-    if (start < end) return this.host.zoom([figure.times.time(start), figure.times.time(end)]);
+    const [from, to] = [figure.times.time(start), figure.times.time(end)];
+    if (from < to) return this.host.zoom([from, to]);
     const spot = figure.spotAt(x, y);
     if (spot) this.host.activate(spot.target);
   }

@@ -1,7 +1,7 @@
 // The slowest and the missing changes, and what each server's log covers.
 
-import { button, h, section, table } from "./dom.js";
-import { count, duration, instant, servers, signed } from "./format.js";
+import { button, h, hint, section, table } from "./dom.js";
+import { byName, count, duration, instant, servers, signed } from "./format.js";
 
 /** @import { Column } from "./dom.js" */
 /** @import { Zone } from "./format.js" */
@@ -15,7 +15,7 @@ import { count, duration, instant, servers, signed } from "./format.js";
 function changeColumns(zone, open) {
   return [
     ["First seen", ({ arrivals }) => (arrivals.length > 0 ? zone.stamp(arrivals[0].time) : "–"), "nowrap"],
-    ["Entry", (change) => button(change.dn ?? change.id, () => open(change), { class: "link" }), "wide"],
+    ["Entry", (change) => button(change.dn ?? change.id, () => open(change), { class: "link" }), "wide dn"],
     ["Operation", ({ kind }) => kind ?? "–"],
     ["Origin", ({ origin }) => origin ?? "–", "nowrap"],
   ];
@@ -34,7 +34,7 @@ export function slowestChanges(changes, zone, open) {
     ["Last to get it", ({ arrivals }) => arrivals.at(-1)?.server, "nowrap"],
     ["Global lag", ({ lag }) => h("strong", {}, duration(lag)), "number"],
   ];
-  return section("Slowest changes", "Choose an entry to see the change’s path.", table(columns, changes, 8));
+  return section("Slowest changes", hint("Choose an entry to see the change’s path."), table(columns, changes, 8));
 }
 
 /**
@@ -104,7 +104,7 @@ export function coverage(summary, zone) {
     ["Skipped", ({ skipped }) => count(skipped), "number"],
     ["Unknown", ({ unknown }) => count(unknown), "number"],
   ];
-  const rows = [...summary.servers].sort((a, b) => (b.missing ?? 0) - (a.missing ?? 0));
+  const rows = [...summary.servers].sort((a, b) => (b.missing ?? 0) - (a.missing ?? 0) || byName(a.server, b.server));
   return section(
     "Log coverage",
     "A change outside a server’s log is unknown there, never missing.",

@@ -1,8 +1,8 @@
 // The charts with their controls: range, zoom, scale, series, and what a click opens.
 
-import { button, fill, h, section } from "./dom.js";
+import { button, fill, h, hint, section } from "./dom.js";
 import { Figure } from "./figure.js";
-import { duration, instant, plural } from "./format.js";
+import { instant, plural, roundDuration } from "./format.js";
 import { Legend } from "./legend.js";
 import { Plot } from "./plot.js";
 import { explain } from "./tip.js";
@@ -62,7 +62,7 @@ export class Charts {
     });
     this.caption = h("div", { class: "caption" });
     this.status = h("p", { class: "muted small", role: "status" });
-    const lead = "Drag across a chart to zoom, and click a point to open its change.";
+    const lead = hint("Drag across a chart to zoom. Click a finding to zoom to it, or a point to open its change.");
     this.element = section(
       "Lag over time",
       lead,
@@ -221,7 +221,7 @@ export class Charts {
       `${this.zone.span(...this.range)} ${this.zone.name}.`,
       sampled && "Points are a sample.",
       banded &&
-        `Bands come from all the data: the median (line), 95th percentile and maximum of every ${duration(bandWidth)}.`,
+        `Bands come from all the data: the median (line), 95th percentile and maximum of every ${roundDuration(bandWidth)}.`,
       banded && this.legend.hidesAny() && "They include the hidden series, but for the bands of hidden links.",
       unplottable > 0 && `The log scale hides ${plural(unplottable, "point")} at or below zero.`,
       sampled &&

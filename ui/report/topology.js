@@ -1,7 +1,7 @@
 // Who really sent to whom: a diagram whose links show their lag and their missing changes.
 
 import { button, h, section, svg, table } from "./dom.js";
-import { count, duration, route, signed } from "./format.js";
+import { byName, count, duration, route, signed } from "./format.js";
 import { branch, chord } from "./edges.js";
 import { arrange, at } from "./layout.js";
 
@@ -59,9 +59,7 @@ function diagram(summary, links, show) {
   /** @type {(server: Server) => number} */
   const rank = ({ server, replica_ids }) =>
     (replica_ids?.length ? 1000 : 0) + links.filter(({ sender }) => sender === server).length;
-  const servers = [...summary.servers].sort(
-    (a, b) => rank(b) - rank(a) || a.server.localeCompare(b.server, "en", { numeric: true }),
-  );
+  const servers = [...summary.servers].sort((a, b) => rank(b) - rank(a) || byName(a.server, b.server));
   const longest = Math.max(...servers.map(({ server }) => shortName(server, summary).length));
   const box = {
     width: Math.max(servers.length > 10 ? 90 : 150, longest * 7.6 + 20),

@@ -28,7 +28,10 @@ test("the file works with no network, by mouse and by keyboard", async (t) => {
   await page.keyboard.press("0");
   assert.equal(await range(), whole);
   await page.keyboard.press("Enter");
-  assert.match(await page.getByRole("dialog").innerText(), /Global lag\s+3\d s[^]*origin[^]*└ slapd-consumer2/);
+  assert.match(
+    await page.getByRole("dialog").innerText(),
+    /Global lag\s+3\d s\s+Slowest link\s+slapd-hub1 → slapd-consumer2, 30 s[^]*origin[^]*└ slapd-consumer2/,
+  );
   await page.keyboard.press("Escape");
 
   const { x, y, width } = await page.locator('[data-chart="global"] .grid').boundingBox();
@@ -58,7 +61,7 @@ test("the file works with no network, by mouse and by keyboard", async (t) => {
   assert.match(await page.locator(".tip").innerText(), /slapd-hub1 at 05:/);
 
   await page.getByLabel("Missing changes").getByRole("button").first().click();
-  assert.match(await page.getByRole("dialog").innerText(), /slapd-consumer2 Missing/);
+  assert.match(await page.getByRole("dialog").innerText(), /Missing on slapd-consumer2, for 6\d s or more/);
 });
 
 test("the fewest points still show each chart's peak, and bands from all the data", async (t) => {

@@ -93,7 +93,7 @@ export async function newPage(test, { expected = /$^/, ...options } = {}) {
 export async function markers(view, chart) {
   await view.locator(".plot svg").waitFor();
   const paths = await view
-    .locator(`[data-chart="${chart}"] .markers path`)
+    .locator(`[data-chart="${chart}"] .markers`)
     .evaluateAll((all) => all.map((path) => path.getAttribute("d")));
   return [...paths.join().matchAll(/M([\d.]+) ([\d.]+)/g)].map(([, x, y]) => ({ x: Number(x), y: Number(y) }));
 }

@@ -9,8 +9,11 @@ import { loader } from "./widgets.js";
 
 /** @import { Config, Transport } from "./types.js" */
 
-/** @param {Transport} api */
-export async function start(api) {
+/**
+ * @param {Transport} api
+ * @param {Node | null} notice What the reader should know before choosing logs.
+ */
+export async function start(api, notice = null) {
   const nav = h("nav", { class: "row screen" });
   const main = h("main", { class: "stack" });
   fill(document.body, masthead("Replication lag", nav), main);
@@ -43,7 +46,8 @@ export async function start(api) {
       if (page === "report") return storedReport(api, decodeURIComponent(argument), signal);
       if (page === "data") return unsavedReport(api, Number(argument), signal);
       if (page === "reports") return reportList(api, config);
-      return (form ??= new ReportForm(api, config)).element;
+      form ??= new ReportForm(api, config);
+      return [notice, form.element];
     });
   }
 

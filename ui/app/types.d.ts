@@ -4,9 +4,15 @@ import type { PackedReport } from "../report/types.js";
 
 declare global {
   const cockpit: {
+    dbus(name: null, options: object): { proxy(name: string, path: string): CockpitAccess };
     spawn(argv: string[], options: object): CockpitProcess;
     transport: { csrf_token: string; host: string; uri(suffix: string): string };
   };
+}
+
+interface CockpitAccess {
+  Current?: string;
+  addEventListener(event: "changed", listener: () => void): void;
 }
 
 export interface CockpitProcess extends PromiseLike<string> {

@@ -47,8 +47,7 @@ fn each_charts_bands_come_from_all_the_data() {
         ),
     ] {
         let sql = format!(
-            "SELECT CAST(time AS BIGINT) / 1000000000 - {} AS start, min(value) AS minimum, median(value) AS median,
-                    percentile_cont(value, 0.95) AS p95, max(value) AS maximum
+            "SELECT CAST(time AS BIGINT) / 1000000000 - {} AS start, array_agg(value ORDER BY value) AS sorted
              FROM (SELECT {rows}) WHERE value IS NOT NULL GROUP BY 1 ORDER BY 1",
             timeline["epoch"]
         );
@@ -59,12 +58,14 @@ fn each_charts_bands_come_from_all_the_data() {
             "{rows}"
         );
         for (band, row) in bands.zip(&expected) {
-            for (micros, name) in band
-                .iter()
-                .zip(["start", "minimum", "median", "p95", "maximum"])
-            {
-                assert_near(&row[name], micros.as_f64().unwrap() / 1e6, 2e-6);
-            }
+            let seconds = |at: usize| band[at].as_f64().unwrap() / 1e6;
+            let sorted = row["sorted"].as_array().unwrap();
+            let percentile = |percent: usize| &sorted[(sorted.len() * percent).div_ceil(100) - 1];
+            assert_near(&row["start"], seconds(0), 0.0);
+            assert_near(&sorted[0], seconds(1), 2e-6);
+            assert_near(percentile(50), seconds(2), seconds(2).abs() * 0.03 + 6e-6);
+            assert_near(percentile(95), seconds(3), seconds(3).abs() * 0.03 + 6e-6);
+            assert_near(percentile(100), seconds(4), 2e-6);
         }
     }
 }

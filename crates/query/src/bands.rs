@@ -41,13 +41,16 @@ impl Bands {
         let width = round_width(
             (totals.end() - totals.start()) / (BANDS_OF_ALL_LINKS / links).clamp(20, BANDS),
         );
-        let bands = |rows: &str, series: &str, time: &str, lag: &str| {
+        // A hop's time can be rounded down into the bucket before.
+        let first_bucket = format!("({})", totals.start() / width - 1);
+        let bands = |rows: &str, series: &str, time: &str, value: &str| {
             let scope = analysis.scope.with(&[
                 ("rows", &rows),
                 ("series", &series),
                 ("time", &time),
-                ("lag", &lag),
+                ("value", &value),
                 ("band", &width),
+                ("first_bucket", &first_bucket),
             ]);
             async move {
                 let mut rows: Vec<Row> = scope.records("bands").await?;

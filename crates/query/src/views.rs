@@ -138,6 +138,7 @@ const VIEWS: &[View] = views! {
         indexed_points: Yes,
         samples: No,
         points: No,
+        band_bins: Yes,
         band_figures: Yes,
         bands: No,
         wanted_gaps: No,

@@ -52,6 +52,7 @@ pub struct Point {
 }
 
 /// The lags, or durations, of one bucket of time. An empty bucket has no band.
+/// The percentiles are within 3%, and the other figures are exact.
 #[derive(Clone, Debug, Serialize)]
 pub struct Band {
     pub start: Time,

@@ -9,6 +9,8 @@ import { OTHERS } from "./legend.js";
 
 /** More translucent colours than this, over each other, make brown. */
 const MOST_COLOURED = 6;
+/** Fewer bands than this across a chart are slabs that drown the points, so they fade. */
+const FEWEST_BOLD = 8;
 
 /**
  * The bands of the series that show, one list in order of time for each colour.
@@ -52,7 +54,7 @@ export function bandShapes(bands, { width, colour, times, y }) {
       .join("");
   return svg(
     "g",
-    { class: "bands", fill: colour },
+    { class: width * FEWEST_BOLD > times.end - times.start ? "bands coarse" : "bands", fill: colour },
     svg("path", { class: "to-maximum", d: path(({ maximum }, left) => `V${y(maximum)}H${left}z`) }),
     svg("path", { class: "to-p95", d: path(({ p95 }, left) => `V${y(p95)}H${left}z`) }),
     svg("path", { class: "median", stroke: colour, d: path(() => "") }),

@@ -115,8 +115,10 @@ export class Figure {
     let nearest;
     let least = NEAR;
     for (const spot of this.panelAt(y)?.spots ?? []) {
-      // A finding's mark wins over the bar of a longer one that passes behind it.
-      const toBar = Math.hypot(Math.max(spot.x - x, 0, x - (spot.reach ?? spot.x)), y - spot.y) + NEAR / 2;
+      // Where findings overlap, a mark wins over a bar, and a short bar over a long one.
+      const { reach = spot.x } = spot;
+      const handicap = (NEAR + (reach - spot.x) / this.width) / 2;
+      const toBar = Math.hypot(Math.max(spot.x - x, 0, x - reach), y - spot.y) + handicap;
       const distance = Math.min(Math.hypot(x - spot.x, y - spot.y), toBar);
       if (distance <= least) [nearest, least] = [spot, distance];
     }

@@ -2,7 +2,7 @@
 // server on which the change arrived, so one legend serves them all.
 
 import { button, fill, h } from "./dom.js";
-import { byName, route } from "./format.js";
+import { byName, plural, route } from "./format.js";
 
 /** @import { Link, Series, Summary } from "./types.js" */
 /** @typedef {{ colour: string, symbol: string }} Style */
@@ -49,9 +49,10 @@ export class Legend {
     /** @type {(() => void)[]} */
     this.painters = [];
     const folded = this.servers.length > 2 * STYLES.length;
-    const cut = folded ? STYLES.length : this.servers.length;
+    // These stay listed when hidden, so that a second click brings one back.
+    const worst = this.servers.slice(0, STYLES.length);
     const rest = [
-      folded && this.row("Other servers", "servers", this.servers.slice(cut)),
+      folded && this.row("All servers", "servers", this.servers.toSorted(byName)),
       this.suffixes.length > 1 && this.row("Suffixes", "suffixes", this.suffixes),
       this.links.length > 1 && this.row("Links", "links", this.links),
     ].filter((row) => row !== false);
@@ -60,14 +61,8 @@ export class Legend {
     this.element = h(
       "div",
       { class: "legend" },
-      this.row("Servers", "servers", this.servers.slice(0, cut)),
-      folded &&
-        h(
-          "span",
-          { class: "muted" },
-          h("i", { class: "swatch circle", style: `background: ${OTHERS.colour}` }),
-          ` ${this.servers.length - cut} others`,
-        ),
+      this.row("Servers", "servers", this.servers, (name) => !folded || this.styles.has(name) || worst.includes(name)),
+      folded && this.others(),
       this.reset,
       rest.length > 0 &&
         h("details", { class: "screen" }, h("summary", {}, `Choose ${more.filter(Boolean).join(", ")}`), rest),
@@ -79,14 +74,16 @@ export class Legend {
    * @param {string} label
    * @param {"servers" | "suffixes" | "links"} group
    * @param {string[]} names
+   * @param {(name: string) => boolean} listed Asked again after each choice.
    */
-  row(label, group, names) {
+  row(label, group, names, listed = () => true) {
     const chips = names.map((name) => {
       const chip = button(name, (event) => this.toggle(group, name, event.shiftKey), {
         class: "chip",
         title: "Shift-click shows this one alone",
       });
       this.painters.push(() => {
+        chip.hidden = !listed(name);
         chip.setAttribute("aria-pressed", String(!this.hidden[group].has(name)));
         if (group !== "servers") return;
         const { colour, symbol } = this.style(name);
@@ -95,6 +92,17 @@ export class Legend {
       return chip;
     });
     return h("div", { class: "row", role: "group", "aria-label": label }, chips);
+  }
+
+  /** Stands for the servers that show in grey. */
+  others() {
+    const key = h("span", { class: "muted" });
+    this.painters.push(() => {
+      const grey = this.servers.length - this.hidden.servers.size - this.styles.size;
+      key.hidden = grey === 0;
+      fill(key, h("i", { class: "swatch circle", style: `background: ${OTHERS.colour}` }), ` ${plural(grey, "other")}`);
+    });
+    return key;
   }
 
   /**

@@ -41,11 +41,12 @@ export function strip(findings, times, top) {
       const [start, end] = [instant(target.start), instant(target.end)];
       return times.shows(start, end) ? { x: times.x(start), y, reach: times.x(end), target } : [];
     });
+    const begun = spots.filter(({ target }) => times.shows(instant(target.start)));
     const shape = svg(
       "g",
       { class: `lane ${severity}` },
       svg("path", { class: "spans", d: spots.map(({ x, reach }) => `M${x} ${y}H${reach}`).join("") }),
-      markers(spots, { symbol, radius: spots.length > CROWD ? 2.5 : 4.5 }),
+      markers(begun, { symbol, radius: spots.length > CROWD ? 2.5 : 4.5 }),
     );
     return { tick: { y, label: severity }, shape, spots };
   });

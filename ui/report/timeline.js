@@ -222,7 +222,7 @@ export class Charts {
       sampled && "Points are a sample.",
       banded &&
         `Bands come from all the data: the median (line), 95th percentile and maximum of every ${roundDuration(bandWidth)}.`,
-      banded && this.legend.hidesAny() && "They include the hidden series, but for the bands of hidden links.",
+      banded && this.legend.hidesAny() && "They count hidden series too, except that a hidden link has no band.",
       unplottable > 0 && `The log scale hides ${plural(unplottable, "point")} at or below zero.`,
       sampled &&
         !this.live &&

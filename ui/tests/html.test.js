@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import fs from "node:fs";
 import path from "node:path";
 import { test } from "node:test";
 import { pathToFileURL } from "node:url";
@@ -88,6 +89,24 @@ test("the fewest points still show each chart's peak, and bands from all the dat
       chart,
     );
   }
+});
+
+test("among many servers, the legend names each one that has a colour", async (t) => {
+  const directory = logs("cascade");
+  for (let copy = 3; copy <= 14; copy++) {
+    const target = path.join(directory, `slapd-consumer${copy}`);
+    fs.mkdirSync(target);
+    const log = fs.readFileSync(path.join(directory, "slapd-consumer1/access"), "latin1");
+    fs.writeFileSync(path.join(target, "access"), log.replaceAll("consumer1", `consumer${copy}`), "latin1");
+  }
+  const page = await openFile(t, directory);
+  const shown = page.getByLabel("Servers", { exact: true }).getByRole("button", { pressed: true });
+  assert.equal(await shown.count(), 7);
+  assert.match(await page.locator(".legend").innerText(), /10 others/);
+
+  await page.getByRole("button", { name: "slapd-hub1 → slapd-consumer2", exact: true }).click();
+  assert.deepEqual(await shown.allInnerTexts(), ["slapd-consumer2", "slapd-hub1"]);
+  assert.doesNotMatch(await page.locator(".legend").innerText(), /other/);
 });
 
 test("a skewed report says so at its top", async (t) => {

@@ -22,7 +22,8 @@ TARGET = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target"))
 ALL_FORMATS = ("--output-format", "json", "csv", "html", "png")
 # The kind of logs, two sizes of it, and the options of its reports.
 SCALING = {
-    "large": ("cascade", (180, 1800), ("--memory-limit", "1G")),
+    # HTML adds the bands, which must fit the limit too.
+    "large": ("cascade", (180, 1800), ("--memory-limit", "1G", "--output-format", "json", "html")),
     "fleet": ("fleet", (30, 60), ()),
     "searches": ("searches", (1, 3), ()),
     "gzip": ("gzip", (60, 180), ()),

@@ -106,7 +106,7 @@ export class Figure {
   }
 
   /**
-   * The nearest marker or finding, if any is near. Of equals, the one that is drawn on top.
+   * The nearest marker or finding, if any is near.
    * @param {number} x
    * @param {number} y
    */

@@ -97,7 +97,9 @@ test("among many servers, the legend names each one that has a colour", async (t
     const target = path.join(directory, `slapd-consumer${copy}`);
     fs.mkdirSync(target);
     const log = fs.readFileSync(path.join(directory, "slapd-consumer1/access"), "latin1");
-    fs.writeFileSync(path.join(target, "access"), log.replaceAll("consumer1", `consumer${copy}`), "latin1");
+    // With the same lines it would be taken for the same server.
+    const own = log.replaceAll("consumer1", `consumer${copy}`).replaceAll("conn=", `conn=${copy}00`);
+    fs.writeFileSync(path.join(target, "access"), own, "latin1");
   }
   const page = await openFile(t, directory);
   const shown = page.getByLabel("Servers", { exact: true }).getByRole("button", { pressed: true });
@@ -109,9 +111,32 @@ test("among many servers, the legend names each one that has a colour", async (t
   assert.doesNotMatch(await page.locator(".legend").innerText(), /other/);
 });
 
-test("a skewed report says so at its top", async (t) => {
+test("a skewed report says so at its top, and its log scale says what it hides", async (t) => {
   const page = await openFile(t, logs("skew"));
   assert.match(await page.getByLabel("Verdict").innerText(), /clocks disagree/);
+
+  // Two of the receivers' clocks are behind, so their links' lags are below zero.
+  const bands = page.locator('[data-chart="link"] .median:not([d=""])');
+  const all = await bands.count();
+  await page.getByRole("button", { name: "Log scale" }).click();
+  assert.deepEqual([all, await bands.count()], [4, 2]);
+  await page.getByText(/The log scale hides \d+ points/).waitFor();
+});
+
+test("the theme follows the system until it is switched, and paper is always light", async (t) => {
+  const page = await openFile(t, logs("skew"));
+  const isDark = () =>
+    page.getByLabel("Verdict").evaluate((card) => getComputedStyle(card).backgroundColor !== "rgb(255, 255, 255)");
+  const flip = () => page.getByRole("button", { name: "Switch between light and dark" }).click();
+  await page.emulateMedia({ colorScheme: "dark" });
+  assert.equal(await isDark(), true);
+  await flip();
+  assert.equal(await isDark(), false);
+  await flip();
+  assert.equal(await isDark(), true);
+  await page.emulateMedia({ media: "print" });
+  assert.equal(await isDark(), false);
+  assert.doesNotMatch(await page.locator("main").innerText(), /Log scale|Drag across|Show on chart/);
 });
 
 test("markup in a DN or a server's name stays text", async (t) => {

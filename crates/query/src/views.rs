@@ -100,7 +100,7 @@ const VIEWS: &[View] = views! {
     Changes "analysis" {
         arrival_totals: Yes,
         filter_counts: No,
-        notable: No,
+        notable: Yes,
         recent_sessions: No,
         session_facts: Yes,
         working_sessions: No,

@@ -44,6 +44,7 @@ export function changeDetails(change, zone) {
   const fact = (label, value, style) =>
     value == null ? null : h("div", {}, h("dt", {}, label), h("dd", { class: style }, value));
   const first = change.arrivals[0]?.time;
+  const steps = path(change);
   return h(
     "article",
     { class: "change" },
@@ -57,7 +58,7 @@ export function changeDetails(change, zone) {
       fact("Origin", change.origin),
       fact("First seen", first === undefined ? null : `${zone.stamp(first, 3)} ${zone.name}`),
       fact("Global lag", duration(change.lag)),
-      fact("Slowest link", slowestLink(change)),
+      fact("Slowest link", slowestLink(steps)),
     ),
     gapNotes(change),
     first === undefined
@@ -66,13 +67,13 @@ export function changeDetails(change, zone) {
           { class: "note info" },
           "This report holds the paths of its slowest changes only. dslag trace shows any change’s, by its CSN.",
         )
-      : timings(change, zone),
+      : timings(change, steps, zone),
   );
 }
 
-/** @param {Change} change */
-function slowestLink(change) {
-  const deliveries = path(change).flatMap(({ arrival, sent }) =>
+/** @param {Step[]} steps */
+function slowestLink(steps) {
+  const deliveries = steps.flatMap(({ arrival, sent }) =>
     sent === undefined ? [] : { name: route(arrival.sender, arrival.server), lag: arrival.time - sent },
   );
   const [slowest] = deliveries.sort((a, b) => b.lag - a.lag);
@@ -99,9 +100,10 @@ function gapNotes({ gaps }) {
 
 /**
  * @param {Change} change
+ * @param {Step[]} steps
  * @param {Zone} zone
  */
-function timings(change, zone) {
+function timings(change, steps, zone) {
   const first = Math.min(...change.arrivals.map(({ time }) => time));
   /** @type {(time: number) => number} */
   const percent = (time) => (100 * (time - first)) / (change.lag || 1);
@@ -144,7 +146,7 @@ function timings(change, zone) {
       ["Duration", ({ arrival }) => duration(arrival.duration), "number"],
       ["Log line", source, "nowrap"],
     ],
-    path(change),
+    steps,
     100,
   );
 }

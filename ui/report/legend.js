@@ -1,8 +1,9 @@
 // Which series show, and in which colour and shape. In every chart a point takes those of the
 // server on which the change arrived, so one legend serves them all.
 
-import { button, fill, h } from "./dom.js";
+import { button, fill, h, svg } from "./dom.js";
 import { byName, plural, route } from "./format.js";
+import { markers } from "./markers.js";
 
 /** @import { Link, Series, Summary } from "./types.js" */
 /** @typedef {{ colour: string, symbol: string }} Style */
@@ -20,6 +21,11 @@ const STYLES = [
 ];
 /** The style of the servers that are left when the colours run out. */
 export const OTHERS = { colour: "#8b95a3", symbol: "circle" };
+
+/** @param {Style} style */
+function swatch(style) {
+  return svg("svg", { class: "swatch", viewBox: "-5 -5 10 10" }, markers([{ x: 0, y: 0 }], { ...style, radius: 4.5 }));
+}
 
 export class Legend {
   /**
@@ -86,8 +92,7 @@ export class Legend {
         chip.hidden = !listed(name);
         chip.setAttribute("aria-pressed", String(!this.hidden[group].has(name)));
         if (group !== "servers") return;
-        const { colour, symbol } = this.style(name);
-        fill(chip, h("i", { class: `swatch ${symbol}`, style: `background: ${colour}` }), name);
+        fill(chip, swatch(this.style(name)), name);
       });
       return chip;
     });
@@ -100,7 +105,7 @@ export class Legend {
     this.painters.push(() => {
       const grey = this.servers.length - this.hidden.servers.size - this.styles.size;
       key.hidden = grey === 0;
-      fill(key, h("i", { class: "swatch circle", style: `background: ${OTHERS.colour}` }), ` ${plural(grey, "other")}`);
+      fill(key, swatch(OTHERS), ` ${plural(grey, "other")}`);
     });
     return key;
   }

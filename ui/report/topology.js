@@ -1,6 +1,6 @@
 // Who really sent to whom: a diagram whose links show their lag and their missing changes.
 
-import { button, h, section, svg, table } from "./dom.js";
+import { button, h, hint, section, svg, table } from "./dom.js";
 import { byName, count, duration, route, signed } from "./format.js";
 import { branch, chord } from "./edges.js";
 import { arrange, at } from "./layout.js";
@@ -133,7 +133,7 @@ function diagram(summary, links, show) {
       h("span", { class: "key fine" }, "delivering"),
       h("span", { class: "key warning" }, "held up"),
       h("span", { class: "key critical" }, "changes missing"),
-      drawn.some((edge) => edge.matches(".quiet")) && h("span", { class: "screen" }, "Point at a link to see its lag."),
+      drawn.some((edge) => edge.matches(".quiet")) && hint("Point at a link to see its lag."),
     ),
   );
 }

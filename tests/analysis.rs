@@ -1,7 +1,5 @@
 //! What must hold of the figures however the work is cut, limited or sampled.
 
-use std::fs;
-
 use serde_json::{Value, json};
 
 use crate::support::{Capture, Report, dslag, on, query, summary};
@@ -17,12 +15,7 @@ fn slices_and_spilling_change_no_byte() {
     };
     // So little memory makes slices of a few thousand writes.
     let (whole, sliced) = (report("report"), report("report --memory-limit 8M"));
-    for ending in ["_summary.json", ".json", ".csv", ".html"] {
-        assert!(
-            fs::read(whole.file(ending)).unwrap() == fs::read(sliced.file(ending)).unwrap(),
-            "{ending}"
-        );
-    }
+    whole.assert_same_bytes(&sliced, &["_summary.json", ".json", ".csv", ".html"]);
 }
 
 #[test]

@@ -61,12 +61,7 @@ fn all_five_files_are_right_and_the_same_after_a_later_ingest() {
     let first = report("report");
     ingest(dataset.path(), &Capture::named("skew").servers());
     let second = report("report --snapshot 1");
-    for ending in Report::ENDINGS {
-        assert!(
-            fs::read(first.file(ending)).unwrap() == fs::read(second.file(ending)).unwrap(),
-            "{ending} differs"
-        );
-    }
+    first.assert_same_bytes(&second, &Report::ENDINGS);
     has_the_files_of_cascade(&first);
 }
 

@@ -34,6 +34,14 @@ impl Report {
         self.directory.join(format!("replication_analysis{ending}"))
     }
 
+    #[track_caller]
+    pub fn assert_same_bytes(&self, other: &Report, endings: &[&str]) {
+        for ending in endings {
+            let [ours, theirs] = [self, other].map(|report| fs::read(report.file(ending)).unwrap());
+            assert!(ours == theirs, "{ending} differs");
+        }
+    }
+
     pub fn summary(&self) -> Value {
         read_json(self.file("_summary.json"))
     }

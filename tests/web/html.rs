@@ -1,15 +1,14 @@
 use std::fs;
 
+use dslag_report::html::embedded_view;
 use serde_json::Value;
 
-use crate::support::{Capture, Report, assert_near, dslag, query, temp_dir};
+use crate::support::{Capture, Report, assert_near, dslag, on, query};
 
 #[test]
 fn an_anonymous_file_names_nothing() {
-    let out = temp_dir();
-    let report = dslag("report --anonymous-entries").log_dirs(&Capture::named("skew").servers());
-    report.option("--output-dir", out.path()).ok();
-    let page = fs::read_to_string(out.path().join("replication_analysis.html")).unwrap();
+    let report = Report::of(on("skew", "report --anonymous-entries"), "html");
+    let page = fs::read_to_string(report.file(".html")).unwrap();
     for private in ["slapd-", "samples/skew", "192.0.2.", "cn=user"] {
         assert!(!page.contains(private), "{private}");
     }
@@ -21,8 +20,7 @@ fn each_charts_bands_come_from_all_the_data() {
     let dataset = Capture::named("cascade").dataset();
     let command = dslag("report --max-chart-points 1").option("--dataset", dataset.path());
     let page = fs::read_to_string(Report::of(command, "html").file(".html")).unwrap();
-    let (_, data) = page.split_once(r#"type="application/json">"#).unwrap();
-    let view: Value = serde_json::from_str(data.split_once("</script>").unwrap().0).unwrap();
+    let view: Value = serde_json::from_str(embedded_view(&page).unwrap()).unwrap();
     let timeline = &view["timeline"];
     assert_eq!(timeline["band_width"], 1_000_000);
 

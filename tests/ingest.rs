@@ -256,3 +256,34 @@ fn strict_stores_nothing_if_a_line_is_unreadable() {
         &place,
     );
 }
+
+#[test]
+fn root_leaves_a_dataset_to_its_owner() {
+    use std::os::unix::fs::{MetadataExt, chown};
+    let dataset = temp_dir();
+    // Only root can give the directory away, and only root can write to another's dataset.
+    let _ = chown(dataset.path(), Some(389), Some(389));
+    let owner = |path: &Path| {
+        path.metadata()
+            .map(|found| (found.uid(), found.gid()))
+            .unwrap()
+    };
+    let logs = Capture::named("cascade").directory.join("slapd-supplier2");
+    for (words, path) in [
+        ("ingest", Some(logs.join("access.20261220-010821.gz"))),
+        ("ingest", Some(logs.clone())),
+        ("dataset compact", None),
+        ("dataset prune --yes --before 2026-12-20T00:10:00Z", None),
+    ] {
+        let _ = fs::remove_file(dataset.path().join("dslag.lock"));
+        dslag(words)
+            .option("--dataset", dataset.path())
+            .args(path)
+            .ok();
+        for file in files(dataset.path()) {
+            for path in file.ancestors().take_while(|path| *path != dataset.path()) {
+                assert_eq!(owner(path), owner(dataset.path()), "{words}: {path:?}");
+            }
+        }
+    }
+}

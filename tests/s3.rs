@@ -4,7 +4,9 @@
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::{TcpListener, TcpStream};
 use std::process::{Child, Command, Stdio};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread;
+use std::time::Duration;
 
 use serde_json::Value;
 
@@ -198,22 +200,101 @@ fn upkeep_works_and_faults_are_named() {
     }
 }
 
+/// Its first line and headers, and its body.
+fn read_request(stream: &TcpStream) -> (Vec<String>, Vec<u8>) {
+    let mut reader = BufReader::new(stream);
+    let lines = (&mut reader).lines().map_while(Result::ok);
+    let head: Vec<String> = lines.take_while(|line| !line.is_empty()).collect();
+    let length = head
+        .iter()
+        .find_map(|line| line.strip_prefix("content-length: ")?.parse().ok());
+    let mut body = vec![0; length.unwrap_or(0)];
+    let _ = reader.read_exact(&mut body);
+    (head, body)
+}
+
+/// Stands before `port`. The first manifest gets 504 and is held back, and its repeats get 409. It
+/// arrives once the client has looked for it so often.
+fn slow_gateway(port: u16, mut looks: usize) -> u16 {
+    let forward = move |(head, body): &(Vec<String>, Vec<u8>)| {
+        let mut server = TcpStream::connect(("127.0.0.1", port)).unwrap();
+        write!(server, "{}\r\nConnection: close\r\n\r\n", head.join("\r\n")).unwrap();
+        server.write_all(body).unwrap();
+        let mut answer = Vec::new();
+        server.read_to_end(&mut answer).unwrap();
+        answer
+    };
+    let refusal =
+        |status| format!("HTTP/1.1 {status} X\r\nConnection: close\r\nContent-Length: 0\r\n\r\n");
+    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+    let own_port = listener.local_addr().unwrap().port();
+    thread::spawn(move || {
+        let mut held = None;
+        for mut client in listener.incoming().flatten() {
+            let request = read_request(&client);
+            let line = request.0.first().cloned().unwrap_or_default();
+            let is_manifest = looks > 0 && line.contains("/snapshots/0000000001.json");
+            let answer = match &held {
+                None if is_manifest && line.starts_with("PUT") => {
+                    held = Some(request);
+                    refusal(504).into_bytes()
+                }
+                Some(_) if is_manifest && line.starts_with("PUT") => refusal(409).into_bytes(),
+                Some(manifest) if is_manifest => {
+                    let answer = forward(&request);
+                    looks -= 1;
+                    if looks == 0 {
+                        forward(manifest);
+                    }
+                    answer
+                }
+                _ => forward(&request),
+            };
+            let _ = client.write_all(&answer);
+        }
+    });
+    own_port
+}
+
+#[test]
+#[ignore = "needs moto_server"]
+fn a_manifest_that_arrives_after_its_repeat_was_refused_finds_its_files() {
+    let logs = Capture::named("skew").servers();
+    // The second arrives just after the run has given up.
+    for (looks, code, says) in [(1, 0, "Snapshot 1 adds"), (6, 1, "It may still arrive")] {
+        let moto = Moto::start();
+        let ingest = at(slow_gateway(moto.port, looks), "ingest").option("--dataset", DATASET);
+        let run = ingest.arg(&logs[0]).exits(code);
+        assert_contains(&(run.stdout + &run.stderr), says);
+        moto.dslag("dataset verify").ok();
+        let again = moto.dslag("ingest").arg(&logs[0]).ok();
+        assert_contains(&again.stdout, "Nothing is new. The latest snapshot is 1.");
+    }
+}
+
+#[test]
+fn a_request_that_took_long_to_fail_is_tried_again() {
+    static FAILED: AtomicBool = AtomicBool::new(false);
+    let port = serve(|_| match FAILED.swap(true, Ordering::Relaxed) {
+        true => (200, "{\"format\": 99}".into()),
+        false => {
+            thread::sleep(Duration::from_secs(11));
+            (504, String::new())
+        }
+    });
+    let run = at(port, "dataset info")
+        .option("--dataset", DATASET)
+        .exits(1);
+    assert_contains(&run.stderr, "format 99");
+}
+
 /// Gives each request the status and body that `answer` has for its first line.
 fn serve(answer: fn(&str) -> (u16, String)) -> u16 {
     let listener = TcpListener::bind("127.0.0.1:0").unwrap();
     let port = listener.local_addr().unwrap().port();
     thread::spawn(move || {
         for stream in listener.incoming().flatten() {
-            let mut reader = BufReader::new(&stream);
-            let head: Vec<String> = (&mut reader)
-                .lines()
-                .map_while(Result::ok)
-                .take_while(|line| !line.is_empty())
-                .collect();
-            let length = head
-                .iter()
-                .find_map(|line| line.strip_prefix("content-length: ")?.parse().ok());
-            let _ = reader.read_exact(&mut vec![0; length.unwrap_or(0)]);
+            let (head, _) = read_request(&stream);
             let (status, body) = answer(head.first().map_or("", String::as_str));
             let headers = format!(
                 "ETag: \"1\"\r\nConnection: close\r\nContent-Length: {}",

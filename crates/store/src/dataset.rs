@@ -54,7 +54,7 @@ impl Dataset {
 
     pub(crate) fn create(location: &Location, storage: Arc<dyn Storage>) -> Result<Dataset> {
         let marker = format!("{{\"format\": {FORMAT}}}\n");
-        if let Err(cause) = storage.create(layout::MARKER, marker.into()) {
+        if let Err(cause) = storage::claim(&*storage, layout::MARKER, marker.into()) {
             // A run that was quicker may have taken this one's draft for a leftover.
             storage.read(layout::MARKER).ok().flatten().ok_or(cause)?;
         }
@@ -193,6 +193,20 @@ impl Dataset {
                 format!("it has {size} bytes in place of {}", file.size),
             )),
             None => Err(Error::Missing(self.storage.describe(&file.path))),
+        }
+    }
+
+    /// `None` where `result` failed only because a writer has since deleted files of `base`.
+    pub(crate) fn unless_overtaken<T>(
+        &self,
+        base: &Snapshot,
+        result: Result<T>,
+    ) -> Result<Option<T>> {
+        match result {
+            Err(Error::Missing(_)) if manifest::latest_number(&*self.storage)? > base.number => {
+                Ok(None)
+            }
+            other => other.map(Some),
         }
     }
 

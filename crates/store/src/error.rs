@@ -57,6 +57,10 @@ pub enum Error {
         cause: String,
     },
     #[error(
+        "the store did not confirm {path}: {cause}\n  It may still arrive, and the dataset is sound either way. Run the command again: nothing is stored twice."
+    )]
+    Unconfirmed { path: String, cause: String },
+    #[error(
         "the server of {0} overwrites objects in spite of If-None-Match, so commits would not be safe\n  Use an S3 server with conditional writes, or a directory."
     )]
     Unconditional(String),
@@ -99,7 +103,7 @@ fn advice(cause: &io::Error) -> &'static str {
             "\n  Nothing was stored. Make room there and run the command again."
         }
         PermissionDenied => {
-            "\n  Logs and datasets are for their owner alone: run dslag as that user."
+            "\n  Logs and datasets are for their owner alone: run dslag as that user. If a dataset has files of another, give them back with chown -R."
         }
         _ => "",
     }

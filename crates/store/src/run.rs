@@ -2,22 +2,30 @@
 //!
 //! A run leaves a marker from its first file until it has deleted all that it no longer needs.
 //! A marker without a living run is the sign to [sweep](Run::sweep).
+//!
+//! Where writers cannot lock each other out, two rules keep a snapshot whole:
+//!
+//! - A run that does not know what became of its manifest deletes nothing, and its marker stays.
+//! - No manifest is deleted while another run has a marker. Its number would be free again, and that
+//!   run could take it, and believe that it had made the latest snapshot.
 
 use std::collections::HashSet;
 use std::fs::File;
 use std::io::Write;
 use std::sync::Mutex;
-use std::time::Duration;
+use std::time::{Duration, SystemTime};
 
 use bytes::Bytes;
 use chrono::Utc;
 
 use crate::manifest::{self, Chain, Manifest};
-use crate::storage::{self, Creation, Storage, Upload};
+use crate::storage::{self, Claim, Creation, Storage, Upload};
 use crate::{Dataset, Error, Progress, Result, Snapshot, layout, lock};
 
 /// Where writers cannot lock each other out, a run is taken for dead after this long.
 const LONGEST_RUN: Duration = Duration::from_secs(24 * 3600);
+/// An older run does not commit, since it could be taken for dead before its manifest arrives.
+const LATEST_COMMIT: Duration = Duration::from_secs(23 * 3600);
 const COMMIT_ATTEMPTS: u32 = 100;
 
 pub(crate) struct Run {
@@ -116,12 +124,11 @@ impl Run {
                 created: Utc::now(),
                 ..latest.clone()
             };
-            // Without its marker, this run was taken for dead and its files may have been swept.
-            if !change(&mut next) || self.storage().modified(&self.marker())?.is_none() {
+            if !change(&mut next) || !self.may_commit()? {
                 return Ok(Commit::Overtaken);
             }
             next.sort();
-            if self.publish(&chain, &next, complete)? == Creation::Created {
+            if self.publish(&chain, &next, complete)? == Claim::Ours {
                 let listed: HashSet<&String> = next
                     .files
                     .iter()
@@ -135,25 +142,36 @@ impl Run {
                 return Ok(Commit::Made(next));
             }
             let jitter = u64::from(self.id.as_bytes()[attempt as usize % 16]) % 16;
-            std::thread::sleep(Duration::from_millis(jitter * u64::from(attempt.min(20))));
+            self.storage()
+                .pause(Duration::from_millis(jitter * u64::from(attempt.min(20))));
         }
         Err(Error::Contended(self.dataset.location().to_string()))
     }
 
-    fn publish(&self, chain: &Chain, next: &Snapshot, complete: bool) -> Result<Creation> {
+    /// Without its marker, this run was taken for dead and its files may have been swept.
+    fn may_commit(&self) -> Result<bool> {
+        let marked = self.storage().modified(&self.marker())?;
+        Ok(marked.is_some_and(|time| self.exclusive.is_some() || age(time) < LATEST_COMMIT))
+    }
+
+    fn publish(&self, chain: &Chain, next: &Snapshot, complete: bool) -> Result<Claim> {
         let path = layout::manifest(next.number);
-        self.storage()
-            .create(&path, manifest::seal(&chain.manifest_of(next, complete))?)
-            .inspect_err(|_| {
-                let surely_absent =
-                    self.exclusive.is_some() && matches!(self.storage().modified(&path), Ok(None));
-                lock(&self.files).in_doubt = !surely_absent;
-            })
+        let manifest = manifest::seal(&chain.manifest_of(next, complete))?;
+        storage::claim(self.storage(), &path, manifest).inspect_err(|_| {
+            let surely_absent =
+                self.exclusive.is_some() && matches!(self.storage().modified(&path), Ok(None));
+            lock(&self.files).in_doubt = !surely_absent;
+        })
     }
 
     /// Deletes whatever neither a kept snapshot nor a living run needs.
     pub fn sweep(&self) -> Result<()> {
         let storage = self.storage();
+        // The marker keeps the manifests that are read here. Under the lock there is no need, and
+        // a full disk may have no room for it until this is done.
+        if self.exclusive.is_none() {
+            self.mark(&mut lock(&self.files))?;
+        }
         let was_in_doubt = std::mem::replace(&mut lock(&self.files).in_doubt, true);
         // In this order: a run whose file was listed either still has its marker or has committed.
         let mut unwanted = storage.list(layout::DATA, None)?;
@@ -171,10 +189,14 @@ impl Run {
         }
         let is_over = |run: &str| living.iter().all(|marker| !marker.ends_with(run));
         unwanted.retain(|path| !needed.contains(path) && layout::run_of(path).is_some_and(is_over));
-        let manifests = storage.list(layout::SNAPSHOTS, None)?.into_iter();
-        unwanted.extend(manifests.filter(|path| {
-            layout::manifest_number(path).is_some_and(|number| number < latest.oldest)
-        }));
+        // Listed again: a run that leaves its marker after this will build on `latest` or a later one.
+        let (others, _) = self.markers()?;
+        if others.iter().all(|marker| *marker == self.marker()) {
+            let manifests = storage.list(layout::SNAPSHOTS, None)?.into_iter();
+            unwanted.extend(manifests.filter(|path| {
+                layout::manifest_number(path).is_some_and(|number| number < latest.oldest)
+            }));
+        }
         storage.delete(&unwanted)?;
         storage.delete(&dead)?;
         lock(&self.files).in_doubt = was_in_doubt;
@@ -186,11 +208,8 @@ impl Run {
         let (mut living, mut dead) = (Vec::new(), Vec::new());
         for marker in self.storage().list(layout::RUNS, None)? {
             let is_recent = || -> Result<bool> {
-                let age = self
-                    .storage()
-                    .modified(&marker)?
-                    .and_then(|time| time.elapsed().ok());
-                Ok(age.is_none_or(|age| age < LONGEST_RUN))
+                let marked = self.storage().modified(&marker)?;
+                Ok(marked.is_none_or(|time| age(time) < LONGEST_RUN))
             };
             match marker == self.marker() || self.exclusive.is_none() && is_recent()? {
                 true => living.push(marker),
@@ -227,6 +246,10 @@ impl Drop for Run {
             let _ = self.storage().delete(&[self.marker()]);
         }
     }
+}
+
+fn age(time: SystemTime) -> Duration {
+    time.elapsed().unwrap_or_default()
 }
 
 fn states(snapshot: &Snapshot) -> impl Iterator<Item = &String> {

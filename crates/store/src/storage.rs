@@ -1,12 +1,13 @@
 //! The few file operations that a dataset needs, on a disk or in a bucket. All of them block.
 
 mod directory;
+mod owner;
 mod s3;
 
 use std::fmt::Debug;
 use std::io::Write;
 use std::sync::Arc;
-use std::time::SystemTime;
+use std::time::{Duration, SystemTime};
 
 use bytes::Bytes;
 use object_store::ObjectStore;
@@ -15,7 +16,10 @@ use url::Url;
 pub(crate) use directory::Directory;
 pub(crate) use s3::explain;
 
-use crate::{Location, Result};
+use crate::{Error, Location, Result};
+
+/// How often a file is sent while the store leaves open whether it took it.
+const CLAIMS: u32 = 6;
 
 /// Paths are relative to the dataset and use `/`.
 pub(crate) trait Storage: Debug + Send + Sync {
@@ -43,6 +47,7 @@ pub(crate) trait Storage: Debug + Send + Sync {
     fn upload(&self, path: &str) -> Result<Box<dyn Upload>>;
 
     /// Makes a whole file appear at once, after all finished uploads are durable, unless it exists.
+    /// Neither a refusal nor an error proves that it did not, or will not: see [`claim`].
     fn create(&self, path: &str, content: Bytes) -> Result<Creation>;
 
     /// An absent file is no error.
@@ -54,6 +59,11 @@ pub(crate) trait Storage: Debug + Send + Sync {
 
     /// When the file was last written.
     fn modified(&self, path: &str) -> Result<Option<SystemTime>>;
+
+    /// Lets other writers' requests pass before the next try.
+    fn pause(&self, length: Duration) {
+        std::thread::sleep(length);
+    }
 
     /// Keeps a note that spares a long listing. It may be stale or absent.
     fn write_hint(&self, _path: &str, _hint: u64) {}
@@ -71,7 +81,46 @@ pub(crate) trait Upload: Write + Send {
 #[derive(Debug, PartialEq, Eq)]
 pub(crate) enum Creation {
     Created,
-    Exists,
+    /// The name is taken, or is being taken, perhaps by an earlier try of this very request.
+    Refused,
+}
+
+/// Whose content a name has, for good.
+#[must_use]
+#[derive(Debug, PartialEq, Eq)]
+pub(crate) enum Claim {
+    Ours,
+    Anothers,
+}
+
+/// Creates a file unless it exists, and finds out which writer did.
+///
+/// A request whose answer was lost can take effect at any later time, and a repeat of it is refused
+/// meanwhile. So only other content under the name shows that ours will never be there. After an
+/// error, the file may yet appear.
+pub(crate) fn claim(storage: &dyn Storage, path: &str, content: Bytes) -> Result<Claim> {
+    let unconfirmed = |cause| Error::Unconfirmed {
+        path: storage.describe(path),
+        cause,
+    };
+    let mut doubt = String::new();
+    for attempt in 0..CLAIMS {
+        storage.pause(Duration::from_millis(50 * ((1 << attempt) - 1)));
+        doubt = match storage.create(path, content.clone()) {
+            Ok(Creation::Created) => return Ok(Claim::Ours),
+            Ok(Creation::Refused) => "another request for it is still under way".to_owned(),
+            Err(Error::Remote { cause, .. }) => cause,
+            Err(error) => return Err(error),
+        };
+        match storage.read(path) {
+            Ok(Some(found)) if found == content => return Ok(Claim::Ours),
+            Ok(Some(_)) => return Ok(Claim::Anothers),
+            Ok(None) => {}
+            Err(Error::Remote { cause, .. }) => return Err(unconfirmed(cause)),
+            Err(error) => return Err(error),
+        }
+    }
+    Err(unconfirmed(doubt))
 }
 
 pub(crate) fn open(location: &Location) -> Result<Arc<dyn Storage>> {

@@ -1,13 +1,14 @@
 //! What this crate's tests share.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::io::Read;
 use std::path::Path;
 
 use arrow::array::{Array, AsArray};
 
+use crate::manifest::Manifest;
 use crate::table::{batches, integers};
-use crate::{DataFile, Dataset, Location, Table};
+use crate::{DataFile, Dataset, Location, Table, layout};
 
 pub type Cells = Vec<Vec<Option<String>>>;
 pub type Tables = BTreeMap<Table, Cells>;
@@ -92,4 +93,31 @@ pub fn assert_same(actual: &Tables, expected: &Tables, context: &str) {
             "{context}: {table:?} has (found, expected) {counts:?} rows, first unlike {first:?}"
         );
     }
+}
+
+/// The files that no kept snapshot needs.
+pub fn leftovers(dataset: &Dataset) -> BTreeSet<String> {
+    let (storage, latest) = (&*dataset.storage, dataset.snapshot(None).unwrap());
+    let directories = [layout::DATA, layout::STATE, layout::RUNS, layout::SNAPSHOTS];
+    let mut files: BTreeSet<String> = directories
+        .iter()
+        .flat_map(|name| storage.list(name, None).unwrap())
+        .collect();
+    for number in latest.oldest..=latest.number {
+        let added = Manifest::read(storage, number)
+            .unwrap()
+            .added
+            .into_iter()
+            .map(|file| file.path);
+        added
+            .chain([layout::manifest(number)])
+            .for_each(|path| drop(files.take(&path)));
+    }
+    files.retain(|path| {
+        latest
+            .servers
+            .iter()
+            .all(|server| server.state.as_ref() != Some(path))
+    });
+    files
 }

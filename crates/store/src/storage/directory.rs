@@ -13,6 +13,7 @@ use object_store::ObjectStore;
 use object_store::local::LocalFileSystem;
 use url::Url;
 
+use super::owner::Owner;
 use super::{Creation, Storage, Upload, unique_name};
 use crate::{Error, Result, layout, lock};
 
@@ -43,13 +44,40 @@ impl Directory {
 
     fn make_parents(&self, path: &Path) -> Result<()> {
         let parent = path.parent().unwrap_or(&self.root);
-        let made = DirBuilder::new().recursive(true).mode(0o700).create(parent);
-        made.map_err(Error::io("create", parent))?;
+        self.make_directory(parent)
+            .map_err(Error::io("create", parent))?;
         let ours = parent
             .ancestors()
             .take_while(|directory| directory.starts_with(&self.root));
         lock(&self.unsynced).extend(ours.map(Path::to_owned));
         Ok(())
+    }
+
+    fn make_directory(&self, path: &Path) -> io::Result<()> {
+        let mut builder = DirBuilder::new();
+        builder.mode(0o700);
+        let Some(parent) = path.parent().filter(|_| path != self.root) else {
+            return builder.recursive(true).create(path);
+        };
+        self.make_directory(parent)?;
+        match builder.create(path) {
+            Err(cause) if cause.kind() == ErrorKind::AlreadyExists => Ok(()),
+            Err(cause) => Err(cause),
+            Ok(()) => {
+                Owner::of(&self.root, path).map_or(Ok(()), |owner| owner.take_directory(path))
+            }
+        }
+    }
+
+    /// Fails if it exists.
+    fn make_file(&self, path: &Path) -> io::Result<File> {
+        let file = private().create_new(true).open(path)?;
+        if let Some(owner) = Owner::of(&self.root, path) {
+            owner
+                .take_file(&file)
+                .inspect_err(|_| drop(fs::remove_file(path)))?;
+        }
+        Ok(file)
     }
 
     fn sync_directories(&self) -> Result<()> {
@@ -143,10 +171,7 @@ impl Storage for Directory {
     fn upload(&self, path: &str) -> Result<Box<dyn Upload>> {
         let path = self.root.join(path);
         self.make_parents(&path)?;
-        let file = private()
-            .create_new(true)
-            .open(&path)
-            .map_err(Error::io("create", &path))?;
+        let file = self.make_file(&path).map_err(Error::io("create", &path))?;
         Ok(Box::new(NewFile {
             file,
             path,
@@ -168,7 +193,7 @@ impl Storage for Directory {
             self.make_parents(&target)?;
             match fs::hard_link(&draft, &target) {
                 Ok(()) => Ok(Creation::Created),
-                Err(_) if target.exists() => Ok(Creation::Exists),
+                Err(_) if target.exists() => Ok(Creation::Refused),
                 // Where there are no hard links, the writers' lock keeps the name free.
                 Err(_) => fs::rename(&draft, &target)
                     .map(|()| Creation::Created)
@@ -190,10 +215,11 @@ impl Storage for Directory {
     fn exclude_writers(&self, waiting: &dyn Fn() -> Result<()>) -> Result<Option<File>> {
         let path = self.root.join(layout::LOCK);
         self.make_parents(&path)?;
-        let file = private()
-            .create(true)
-            .open(&path)
-            .map_err(Error::io("create", &path))?;
+        let file = match self.make_file(&path) {
+            Err(cause) if cause.kind() == ErrorKind::AlreadyExists => private().open(&path),
+            made => made,
+        };
+        let file = file.map_err(Error::io("create", &path))?;
         while let Err(refusal) = file.try_lock() {
             match refusal {
                 TryLockError::WouldBlock => waiting()?,

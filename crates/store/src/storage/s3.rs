@@ -177,18 +177,14 @@ impl Storage for Bucket {
     }
 
     fn create(&self, path: &str, content: Bytes) -> Result<Creation> {
-        let payload = content.clone().into();
-        let created = self.run("create", path, |client, key| async move {
-            match client.put_opts(&key, payload, PutMode::Create.into()).await {
-                Err(object_store::Error::AlreadyExists { .. }) => Ok(false),
-                other => other.map(|_| true),
+        self.run("create", path, |client, key| async move {
+            let put = client.put_opts(&key, content.into(), PutMode::Create.into());
+            match put.await {
+                // 412 for an object that exists, and 409 for one that is being written.
+                Err(object_store::Error::AlreadyExists { .. }) => Ok(Creation::Refused),
+                other => other.map(|_| Creation::Created),
             }
-        })?;
-        // A request that is repeated after its answer was lost finds its own object.
-        match created || self.read(path)? == Some(content) {
-            true => Ok(Creation::Created),
-            false => Ok(Creation::Exists),
-        }
+        })
     }
 
     fn delete(&self, paths: &[String]) -> Result<()> {
@@ -260,7 +256,8 @@ fn connect(bucket: &str) -> Result<AmazonS3> {
     let retry = RetryConfig {
         backoff: BackoffConfig::default(),
         max_retries: 4,
-        retry_timeout: Duration::from_secs(10),
+        // As long as a signature holds, so that a request that used up AWS_TIMEOUT is tried again too.
+        retry_timeout: Duration::from_secs(15 * 60),
     };
     let mut builder = AmazonS3Builder::from_env()
         .with_bucket_name(bucket)

@@ -27,7 +27,10 @@ impl Dataset {
         let run = Run::patient(self, progress)?;
         for _ in 0..ATTEMPTS {
             let base = self.snapshot(None)?;
-            let replacement = merge_small_files(&run, &base, progress)?;
+            let merged = merge_small_files(&run, &base, progress);
+            let Some(replacement) = self.unless_overtaken(&base, merged)? else {
+                continue;
+            };
             let drop = old == OldSnapshots::Drop;
             if replacement.removed.is_empty() && !(drop && base.oldest < base.number) {
                 return Ok(Compacted {

@@ -39,44 +39,12 @@ impl Dataset {
         };
         for _ in 0..ATTEMPTS {
             let base = self.snapshot(None)?;
-            let pruned = preview(self, &base, before)?;
-            if pruned.snapshots.is_none() {
-                return Ok(pruned);
-            }
-            let (mut replacement, mut states) = (Replacement::default(), Vec::new());
-            let (mut done, total) = (0, base.files.iter().map(|file| file.size).sum());
-            for server in &base.servers {
-                let files: Vec<&DataFile> = base
-                    .files
-                    .iter()
-                    .filter(|file| file.server == server.name)
-                    .collect();
-                if files.iter().any(|file| is_touched(file, before)) {
-                    states.push((server, pruner.server(server, &files, &mut replacement)?));
+            let attempt = pruner.attempt(&base, progress);
+            if let Some(pruned) = self.unless_overtaken(&base, attempt)?.flatten() {
+                if pruned.snapshots.is_some() {
+                    run.sweep()?;
                 }
-                done += files.iter().map(|file| file.size).sum::<u64>();
-                progress(Progress {
-                    done,
-                    total,
-                    waiting: false,
-                });
-            }
-            let commit = run.commit(true, |next| {
-                (next.oldest, next.pruned_before) =
-                    (next.number, next.pruned_before.max(Some(before)));
-                let updated = states.iter().all(|(old, state)| {
-                    let same = next.servers.iter_mut().find(|server| *server == *old);
-                    same.map(|server| server.state = Some(state.clone()))
-                        .is_some()
-                });
-                updated && replacement.apply(next)
-            })?;
-            if let Commit::Made(snapshot) = commit {
-                run.sweep()?;
-                return Ok(Pruned {
-                    snapshots: Some(base.oldest..=snapshot.number - 1),
-                    ..pruned
-                });
+                return Ok(pruned);
             }
         }
         Err(Error::Contended(self.location().to_string()))
@@ -129,6 +97,49 @@ struct Pruner<'a> {
 }
 
 impl Pruner<'_> {
+    /// `None` if another writer has changed what this builds on.
+    fn attempt(&mut self, base: &Snapshot, progress: &dyn Fn(Progress)) -> Result<Option<Pruned>> {
+        let before = self.before;
+        let pruned = preview(self.run.dataset(), base, before)?;
+        if pruned.snapshots.is_none() {
+            return Ok(Some(pruned));
+        }
+        let (mut replacement, mut states) = (Replacement::default(), Vec::new());
+        let (mut done, total) = (0, base.files.iter().map(|file| file.size).sum());
+        for server in &base.servers {
+            let files: Vec<&DataFile> = base
+                .files
+                .iter()
+                .filter(|file| file.server == server.name)
+                .collect();
+            if files.iter().any(|file| is_touched(file, before)) {
+                states.push((server, self.server(server, &files, &mut replacement)?));
+            }
+            done += files.iter().map(|file| file.size).sum::<u64>();
+            progress(Progress {
+                done,
+                total,
+                waiting: false,
+            });
+        }
+        let commit = self.run.commit(true, |next| {
+            (next.oldest, next.pruned_before) = (next.number, next.pruned_before.max(Some(before)));
+            let updated = states.iter().all(|(old, state)| {
+                let same = next.servers.iter_mut().find(|server| *server == *old);
+                same.map(|server| server.state = Some(state.clone()))
+                    .is_some()
+            });
+            updated && replacement.apply(next)
+        })?;
+        Ok(match commit {
+            Commit::Made(snapshot) => Some(Pruned {
+                snapshots: Some(base.oldest..=snapshot.number - 1),
+                ..pruned
+            }),
+            Commit::Overtaken => None,
+        })
+    }
+
     /// Returns the path of the server's new state.
     fn server(
         &mut self,

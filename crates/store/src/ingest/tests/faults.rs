@@ -9,9 +9,8 @@ use std::time::SystemTime;
 use bytes::Bytes;
 
 use super::*;
-use crate::layout;
-use crate::manifest::Manifest;
 use crate::storage::{Creation, Directory, Storage, Upload};
+use crate::testing::leftovers;
 use crate::upkeep::OldSnapshots;
 
 /// Fails once its steps run out.
@@ -164,27 +163,6 @@ fn at_every_step(prepare: impl Fn(&Site, &dyn Fn()), work: impl Fn(&Site, &Datas
             assert_eq!(leftovers(&dataset), BTreeSet::new(), "{context}");
         }
     }
-}
-
-fn leftovers(dataset: &Dataset) -> BTreeSet<String> {
-    let (storage, latest) = (&*dataset.storage, dataset.snapshot(None).unwrap());
-    let directories = [layout::DATA, layout::STATE, layout::RUNS, layout::SNAPSHOTS];
-    let mut files: BTreeSet<String> = directories
-        .iter()
-        .flat_map(|name| storage.list(name, None).unwrap())
-        .collect();
-    for number in latest.oldest..=latest.number {
-        let added = Manifest::read(storage, number)
-            .unwrap()
-            .added
-            .into_iter()
-            .map(|file| file.path);
-        added
-            .chain([layout::manifest(number)])
-            .for_each(|path| drop(files.take(&path)));
-    }
-    files.retain(|path| latest.servers[0].state.as_ref() != Some(path));
-    files
 }
 
 fn in_two_parts() -> impl Fn(&Site, &dyn Fn()) {

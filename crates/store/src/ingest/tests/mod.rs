@@ -2,6 +2,8 @@
 
 mod content;
 mod faults;
+mod rivals;
+mod unreliable;
 
 use std::fs;
 use std::io::Write;

@@ -122,6 +122,24 @@ fn tailed_cut_and_holed() {
 }
 
 #[test]
+fn pasted_with_a_margin() {
+    check(|server| {
+        let (margin, log) = match &*server.name {
+            "slapd-east" => ("    ", server.body.clone()),
+            "slapd-west" => ("> ", server.log()),
+            "slapd-edge" => (">> > \t", server.log()),
+            _ => ("\u{a0}\u{a0}", server.body.clone()),
+        };
+        // One of them only from the middle on.
+        let from = if margin == "> " { log.len() / 2 } else { 0 };
+        let from = log[..from].rfind('\n').map_or(0, |newline| newline + 1);
+        server.access(
+            log[..from].to_owned() + &replace(&log[from..], r"(?m)^(.*\n)", &format!("{margin}$1")),
+        )
+    });
+}
+
+#[test]
 fn dn_spelling() {
     let capitalised = |dc: &Captures| format!(", DC={}{}", dc[1].to_uppercase(), &dc[2]);
     let dc = Regex::new(r",dc=(\w)(\w*)").unwrap();

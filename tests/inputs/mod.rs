@@ -1,8 +1,10 @@
 //! Logs as people bring them.
 
+mod doubles;
 mod files;
 mod forms;
 mod json;
+mod last_line;
 mod limits;
 mod names;
 mod unusable;

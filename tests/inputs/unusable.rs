@@ -141,3 +141,88 @@ fn damaged_files_give_what_they_can() {
         );
     }
 }
+
+#[test]
+fn other_programs_files_in_a_sosreport_are_passed_over() {
+    let east = &Server::all()[1];
+    let web = "192.0.2.1 - - [20/Dec/2026:00:05:55 +0000] \"GET / HTTP/1.1\" 200 5\n";
+    let files = [
+        file("sos/var/log/dirsrv/slapd-east/access", east.log()),
+        file(
+            "sos/etc/security/access.conf",
+            "+ : root : cron crond :0 tty1\n",
+        ),
+        file(
+            "sos/proc/sys/fs/access_limit",
+            "some setting of the kernel\n",
+        ),
+        file("sos/var/log/httpd/access_log", web),
+        file(
+            "sos/var/log/squid/access.log",
+            "1797725155.000 5 192.0.2.1 TCP_MISS/200\n",
+        ),
+        file(
+            "sos/var/log/httpd/access_log.1.gz",
+            &gzip(web.as_bytes())[..20],
+        ),
+        file("sos/srv/www/access.log", web),
+    ]
+    .concat();
+    for files in [
+        file("sos.tar", tar(&files, &[("sos/etc/access", "/dev/null")])),
+        files,
+    ] {
+        assert_eq!(Tree::new(files).discover().warnings, [""; 0]);
+    }
+}
+
+#[test]
+fn a_file_of_which_no_line_is_read_says_so() {
+    let [_, east, _, west] = &Server::all()[..] else {
+        unreachable!()
+    };
+    let numbered: String = west
+        .body
+        .lines()
+        .map(|line| format!("7:{line}\n"))
+        .collect();
+    let few: String = west.body.split_inclusive('\n').take(9).collect();
+    for (name, content) in [
+        ("west.txt", numbered),
+        ("west/access", few.replace("/Dec/", "/Dez/")),
+        ("west/access", few.replace("[20/Dec/", " [20/Dez/")),
+    ] {
+        let tree = Tree::new([east.access(east.log()), file(name, content)].concat());
+        let query = dslag("query --strict").arg("SELECT 1");
+        assert_contains(&query.log_dirs(&[tree.path()]).exits(1).stderr, name);
+    }
+}
+
+#[test]
+fn times_that_are_garbage_are_null() {
+    let result = |(op, times)| {
+        format!(
+            "[02/Mar/2026:10:00:00.2 +0000] conn=7 op={op} RESULT err=5 tag=111 nentries=0 {times} etime=0.0004\n"
+        )
+    };
+    let times = [
+        "wtime=-90000.5 optime=90000.5004",
+        "wtime=0.5004 optime=-0.5",
+        "wtime=-0.0001 optime=0.0003",
+        "wtime=0.0001 optime=0.0005",
+    ];
+    let tree = Tree::new(file(
+        "a/access",
+        times
+            .into_iter()
+            .enumerate()
+            .map(result)
+            .collect::<String>(),
+    ));
+    let query = dslag("query --format csv").arg("SELECT wtime, optime FROM operations ORDER BY op");
+    let rows = query.log_dirs(&tree.entries()).ok().stdout;
+    assert_eq!(
+        rows.lines().collect::<Vec<_>>()[1..],
+        [",", ",", ",0.0003", "0.0001,0.0005"]
+    );
+}

@@ -101,6 +101,11 @@ fn every_prefix_comes_off() {
             format!(r#"<134>1 {TIME} ldap3 dirsrv 77 - [a b="\]"] "#),
             "ldap3",
         ),
+        (
+            format!("<134>1 {TIME} ldap3 dirsrv - - - \u{feff}"),
+            "ldap3",
+        ),
+        ("> Dec  2 01:00:00 ldap2 ns-slapd[77]: ".into(), "ldap2"),
     ] {
         let found = Tree::new(file("x.log", prefixed(&prefix, &body))).discover();
         assert_eq!(names(&found), [name], "{prefix}");
@@ -112,11 +117,15 @@ fn every_prefix_comes_off() {
 fn lines_that_the_runtime_cut_are_joined() {
     let line = "[20/Dec/2026:00:05:55.000000000 +0000] conn=1 op=1 UNBIND\n";
     let (start, end) = line.split_at(45);
-    let log = format!("{TIME} stdout F {line}{TIME} stdout P {start}\n{TIME} stdout F {end}");
+    let error = "[20/Dec/2026:00:05:55.000000000 +0000] - INFO - main - hello";
+    let log = format!(
+        "{TIME} stdout F {line}{TIME} stdout P {start}\n{TIME} stderr P {error}\n\
+         {TIME} stderr F again\n{TIME} stdout F {end}"
+    );
     let found = Tree::new(file("0.log", log)).discover();
     assert_eq!(
         text_of(&found.servers[0].logs[0]),
-        format!("{line}\n{line}")
+        format!("{line}\n\n\n{line}")
     );
 }
 
@@ -127,6 +136,8 @@ fn json_formats_behind_a_prefix() {
         for wrapped in [
             prefixed("Dec 20 01:00:00 ldap1 dirsrv: ", &log),
             docker(&log),
+            prefixed("    ", &log),
+            prefixed("> ", &log),
         ] {
             let found = Tree::new(file("x.log", wrapped)).discover();
             assert!(text_of(&found.servers[0].logs[0]) == log, "{server:?}");

@@ -5,7 +5,7 @@ use std::num::NonZeroU32;
 use memchr::memchr_iter;
 
 use crate::event::Event;
-use crate::{LONGEST_LINE, json, text};
+use crate::{LONGEST_LINE, json, text, without_margin};
 
 #[derive(Default)]
 pub struct Batch {
@@ -132,18 +132,7 @@ impl Batch {
                     bytes.len(),
                     &mut record.event,
                 ),
-                None => {
-                    let line = &rest[..text::line_length(rest)];
-                    (
-                        line.len(),
-                        1,
-                        if text::is_header(line) {
-                            Reading::Header
-                        } else {
-                            Reading::Unreadable
-                        },
-                    )
-                }
+                None => read_odd_line(&mut self.text, rest, hold, &mut record.event),
             };
             let too_long = length > LONGEST_LINE + 1;
             if too_long || reading == Reading::Unreadable {
@@ -168,6 +157,24 @@ enum Reading {
     Event,
     Header,
     Unreadable,
+}
+
+/// Reads a line that was pasted with a margin, a header's, or one that cannot be read.
+#[inline(never)]
+fn read_odd_line<'a>(
+    parser: &mut text::Parser,
+    bytes: &'a [u8],
+    hold: impl Fn(&'a [u8]) -> Text + Copy,
+    event: &mut Event<Text>,
+) -> (usize, u32, Reading) {
+    let length = text::line_length(bytes);
+    let line = without_margin(&bytes[..length]);
+    let reading = match parser.parse(line, hold, event) {
+        Some(_) => Reading::Event,
+        None if text::is_header(line) => Reading::Header,
+        None => Reading::Unreadable,
+    };
+    (length, 1, reading)
 }
 
 /// Returns the record's length and lines. Its text goes to `unescaped`, which will follow `base` bytes.

@@ -15,6 +15,7 @@ pub struct Chunks<R> {
     /// Read, but not yet a whole record.
     carried: Vec<u8>,
     ended: bool,
+    owes_newline: bool,
 }
 
 impl<R: Read> Chunks<R> {
@@ -26,6 +27,15 @@ impl<R: Read> Chunks<R> {
             offset,
             carried: Vec::new(),
             ended: false,
+            owes_newline: false,
+        }
+    }
+
+    /// Takes the record at the end for whole, although it has no newline.
+    pub fn ending_the_last_line(self) -> Chunks<R> {
+        Chunks {
+            owes_newline: true,
+            ..self
         }
     }
 
@@ -63,6 +73,11 @@ impl<R: Read> Chunks<R> {
             match json::last_boundary(&buffer[..filled]) {
                 Some(end) => break end,
                 None if filled > LONGEST_LINE => return self.skip_line(batch, start, filled),
+                None if self.ended && filled > 0 && std::mem::take(&mut self.owes_newline) => {
+                    grow(buffer, filled + 1);
+                    buffer[filled] = b'\n';
+                    filled += 1;
+                }
                 None if self.ended => break 0,
                 None => {}
             }

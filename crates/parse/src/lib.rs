@@ -13,10 +13,14 @@ pub mod dn;
 pub mod event;
 pub mod input;
 pub mod json;
+mod margin;
 pub mod pair;
 mod text;
+mod whole;
 
 pub use batch::{Batch, Record, Text, UnreadableLine};
 pub use chunks::{Chunks, LONGEST_LINE};
 pub use csn::{Csn, InvalidCsn};
 use decode::decode;
+pub use margin::without_margin;
+pub use whole::is_whole;

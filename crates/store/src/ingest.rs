@@ -5,6 +5,8 @@
 //! new ones through the pairer to the `recorder`; and the `state` keeps the place for next time.
 //! Where older logs come after newer ones, the `seam` between them is mended.
 
+mod kinship;
+mod last_line;
 mod overlap;
 mod piece;
 mod plan;
@@ -19,6 +21,7 @@ mod state;
 mod tests;
 mod watch;
 
+use std::cell::Cell;
 use std::cmp::Reverse;
 use std::ffi::OsStr;
 use std::num::NonZeroUsize;
@@ -26,7 +29,7 @@ use std::sync::Mutex;
 use std::sync::atomic::AtomicBool;
 use std::thread;
 
-use dslag_parse::input::{self, Discovery, ServerLogs};
+use dslag_parse::input::{self, Discovery, Likeness, ServerLogs};
 
 use crate::run::{Commit, Run};
 use crate::{Dataset, Error, Location, Result, Skipped, Snapshot, Unreadable, lock, storage};
@@ -147,14 +150,11 @@ impl<'a> Request<'a> {
         let run = Run::begin(dataset, &|| Watch::new(self.options, total).wait())?;
         for _ in 0..ATTEMPTS {
             let base = dataset.chain(None)?.snapshot();
-            self.discovery.keep_names(
-                &base
-                    .servers
-                    .iter()
-                    .map(server::identity)
-                    .collect::<Vec<_>>(),
-            );
             let watch = Watch::new(self.options, total);
+            let named = self.keep_names(dataset, &base, &watch);
+            if dataset.unless_overtaken(&base, named)?.is_none() {
+                continue;
+            }
             let job = Job {
                 run: &run,
                 base: &base,
@@ -162,12 +162,8 @@ impl<'a> Request<'a> {
                 watch: &watch,
                 chunk_bytes: self.chunk_bytes,
             };
-            let updates = match self.update_all(job) {
-                // A run that has just finished deleted the state that this one was about to read.
-                Err(Error::Missing(_)) if dataset.chain(None)?.snapshot().number > base.number => {
-                    continue;
-                }
-                updates => updates?,
+            let Some(updates) = dataset.unless_overtaken(&base, self.update_all(job))? else {
+                continue;
             };
             watch.check()?;
             if let Some(ingested) = self.commit(job, updates)? {
@@ -175,6 +171,22 @@ impl<'a> Request<'a> {
             }
         }
         Err(Error::Contended(dataset.location().to_string()))
+    }
+
+    fn keep_names(&mut self, dataset: &Dataset, base: &Snapshot, watch: &Watch) -> Result<()> {
+        let known: Vec<_> = (base.servers.iter())
+            .map(|server| kinship::Known::of(server).identity)
+            .collect();
+        let failure = Cell::new(Ok(()));
+        self.discovery.keep_names_by(&known, |logs, old| {
+            let server = base.server(&old.name);
+            let likeness = server.map(|server| kinship::by_lines(dataset, server, logs, watch));
+            let likeness = likeness
+                .transpose()
+                .map_err(|error| failure.set(Err(error)));
+            likeness.ok().flatten().unwrap_or(Likeness::Unknown)
+        });
+        failure.into_inner()
     }
 
     /// In order of name.

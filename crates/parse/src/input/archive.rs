@@ -172,7 +172,7 @@ impl Search<'_> {
                 Ok(entry) => self.examine(member, Box::new(archive.meter.unpacked(entry)))?,
                 Err(error) => {
                     let reason = format!("cannot be unpacked ({error}). Unpack it with unzip");
-                    self.reject(&member.place.shown, reason, member.place.named_like_a_log());
+                    self.reject(&member.place.shown, reason, self.expects_log(&member.place));
                 }
             }
         }
@@ -200,7 +200,7 @@ impl Search<'_> {
         let place = archive.member(&link.name);
         let Some(target) = link.target.as_ref().map(|target| archive.member(target)) else {
             let reason = "a link that leads out of the archive. Pack the file itself".to_owned();
-            return self.reject(&place.shown, reason, place.named_like_a_log());
+            return self.reject(&place.shown, reason, self.expects_log(&place));
         };
         if place.file == "hostname" {
             if let Some(name) = self.host_names.get(&target.directory).cloned() {

@@ -8,11 +8,13 @@ use memchr::{memchr, memmem, memrchr};
 use super::archive::Archive;
 use super::decode::{self, Codec, MAGIC_LEN, Meter, Peeked, Stream};
 use super::log::{Layers, Log, StoredFile};
+use super::part::Part;
 use super::place::{Place, printable};
 use super::search::{Found, Search, UNKNOWN};
 use super::sniff::{Foreign, HEAD_LEN, Head, Line};
 use super::wrapper::Unwrapper;
 use super::{Error, limits, split};
+use crate::without_margin;
 
 /// A file to examine.
 pub struct Candidate {
@@ -73,7 +75,7 @@ impl Search<'_> {
             None => Box::new(bytes),
         };
         // Files such as lastlog are terabytes of hole.
-        let expected = place.explicit || place.named_like_a_log();
+        let expected = place.explicit || self.expects_log(place);
         let longest_hole = if expected { u64::MAX } else { 16 << 20 };
         let mut text = BufReader::with_capacity(HEAD_LEN, text);
         match decode::skip_lead_in(&mut text, longest_hole) {
@@ -94,17 +96,18 @@ impl Search<'_> {
         // A container's output mixes the errors log in, and `cat` joins several servers' files.
         let is_mixed = is_log
             && (is_stream
+                || head.indented_json
                 || head.foreign == Some(Foreign::Errors)
                 || joins_servers(&file, &layers, &head));
         if is_mixed || is_wrapped(text.head(), &head, file.thorough || expected) {
             return self.split(&file, text);
         }
         if is_log {
-            let (stored, layers) = match file.stored {
+            let (stored, layers) = match file.stored.clone() {
                 Some(stored) => (stored, layers),
                 None => (self.copy(place, text)?, Layers::default()),
             };
-            self.accept(place, stored, layers, head);
+            self.accept(&file, stored, layers, head);
             return Ok(());
         }
         if let Some(error) = text.take_error() {
@@ -119,11 +122,12 @@ impl Search<'_> {
             None if is_empty || head.is_header_alone() => "empty",
             None => describe_unknown(text.head()),
         };
-        self.reject(
-            &place.shown,
-            reason.to_owned(),
-            place.named_like_a_log() && !is_empty,
-        );
+        let is_missed = match head.foreign {
+            Some(Foreign::Web) => place.in_instance_directory(),
+            Some(_) => self.expects_log(place),
+            None => head.near_miss || self.expects_log(place) && !is_empty,
+        };
+        self.reject(&place.shown, reason.to_owned(), is_missed);
         Ok(())
     }
 
@@ -134,7 +138,7 @@ impl Search<'_> {
         if let Some(damage) = &split.damage {
             self.damaged(place, damage)?;
         }
-        if split.zone_assumed {
+        if split.parts.iter().any(|part| part.zone_assumed) {
             self.warnings.push(format!(
                 "{}: its only times are syslog stamps with no zone, which are read as UTC. \
                  rsyslog's RSYSLOG_FileFormat and journalctl -o short-iso-precise write better ones",
@@ -145,10 +149,10 @@ impl Search<'_> {
             let reason = split
                 .foreign
                 .map_or("no line in it is from an access log", Foreign::reason);
-            self.reject(&place.shown, reason.to_owned(), place.named_like_a_log());
+            self.reject(&place.shown, reason.to_owned(), self.expects_log(place));
             return Ok(());
         };
-        let writer = |part: &split::Part| {
+        let writer = |part: &Part| {
             (
                 part.source.clone(),
                 part.head.host.clone(),
@@ -157,9 +161,10 @@ impl Search<'_> {
         };
         let shares_file = split.parts.iter().any(|part| writer(part) != writer(first));
         for part in split.parts {
-            let found = self.accept(place, part.file, Layers::default(), part.head);
+            let found = self.accept(file, part.file, Layers::default(), part.head);
             found.log.first_line = part.first_line;
             found.source = part.source;
+            found.process = part.process;
             found.shares_file = shares_file;
         }
         Ok(())
@@ -167,12 +172,12 @@ impl Search<'_> {
 
     fn accept(
         &mut self,
-        place: &Place,
+        candidate: &Candidate,
         file: StoredFile,
         layers: Layers,
         head: Head,
     ) -> &mut Found {
-        let index = self.found.len();
+        let (index, place) = (self.found.len(), &candidate.place);
         self.found.push(Found {
             log: Log {
                 name: printable(&place.shown),
@@ -180,11 +185,16 @@ impl Search<'_> {
                 file,
                 layers,
                 may_be_partial: false,
+                may_grow: candidate.stored.is_some()
+                    && candidate.nesting == 0
+                    && !place.is_rotated(),
             },
             place: place.clone(),
             head,
             source: None,
             shares_file: false,
+            process: None,
+            start: Default::default(),
             argument: self.argument,
         });
         &mut self.found[index]
@@ -222,7 +232,7 @@ fn is_wrapped(bytes: &[u8], head: &Head, thorough: bool) -> bool {
     let mut unwrapper = Unwrapper::new();
     let lines = bytes
         .split(|&byte| byte == b'\n')
-        .map(<[u8]>::trim_ascii_end);
+        .map(|line| without_margin(line).trim_ascii_end());
     lines.filter_map(|line| unwrapper.unwrap(line)).any(|line| {
         thorough
             || line.text.trim_ascii_start().starts_with(b"conn=")

@@ -6,6 +6,7 @@ use super::Error;
 use super::argument::Argument;
 use super::identity::{Identity, Likeness, is_real_host};
 use super::place::printable;
+use super::rivals::are_rivals;
 use super::search::Found;
 
 /// The logs of one server.
@@ -109,7 +110,7 @@ pub fn gather(
             .iter_mut()
             .find(|server| match (name_of(server.first()), name) {
                 (Some(a), Some(b)) if server.first().argument != group.first().argument => a == b,
-                _ => is_same_server(server, &group),
+                _ => is_same_server(server, &group) && !are_rivals(&server.members, &group.members),
             });
         match same {
             Some(server) => {
@@ -154,9 +155,25 @@ fn in_directory(mut logs: Vec<Found>, warnings: &mut Vec<String>) -> Vec<Group> 
             };
             without_addresses.compare(&group.identity)
         };
-        let find = |test: &dyn Fn(&Group) -> bool| groups.iter().position(test);
+        // Files of one label are one log, rotated: where they overlap, the clock was set back.
+        let is_rival = |group: &Group| {
+            (new.first().process.is_some() || !group.has_label(&label))
+                && are_rivals(&group.members, &new.members)
+        };
+        let find = |test: &dyn Fn(&Group) -> bool| {
+            groups
+                .iter()
+                .position(|group| test(group) && !is_rival(group))
+        };
         let may_be = |group: &Group| likeness(group) != Likeness::Different;
-        let home = find(&|group| is_rotated && group.has_label("") && !group.first().shares_file)
+        let same_process = |group: &Group| {
+            let process = new.first().process;
+            process.is_some() && group.members.iter().any(|found| found.process == process)
+        };
+        let home = find(&|group| may_be(group) && same_process(group))
+            .or_else(|| {
+                find(&|group| is_rotated && group.has_label("") && !group.first().shares_file)
+            })
             .or_else(|| {
                 find(&|group| likeness(group) == Likeness::Same || group.shares_content(&new))
             })
@@ -172,6 +189,21 @@ fn in_directory(mut logs: Vec<Found>, warnings: &mut Vec<String>) -> Vec<Group> 
             });
         match home {
             Some(index) => {
+                let is_as_likely = |other: &Group| {
+                    other.first().process.is_some()
+                        && likeness(other) == Likeness::Same
+                        && !is_rival(other)
+                };
+                if let Some(process) = new.first().process
+                    && !same_process(&groups[index])
+                    && groups[index + 1..].iter().any(is_as_likely)
+                {
+                    warnings.push(format!(
+                        "{} does not say which of its host's instances went on as process {process}, so their \
+                         lines may be mixed up. Put each instance's name, such as slapd-ca, in its syslog tag",
+                        new.first().log.name()
+                    ));
+                }
                 let group = &mut groups[index];
                 if let (Some(ours), Some(theirs)) =
                     (group.identity.real_host(), new.identity.real_host())
@@ -256,7 +288,9 @@ fn check_names(
             .iter()
             .filter(|server| server.first().argument < index);
         if let Some(server) = named.first()
-            && let Some(twin) = earlier.find(|other| other.shares_content(server))
+            && let Some(twin) = earlier.find(|other| {
+                other.shares_content(server) && !are_rivals(&other.members, &server.members)
+            })
         {
             warnings.push(format!(
                 "{} and {} are the same server, given twice under two names. Check the paths",

@@ -25,7 +25,7 @@ pub struct Identity {
 
 /// Whether two identities are one server's.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Likeness {
+pub enum Likeness {
     Same,
     Different,
     Unknown,

@@ -16,3 +16,6 @@ pub const DIRECTORY_DEPTH: usize = 32;
 pub const SERVERS_IN_FILE: usize = 500;
 /// Bytes of a line with a collector's prefix.
 pub const WRAPPED_LINE: usize = 1 << 20;
+/// Process ids that are told apart for one server's host in one file. A forwarder can start a
+/// process for each line, and its ids then say nothing.
+pub const PROCESSES_OF_HOST: usize = 100;

@@ -20,6 +20,7 @@ pub struct Log {
     pub(super) layers: Layers,
     /// The server is still compressing this file, and the original lies beside it.
     pub(super) may_be_partial: bool,
+    pub(super) may_grow: bool,
 }
 
 /// What stands between a stored file and its lines.
@@ -103,6 +104,11 @@ impl Log {
     /// The number, in the named file, of the first line read.
     pub fn first_line(&self) -> u64 {
         self.first_line
+    }
+
+    /// False for a file that was rotated, compressed, packed or piped in.
+    pub fn may_grow(&self) -> bool {
+        self.may_grow
     }
 
     /// The file and the offset at which its lines start, if they need no decoding.

@@ -3,7 +3,8 @@
 //! [`discover`] runs a `search` through directories and archives (`walk`, `archive`). For each
 //! file, `examine` undoes compression and encodings (`decode`), tells access logs from other files
 //! by their first bytes (`sniff`), and cuts what a collector wrapped or mixed into one log a server
-//! (`wrapper`, `split`). The logs are then gathered into servers (`group`) and named (`naming`).
+//! (`wrapper`, `split`, `part`). The logs are then gathered into servers (`group`, `rivals`) and
+//! named (`naming`).
 //!
 //! The result is a [`Discovery`]: each server's [`Identity`] and its [`Log`]s, which read as the
 //! bytes that the server wrote. Their order, and which of them repeat others, is not decided here.
@@ -17,7 +18,9 @@ mod identity;
 pub mod limits;
 mod log;
 mod naming;
+mod part;
 mod place;
+mod rivals;
 mod search;
 mod sniff;
 mod split;
@@ -30,7 +33,7 @@ use std::fmt;
 use std::io;
 
 use argument::Argument;
-pub use identity::Identity;
+pub use identity::{Identity, Likeness};
 pub use log::{Log, LogReader};
 
 /// The servers found under the paths that a user gave.
@@ -53,6 +56,14 @@ pub struct ServerLogs {
     pub logs: Vec<Log>,
     /// Names to fall back on, best first.
     other_names: Vec<String>,
+    processes: Vec<u32>,
+}
+
+impl ServerLogs {
+    /// The ids of the processes that wrote its logs, where syslog tells.
+    pub fn processes(&self) -> &[u32] {
+        &self.processes
+    }
 }
 
 /// A path that gave no log.
@@ -114,7 +125,7 @@ pub fn discover(paths: &[impl AsRef<OsStr>]) -> Result<Discovery, Error> {
             discovery.warnings.push(warning);
             continue;
         }
-        let mut search = search::Search::new(index, &mut spool);
+        let mut search = search::Search::new(index, argument.display(), &mut spool);
         search.argument(argument)?;
         found.extend(search.finish(argument, &mut discovery));
     }
@@ -130,6 +141,16 @@ impl Discovery {
     /// Makes the names agree with those of a dataset: a server that is `known` gets the name that
     /// it has there, and a new one never gets the name of another.
     pub fn keep_names(&mut self, known: &[Identity]) {
-        naming::keep(&mut self.servers, known, &mut self.warnings);
+        self.keep_names_by(known, |_, _| Likeness::Unknown);
+    }
+
+    /// As [`Discovery::keep_names`]. Where identities leave a doubt, `by_lines` is asked what the
+    /// stored lines of a known server say.
+    pub fn keep_names_by(
+        &mut self,
+        known: &[Identity],
+        by_lines: impl Fn(&ServerLogs, &Identity) -> Likeness,
+    ) {
+        naming::keep(&mut self.servers, known, by_lines, &mut self.warnings);
     }
 }

@@ -45,6 +45,11 @@ pub fn name(groups: Vec<Group>, arguments: &[Argument]) -> Vec<ServerLogs> {
             },
             named: argument.name.is_some(),
             given: argument.display(),
+            processes: group
+                .members
+                .iter()
+                .filter_map(|found| found.process)
+                .collect(),
             logs: group.members.into_iter().map(|found| found.log).collect(),
             other_names,
         });
@@ -117,12 +122,18 @@ fn free_name(names: &[String], taken: &HashSet<String>) -> String {
         .unwrap_or_default()
 }
 
-pub fn keep(servers: &mut [ServerLogs], known: &[Identity], warnings: &mut Vec<String>) {
+pub fn keep(
+    servers: &mut [ServerLogs],
+    known: &[Identity],
+    by_lines: impl Fn(&ServerLogs, &Identity) -> Likeness,
+    warnings: &mut Vec<String>,
+) {
+    let lines = compare_lines(servers, known, by_lines);
     let mut claimed: HashSet<String> = HashSet::new();
     let mut open = Vec::new();
-    for server in servers.iter_mut() {
+    for (server, lines) in servers.iter_mut().zip(&lines) {
         if !server.named {
-            open.push(server);
+            open.push((server, lines));
             continue;
         }
         claimed.insert(server.identity.name.clone());
@@ -140,25 +151,28 @@ pub fn keep(servers: &mut [ServerLogs], known: &[Identity], warnings: &mut Vec<S
     }
 
     // The surest matches claim their names first.
-    let tests: [fn(&ServerLogs, &Identity) -> bool; 5] = [
-        |new, old| is_same(new, old) && new.identity.name == old.name,
-        |new, old| is_same(new, old) && new.identity.directory == old.directory,
-        |new, old| is_same(new, old) && !are_clones(&new.identity, old),
-        |new, old| may_be(new, old) && new.identity.name == old.name,
-        |new, old| {
+    let tests: [fn(&ServerLogs, &Identity, Likeness) -> bool; 6] = [
+        |_, _, lines| lines == Likeness::Same,
+        |new, old, _| is_same(new, old) && new.identity.name == old.name,
+        |new, old, _| is_same(new, old) && new.identity.directory == old.directory,
+        |new, old, _| is_same(new, old) && !are_clones(&new.identity, old),
+        |new, old, _| may_be(new, old) && new.identity.name == old.name,
+        |new, old, _| {
             may_be(new, old)
                 && new.identity.instance_directory().is_some()
                 && new.identity.directory == old.directory
         },
     ];
     for test in tests {
-        open.retain_mut(|server| {
-            let mut matches = known.iter().filter(|old| !claimed.contains(&old.name) && test(server, old));
-            let (Some(old), None) = (matches.next(), matches.next()) else {
+        open.retain_mut(|(server, lines)| {
+            let mut matches = known.iter().zip(*lines).filter(|(old, lines)| {
+                !claimed.contains(&old.name) && **lines != Likeness::Different && test(server, old, **lines)
+            });
+            let (Some((old, lines)), None) = (matches.next(), matches.next()) else {
                 return true;
             };
             let new = &server.identity;
-            if !is_same(server, old) && new.directory != old.directory && !new.shares_address(old) {
+            if *lines != Likeness::Same && !is_same(server, old) && new.directory != old.directory && !new.shares_address(old) {
                 warnings.push(format!(
                     "{} is taken for the dataset's {}, though its logs do not say which host wrote them. \
                      If it is another server, ingest it as NAME=PATH",
@@ -172,12 +186,36 @@ pub fn keep(servers: &mut [ServerLogs], known: &[Identity], warnings: &mut Vec<S
     }
 
     claimed.extend(known.iter().map(|old| old.name.clone()));
-    for server in open {
+    for (server, _) in open {
         if claimed.contains(&server.identity.name) {
             server.identity.name = free_name(&server.other_names, &claimed);
         }
         claimed.insert(server.identity.name.clone());
     }
+}
+
+/// What the lines say of each new server and each known one. They are not asked about a server that
+/// is where it was and has no double: if its lines overlap the stored ones, its clock was set back.
+fn compare_lines(
+    servers: &[ServerLogs],
+    known: &[Identity],
+    by_lines: impl Fn(&ServerLogs, &Identity) -> Likeness,
+) -> Vec<Vec<Likeness>> {
+    let is_alike = |new: &ServerLogs, old: &Identity| {
+        !new.named && (is_same(new, old) || may_be(new, old) && new.identity.name == old.name)
+    };
+    let compare = |new: &ServerLogs, old: &Identity| {
+        let has_double = || {
+            known.iter().filter(|old| is_alike(new, old)).count() > 1
+                || servers.iter().filter(|new| is_alike(new, old)).count() > 1
+        };
+        match is_alike(new, old) && (new.identity.directory != old.directory || has_double()) {
+            true => by_lines(new, old),
+            false => Likeness::Unknown,
+        }
+    };
+    let row = |new| known.iter().map(|old| compare(new, old)).collect();
+    servers.iter().map(row).collect()
 }
 
 fn is_same(new: &ServerLogs, old: &Identity) -> bool {

@@ -50,6 +50,37 @@ impl Place {
         file.contains("access") && !file.contains("rotationinfo") && !file.starts_with('.')
     }
 
+    /// Whether it lies in a part of a system where no directory server logs, as most of a sosreport
+    /// does. `given` is the user's path above it, whose own parts say nothing.
+    pub fn is_another_programs(&self, given: &str) -> bool {
+        const SYSTEM: [&str; 10] = [
+            "boot",
+            "dev",
+            "etc",
+            "lib",
+            "proc",
+            "run",
+            "sos_commands",
+            "sos_strings",
+            "sys",
+            "usr",
+        ];
+        let below = self.shown.strip_prefix(given).unwrap_or(&self.shown);
+        let parts: Vec<&str> = below.split('/').collect();
+        let is_elsewhere = parts.iter().rev().skip(1).any(|part| SYSTEM.contains(part))
+            || (parts.windows(3)).any(|parts| parts[..2] == ["var", "log"] && parts[2] != "dirsrv");
+        let is_configuration = self.file.ends_with(".conf");
+        !self.explicit && (is_configuration || is_elsewhere && !self.in_instance_directory())
+    }
+
+    /// Named as the server or logrotate name a file that they are done with.
+    pub fn is_rotated(&self) -> bool {
+        let (_, after) = self.file.rsplit_once("access").unwrap_or_default();
+        let after = after.strip_prefix(".log").unwrap_or(after);
+        let is_stamp = |c: char| c.is_ascii_digit() || ".-".contains(c);
+        after.starts_with(['.', '-']) && after.chars().all(is_stamp)
+    }
+
     /// The part of the file's name that may tell its server: `ldap1` of `ldap1-access.log.2.gz`.
     pub fn label(&self) -> String {
         const NOISE: [&str; 12] = [

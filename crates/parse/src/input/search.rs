@@ -1,5 +1,6 @@
 //! The search under one argument: the logs found, and what to say of the files that are none.
 
+use std::cell::OnceCell;
 use std::collections::{HashMap, HashSet};
 use std::io::{self, ErrorKind};
 
@@ -21,6 +22,10 @@ pub struct Found {
     pub source: Option<String>,
     /// Its file may hold other servers' lines too, so its directory does not say whose it is.
     pub shares_file: bool,
+    /// The id of the process that wrote it, where syslog tells.
+    pub process: Option<u32>,
+    /// The time of its first record, once that has been asked for.
+    pub start: OnceCell<Option<i64>>,
     pub argument: usize,
 }
 
@@ -34,6 +39,8 @@ struct Rejected {
 
 pub struct Search<'a> {
     pub argument: usize,
+    /// The argument's path.
+    given: String,
     pub spool: &'a mut Spool,
     pub found: Vec<Found>,
     pub warnings: Vec<String>,
@@ -46,9 +53,10 @@ pub struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    pub fn new(argument: usize, spool: &'a mut Spool) -> Search<'a> {
+    pub fn new(argument: usize, given: String, spool: &'a mut Spool) -> Search<'a> {
         Search {
             argument,
+            given,
             spool,
             found: Vec::new(),
             warnings: Vec::new(),
@@ -57,6 +65,11 @@ impl<'a> Search<'a> {
             visited: HashSet::new(),
             rejected: Vec::new(),
         }
+    }
+
+    /// Whether the user would miss this file if it gave no log.
+    pub fn expects_log(&self, place: &Place) -> bool {
+        place.named_like_a_log() && !place.is_another_programs(&self.given)
     }
 
     pub fn note_host_name(&mut self, directory: &str, content: &[u8]) {
@@ -80,7 +93,9 @@ impl<'a> Search<'a> {
     pub fn unreadable(&mut self, place: &Place, error: &io::Error) -> Result<(), Error> {
         check_limit(place, error)?;
         let is_packed = super::place::without_packing(&place.file) != place.file;
-        let notable = (place.named_like_a_log() || is_packed) && !self.is_being_compressed(place);
+        let notable = (place.named_like_a_log() || is_packed)
+            && !self.is_being_compressed(place)
+            && !place.is_another_programs(&self.given);
         self.reject(&place.shown, cannot_read(error), notable);
         Ok(())
     }

@@ -5,6 +5,8 @@ use std::net::IpAddr;
 use memchr::memmem;
 use xxhash_rust::xxh3::xxh3_64;
 
+use crate::without_margin;
+
 /// How much of a file decides what it is.
 pub const HEAD_LEN: usize = 32 << 10;
 
@@ -29,6 +31,7 @@ pub enum Foreign {
     RotationInfo,
     OpenLdap,
     OpenDj,
+    Web,
 }
 
 impl Foreign {
@@ -40,13 +43,14 @@ impl Foreign {
             Foreign::RotationInfo => "a list of rotated logs. Give the file named access",
             Foreign::OpenLdap => "an OpenLDAP log. dslag reads the logs of 389 Directory Server",
             Foreign::OpenDj => "an OpenDJ log. dslag reads the logs of 389 Directory Server",
+            Foreign::Web => "a web server's log. dslag reads the logs of 389 Directory Server",
         }
     }
 }
 
 impl Line {
     pub fn of(line: &[u8]) -> Line {
-        let trimmed = line.trim_ascii();
+        let trimmed = without_margin(line).trim_ascii();
         if let Some(message) = after_stamp(trimmed) {
             return Line::of_message(message);
         }
@@ -59,6 +63,8 @@ impl Line {
             Line::Foreign(Foreign::Audit)
         } else if is_openldap(trimmed) {
             Line::Foreign(Foreign::OpenLdap)
+        } else if has(trimmed, " HTTP/") && has(trimmed, "] \"") {
+            Line::Foreign(Foreign::Web)
         } else if version(trimmed).is_some() {
             Line::Version
         } else if instance(trimmed).is_some() {
@@ -106,6 +112,10 @@ pub struct Head {
     pub access_lines: usize,
     pub foreign: Option<Foreign>,
     pub unknown_lines: usize,
+    /// An unknown line holds an access line, behind a prefix or with a time of an unknown kind.
+    pub near_miss: bool,
+    /// It is JSON that was pasted with a margin, which hides where a record ends.
+    pub indented_json: bool,
     pub version: Option<String>,
     pub host: Option<String>,
     pub port: Option<u16>,
@@ -121,8 +131,13 @@ impl Head {
         const FINGERPRINT_LEN: usize = 400;
         let mut head = Head::default();
         let mut events = Vec::new();
-        for line in bytes.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii) {
+        let (mut any_object, mut object_at_the_edge) = (false, false);
+        for pasted in bytes.split(|&byte| byte == b'\n') {
+            let line = without_margin(pasted).trim_ascii();
             let kind = Line::of(line);
+            any_object |= line.starts_with(b"{");
+            object_at_the_edge |= pasted.starts_with(b"{") || pasted.starts_with(b"}");
+            head.near_miss |= kind == Line::Unknown && is_near_miss(line);
             match kind {
                 Line::Access => head.access_lines += 1,
                 Line::Version | Line::Instance => head.read_header(line),
@@ -138,6 +153,7 @@ impl Head {
                 head.addresses.push(address);
             }
         }
+        head.indented_json = any_object && !object_at_the_edge;
         head.fingerprint = events.get(..FINGERPRINT_LEN).map(xxh3_64);
         head
     }
@@ -186,6 +202,10 @@ pub fn is_openldap(line: &[u8]) -> bool {
     }
 }
 
+fn is_near_miss(line: &[u8]) -> bool {
+    has(line, "conn=") && has(line, " RESULT err=")
+}
+
 fn has(line: &[u8], text: &str) -> bool {
     memmem::find(line, text.as_bytes()).is_some()
 }
@@ -232,6 +252,6 @@ fn own_address(line: &[u8]) -> Option<IpAddr> {
         Some(_) => return None,
         None => json_text(line, "server_ip")?,
     };
-    let address: IpAddr = str::from_utf8(&text).ok()?.parse().ok()?;
+    let address: IpAddr = crate::pair::address(&text).parse().ok()?;
     Some(address.to_canonical()).filter(|address| !address.is_loopback())
 }

@@ -14,6 +14,10 @@ pub struct Unwrapped<'a> {
     pub source: &'a [u8],
     /// The instance, where a syslog tag names one.
     pub instance: &'a [u8],
+    /// The process id in a syslog tag.
+    pub process: Option<u32>,
+    /// A container wrote it to stderr. Its lines can come between the parts of one on stdout.
+    pub stderr: bool,
     /// When the collector took it.
     pub stamp: &'a [u8],
     pub text: Cow<'a, [u8]>,
@@ -28,14 +32,14 @@ static PREFIXES: LazyLock<[Regex; 5]> = LazyLock::new(|| {
     let tag = r"(?:[^\s\[]*?(?<instance>slapd-[\w.-]+)|[^\s\[]+?)";
     [
         // The container runtime's files under /var/log/pods.
-        format!(r"(?<stamp>{ISO}) std(?:out|err) (?:F|(?<partial>P))(?: |$)"),
+        format!(r"(?<stamp>{ISO}) std(?:out|(?<stderr>err)) (?:F|(?<partial>P))(?: |$)"),
         // RFC 5424.
         format!(
-            r#"<\d+>1 (?<stamp>\S+) (?<source>\S+) {tag} \S+ \S+ (?:-|(?:\[(?:[^\]\\]|\\.)*\])+)(?: |$)"#
+            r#"<\d+>1 (?<stamp>\S+) (?<source>\S+) {tag} (?<process>\S+) \S+ (?:-|(?:\[(?:[^\]\\]|\\.)*\])+)(?: |$)"#
         ),
         // RFC 3164, rsyslog's file format and journalctl. Forwarders may leave the colon out.
         format!(
-            r"(?:<\d+>)?(?<stamp>{BSD}|{ISO}) (?<source>\w[\w.:-]*) {tag}(?:\[\d+\])?(?:: ?| |$)"
+            r"(?:<\d+>)?(?<stamp>{BSD}|{ISO}) (?<source>\w[\w.:-]*) {tag}(?:\[(?<process>\d+)\])?(?:: ?| |$)"
         ),
         // kubectl logs --prefix and docker compose logs, each with or without --timestamps.
         format!(
@@ -55,16 +59,19 @@ pub struct Unwrapper {
 struct Prefix {
     pattern: &'static Regex,
     found: CaptureLocations,
-    /// The groups `source`, `service`, `instance`, `stamp` and `partial`.
-    groups: [Option<usize>; 5],
+    groups: [Option<usize>; GROUPS.len()],
 }
+
+const GROUPS: [&str; 7] = [
+    "source", "service", "instance", "process", "stderr", "stamp", "partial",
+];
 
 impl Unwrapper {
     pub fn new() -> Unwrapper {
         let prefix = |pattern: &'static Regex| Prefix {
             pattern,
             found: pattern.capture_locations(),
-            groups: ["source", "service", "instance", "stamp", "partial"].map(|name| {
+            groups: GROUPS.map(|name| {
                 pattern
                     .capture_names()
                     .position(|group| group == Some(name))
@@ -91,22 +98,30 @@ impl Unwrapper {
 impl Prefix {
     fn strip<'a>(&mut self, line: &'a [u8]) -> Option<Unwrapped<'a>> {
         let end = self.pattern.captures_read(&mut self.found, line)?.end();
-        let [source, service, instance, stamp, partial] = self.groups.map(|group| {
-            let (start, end) = group.and_then(|group| self.found.get(group))?;
-            Some(&line[start..end])
-        });
+        let [source, service, instance, process, stderr, stamp, partial] =
+            self.groups.map(|group| {
+                let (start, end) = group.and_then(|group| self.found.get(group))?;
+                Some(&line[start..end])
+            });
         // What looks like a host and a tag may be the start of an unstamped access line.
         if source.is_some() && memchr::memmem::find(&line[..end], b" conn=").is_some() {
             return None;
         }
-        let text = match line[end..].strip_prefix(b"#011") {
+        // RFC 5424 marks a message that is UTF-8.
+        let message = &line[end..];
+        let message = message
+            .strip_prefix("\u{feff}".as_bytes())
+            .unwrap_or(message);
+        let text = match message.strip_prefix(b"#011") {
             // rsyslog's escape for the tab of a header line.
             Some(rest) => Cow::Owned([b"\t", rest].concat()),
-            None => Cow::Borrowed(&line[end..]),
+            None => Cow::Borrowed(message),
         };
         Some(Unwrapped {
             source: source.or(service).unwrap_or_default(),
             instance: instance.unwrap_or_default(),
+            process: process.and_then(|id| str::from_utf8(id).ok()?.parse().ok()),
+            stderr: stderr.is_some(),
             stamp: stamp.unwrap_or_default(),
             text,
             continues: partial.is_some(),
@@ -120,16 +135,23 @@ fn docker(line: &[u8]) -> Option<Unwrapped<'_>> {
         log: String,
         #[serde(default)]
         time: &'a str,
+        #[serde(default)]
+        stream: &'a str,
     }
     let start = line[1..].trim_ascii_start();
     if start.starts_with(b"\"local_time\"") || !line.ends_with(b"}") {
         return None;
     }
-    let Entry { mut log, time } = serde_json::from_slice(line).ok()?;
+    let Entry {
+        mut log,
+        time,
+        stream,
+    } = serde_json::from_slice(line).ok()?;
     // Docker cuts lines at 16 KiB. Shippers that use the same key leave out every newline.
     let continues = !log.ends_with('\n') && log.len() >= 16 << 10;
     log.truncate(log.trim_end_matches(['\r', '\n']).len());
     Some(Unwrapped {
+        stderr: stream == "stderr",
         stamp: time.as_bytes(),
         text: Cow::Owned(log.into_bytes()),
         continues,

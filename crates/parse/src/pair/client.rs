@@ -142,7 +142,13 @@ impl Client {
 }
 
 /// A dual-stack socket shows an IPv4 address as `::ffff:192.0.2.1`, and its owner's may not.
-pub(super) fn address(text: &[u8]) -> Cow<'_, str> {
+/// `sos clean` writes `100.0.0.3/24`.
+pub fn address(text: &[u8]) -> Cow<'_, str> {
+    let text = match text {
+        // The path of a socket.
+        [b'/', ..] => text,
+        _ => &text[..memchr::memchr(b'/', text).unwrap_or(text.len())],
+    };
     decode(
         text.strip_prefix(b"::ffff:")
             .filter(|rest| rest.contains(&b'.'))

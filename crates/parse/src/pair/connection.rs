@@ -184,12 +184,11 @@ impl Connection {
         let Response {
             err,
             nentries,
-            wtime,
-            optime,
             etime,
             ..
         } = *result;
         if sink.wants_operations() {
+            let (wtime, optime) = parts_of_etime(result);
             let notes = result.notes.map(|notes| decode(batch.text(notes)));
             sink.operation(&Operation {
                 time: request.map_or(event.time, |request| request.time),
@@ -331,4 +330,13 @@ impl Connection {
                 .for_each(|session| sink.session(conn, self.client.sender(), session));
         }
     }
+}
+
+/// `wtime` and `optime`, unless they are garbage: where the server misses the moment between them,
+/// one is negative and the other too large by as much. Otherwise a part can pass `etime` a little,
+/// since the server reads its clock anew for each.
+fn parts_of_etime(result: &Response<Text>) -> (Option<i64>, Option<i64>) {
+    let slack = result.wtime.and(result.optime).map_or(0, |_| SECOND);
+    let fits = |part: &i64| result.etime.is_none_or(|etime| part - slack <= etime);
+    (result.wtime.filter(fits), result.optime.filter(fits))
 }

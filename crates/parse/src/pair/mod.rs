@@ -19,7 +19,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::event::{Body, Event, OpId};
 use crate::{Batch, Text};
-use client::address;
+pub use client::address;
 use connection::Connection;
 pub use output::{Operation, Outcome, Place, Sender, Sink, Write};
 use pending::Requests;

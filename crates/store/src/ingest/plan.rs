@@ -41,6 +41,10 @@ pub(super) struct Plan {
     pub bookmark: Option<Bookmark>,
     /// The file ends with a piece's last record and then this half of one.
     pub unfinished: Option<(usize, Vec<u8>)>,
+    /// Some of its records were read before.
+    pub repeats: bool,
+    /// It has other records than were read for the same time.
+    pub rival: bool,
     pub warnings: Vec<String>,
 }
 
@@ -61,6 +65,7 @@ pub(super) fn plan(
     {
         return Ok(Plan {
             bookmark: Some(same),
+            repeats: true,
             ..Plan::default()
         });
     }
@@ -122,6 +127,8 @@ fn scan(
     let found = overlaps.finish(whole && resumed.is_none());
     let mut plan = Plan {
         resumed,
+        repeats: !found.known.is_empty(),
+        rival: found.rival,
         warnings: warnings(source, &found),
         ..Plan::default()
     };

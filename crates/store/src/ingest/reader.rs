@@ -2,7 +2,6 @@
 
 use std::cmp::Reverse;
 
-use dslag_parse::event::{Body, Kind};
 use dslag_parse::pair::{MOST_CONNECTIONS, MOST_PENDING, MOST_PENDING_BYTES};
 use dslag_parse::{Batch, LONGEST_LINE};
 
@@ -16,8 +15,6 @@ use super::watch::Watch;
 use crate::summary::Span;
 use crate::{Result, Unreadable};
 
-/// The two halves of a line that was cut between two files are joined only if this close in time.
-const SEAM: i64 = 120_000_000_000;
 const MOST_STRANDS: usize = 4;
 
 pub(super) struct Reader<'a> {
@@ -40,7 +37,7 @@ pub(super) struct Notes {
 }
 
 impl Notes {
-    fn unreadable(&mut self, file: &str, line: u64) {
+    pub fn unreadable(&mut self, file: &str, line: u64) {
         self.unreadable
             .get_or_insert_with(|| Unreadable {
                 lines: 0,
@@ -107,6 +104,12 @@ impl Reader<'_> {
                 .retain(|&old| Some(old) != plan.resumed && Some(old) != plan.bookmark);
             self.state.bookmarks.extend(plan.bookmark);
             self.notes.warnings.append(&mut plan.warnings);
+            if source.is_unreadable {
+                self.notes.warnings.push(format!(
+                    "no line of {} could be read. Give the file as the server wrote it",
+                    source.name
+                ));
+            }
             if std::mem::take(&mut self.recorder.overflowed) {
                 self.notes.warnings.push(format!(
                     "{} passes the limit of {MOST_PENDING} pending operations ({} MiB) or {MOST_CONNECTIONS} open connections; \
@@ -116,6 +119,7 @@ impl Reader<'_> {
                 ));
             }
         }
+        self.conclude(sources);
         self.recorder.switch_span(Span::empty(&"".into(), 0));
         follow_renames(&mut self.recorder.summary.spans, sources);
         self.state.trim(sources.len());
@@ -208,11 +212,9 @@ impl Reader<'_> {
         strand.unfinished = chunks.unfinished().to_vec();
         self.state.strands.push(strand);
         if self.state.strands.len() > MOST_STRANDS {
-            self.state
-                .strands
-                .remove(0)
-                .pairer
-                .show_unfinished(&mut self.recorder);
+            let mut oldest = self.state.strands.remove(0);
+            self.end_strand(&mut oldest);
+            oldest.pairer.show_unfinished(&mut self.recorder);
         }
         Ok(())
     }
@@ -236,7 +238,7 @@ impl Reader<'_> {
     }
 
     /// Goes on with the span of a file that ends last before `line`.
-    fn reopen_span(&mut self, file_id: u64, line: u64) {
+    pub(super) fn reopen_span(&mut self, file_id: u64, line: u64) {
         let spans = &mut self.recorder.summary.spans;
         let before = spans
             .iter()
@@ -245,41 +247,6 @@ impl Reader<'_> {
         if let Some((at, _)) = before.max_by_key(|(_, span)| span.last_line) {
             self.recorder.span = spans.remove(at);
         }
-    }
-
-    /// Completes the half-written record at the end of a strand with the start of the next file.
-    fn join(&mut self, strand: &mut Strand, source: &Source, first: Mark) {
-        let mut bytes = std::mem::take(&mut strand.unfinished);
-        bytes.extend(if source.fragment.is_empty() {
-            b"\n"
-        } else {
-            &source.fragment[..]
-        });
-        let joined = Batch::of(&bytes);
-        let sound = joined.unreadable().is_empty()
-            && joined
-                .records()
-                .iter()
-                .all(|record| match record.event.body {
-                    _ if !source.fragment.is_empty() => (first.0 - record.event.time).abs() < SEAM,
-                    // With nothing to add, a write's result may have lost just its CSN.
-                    Body::Result(result) => {
-                        result.csn.is_some()
-                            || !Kind::of_tag(result.tag).is_some_and(Kind::is_write)
-                    }
-                    _ => true,
-                });
-        if !sound {
-            return self.notes.unreadable(&strand.file, strand.line);
-        }
-        self.recorder
-            .switch_span(Span::empty(&strand.file, strand.file_id));
-        self.reopen_span(strand.file_id, strand.line);
-        strand
-            .pairer
-            .pair(&joined, &strand.file, strand.line, &mut self.recorder);
-        self.state.pieces[strand.piece].extend(joined.records());
-        self.recorder.added.lines += 1;
     }
 }
 

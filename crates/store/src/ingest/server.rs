@@ -1,7 +1,8 @@
 //! One server's part of an ingest: from its logs to the change that it makes to a snapshot.
 
-use dslag_parse::input::{Identity, ServerLogs};
+use dslag_parse::input::ServerLogs;
 
+use super::kinship::Known;
 use super::reader::{self, Notes, Reader};
 use super::recorder::{Recorder, Writers};
 use super::seam;
@@ -55,7 +56,7 @@ impl Job<'_> {
         let mut sources = logs
             .logs
             .iter()
-            .map(Source::probe)
+            .map(|log| Source::probe(log, !self.run.is_lasting()))
             .collect::<Result<Vec<_>>>()?;
         reader::sort(&mut sources);
         let state = State::load(self.run.dataset(), before)?;
@@ -230,17 +231,13 @@ impl Change {
     }
 }
 
-pub(super) fn identity(server: &Server) -> Identity {
-    let stored = serde_json::from_value(server.identity.clone());
-    Identity {
-        name: server.name.clone(),
-        ..stored.unwrap_or_default()
-    }
-}
-
 fn describe(before: Option<&Server>, logs: &ServerLogs) -> Result<Server> {
-    let mut known = before.map_or_else(|| logs.identity.clone(), identity);
-    known.absorb(&logs.identity);
+    let mut identity = before.map_or_else(|| logs.identity.clone(), |old| Known::of(old).identity);
+    identity.absorb(&logs.identity);
+    let known = Known {
+        identity,
+        processes: logs.processes().to_vec(),
+    };
     let mut sources = before
         .map(|server| server.sources.clone())
         .unwrap_or_default();
@@ -249,10 +246,10 @@ fn describe(before: Option<&Server>, logs: &ServerLogs) -> Result<Server> {
     sources.drain(..sources.len().saturating_sub(MOST_SOURCES));
     Ok(Server {
         identity: serde_json::to_value(&known).map_err(Error::encoding)?,
-        name: known.name,
-        host: known.host,
-        port: known.port,
-        version: known.version,
+        name: known.identity.name,
+        host: known.identity.host,
+        port: known.identity.port,
+        version: known.identity.version,
         sources,
         unreadable: None,
         state: None,

@@ -5,7 +5,7 @@ use std::io::{self, Read, Seek, SeekFrom};
 use std::sync::Arc;
 
 use dslag_parse::input::{Log, LogReader};
-use dslag_parse::{Batch, Chunks, Record, json};
+use dslag_parse::{Batch, Chunks, Record, is_whole, json};
 use serde::{Deserialize, Serialize};
 
 use super::piece::Mark;
@@ -49,10 +49,17 @@ pub(super) struct Source<'a> {
     pub fragment: Vec<u8>,
     /// Just after the fragment.
     pub start: Position,
+    /// Nothing will be added to it that a later ingest could read.
+    pub is_final: bool,
+    /// Its only record is whole but for the newline.
+    lacks_newline: bool,
+    /// It has lines, and none but a header's can be read.
+    pub is_unreadable: bool,
 }
 
 impl<'a> Source<'a> {
-    pub fn probe(log: &'a Log) -> Result<Source<'a>> {
+    /// `only_reading` says that no later ingest will go on with it.
+    pub fn probe(log: &'a Log, only_reading: bool) -> Result<Source<'a>> {
         let mut source = Source {
             log,
             name: log.name().into(),
@@ -67,22 +74,38 @@ impl<'a> Source<'a> {
                 offset: 0,
                 line: log.first_line(),
             },
+            is_final: only_reading || !log.may_grow(),
+            lacks_newline: false,
+            is_unreadable: false,
         };
-        let (mut chunks, mut batch) = (source.chunks(0, None, GLANCE_BYTES)?, Batch::default());
+        let rest = source.find_first()?;
+        if source.first.is_none() && source.is_final && !rest.is_empty() {
+            source.lacks_newline = is_whole(&rest, |_| false);
+            source.is_unreadable |= !source.lacks_newline;
+            source.find_first()?;
+        }
+        source.is_unreadable &= source.first.is_none();
+        Ok(source)
+    }
+
+    /// Returns what follows the last whole line that it looked at.
+    fn find_first(&mut self) -> Result<Vec<u8>> {
+        let (mut chunks, mut batch) = (self.chunks(0, None, GLANCE_BYTES)?, Batch::default());
         let mut count = 0;
-        while source.simultaneous.is_none() && source.next(&mut chunks, &mut batch)? {
-            if batch.offset() == 0 {
-                source.take_fragment(batch.bytes());
+        while self.simultaneous.is_none() && self.next(&mut chunks, &mut batch)? {
+            if batch.offset() == 0 && self.fragment.is_empty() {
+                self.take_fragment(batch.bytes());
             }
+            self.is_unreadable |= !batch.unreadable().is_empty();
             for Record { event, .. } in batch.records() {
-                if event.time != source.first.get_or_insert(Mark::of(event)).0 {
-                    source.simultaneous = Some(count);
+                if event.time != self.first.get_or_insert(Mark::of(event)).0 {
+                    self.simultaneous = Some(count);
                     break;
                 }
                 count += 1;
             }
         }
-        Ok(source)
+        Ok(chunks.unfinished().to_vec())
     }
 
     fn take_fragment(&mut self, bytes: &[u8]) {
@@ -127,7 +150,7 @@ impl<'a> Source<'a> {
             Ok(Bytes::Decoded(Box::new(reader)))
         };
         let bytes = open().map_err(|cause| self.failure(cause))?;
-        Ok(Chunks::new(
+        let chunks = Chunks::new(
             Cursor {
                 bytes,
                 at: from,
@@ -135,7 +158,11 @@ impl<'a> Source<'a> {
             },
             from,
             chunk_bytes,
-        ))
+        );
+        Ok(match self.lacks_newline {
+            true => chunks.ending_the_last_line(),
+            false => chunks,
+        })
     }
 
     /// Reads and parses the next batch. False at the end.

@@ -25,6 +25,13 @@ fn logs() -> Vec<Vec<u8>> {
     ]
 }
 
+/// The warnings, less those of a rotated file that ends in mid-line.
+fn but_for_cuts(ingested: Ingested) -> Vec<String> {
+    let mut warnings = ingested.warnings;
+    warnings.retain(|warning| !(warning.contains("/access.") && warning.contains("the last line")));
+    warnings
+}
+
 /// Plays a server that writes, rotates, compresses and deletes, and someone who makes copies.
 #[test]
 fn a_live_directory_gives_the_tables_of_a_single_ingest() {
@@ -75,7 +82,7 @@ fn a_live_directory_gives_the_tables_of_a_single_ingest() {
             }
             if dice.bool() || written == log.len() {
                 story += "!";
-                assert_eq!(site.ingest().warnings, [""; 0], "{story}");
+                assert_eq!(but_for_cuts(site.ingest()), [""; 0], "{story}");
                 rotated
                     .iter_mut()
                     .for_each(|(.., ingested)| *ingested = true);
@@ -101,7 +108,7 @@ fn overlapping_copies_cut_at_any_bytes_count_each_line_once() {
             story += &format!(" {from}..{covered}");
             if dice.bool() || covered == log.len() {
                 story += "!";
-                assert_eq!(site.ingest().warnings, [""; 0], "{story}");
+                assert_eq!(but_for_cuts(site.ingest()), [""; 0], "{story}");
                 site.clear();
             }
         }

@@ -89,6 +89,10 @@ done
 
 sql='SELECT sender, receiver, count(*), max(lag) FROM links GROUP BY 1, 2 ORDER BY 1, 2'
 diff <("$dslag" query --dataset cascade "$sql") <("$dslag" query --dataset cascade --cluster "$cluster" "$sql") || fail query
+# The scheduler's own optimiser would drop the last key.
+sql='SELECT count(*) FROM servers a JOIN servers b ON a.server <> b.server
+     JOIN links l ON l.sender = a.server AND l.sender || l.receiver = a.server || b.server'
+[[ $("$dslag" query --dataset cascade --cluster "$cluster" --format csv "$sql") == *8550* ]] || fail join
 diff <("$dslag" check --dataset cascade | cut -d'|' -f1) <("$dslag" check --dataset cascade --cluster "$cluster" | cut -d'|' -f1) || fail check
 echo "ok: query and check equal the local ones"
 

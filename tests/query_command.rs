@@ -184,3 +184,14 @@ fn a_signal_removes_temporary_data() {
         assert!(file_names(scratch.path()).is_empty());
     }
 }
+
+/// `tests/differential.py` has many more.
+#[test]
+fn a_join_key_that_spans_two_tables_counts() {
+    let sql = "SELECT count(*) AS n FROM servers a JOIN servers b ON a.server <> b.server \
+               JOIN links l ON l.sender = a.server AND l.sender || l.receiver = a.server || b.server";
+    assert_eq!(
+        on("cascade", "query --format json").arg(sql).ok().json()[0]["n"],
+        8550
+    );
+}

@@ -1,6 +1,5 @@
 -- Changes that never left their origin. Fractional replication explains only modifications.
 WITH unsent AS (SELECT DISTINCT change FROM gap_facts WHERE reason = 'not_sent' AND in_range),
--- The key is a column of its own, as DataFusion drops a join key that is made from two joined tables.
 logged AS (
     SELECT (w.csn_tick - ${base_tick}) * ${replicas} + k.replica_no AS change,
            k.server_id, k.preference, w.kind, CAST(w.time AS BIGINT) - k.shift AS time

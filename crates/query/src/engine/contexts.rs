@@ -6,11 +6,11 @@ use std::sync::Arc;
 use datafusion::catalog::MemoryCatalogProviderList;
 use datafusion::execution::runtime_env::{RuntimeEnv, RuntimeEnvBuilder};
 use datafusion::execution::{SessionState, SessionStateBuilder, SessionStateDefaults};
-use datafusion::optimizer::Optimizer;
 use datafusion::physical_optimizer::optimizer::PhysicalOptimizer;
 use datafusion::prelude::{SessionConfig, SessionContext};
 
 use super::pool::SplitPool;
+use super::rules;
 use crate::{Error, Result, views};
 
 const BATCH_ROWS: usize = 32_768;
@@ -86,10 +86,12 @@ impl Contexts {
 
     /// With no tables, and no way to name a file as one.
     pub fn for_user(&self) -> SessionContext {
-        SessionContext::new_with_config_rt(
-            self.config.clone().with_information_schema(true),
-            self.runtime.clone(),
-        )
+        let state = SessionStateBuilder::new()
+            .with_config(self.config.clone().with_information_schema(true))
+            .with_runtime_env(self.runtime.clone())
+            .with_default_features()
+            .with_optimizer_rules(rules::logical());
+        SessionContext::new_with_state(state.build())
     }
 }
 
@@ -113,7 +115,7 @@ fn lean_state(mut config: SessionConfig, runtime: Arc<RuntimeEnv>) -> SessionSta
     let mut aggregates = SessionStateDefaults::default_aggregate_functions();
     aggregates.retain(|function| words.contains(function.name()));
 
-    let mut logical = Optimizer::new().rules;
+    let mut logical = rules::logical();
     logical.retain(|rule| !IDLE_RULES.contains(&rule.name()));
     let mut physical = PhysicalOptimizer::new().rules;
     physical.retain(|rule| !IDLE_RULES.contains(&rule.name()));

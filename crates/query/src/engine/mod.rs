@@ -7,6 +7,7 @@ mod lookup;
 mod pool;
 mod records;
 mod rows;
+mod rules;
 mod scope;
 mod spool;
 mod stored;

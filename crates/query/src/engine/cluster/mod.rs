@@ -18,7 +18,7 @@ use dslag_store::{DataFile, Dataset};
 use futures::StreamExt;
 use url::Url;
 
-use super::{Rows, nullable};
+use super::{Rows, nullable, rules};
 use crate::{Error, Result};
 
 const PATIENCE: Duration = Duration::from_secs(5);
@@ -26,6 +26,9 @@ const PATIENCE: Duration = Duration::from_secs(5);
 #[derive(Clone)]
 pub(super) struct Cluster {
     scheduler: Scheduler,
+    /// Optimises a query here, since the scheduler's rules cannot be chosen.
+    optimizer: SessionState,
+    /// Sends it, and has the scheduler leave it as it is.
     state: SessionState,
     dataset: Dataset,
     /// The files that queries may read, by path.
@@ -52,14 +55,21 @@ impl Cluster {
         if let Some(cores) = scheduler.cores().await? {
             config = config.with_target_partitions(cores);
         }
-        let state = SessionStateBuilder::new()
-            .with_config(config)
-            .with_runtime_env(runtime)
-            .with_default_features()
-            .build();
+        let state = |config| {
+            SessionStateBuilder::new()
+                .with_config(config)
+                .with_runtime_env(runtime.clone())
+                .with_default_features()
+                .with_optimizer_rules(rules::logical())
+                .build()
+        };
+        let optimizer = state(config.clone());
+        config.options_mut().optimizer.max_passes = 0;
+        let state = state(config);
         let context =
             SessionContext::remote_with_state(&format!("df://{}", scheduler.address), state).await;
         Ok(Cluster {
+            optimizer,
             state: context.map_err(|cause| scheduler.failed(cause))?.state(),
             scheduler,
             dataset: dataset.clone(),
@@ -85,6 +95,8 @@ impl Cluster {
         else {
             return Ok(None);
         };
+        let plan =
+            (self.optimizer.optimize(&plan)).map_err(|cause| self.scheduler.failed(cause))?;
         let frame = DataFrame::new(self.state.clone(), plan);
         let schema = nullable(frame.schema().inner());
         let stream = frame

@@ -13,6 +13,7 @@ mod log_text;
 mod query_command;
 mod report;
 mod s3;
+mod shell;
 mod trace;
 mod usage;
 mod web;

@@ -1,6 +1,6 @@
 //! Help, completions, the man page and wrong usage.
 
-use crate::support::{assert_contains, dslag, temp_dir};
+use crate::support::{Capture, assert_contains, dslag, temp_dir};
 
 #[test]
 fn wrong_usage_exits_2_with_nothing_on_stdout() {
@@ -75,4 +75,31 @@ fn man_pages_go_to_stdout_or_a_directory() {
     dslag("man").option("--output-dir", out.path()).ok();
     assert!(out.path().join("dslag.1").is_file());
     assert!(out.path().join("dslag-completions.1").is_file());
+}
+
+/// glibc's `pthread_detach` can crash on a thread that is ending, though only once in many runs.
+#[test]
+fn no_thread_is_ever_detached() {
+    let work = temp_dir();
+    let (source, library) = (work.path().join("trap.c"), work.path().join("trap.so"));
+    let trap = "void _exit(int); int pthread_detach(unsigned long thread) { _exit(99); }";
+    std::fs::write(&source, trap).unwrap();
+    let mut compiler = std::process::Command::new("cc");
+    compiler
+        .args(["-shared", "-fPIC", "-o"])
+        .args([&library, &source]);
+    assert!(compiler.status().unwrap().success());
+
+    let (dataset, logs) = (work.path().join("data"), Capture::named("skew").servers());
+    let trapped = |words| {
+        dslag(words)
+            .env("LD_PRELOAD", &library)
+            .option("--dataset", &dataset)
+    };
+    trapped("check").exits(3);
+    trapped("ingest").paths(&logs).ok();
+    trapped("check").ok();
+    trapped("report --output-format csv json")
+        .option("--output-dir", work.path())
+        .ok();
 }

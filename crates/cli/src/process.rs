@@ -22,6 +22,7 @@ const STACK_BYTES: usize = 64 << 20;
 const PATIENCE: Duration = Duration::from_secs(1);
 
 static CTRL_C_IS_CLAIMED: AtomicBool = AtomicBool::new(false);
+static CTRL_C_IS_IGNORED: AtomicBool = AtomicBool::new(false);
 static CTRL_C: Notify = Notify::const_new();
 
 /// Runs a command to its exit code, or until a signal drops it. Temporary data goes either way.
@@ -51,20 +52,28 @@ where
     let (finish, finished) = oneshot::channel();
     let (cancel, cancelled) = oneshot::channel::<()>();
     let (alive, gone) = mpsc::channel::<()>();
-    let handle = runtime.handle().clone();
-    thread::Builder::new()
+    let builder = thread::Builder::new()
         .name("command".into())
-        .stack_size(STACK_BYTES)
-        .spawn(move || {
-            let _alive = alive;
-            handle.block_on(async {
-                tokio::select! {
-                    result = command() => drop(finish.send(result)),
-                    _ = cancelled => {}
-                }
-            });
-        })
-        .context("cannot start threads")?;
+        .stack_size(STACK_BYTES);
+    start_thread(builder, move || {
+        let _alive = alive;
+        let result = runtime.block_on(async {
+            tokio::select! {
+                result = command() => Some(result),
+                _ = cancelled => None,
+            }
+        });
+        // `shutdown_background` would detach the workers; see `start_thread`.
+        match result {
+            Some(result) => {
+                std::mem::forget(runtime);
+                drop(finish.send(result));
+            }
+            // Its tasks may hold files and child processes.
+            None => drop(runtime),
+        }
+    })
+    .context("cannot start threads")?;
 
     let result = listener.block_on(async {
         tokio::select! {
@@ -76,12 +85,20 @@ where
     });
     drop(cancel);
     let _ = gone.recv_timeout(PATIENCE);
-    runtime.shutdown_background();
     if let Some(scratch) = scratch {
         // Abandoned workers may add a file while the directory is being emptied.
         let _ = (0..5).find(|_| fs::remove_dir_all(scratch.path()).is_ok());
     }
     result
+}
+
+/// Starts a thread that nobody waits for. Its handle is never dropped, since that would detach it,
+/// and glibc's `pthread_detach` can read the stack of a thread that has just ended and unmapped it.
+pub fn start_thread(
+    builder: thread::Builder,
+    work: impl FnOnce() + Send + 'static,
+) -> io::Result<()> {
+    builder.spawn(work).map(std::mem::forget)
 }
 
 /// Puts every temporary file of the process, DataFusion's too, below one private directory.
@@ -112,11 +129,17 @@ fn fatal_signal() -> io::Result<impl Future<Output = u8> + use<>> {
                 Some(()) = async { hangup.as_mut()?.recv().await } => return 1,
                 _ = interrupt.recv() => match CTRL_C_IS_CLAIMED.swap(false, Ordering::Relaxed) {
                     true => CTRL_C.notify_waiters(),
+                    false if CTRL_C_IS_IGNORED.load(Ordering::Relaxed) => {}
                     false => return 2,
                 },
             }
         }
     })
+}
+
+/// For a child process, which gets the terminal's Ctrl-C too, and leaves it to its parent.
+pub fn ignore_ctrl_c() {
+    CTRL_C_IS_IGNORED.store(true, Ordering::Relaxed);
 }
 
 /// While `work` runs, Ctrl-C ends only that. If it does not give way, another ends the process.

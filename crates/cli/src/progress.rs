@@ -1,10 +1,13 @@
 //! Progress on stderr. It shows on a terminal only, and only for work that takes a while.
 
+use std::io::Write;
 use std::sync::{Arc, LazyLock, Weak};
 use std::thread;
 use std::time::Duration;
 
 use indicatif::{MultiProgress, ProgressBar, ProgressDrawTarget, ProgressStyle};
+
+use crate::process;
 
 /// Quicker work would only flicker.
 const DELAY: Duration = Duration::from_millis(200);
@@ -44,7 +47,8 @@ impl Progress {
         let bar = Arc::new(Bar(bar));
         if !SCREEN.is_hidden() {
             let waiting = Arc::downgrade(&bar);
-            thread::spawn(move || show_later(&waiting));
+            // The work goes on without a bar.
+            let _ = process::start_thread(thread::Builder::new(), move || show_later(&waiting));
         }
         Progress(bar)
     }
@@ -70,6 +74,13 @@ pub fn suspend<T>(print: impl FnOnce() -> T) -> T {
     match SCREEN.is_hidden() {
         true => print(),
         false => SCREEN.suspend(print),
+    }
+}
+
+/// Erases the bar of a process that was killed.
+pub fn erase_line() {
+    if !SCREEN.is_hidden() {
+        let _ = std::io::stderr().write_all(b"\r\x1b[K");
     }
 }
 

@@ -203,15 +203,26 @@ impl Reading {
             self.strict
                 .judge(&["only one server was given, so there is no lag to measure".to_owned()])?;
         }
+        Ok(self.source(dataset, snapshot, cluster))
+    }
+
+    /// Opens what [`Reading::open`] has opened in another process.
+    pub fn reopen(&self, location: &str, snapshot: u64, cluster: Cluster) -> Result<Source> {
+        let dataset = Dataset::open(&location.parse()?)?;
+        let snapshot = dataset.snapshot(Some(snapshot))?;
+        Ok(self.source(dataset, snapshot, cluster))
+    }
+
+    fn source(&self, dataset: Dataset, snapshot: Snapshot, cluster: Cluster) -> Source {
         let resources = Resources {
             cluster: cluster.cluster,
             ..self.resources()
         };
-        Ok(Source {
+        Source {
             dataset,
             snapshot,
             resources,
-        })
+        }
     }
 
     fn read_logs(&self, need: Need) -> Result<Dataset> {

@@ -26,7 +26,7 @@ const WATCH_EVERY: Duration = Duration::from_millis(20);
 pub async fn run_sql_worker() -> Result<(), Error> {
     let statement: Statement = serde_json::from_reader(io::stdin().lock())?;
     let (memory, time) = (statement.memory, statement.time);
-    thread::spawn(move || finish(Err(watch(memory, time))));
+    let _watcher = thread::spawn(move || finish(Err(watch(memory, time))));
     finish(rows(&statement).await.map_err(|error| error.to_string()))
 }
 

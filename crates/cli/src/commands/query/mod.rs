@@ -1,6 +1,7 @@
 mod printer;
 mod script;
 mod shell;
+mod worker;
 
 use std::fs;
 use std::io::{self, IsTerminal, Read};
@@ -46,9 +47,15 @@ pub struct Args {
 
     #[command(flatten)]
     cluster: Cluster,
+
+    #[arg(long = worker::FLAG, hide = true)]
+    shell_worker: bool,
 }
 
 pub async fn run(mut args: Args) -> Result<()> {
+    if args.shell_worker {
+        return worker::serve(&args.reading, args.reading.options()?, args.cluster).await;
+    }
     let steps = statements(&mut args)?
         .map(|text| script::steps(&text))
         .transpose()?;
@@ -56,12 +63,15 @@ pub async fn run(mut args: Args) -> Result<()> {
     let options = args.reading.options()?;
     let mut printer = Printer::new(args.format, args.output.as_deref())?;
     let source = args.reading.open(Need::EveryOperation, args.cluster)?;
-    let session = source.session(options).await?;
     let Some(steps) = steps else {
-        return shell::run(&session, printer).await;
+        return shell::run(&source, printer).await;
     };
-    for step in steps.iter().take_while(|step| **step != Step::Quit) {
-        step.run(&session, &mut printer).await?;
+    let session = source.session(options).await?;
+    for step in steps.into_iter().take_while(|step| *step != Step::Quit) {
+        step.run(&mut printer, async |printer, sql| {
+            printer.rows(&session, &sql).await
+        })
+        .await?;
     }
     printer.finish()
 }

@@ -8,13 +8,13 @@ use dslag_query::Session;
 use dslag_report::rows::{RowFormat, RowWriter};
 use dslag_report::text::printable_lines;
 use dslag_report::{Error, StagedFile};
-use tokio::sync::mpsc;
-use tokio::task::JoinSet;
 
 use crate::console;
 use crate::progress::Progress;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, serde::Serialize, serde::Deserialize,
+)]
 pub enum Format {
     Table,
     Csv,
@@ -48,22 +48,12 @@ impl Printer {
         let mut rows = session.sql(sql).await?;
         let mut writer = RowWriter::new(format, &rows.schema(), session.options().utc_offset)
             .context(UNWRITABLE)?;
-        // The query runs as a task, so that Ctrl-C is heard even if one batch takes minutes.
-        let (sender, mut batches) = mpsc::channel(1);
-        let mut query = JoinSet::new();
-        query.spawn(async move {
-            while let Some(batch) = rows.next().await?
-                && sender.send(batch).await.is_ok()
-            {}
-            anyhow::Ok(())
-        });
-        while let Some(batch) = batches.recv().await {
+        while let Some(batch) = rows.next().await? {
             let bytes = writer.encode(&batch).context(UNWRITABLE)?;
             // The terminal may be a pager's by now.
             spinner.take_if(|_| self.file.is_none() && !bytes.is_empty());
             self.write(&bytes)?;
         }
-        query.join_all().await.into_iter().collect::<Result<()>>()?;
         drop(spinner);
         self.write(&writer.finish().context(UNWRITABLE)?)
     }

@@ -2,7 +2,6 @@
 
 use anyhow::{Result, bail};
 use clap::ValueEnum;
-use dslag_query::Session;
 use dslag_report::text;
 
 use super::printer::{Format, Printer};
@@ -97,9 +96,14 @@ fn command(line: &str) -> Result<Step, Usage> {
 }
 
 impl Step {
-    pub async fn run(&self, session: &Session, printer: &mut Printer) -> Result<()> {
+    /// `query` runs a statement and writes its rows.
+    pub async fn run(
+        self,
+        printer: &mut Printer,
+        query: impl AsyncFnOnce(&Printer, String) -> Result<()>,
+    ) -> Result<()> {
         match self {
-            Step::Sql(sql) => printer.rows(session, sql).await,
+            Step::Sql(sql) => query(printer, sql).await,
             Step::Tables => printer.line(&text::tables(&dslag_query::tables())),
             Step::Describe(name) => {
                 let mut tables = dslag_query::tables();
@@ -116,7 +120,7 @@ impl Step {
                 )
             }
             Step::Format(format) => {
-                printer.format = *format;
+                printer.format = format;
                 Ok(())
             }
             Step::Help => printer.line(HELP),

@@ -7,7 +7,6 @@ use std::os::unix::fs::DirBuilderExt;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
-use dslag_query::Session;
 use rustyline::completion::Completer;
 use rustyline::error::ReadlineError;
 use rustyline::history::FileHistory;
@@ -15,11 +14,14 @@ use rustyline::{CompletionType, Config};
 
 use super::printer::Printer;
 use super::script::{self, Step};
-use crate::{console, failure, process};
+use super::worker::Worker;
+use crate::reading::Source;
+use crate::{console, failure, process, progress};
 
 type Editor = rustyline::Editor<Names, FileHistory>;
 
-pub async fn run(session: &Session, mut printer: Printer) -> Result<()> {
+pub async fn run(source: &Source, mut printer: Printer) -> Result<()> {
+    let mut worker = Some(Worker::start(source).await?);
     let config = Config::builder()
         .completion_type(CompletionType::List)
         .max_history_size(1_000)?;
@@ -37,23 +39,43 @@ pub async fn run(session: &Session, mut printer: Printer) -> Result<()> {
         if let Some(history) = &history {
             let _ = editor.append_history(history);
         }
-        match process::unless_ctrl_c(goes_on(&input, session, &mut printer)).await {
+        let work = goes_on(&input, source, &mut worker, &mut printer);
+        match process::unless_ctrl_c(work).await {
             Some(Ok(true)) => {}
             Some(Ok(false)) => break,
             Some(Err(error)) if failure::is_closed_pipe(&error) => break,
             Some(Err(error)) => console::error(&failure::message(&error)),
-            None => console::note(" cancelled"),
+            None => {
+                if let Some(worker) = worker.take() {
+                    worker.stop().await;
+                }
+                progress::erase_line();
+                console::note("cancelled");
+            }
         }
     }
     Ok(())
 }
 
-async fn goes_on(input: &str, session: &Session, printer: &mut Printer) -> Result<bool> {
+async fn goes_on(
+    input: &str,
+    source: &Source,
+    worker: &mut Option<Worker>,
+    printer: &mut Printer,
+) -> Result<bool> {
     for step in script::steps(input)? {
         if step == Step::Quit {
             return Ok(false);
         }
-        step.run(session, printer).await?;
+        let query = async |printer: &Printer, sql| {
+            worker.take_if(|worker| !worker.is_alive());
+            let worker = match &mut *worker {
+                Some(worker) => worker,
+                none => none.insert(Worker::start(source).await?),
+            };
+            worker.run(sql, printer.format).await
+        };
+        step.run(printer, query).await?;
     }
     Ok(true)
 }

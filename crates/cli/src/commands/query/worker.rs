@@ -1,0 +1,155 @@
+//! The process in which the shell's statements run, until one is cancelled.
+//!
+//! A join or a window can compute for minutes without giving way, and only ending its process stops
+//! it for certain. The worker is this program with the same arguments. It writes rows straight to
+//! the terminal, and has a socket as its stdin: a line of JSON asks, and another answers.
+
+use std::io::{self, BufRead, Write};
+use std::os::fd::{AsFd, OwnedFd};
+use std::os::unix::net::UnixStream;
+use std::path::PathBuf;
+use std::{env, thread};
+
+use anyhow::{Context, Result, anyhow, bail};
+use dslag_query::Options;
+use serde::{Deserialize, Serialize};
+use tempfile::TempDir;
+use tokio::io::{AsyncBufReadExt, AsyncWriteExt, BufReader};
+use tokio::process::{Child, Command};
+use tokio::sync::mpsc;
+
+use super::printer::{Format, Printer};
+use crate::reading::{Cluster, Reading, Source};
+use crate::{failure, process};
+
+/// Given this flag, `dslag query` must call [`serve`].
+pub const FLAG: &str = "shell-worker";
+
+/// The first request. The logs that the arguments name have been read into this dataset.
+#[derive(Serialize, Deserialize)]
+struct Open {
+    location: String,
+    snapshot: u64,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Statement {
+    sql: String,
+    format: Format,
+}
+
+#[derive(Serialize, Deserialize)]
+enum Answer {
+    Done,
+    Failed(String),
+    ClosedPipe,
+}
+
+/// Dropping it ends the process.
+pub struct Worker {
+    child: Child,
+    socket: BufReader<tokio::net::UnixStream>,
+    /// A process that is killed cannot remove what it spilled.
+    _scratch: TempDir,
+}
+
+impl Worker {
+    pub async fn start(source: &Source) -> Result<Worker> {
+        let mut worker = Worker::spawn().context("cannot start a process for the queries")?;
+        let open = Open {
+            location: source.dataset.location().to_string(),
+            snapshot: source.snapshot.number,
+        };
+        worker.ask(&open).await?;
+        Ok(worker)
+    }
+
+    fn spawn() -> io::Result<Worker> {
+        let (ours, its) = UnixStream::pair()?;
+        ours.set_nonblocking(true)?;
+        let scratch = tempfile::tempdir()?;
+        // This stays the running program even after an upgrade has replaced its file.
+        let program = Some(PathBuf::from("/proc/self/exe")).filter(|path| path.exists());
+        let child = Command::new(program.map_or_else(env::current_exe, Ok)?)
+            .args(["query", &format!("--{FLAG}")])
+            .args(env::args_os().skip(2))
+            .env("TMPDIR", scratch.path())
+            .stdin(OwnedFd::from(its))
+            .kill_on_drop(true)
+            .spawn()?;
+        Ok(Worker {
+            child,
+            socket: BufReader::new(tokio::net::UnixStream::from_std(ours)?),
+            _scratch: scratch,
+        })
+    }
+
+    pub async fn run(&mut self, sql: String, format: Format) -> Result<()> {
+        self.ask(&Statement { sql, format }).await
+    }
+
+    pub fn is_alive(&mut self) -> bool {
+        matches!(self.child.try_wait(), Ok(None))
+    }
+
+    /// Returns once it is gone.
+    pub async fn stop(mut self) {
+        let _ = self.child.kill().await;
+    }
+
+    async fn ask(&mut self, request: &impl Serialize) -> Result<()> {
+        let (request, mut answer) = (serde_json::to_string(request)? + "\n", String::new());
+        if self.socket.write_all(request.as_bytes()).await.is_ok() {
+            let _ = self.socket.read_line(&mut answer).await;
+        }
+        match serde_json::from_str(&answer) {
+            Ok(Answer::Done) => Ok(()),
+            Ok(Answer::Failed(message)) => Err(anyhow!(message)),
+            Ok(Answer::ClosedPipe) => Err(io::Error::from(io::ErrorKind::BrokenPipe).into()),
+            Err(_) => bail!(
+                "the query was stopped ({}), most likely for the memory that it asked for\nAsk for less, or give --memory-limit.",
+                self.child.wait().await?
+            ),
+        }
+    }
+}
+
+/// Answers the shell until that is gone.
+pub async fn serve(reading: &Reading, options: Options, cluster: Cluster) -> Result<()> {
+    process::ignore_ctrl_c();
+    let socket = UnixStream::from(io::stdin().as_fd().try_clone_to_owned()?);
+    let answer = |outcome: Result<()>| {
+        let answer = match outcome {
+            Ok(()) => Answer::Done,
+            Err(error) if failure::is_closed_pipe(&error) => Answer::ClosedPipe,
+            Err(error) => Answer::Failed(failure::message(&error)),
+        };
+        anyhow::Ok(writeln!(&socket, "{}", serde_json::to_string(&answer)?)?)
+    };
+    let (sender, mut requests) = mpsc::unbounded_channel();
+    process::start_thread(thread::Builder::new(), move || {
+        let mut lines = io::stdin().lock().lines().map_while(Result::ok);
+        let _ = lines.try_for_each(|line| sender.send(line));
+        // Also in the middle of a query, which nobody awaits any more.
+        std::process::exit(0)
+    })?;
+
+    let Open { location, snapshot } =
+        serde_json::from_str(&requests.recv().await.unwrap_or_default())?;
+    let opening = async {
+        reading
+            .reopen(&location, snapshot, cluster)?
+            .session(options)
+            .await
+    };
+    let session = match opening.await {
+        Ok(session) => session,
+        Err(error) => return answer(Err(error)),
+    };
+    answer(Ok(()))?;
+    while let Some(request) = requests.recv().await {
+        let Statement { sql, format } = serde_json::from_str(&request)?;
+        answer(Printer::new(format, None)?.rows(&session, &sql).await)?;
+    }
+    Ok(())
+}

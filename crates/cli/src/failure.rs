@@ -40,7 +40,7 @@ pub fn report(error: &anyhow::Error) -> u8 {
         return 0;
     }
     console::error(&message(error));
-    match error.is::<Usage>() || error.is::<dslag_report::parse::Invalid>() {
+    match error.is::<Usage>() || error.is::<dslag_options::parse::Invalid>() {
         true => WRONG_USAGE,
         false => FAILED,
     }

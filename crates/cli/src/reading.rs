@@ -5,9 +5,10 @@ use std::path::Path;
 
 use anyhow::Result;
 use chrono::FixedOffset;
+use dslag_options::parse;
 use dslag_query::model::Nanos;
 use dslag_query::{Options, Resources, Session};
-use dslag_report::{Sources, parse};
+use dslag_report::Sources;
 use dslag_store::{Dataset, IngestOptions, Keep, Location, Snapshot};
 
 use crate::console::Strict;

@@ -2,10 +2,11 @@
 
 use std::num::NonZeroU32;
 
+use dslag_input::without_margin;
 use memchr::memchr_iter;
 
 use crate::event::Event;
-use crate::{LONGEST_LINE, json, text, without_margin};
+use crate::{LONGEST_LINE, json, text};
 
 #[derive(Default)]
 pub struct Batch {

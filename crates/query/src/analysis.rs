@@ -3,17 +3,20 @@
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
+use dslag_clocks::Clocks;
+use dslag_engine::{Level, Provider, Result, Scope, Timestamp, slices};
 use dslag_store::{DataFile, Table};
 use serde::Deserialize;
 use tokio::sync::OnceCell;
 
-use crate::clocks::Clocks;
-use crate::engine::{Provider, Scope, timestamp};
 use crate::model::{Nanos, nanos};
-use crate::slices::{self, DETAILS, Ticks};
+use crate::source::{Ticks, has_ticks};
 use crate::topology::Topology;
-use crate::views::Level;
-use crate::{Options, Replication, Result};
+use crate::variables::{Filters, Logged, Period};
+use crate::{Options, Replication, clocks};
+
+/// The columns of `candidates` that only a reader needs.
+const DETAILS: &[&str] = &["etime", "err", "kind", "dn", "file", "line"];
 
 /// Changes this near a time range are analysed with it, so that a stall at its edge is seen whole
 /// and a short range still shows the clocks.
@@ -50,31 +53,20 @@ struct Shared {
     clocks: OnceCell<Arc<Clocks>>,
 }
 
-/// Sets the variables by which the views of `sql/changes` choose changes.
-pub(crate) fn set_filters(scope: &Scope, options: &Options) {
+pub(crate) fn filters(options: &Options) -> Filters {
     let times = times(options);
-    scope.set("start", times.start());
-    scope.set("end", times.end());
-    scope.set("grace", options.grace.0);
-    scope.set_or_null("etime_lowest", options.etime_lowest.map(|limit| limit.0));
-    scope.set_or_null("lag_lowest", options.lag_time_lowest.map(|limit| limit.0));
-    scope.set_or_null(
-        "complete",
-        match options.replication {
+    Filters {
+        start: *times.start(),
+        end: *times.end(),
+        grace: options.grace.0,
+        etime_lowest: options.etime_lowest.map(|limit| limit.0),
+        lag_lowest: options.lag_time_lowest.map(|limit| limit.0),
+        complete: match options.replication {
             Replication::Any => None,
             Replication::OnlyFully => Some(true),
             Replication::OnlyNot => Some(false),
         },
-    );
-    scope.set("writes", "writes");
-    // A cluster computes a view anew for each reader, and would count the changes in another order each time.
-    scope.set(
-        "change_no",
-        match scope.engine.is_cluster() {
-            true => "change",
-            false => "CAST(row_number() OVER () AS BIGINT)",
-        },
-    );
+    }
 }
 
 fn times(options: &Options) -> RangeInclusive<i64> {
@@ -97,8 +89,10 @@ fn as_logged(topology: &Topology, times: &RangeInclusive<i64>, margin: i64) -> R
 }
 
 fn set_logged_times(scope: &Scope, logged: &RangeInclusive<i64>) {
-    scope.set("logged_start", timestamp(*logged.start()));
-    scope.set("logged_end", timestamp(*logged.end()));
+    scope.set(Logged {
+        logged_start: Timestamp(*logged.start()),
+        logged_end: Timestamp(*logged.end()),
+    });
 }
 
 impl Analysis {
@@ -116,9 +110,11 @@ impl Analysis {
         };
         if times != ALWAYS {
             let logged = as_logged(&topology, &times, 0);
-            let scope = topology.scope.child(Level::Changes, 1);
+            let scope = topology.scope.child(Level::Slice, 1);
             set_logged_times(&scope, &logged);
-            scope.bind_stored(Table::Writes, move |file| has_times(file, &logged));
+            topology
+                .source
+                .bind(&scope, Table::Writes, |file| has_times(file, &logged));
             range = scope.record("tick_range").await?;
         }
         let ticks = range.first_tick.unwrap_or(0)..=range.last_tick.unwrap_or(0);
@@ -130,27 +126,28 @@ impl Analysis {
         let ticks = ticks.start() - MARGIN_TICKS..=ticks.end() + MARGIN_TICKS;
         // A report runs about four queries at a time.
         let partitions = topology.scope.engine.cores.div_ceil(4);
-        let scope = slices::slice(&topology.scope, ticks.clone(), partitions);
+        let source = &topology.source;
+        let scope = source.slice(&topology.scope, &ticks, partitions);
 
         let logged = as_logged(&topology, &times, 0);
         set_logged_times(&scope, &logged);
-        let near = ticks.clone();
-        scope.bind_stored(Table::Writes, move |file| {
-            slices::has_ticks(file, &near) || has_times(file, &logged)
+        source.bind(&scope, Table::Writes, |file| {
+            has_ticks(file, &ticks) || has_times(file, &logged)
         });
 
         let sessions = as_logged(&topology, &times, SESSION_MARGIN);
-        scope.set("sessions_start", timestamp(*sessions.start()));
-        scope.set("sessions_end", timestamp(*sessions.end()));
-        scope.bind_stored(Table::Sessions, move |file| {
+        source.bind(&scope, Table::Sessions, |file| {
             file.last_time >= *sessions.start()
         });
-
         let length = times
             .end()
             .min(&topology.extent.last_time)
             .saturating_sub(*times.start().max(&topology.extent.first_time));
-        scope.set("window", Clocks::window(length));
+        scope.set(Period {
+            sessions_start: Timestamp(*sessions.start()),
+            sessions_end: Timestamp(*sessions.end()),
+            window: Clocks::window(length),
+        });
 
         let shared = Arc::new(Shared {
             topology: topology.clone(),
@@ -176,7 +173,7 @@ impl Analysis {
         self.shared.clocks(&self.scope).await
     }
 
-    pub async fn slices(&self) -> Result<Vec<Ticks>> {
+    pub async fn slices(&self) -> Result<Vec<Arc<Scope>>> {
         self.shared.slices(&self.scope).await
     }
 }
@@ -211,7 +208,7 @@ impl Shared {
     }
 
     fn provide_clocks(self: &Arc<Self>, scope: &Scope) {
-        for (name, table) in Clocks::TABLES {
+        for (name, table) in clocks::TABLES {
             let shared = self.clone();
             scope.provide(name, move |scope| {
                 let shared = shared.clone();
@@ -220,15 +217,34 @@ impl Shared {
         }
     }
 
-    async fn slices(&self, scope: &Arc<Scope>) -> Result<Vec<Ticks>> {
-        self.slices
-            .get_or_try_init(|| slices::cut(scope, &self.ticks))
-            .await
-            .cloned()
+    /// A new scope for each slice.
+    async fn slices(&self, scope: &Arc<Scope>) -> Result<Vec<Arc<Scope>>> {
+        let slices = self.slices.get_or_try_init(|| self.cut(scope)).await?;
+        let source = &self.topology.source;
+        Ok(slices
+            .iter()
+            .map(|ticks| source.slice(scope, ticks, 1))
+            .collect())
+    }
+
+    async fn cut(&self, scope: &Arc<Scope>) -> Result<Vec<Ticks>> {
+        let files = self.topology.source.snapshot.files(Table::Writes);
+        let writes = files
+            .filter(|file| has_ticks(file, &self.ticks))
+            .map(|file| file.rows)
+            .sum();
+        Ok(match slices::are_needed(&scope.engine, writes) {
+            true => slices::cut(
+                &scope.engine,
+                &self.ticks,
+                scope.records("tick_counts").await?,
+            ),
+            false => vec![self.ticks.clone()],
+        })
     }
 
     async fn clocks(&self, scope: &Arc<Scope>) -> Result<Arc<Clocks>> {
-        let estimate = || async { Ok(Arc::new(Clocks::estimate(scope, &self.topology).await?)) };
+        let estimate = || async { Ok(Arc::new(clocks::estimate(scope, &self.topology).await?)) };
         self.clocks.get_or_try_init(estimate).await.cloned()
     }
 }

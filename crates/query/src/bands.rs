@@ -2,12 +2,13 @@
 
 use serde::Deserialize;
 
-use crate::Result;
 use crate::analysis::Analysis;
 use crate::details::Details;
 use crate::model::{Band, Charts, LinkBands, Nanos, time};
 use crate::summary::Totals;
 use crate::topology::Topology;
+use crate::variables::Banding;
+use dslag_engine::Result;
 
 /// Bands are about this many to a chart, and fewer where many links would make a page too large.
 const BANDS: i64 = 600;
@@ -35,23 +36,38 @@ struct Row {
     worst: i64,
 }
 
+/// A view, and its expressions for the series, the time and the value.
+type Subject = [&'static str; 4];
+
+pub(crate) const GLOBAL_LAG: Subject = ["change_facts", "0", "first_seen", "global_lag"];
+
+pub(crate) fn banding(
+    [rows, series, time, value]: Subject,
+    totals: &Totals,
+    width: i64,
+) -> Banding {
+    Banding {
+        rows: rows.into(),
+        series: series.into(),
+        time: time.into(),
+        value: value.into(),
+        band: width,
+        // A hop's time can be rounded down into the bucket before.
+        first_bucket: totals.start() / width - 1,
+    }
+}
+
+pub(crate) async fn width(analysis: &Analysis, totals: &Totals) -> Result<i64> {
+    let links = 2 * analysis.clocks().await?.pairs.len().max(1) as i64;
+    let bands = (BANDS_OF_ALL_LINKS / links).clamp(20, BANDS);
+    Ok(round_width((totals.end() - totals.start()) / bands))
+}
+
 impl Bands {
     pub async fn of(analysis: &Analysis, totals: &Totals) -> Result<Bands> {
-        let links = 2 * analysis.clocks().await?.pairs.len().max(1) as i64;
-        let width = round_width(
-            (totals.end() - totals.start()) / (BANDS_OF_ALL_LINKS / links).clamp(20, BANDS),
-        );
-        // A hop's time can be rounded down into the bucket before.
-        let first_bucket = format!("({})", totals.start() / width - 1);
-        let bands = |rows: &str, series: &str, time: &str, value: &str| {
-            let scope = analysis.scope.with(&[
-                ("rows", &rows),
-                ("series", &series),
-                ("time", &time),
-                ("value", &value),
-                ("band", &width),
-                ("first_bucket", &first_bucket),
-            ]);
+        let width = width(analysis, totals).await?;
+        let bands = |subject| {
+            let scope = analysis.scope.with(banding(subject, totals, width));
             async move {
                 let mut rows: Vec<Row> = scope.records("bands").await?;
                 rows.sort_unstable_by_key(|row| (row.series, row.start));
@@ -59,10 +75,10 @@ impl Bands {
             }
         };
         let (global, links, hops, durations) = futures::try_join!(
-            bands("change_facts", "0", "first_seen", "global_lag"),
-            bands("link_facts", "series", "time", "lag"),
-            bands("hop_facts", "0", "time", "lag"),
-            bands("arrival_points", "0", "time", "duration"),
+            bands(GLOBAL_LAG),
+            bands(["link_facts", "series", "time", "lag"]),
+            bands(["hop_facts", "0", "time", "lag"]),
+            bands(["arrival_points", "0", "time", "duration"]),
         )?;
         Ok(Bands {
             width,

@@ -5,12 +5,13 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use dslag_store::Table;
 use serde::Deserialize;
 
-use crate::Result;
 use crate::analysis::Analysis;
-use crate::engine::{Lookup, Scope};
 use crate::model::{Arrival, Change, Csn, Gap, GapStatus, Nanos, time};
-use crate::slices::{self, Ticks};
+use crate::source::Ticks;
 use crate::topology::Topology;
+use crate::variables::Slice;
+use dslag_engine::Result;
+use dslag_engine::{Lookup, Scope};
 
 /// Changes by their number.
 pub(crate) type Details = BTreeMap<i64, Change>;
@@ -55,7 +56,7 @@ pub(crate) fn pick(details: &Details, changes: impl IntoIterator<Item = i64>) ->
         .collect()
 }
 
-fn bind_wanted(scope: &Scope, ticks: &BTreeSet<i64>) -> Result<()> {
+pub(crate) fn bind_wanted(scope: &Scope, ticks: &BTreeSet<i64>) -> Result<()> {
     scope.bind(
         "wanted",
         Lookup::default().integers("csn_tick", ticks.iter().copied()),
@@ -74,19 +75,22 @@ pub(crate) async fn fetch(topology: &Topology, changes: &[i64]) -> Result<Detail
         return Ok(Details::new());
     };
     let engine = &topology.scope.engine;
-    let scope = slices::slice(
+    let scope = topology.source.slice(
         &topology.scope,
-        first..=last,
+        &(first..=last),
         if first == last { 1 } else { engine.cores },
     );
     if first < last {
         bind_wanted(&scope, &ticks)?;
-        scope.set("writes", "wanted_writes");
+        scope.set(Slice {
+            first_tick: first,
+            last_tick: last,
+            writes: "wanted_writes".into(),
+        });
     }
-    let wanted = ticks.clone();
-    scope.bind_stored(Table::Writes, move |file| {
+    topology.source.bind(&scope, Table::Writes, |file| {
         file.ticks
-            .is_some_and(|(first, last)| wanted.range(first..=last).next().is_some())
+            .is_some_and(|(first, last)| ticks.range(first..=last).next().is_some())
     });
     let mut arrivals: Vec<ArrivalFact> = scope.records("arrival_details").await?;
     arrivals.sort_unstable_by_key(|arrival| {
@@ -171,7 +175,7 @@ pub(crate) async fn add_gaps(analysis: &Analysis, details: &mut Details) -> Resu
     if ticks.is_empty() {
         return Ok(());
     }
-    let scope = analysis.scope.with(&[]);
+    let scope = analysis.scope.for_use();
     bind_wanted(&scope, &ticks)?;
     let mut gaps: Vec<GapFact> = scope.records("wanted_gaps").await?;
     gaps.sort_unstable_by_key(|gap| gap.server_id);

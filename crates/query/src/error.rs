@@ -1,4 +1,4 @@
-use datafusion::error::DataFusionError;
+use dslag_engine::Fault;
 
 pub type Result<T> = std::result::Result<T, Error>;
 
@@ -53,37 +53,32 @@ pub enum Error {
     Bug { step: &'static str, cause: String },
 }
 
-impl Error {
-    /// Sorts a failure of DataFusion by whose fault it is. `otherwise` takes what is the SQL's.
-    pub(crate) fn sort(error: DataFusionError, otherwise: impl FnOnce(String) -> Error) -> Error {
-        let mut cause: Option<&(dyn std::error::Error + 'static)> = Some(&error);
-        while let Some(error) = cause {
-            if let Some(store) = error.downcast_ref::<dslag_store::Error>() {
-                return Error::Read(store.to_string());
-            }
-            cause = error.source();
+impl From<dslag_engine::Error> for Error {
+    fn from(error: dslag_engine::Error) -> Error {
+        use dslag_engine::Error as Engine;
+        let mut causes =
+            std::iter::successors(std::error::Error::source(&error), |cause| cause.source());
+        if let Some(store) = causes.find_map(|cause| cause.downcast_ref::<dslag_store::Error>()) {
+            return Error::Read(store.to_string());
         }
-        match error.find_root() {
-            DataFusionError::ResourcesExhausted(message) => {
-                Error::Memory(message.lines().last().unwrap_or_default().trim().to_owned())
-            }
-            DataFusionError::ParquetError(_)
-            | DataFusionError::ObjectStore(_)
-            | DataFusionError::IoError(_) => Error::Read(error.strip_backtrace()),
-            DataFusionError::SQL(syntax, _) => otherwise(
-                syntax
-                    .to_string()
-                    .replace("sql parser error", "cannot read the SQL"),
+        match error {
+            Engine::Files(cause) => (cause.downcast()).map_or_else(
+                |other| Error::Read(other.to_string()),
+                |store| Error::Store(*store),
             ),
-            _ => otherwise(error.strip_backtrace()),
+            Engine::Query { fault, message, .. } => match fault {
+                Fault::User => Error::Sql(message),
+                Fault::Memory => Error::Memory(message),
+                Fault::Read => Error::Read(message),
+                Fault::Ours(step) => Error::bug(step)(message),
+            },
+            Engine::Spill(cause) => Error::Spill(cause),
+            Engine::Cluster(message) => Error::Cluster(message),
         }
     }
+}
 
-    /// For a failure in dslag's own SQL.
-    pub(crate) fn during(step: &'static str) -> impl Fn(DataFusionError) -> Error {
-        move |error| Error::sort(error, |cause| Error::Bug { step, cause })
-    }
-
+impl Error {
     pub(crate) fn bug<E: ToString>(step: &'static str) -> impl Fn(E) -> Error {
         move |cause| Error::Bug {
             step,

@@ -1,35 +1,37 @@
-//! Computes replication lag and its diagnosis with DataFusion SQL.
+//! Computes replication lag, and the facts for its diagnosis, in SQL.
 //!
 //! A [`Session`] is one snapshot of a dataset under one set of [`Options`]. It answers with the
 //! typed results of [`model`], and runs the user's own SQL as [`Rows`].
 //!
-//! Every analysis is a view in `sql/`, which has its own README. The Rust here decides when and
-//! where a view runs (`engine`, `slices`), feeds it small lookups (`topology`, `clocks`), and puts
-//! its rows into types and words (`summary`, `samples`, `bands`, `details`, `findings`).
+//! Every analysis is a view in `sql/`, which has its own README; `views` lists them, and `variables`
+//! has what they take. `dslag-engine` runs them. The Rust here gives them their files (`source`,
+//! `analysis`) and small lookups (`topology`, `clocks`), and puts their rows into types (`summary`,
+//! `samples`, `bands`, `details`, and `facts` for `dslag-diagnosis`).
 
 mod analysis;
 mod bands;
 mod clocks;
 mod details;
-mod engine;
 mod error;
-mod findings;
-pub mod model;
-mod options;
+mod facts;
+mod rows;
 mod samples;
 mod session;
-mod slices;
+mod source;
 mod streams;
 mod summary;
 mod tables;
 mod topology;
+mod variables;
 mod views;
 
-pub use dslag_store as store;
-pub use engine::Rows;
-pub use error::{Error, Result};
-pub use options::{
+pub use dslag_engine::is_complete;
+pub use dslag_model as model;
+pub use dslag_options::{
     ClockOffsets, Options, Precision, Replication, Resources, Sampling, SamplingMode,
 };
+pub use dslag_store as store;
+pub use error::{Error, Result};
+pub use rows::Rows;
 pub use session::{Session, newest};
-pub use tables::{ColumnInfo, TableInfo, is_complete, statements, tables};
+pub use tables::{ColumnInfo, TableInfo, statements, tables};

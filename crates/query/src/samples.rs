@@ -10,7 +10,7 @@ use crate::details::{self, Details};
 use crate::model::{Charts, Nanos, PairSeries, Point, ServerSeries};
 use crate::summary::Totals;
 use crate::topology::Topology;
-use crate::{Error, Result, Sampling};
+use crate::{Error, Result, Sampling, variables};
 
 const MOST_CHANGES: usize = 10_000;
 
@@ -121,28 +121,42 @@ impl Samples {
     }
 }
 
-/// About `budget` of the `count` points of `rows`.
+/// The variables for about `budget` of the `count` points of `rows`.
+pub(crate) fn variables(
+    topology: &Topology,
+    totals: &Totals,
+    rows: &'static str,
+    count: u64,
+    budget: u64,
+) -> variables::Sample {
+    // So many cells make counting them about as costly as sorting the wanted ones.
+    let cells = (count as f64 * budget as f64).sqrt() as i64 * 2 / topology.servers() as i64 + 1;
+    // A hop's time can be rounded down by a few nanoseconds.
+    let first_time = totals.start() - Nanos::SECOND;
+    variables::Sample {
+        rows: rows.into(),
+        budget: budget as i64,
+        cells,
+        cell: (totals.end() - first_time) / cells + 1,
+        first_time,
+    }
+}
+
 async fn sample(
     analysis: &Analysis,
     totals: &Totals,
-    rows: &str,
+    rows: &'static str,
     count: u64,
     budget: Option<u64>,
 ) -> Result<Vec<Sample>> {
     let budget = budget.filter(|budget| *budget < count);
-    // So many cells make counting them about as costly as sorting the wanted ones.
-    let cells = (count as f64 * budget.unwrap_or_default() as f64).sqrt() as i64 * 2
-        / analysis.topology.servers() as i64
-        + 1;
-    // A hop's time can be rounded down by a few nanoseconds.
-    let first_time = totals.start() - Nanos::SECOND;
-    let scope = analysis.scope.with(&[
-        ("rows", &rows),
-        ("budget", &budget.unwrap_or_default()),
-        ("cells", &cells),
-        ("cell", &((totals.end() - first_time) / cells + 1)),
-        ("first_time", &format!("({first_time})")),
-    ]);
+    let scope = analysis.scope.with(variables(
+        &analysis.topology,
+        totals,
+        rows,
+        count,
+        budget.unwrap_or_default(),
+    ));
     let mut samples: Vec<Sample> = scope
         .records(if budget.is_some() {
             "samples"

@@ -7,10 +7,10 @@ use arrow::array::{Array, Int64Array, RecordBatch, StringViewArray};
 use futures::TryStreamExt;
 
 use crate::analysis::Analysis;
-use crate::engine::{integers, texts};
 use crate::model::{ArrivalRow, HopRow, Nanos, Row, time};
 use crate::topology::Topology;
-use crate::{Error, Result, slices};
+use crate::{Error, Result};
+use dslag_engine::{integers, slices, texts};
 
 pub(crate) async fn each_row(
     analysis: &Analysis,
@@ -35,17 +35,13 @@ pub(crate) async fn each_row(
         }
         return Ok(());
     }
-    let results = slices::each(
-        scope.clone(),
-        analysis.slices().await?,
-        |slice| async move {
-            slice.drop_columns(&["err", "kind", "file", "line"]);
-            Ok((
-                slice.batches("arrival_rows").await?,
-                slice.batches("hop_rows").await?,
-            ))
-        },
-    );
+    let results = slices::each(analysis.slices().await?, |slice| async move {
+        slice.drop_columns(&["err", "kind", "file", "line"]);
+        Ok((
+            slice.batches("arrival_rows").await?,
+            slice.batches("hop_rows").await?,
+        ))
+    });
     // Holding the hops back costs less than computing each slice twice.
     let (mut results, mut later) = (std::pin::pin!(results), scope.engine.spool());
     while let Some((arrivals, hops)) = results.try_next().await? {

@@ -3,9 +3,12 @@
 use serde::Deserialize;
 
 use crate::analysis::Analysis;
-use crate::findings::Diagnosis;
 use crate::model::{Clock, GapStatus, Link, Nanos, Server, Statistics, Summary, time};
-use crate::{Error, Options, Replication, Result, clocks::Basis};
+use crate::variables::Measure;
+use crate::{Error, Options, Replication, Result};
+use dslag_clocks::Basis;
+use dslag_diagnosis::Diagnosis;
+use futures::TryFutureExt;
 
 /// How many changes and arrivals the filters chose, which is never none.
 pub(crate) struct Totals {
@@ -36,16 +39,22 @@ struct Figures {
     maximum: i64,
 }
 
+pub(crate) fn measure(rows: &'static str, series: &'static str, lag: &'static str) -> Measure {
+    Measure {
+        rows: rows.into(),
+        series: series.into(),
+        lag: lag.into(),
+    }
+}
+
 /// The statistics of each series of `rows`, in order of series.
 async fn statistics(
     analysis: &Analysis,
-    rows: &str,
-    series: &str,
-    lag: &str,
+    rows: &'static str,
+    series: &'static str,
+    lag: &'static str,
 ) -> Result<Vec<(usize, Statistics)>> {
-    let scope = analysis
-        .scope
-        .with(&[("rows", &rows), ("series", &series), ("lag", &lag)]);
+    let scope = analysis.scope.with(measure(rows, series, lag));
     let mut figures: Vec<Figures> = scope.records("statistics").await?;
     figures.sort_by_key(|row| row.series);
     let typed = |row: Figures| {
@@ -65,7 +74,7 @@ async fn statistics(
     Ok(figures.into_iter().map(typed).collect())
 }
 
-async fn overall(analysis: &Analysis, rows: &str, lag: &str) -> Result<Statistics> {
+async fn overall(analysis: &Analysis, rows: &'static str, lag: &'static str) -> Result<Statistics> {
     Ok(statistics(analysis, rows, "0", lag)
         .await?
         .pop()
@@ -77,7 +86,10 @@ impl Totals {
     pub async fn of(analysis: &Analysis, options: &Options) -> Result<Totals> {
         let (global_lag, series) = futures::try_join!(
             overall(analysis, "change_facts", "global_lag"),
-            analysis.scope.records::<SeriesTotal>("arrival_totals")
+            analysis
+                .scope
+                .records::<SeriesTotal>("arrival_totals")
+                .err_into()
         )?;
         match global_lag.count {
             0 => Err(why_nothing(analysis, options).await?),
@@ -203,7 +215,7 @@ pub(crate) async fn summary(
         diagnosis,
         overall(analysis, "hop_facts", "lag"),
         statistics(analysis, "link_facts", "series", "lag"),
-        analysis.clocks(),
+        analysis.clocks().err_into(),
     )?;
     let total = |wanted: &dyn Fn((usize, usize)) -> bool, figure: fn(&SeriesTotal) -> u64| -> u64 {
         totals
@@ -225,8 +237,7 @@ pub(crate) async fn summary(
     arrivals_by_suffix.sort();
 
     let servers = topology
-        .scope
-        .engine
+        .source
         .snapshot
         .servers
         .iter()

@@ -1,6 +1,6 @@
 use std::str::FromStr;
 
-use crate::parse::Invalid;
+use dslag_options::parse::Invalid;
 
 /// What the names of a report's files begin with, as in lib389.
 pub const DEFAULT_NAME: &str = "replication_analysis";

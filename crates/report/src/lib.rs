@@ -5,7 +5,6 @@
 //! would make them again. Only the CSV is too large for that, and is streamed from the session.
 //!
 //! [`text`] is for terminals, [`rows`] for the results of SQL and [`check`] for monitoring.
-//! [`parse`] reads the options that the command line and the web form share.
 
 pub mod check;
 mod clock;
@@ -17,13 +16,15 @@ mod headlines;
 pub mod html;
 mod json;
 mod output;
-pub mod parse;
 mod png;
 mod provenance;
 pub mod rows;
 mod staged;
 pub mod text;
 
+// The first release had it here.
+#[doc(hidden)]
+pub use dslag_options::parse;
 use dslag_query::model::{Charts, Summary};
 use dslag_query::store::Snapshot;
 use dslag_query::{Sampling, Session};

@@ -3,9 +3,10 @@
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
+use dslag_options::parse;
 use dslag_query::store::Dataset;
 use dslag_query::{ClockOffsets, Options, Precision, Replication, Sampling};
-use dslag_report::{Format, parse};
+use dslag_report::Format;
 use serde::Deserialize;
 
 use crate::Error;

@@ -7,7 +7,7 @@ use std::sync::Once;
 
 use anyhow::{Context, Result, bail};
 use chrono::FixedOffset;
-use dslag_report::parse::{self, TypedTime};
+use dslag_options::parse::{self, TypedTime};
 use dslag_report::text::counted;
 use dslag_store::upkeep::OldSnapshots;
 use dslag_store::{Dataset, Location};

@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use dslag_options::parse::{self, TypedTime};
 use dslag_query::model::Nanos;
 use dslag_query::{Options, Precision, Replication, SamplingMode};
-use dslag_report::parse::{self, TypedTime};
 use dslag_report::{DEFAULT_NAME, Format, Request, Written, text, write_report};
 use serde_json::{Map, Value, json};
 

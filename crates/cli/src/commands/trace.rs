@@ -1,8 +1,9 @@
 use std::io;
 
 use anyhow::{Result, bail};
+use dslag_options::parse;
 use dslag_query::model::Csn;
-use dslag_report::{parse, text};
+use dslag_report::text;
 
 use crate::console;
 use crate::failure::Usage;

@@ -8,10 +8,10 @@ use serde::Deserialize;
 use super::Session;
 use crate::analysis::Analysis;
 use crate::details::{self, Details};
-use crate::engine::Lookup;
 use crate::model::{Change, Csn, nanos};
-use crate::views::Level;
 use crate::{Error, Result};
+use dslag_engine::Level;
+use dslag_engine::Lookup;
 
 impl Session {
     /// The changes of these [`Change::id`]s, which must lie in the time range, in order of CSN.
@@ -98,7 +98,7 @@ impl Session {
         let scope = self
             .topology
             .scope
-            .child(Level::Changes, self.topology.scope.engine.cores);
+            .child(Level::Slice, self.topology.scope.engine.cores);
         scope.bind(
             "wanted_entry",
             Lookup::default().texts("normal", [dn::normalize(entry)]),

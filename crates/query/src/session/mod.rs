@@ -1,6 +1,7 @@
 //! One snapshot under one set of options.
 
 mod changes;
+mod inspect;
 mod results;
 
 use std::sync::Arc;
@@ -10,12 +11,14 @@ use tokio::sync::OnceCell;
 
 use crate::analysis::{self, Analysis};
 use crate::details::Details;
-use crate::engine::Engine;
-use crate::findings::Diagnosis;
 use crate::model::{Time, time};
+use crate::source::Source;
 use crate::summary::Totals;
 use crate::topology::Topology;
-use crate::{ClockOffsets, Options, Resources, Result, Rows, tables};
+use crate::views::VIEWS;
+use crate::{ClockOffsets, Options, Resources, Result, Rows, facts, tables};
+use dslag_diagnosis::Diagnosis;
+use dslag_engine::Engine;
 
 /// The time of the last line of any log in a snapshot.
 pub fn newest(snapshot: &Snapshot) -> Option<Time> {
@@ -44,8 +47,13 @@ impl Session {
         options: Options,
         resources: Resources,
     ) -> Result<Session> {
-        let engine = Engine::new(dataset, snapshot, &resources).await?;
-        let as_logged = Session::new(engine.clone(), options, None).await?;
+        let source = Source::new(dataset, snapshot);
+        let Resources {
+            memory_limit,
+            cluster,
+        } = resources;
+        let engine = Engine::new(VIEWS, source.clone(), memory_limit, cluster.as_deref()).await?;
+        let as_logged = Session::new(engine.clone(), source.clone(), options, None).await?;
         if as_logged.options.clock_offsets != ClockOffsets::Auto {
             return Ok(as_logged);
         }
@@ -53,16 +61,17 @@ impl Session {
         let shifts = clocks.servers.iter().map(|offset| offset.ahead).collect();
         let options = as_logged.options.clone();
         drop(as_logged);
-        Session::new(engine, options, Some(shifts)).await
+        Session::new(engine, source, options, Some(shifts)).await
     }
 
     async fn new(
         engine: Arc<Engine>,
+        source: Arc<Source>,
         options: Options,
         shifts: Option<Vec<i64>>,
     ) -> Result<Session> {
-        let topology = Arc::new(Topology::new(engine, &options, shifts).await?);
-        analysis::set_filters(&topology.scope, &options);
+        let topology = Arc::new(Topology::new(engine, source, &options, shifts).await?);
+        topology.scope.set(analysis::filters(&options));
         Ok(Session {
             options,
             topology,
@@ -101,14 +110,16 @@ impl Session {
 
     pub(crate) async fn analysis(&self) -> Result<&Analysis> {
         self.analysis
-            .get_or_try_init(|| Analysis::of_range(self.topology.clone(), &self.options))
+            .get_or_try_init(|| async {
+                Ok(Analysis::of_range(self.topology.clone(), &self.options).await?)
+            })
             .await
     }
 
     async fn diagnosis(&self) -> Result<&Diagnosis> {
         self.diagnosis
             .get_or_try_init(|| async {
-                Diagnosis::of(self.analysis().await?, &self.options).await
+                Ok(facts::diagnose(self.analysis().await?, &self.options).await?)
             })
             .await
     }

@@ -8,7 +8,9 @@ use super::Session;
 use crate::bands::Bands;
 use crate::model::{Change, Charts, Finding, Health, Nanos, Notable, Row, Summary};
 use crate::samples::Samples;
-use crate::{Error, Result, Sampling, details, streams, summary};
+use crate::variables::Objective;
+use crate::{Error, Result, Sampling, details, facts, streams, summary};
+use futures::TryFutureExt;
 
 /// A row of `notable`.
 #[derive(Deserialize)]
@@ -28,7 +30,7 @@ impl Session {
         let (analysis, totals) = (self.analysis().await?, self.totals().await?);
         let (samples, bands) = futures::try_join!(
             Samples::of(analysis, totals, sampling),
-            Bands::of(analysis, totals)
+            Bands::of(analysis, totals).err_into()
         )?;
         let details = details::fetch(
             &self.topology,
@@ -56,7 +58,10 @@ impl Session {
         let illustrations = async {
             match illustrated {
                 true => {
-                    futures::try_join!(Bands::of(analysis, self.totals().await?), self.listed())
+                    futures::try_join!(
+                        Bands::of(analysis, self.totals().await?).err_into(),
+                        self.listed()
+                    )
                 }
                 false => Ok(Default::default()),
             }
@@ -80,7 +85,7 @@ impl Session {
                     .flat_map(|change| self.topology.changes_of(self.topology.csn(*change)));
                 let _ = self.at_hand.set(details::pick(&details, same_tick));
             }
-            let findings = diagnosis.findings(&self.topology, &details);
+            let findings = facts::findings(diagnosis, &self.topology, &details);
             let charts = bands.into_charts(&self.topology, &details);
             Ok((findings, samples.add_to(charts, analysis, details).await?))
         };
@@ -130,11 +135,9 @@ impl Session {
         struct Late {
             late: u64,
         }
-        let scope = self
-            .analysis()
-            .await?
-            .scope
-            .with(&[("objective", &objective.map_or(i64::MAX, |limit| limit.0))]);
+        let scope = self.analysis().await?.scope.with(Objective {
+            objective: objective.map_or(i64::MAX, |limit| limit.0),
+        });
         let (summary, late) = futures::join!(self.summary(), scope.record::<Late>("late_changes"));
         let summary = match summary {
             Err(Error::NothingMatches { filter, .. }) if filter != "--suffixes" => None,
@@ -142,7 +145,7 @@ impl Session {
         };
         Ok(Health {
             summary,
-            newest: super::newest(&scope.engine.snapshot),
+            newest: super::newest(&self.topology.source.snapshot),
             late: late?.late,
         })
     }
@@ -150,7 +153,7 @@ impl Session {
     pub(crate) async fn findings(&self) -> Result<Vec<Finding>> {
         let diagnosis = self.diagnosis().await?;
         let details = self.details(diagnosis.wanted().collect()).await?;
-        Ok(diagnosis.findings(&self.topology, &details))
+        Ok(facts::findings(diagnosis, &self.topology, &details))
     }
 
     async fn listed(&self) -> Result<Vec<Listed>> {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use serde::Deserialize;
 
 use crate::Result;
-use crate::engine::Scope;
+use dslag_engine::Scope;
 
 #[derive(Default)]
 pub(super) struct Files(Vec<Stretch>);

@@ -11,12 +11,16 @@ use serde::Deserialize;
 
 pub(crate) use names::Names;
 
-use crate::engine::{Engine, Lookup, Scope, quoted};
 use crate::model::{Csn, Nanos};
+use crate::source::Source;
+use crate::variables::{Numbering, Servers, Specials};
 use crate::{ClockOffsets, Error, Options, Result};
+use dslag_engine::{Code, Engine, Lookup, Scope, quoted};
+use futures::TryFutureExt;
 
 pub(crate) struct Topology {
     pub scope: Arc<Scope>,
+    pub source: Arc<Source>,
     pub names: Names,
     pub extent: Extent,
     /// By `suffix_id`.
@@ -61,17 +65,20 @@ impl Topology {
     /// `estimated` are the shifts to use where the options give none.
     pub async fn new(
         engine: Arc<Engine>,
+        source: Arc<Source>,
         options: &Options,
         estimated: Option<Vec<i64>>,
     ) -> Result<Topology> {
-        let scope = Scope::root(engine.clone());
+        let scope = Scope::root(engine);
         for table in Table::ALL {
-            scope.bind_stored(table, |_| true);
+            source.bind(&scope, table, |_| true);
         }
-        let (extent, suffixes) =
-            futures::try_join!(scope.record::<Extent>("extent"), suffixes(&scope, options))?;
-        let servers = &engine.snapshot.servers;
-        let names = Names::new(&engine.snapshot, options, extent.secret)?;
+        let (extent, suffixes) = futures::try_join!(
+            scope.record::<Extent>("extent").err_into(),
+            suffixes(&scope, options)
+        )?;
+        let servers = &source.snapshot.servers;
+        let names = Names::new(&source.snapshot, options, extent.secret)?;
         let mut shifts = estimated.unwrap_or_else(|| vec![0; servers.len()]);
         if let ClockOffsets::Given(offsets) = &options.clock_offsets {
             for (name, ahead) in offsets {
@@ -80,6 +87,7 @@ impl Topology {
         }
         let mut topology = Topology {
             scope,
+            source,
             names,
             extent,
             suffixes,
@@ -96,7 +104,7 @@ impl Topology {
     }
 
     fn bind_lookups(&self, options: &Options) -> Result<()> {
-        let (scope, servers) = (&self.scope, &self.scope.engine.snapshot.servers);
+        let (scope, servers) = (&self.scope, &self.source.snapshot.servers);
         let hosts = || servers.iter().map(|server| server.host.as_deref());
         scope.bind(
             "server_list",
@@ -137,8 +145,10 @@ impl Topology {
         )?;
         scope.bind("sid_owners", senders::sid_owners(servers, &self.suffixes))?;
         scope.bind("host_owners", senders::host_owners(servers))?;
-        scope.set("servers", servers.len());
-        scope.set("resolution", self.resolution());
+        scope.set(Servers {
+            servers: servers.len() as i64,
+            resolution: self.resolution(),
+        });
         Ok(())
     }
 
@@ -149,15 +159,13 @@ impl Topology {
         if self.extent.active_servers == self.servers() {
             scope.bind("silent_holders", none())?;
         }
-        if self.extent.json_writes {
-            scope.set(
-                "and_estimates",
-                "UNION ALL SELECT * FROM estimated_candidates",
-            );
-        } else {
-            scope.set("and_estimates", "");
-            scope.bind("json_origins", none().ids("replica_id", []))?;
-        }
+        let and_estimates = match self.extent.json_writes {
+            true => "UNION ALL SELECT * FROM estimated_candidates",
+            false => {
+                scope.bind("json_origins", none().ids("replica_id", []))?;
+                ""
+            }
+        };
         // The writes to such a suffix's own entry get a route of their own; see all_routes.sql.
         let cases: String = (1..)
             .zip(&self.suffixes)
@@ -171,7 +179,10 @@ impl Topology {
                 format!("CASE coalesce(w.normal_dn, w.dn) {cases}ELSE w.route END"),
             ),
         };
-        scope.set("route", route);
+        scope.set(Specials {
+            route: Code(route),
+            and_estimates: and_estimates.into(),
+        });
         scope.provide("every_route", move |scope| scope.table(routes));
         Ok(())
     }
@@ -184,8 +195,6 @@ impl Topology {
         ticks
             .checked_mul(self.replica_count() * self.servers() as i64)
             .ok_or(Error::TooWide)?;
-        self.scope.set("base_tick", self.base_tick());
-        self.scope.set("replicas", self.replica_count());
 
         // hop_facts.sql packs a time and a server into one number. Only years of logs from dozens
         // of servers make that too long for nanoseconds.
@@ -195,11 +204,17 @@ impl Topology {
             .last_time
             .saturating_add(self.largest_shift())
             .saturating_sub(first);
-        self.scope.set("base_time", format!("({first})"));
-        self.scope.set(
-            "time_unit",
-            length / (i64::MAX / (2 * self.servers() as i64 + 1)) + 1,
-        );
+        self.scope.set(Numbering {
+            base_tick: self.base_tick(),
+            replicas: self.replica_count(),
+            // A cluster computes a view anew for each reader, and would count the changes in another order each time.
+            change_no: match self.scope.engine.is_cluster() {
+                true => "change".into(),
+                false => "CAST(row_number() OVER () AS BIGINT)".into(),
+            },
+            base_time: first,
+            time_unit: length / (i64::MAX / (2 * self.servers() as i64 + 1)) + 1,
+        });
         Ok(())
     }
 

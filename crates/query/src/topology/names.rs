@@ -5,8 +5,9 @@ use std::borrow::Cow;
 use dslag_store::{Snapshot, dn};
 use regex::{Captures, Regex, RegexBuilder};
 
-use crate::engine::{Scope, quoted};
+use crate::variables::Shown;
 use crate::{Error, Options, Result};
+use dslag_engine::{Code, quoted};
 
 pub(crate) struct Names {
     /// By `server_id`.
@@ -108,29 +109,25 @@ impl Names {
         })
     }
 
-    /// Sets the variables by which the tables of `dslag query` hide the same things.
-    pub fn hide_in_tables(&self, scope: &Scope) {
-        scope.set("show_places", !self.anonymous);
-        scope.set("show_text", !self.anonymous && !self.anonymous_entries);
-        scope.set(
-            "shown_dn",
-            match &self.revealing {
-                _ if self.anonymous_entries => "CAST(NULL AS VARCHAR)".to_owned(),
-                Some((pattern, _)) => format!(
-                    "regexp_replace(dn, {}, 'server', 'gi')",
-                    quoted(pattern.as_str())
-                ),
-                None => "dn".to_owned(),
-            },
-        );
+    /// How the tables of `dslag query` hide the same things.
+    pub fn in_tables(&self) -> Shown {
         let cases = (self.stored.iter().zip(&self.servers))
             .map(|(stored, shown)| format!("WHEN {} THEN {} ", quoted(stored), quoted(shown)));
-        scope.set(
-            "shown_server",
-            match self.anonymous {
-                true => format!("CASE server {}END", cases.collect::<String>()),
-                false => "server".to_owned(),
+        Shown {
+            show_places: !self.anonymous,
+            show_text: !self.anonymous && !self.anonymous_entries,
+            shown_dn: match &self.revealing {
+                _ if self.anonymous_entries => "CAST(NULL AS VARCHAR)".into(),
+                Some((pattern, _)) => Code(format!(
+                    "regexp_replace(dn, {}, 'server', 'gi')",
+                    quoted(pattern.as_str())
+                )),
+                None => "dn".into(),
             },
-        );
+            shown_server: match self.anonymous {
+                true => Code(format!("CASE server {}END", cases.collect::<String>())),
+                false => "server".into(),
+            },
+        }
     }
 }

@@ -6,7 +6,7 @@ use base64::Engine as _;
 use dslag_store::Server;
 
 use super::Suffix;
-use crate::engine::Lookup;
+use dslag_engine::Lookup;
 
 /// The start of the session ids that each server would send. A log's header has only one of the
 /// two ports that go into them, so the usual ports stand in for the other.

@@ -2,7 +2,7 @@ use std::str::FromStr;
 
 use dslag_query::model::Nanos;
 
-use crate::parse::{self, Invalid};
+use dslag_options::parse::{self, Invalid};
 
 /// That so many percent of the changes reach every server within a time.
 #[derive(Clone, Copy, Debug, PartialEq)]

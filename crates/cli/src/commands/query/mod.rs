@@ -48,6 +48,10 @@ pub struct Args {
     #[command(flatten)]
     cluster: Cluster,
 
+    /// Print one of dslag's own views, for those who work on them
+    #[arg(long, hide = true, conflicts_with_all = ["sql", "file", "anonymous", "anonymous_entries"])]
+    view: Option<String>,
+
     #[arg(long = worker::FLAG, hide = true)]
     shell_worker: bool,
 }
@@ -55,6 +59,9 @@ pub struct Args {
 pub async fn run(mut args: Args) -> Result<()> {
     if args.shell_worker {
         return worker::serve(&args.reading, args.reading.options()?, args.cluster).await;
+    }
+    if let Some(name) = args.view.take() {
+        return print_view(&name, args).await;
     }
     let steps = statements(&mut args)?
         .map(|text| script::steps(&text))
@@ -73,6 +80,14 @@ pub async fn run(mut args: Args) -> Result<()> {
         })
         .await?;
     }
+    printer.finish()
+}
+
+async fn print_view(name: &str, args: Args) -> Result<()> {
+    let printer = Printer::new(args.format, args.output.as_deref())?;
+    let source = args.reading.open(Need::EveryOperation, args.cluster)?;
+    let session = source.session(args.reading.options()?).await?;
+    printer.write_rows(&session, session.view(name)).await?;
     printer.finish()
 }
 

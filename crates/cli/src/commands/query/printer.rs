@@ -4,7 +4,7 @@ use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 
 use anyhow::{Context, Result};
-use dslag_query::Session;
+use dslag_query::{Rows, Session};
 use dslag_report::rows::{RowFormat, RowWriter};
 use dslag_report::text::printable_lines;
 use dslag_report::{Error, StagedFile};
@@ -37,6 +37,14 @@ impl Printer {
 
     /// Runs a statement, and writes its rows as they come.
     pub async fn rows(&self, session: &Session, sql: &str) -> Result<()> {
+        self.write_rows(session, session.sql(sql)).await
+    }
+
+    pub async fn write_rows(
+        &self,
+        session: &Session,
+        rows: impl Future<Output = dslag_query::Result<Rows>>,
+    ) -> Result<()> {
         const UNWRITABLE: &str = "cannot write these rows in this format";
         let format = match self.format {
             Format::Table => RowFormat::Table,
@@ -45,7 +53,7 @@ impl Printer {
             Format::Parquet => RowFormat::Parquet,
         };
         let mut spinner = Some(Progress::spinner("Querying"));
-        let mut rows = session.sql(sql).await?;
+        let mut rows = rows.await?;
         let mut writer = RowWriter::new(format, &rows.schema(), session.options().utc_offset)
             .context(UNWRITABLE)?;
         while let Some(batch) = rows.next().await? {

@@ -1,0 +1,144 @@
+//! Applies the rules, and puts their findings in order.
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+
+use dslag_model::{Finding, GapStatus};
+
+use crate::case::{Case, Settings};
+use crate::draft::{Draft, Logs};
+use crate::facts::Facts;
+use crate::words::count;
+use crate::{caveats, losses, rules};
+
+/// Nobody reads more findings of one kind, and each costs a look-up of its evidence.
+const MOST_OF_A_KIND: u64 = 200;
+
+/// The findings, before their evidence is looked up.
+pub struct Diagnosis {
+    /// Worst first.
+    drafts: Vec<Draft>,
+    pub caveats: Vec<String>,
+    /// By sender and receiver.
+    pub missing_on_links: BTreeMap<(usize, usize), u64>,
+    facts: Facts,
+}
+
+impl Diagnosis {
+    pub fn of(mut facts: Facts, settings: &Settings) -> Diagnosis {
+        facts.sort();
+        let case = Case::new(&facts, settings);
+        let mut drafts: Vec<Draft> = rules::ALL.iter().flat_map(|rule| rule(&case)).collect();
+        drafts.retain(|draft| {
+            draft.start <= *settings.times.end() && draft.end >= *settings.times.start()
+        });
+        drafts.sort_by_key(|draft| {
+            (
+                draft.severity,
+                draft.kind,
+                Reverse(draft.weight),
+                draft.start,
+            )
+        });
+        keep_the_worst(&mut drafts);
+        Diagnosis {
+            drafts,
+            caveats: caveats::caveats(&case),
+            missing_on_links: losses::missing_on_links(&case),
+            facts,
+        }
+    }
+
+    /// The changes whose details [`Diagnosis::findings`] needs.
+    pub fn wanted(&self) -> impl Iterator<Item = i64> {
+        self.drafts.iter().flat_map(Draft::wanted_changes)
+    }
+
+    pub fn findings(&self, logs: &impl Logs) -> Vec<Finding> {
+        self.drafts
+            .iter()
+            .map(|draft| draft.clone().finish(&self.facts.topology.names, logs))
+            .collect()
+    }
+
+    /// The first and last time in a server's logs.
+    pub fn covered(&self, server: usize) -> Option<(i64, i64)> {
+        self.facts
+            .coverage(server)
+            .map(|log| (log.first_time, log.last_time))
+    }
+
+    /// How many of the chosen changes have such a gap on a server.
+    pub fn gaps(&self, server: usize, status: GapStatus) -> u64 {
+        let own = self
+            .facts
+            .shortfalls
+            .iter()
+            .filter(|row| row.server_id == server && row.status == status);
+        own.map(|row| row.chosen).sum()
+    }
+}
+
+/// The last one that is kept of a kind tells how many are not.
+fn keep_the_worst(drafts: &mut Vec<Draft>) {
+    let mut counts = BTreeMap::new();
+    drafts.retain(|draft| {
+        let seen = counts.entry(draft.kind).or_insert(0);
+        *seen += 1;
+        *seen <= MOST_OF_A_KIND
+    });
+    for (kind, seen) in counts
+        .into_iter()
+        .filter(|(_, seen)| *seen > MOST_OF_A_KIND)
+    {
+        if let Some(last) = drafts.iter_mut().rfind(|draft| draft.kind == kind) {
+            let rest = count(seen - MOST_OF_A_KIND, "lesser finding", "lesser findings");
+            last.message += &format!("; a shorter time range shows {rest} of this kind");
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use dslag_model::FindingKind;
+
+    use super::*;
+    use crate::facts::Reason;
+    use crate::testing::*;
+
+    #[test]
+    fn a_healthy_chain_has_no_finding_and_no_caveat() {
+        let diagnosis = Diagnosis::of(chain(), &settings());
+        assert!(diagnosis.drafts.is_empty() && diagnosis.caveats.is_empty());
+    }
+
+    #[test]
+    fn the_worst_come_first_and_the_rest_of_a_kind_are_counted() {
+        let mut facts = chain();
+        facts
+            .stalls
+            .extend((0..205).map(|n| stall((0, 1), n * 100, n * 100 + 20)));
+        facts.shortfalls.push(shortfall(2, Reason::Missing, 7));
+        let drafts = Diagnosis::of(facts, &settings()).drafts;
+        assert_eq!((drafts.len(), drafts[0].kind), (201, FindingKind::Missing));
+        assert!(
+            drafts[200]
+                .message
+                .ends_with("shows 5 lesser findings of this kind")
+        );
+    }
+
+    #[test]
+    fn what_lies_outside_the_time_range_is_left_out() {
+        let mut facts = chain();
+        facts
+            .stalls
+            .extend([stall((0, 1), 100, 130), stall((0, 1), 500, 530)]);
+        let settings = Settings {
+            times: at(120)..=at(499),
+            ..settings()
+        };
+        let drafts = Diagnosis::of(facts, &settings).drafts;
+        assert!(drafts.iter().map(|draft| draft.start).eq([at(100)]));
+    }
+}

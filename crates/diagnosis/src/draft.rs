@@ -1,0 +1,182 @@
+//! A finding before its evidence is looked up.
+
+use dslag_model::{Change, Csn, Evidence, Finding, FindingKind, Severity, time};
+
+use crate::words::distinct;
+
+/// Where the evidence is looked up.
+pub trait Logs {
+    /// One of the changes that the diagnosis [wanted](crate::Diagnosis::wanted).
+    fn change(&self, number: i64) -> Option<&Change>;
+
+    fn csn(&self, change: i64) -> Csn;
+
+    /// How to show the file of a line that was read from `read_as`.
+    fn file(&self, server: usize, time: i64, line: u64, read_as: &str) -> Option<String>;
+}
+
+#[derive(Clone)]
+pub(crate) struct Draft {
+    pub kind: FindingKind,
+    pub severity: Severity,
+    pub servers: Vec<usize>,
+    pub start: i64,
+    pub end: i64,
+    /// A change whose kind and entry begin the message.
+    pub subject: Option<i64>,
+    pub message: String,
+    pub next_step: String,
+    pub changes: Option<u64>,
+    /// Orders the findings of one kind and severity, highest first.
+    pub weight: i64,
+    pub proofs: Vec<Proof>,
+}
+
+#[derive(Clone)]
+pub(crate) enum Proof {
+    /// The RESULT of a change on a server; on any, if that one did not log it.
+    Arrival {
+        server: Option<usize>,
+        change: i64,
+        note: &'static str,
+    },
+    Line {
+        server: usize,
+        file: String,
+        line: u64,
+        time: i64,
+        change: Option<i64>,
+        note: &'static str,
+    },
+}
+
+impl Draft {
+    /// It weighs as much as it is long. Servers that are named twice count once.
+    pub fn new(
+        kind: FindingKind,
+        severity: Severity,
+        servers: impl IntoIterator<Item = usize>,
+        (start, end): (i64, i64),
+        message: String,
+        next_step: impl ToString,
+    ) -> Draft {
+        Draft {
+            kind,
+            severity,
+            servers: distinct(servers),
+            start,
+            end: end.max(start),
+            subject: None,
+            message,
+            next_step: next_step.to_string(),
+            changes: None,
+            weight: end - start,
+            proofs: Vec::new(),
+        }
+    }
+
+    /// It then weighs as much as it has changes.
+    pub fn of_changes(self, changes: u64) -> Draft {
+        Draft {
+            changes: Some(changes),
+            weight: changes as i64,
+            ..self
+        }
+    }
+
+    pub fn with_arrival(mut self, server: Option<usize>, change: i64, note: &'static str) -> Draft {
+        self.proofs.push(Proof::Arrival {
+            server,
+            change,
+            note,
+        });
+        self
+    }
+
+    pub fn with_line(
+        mut self,
+        server: usize,
+        (file, line): (&str, u64),
+        time: i64,
+        note: &'static str,
+    ) -> Draft {
+        self.proofs.push(Proof::Line {
+            server,
+            file: file.to_owned(),
+            line,
+            time,
+            change: None,
+            note,
+        });
+        self
+    }
+
+    pub fn wanted_changes(&self) -> impl Iterator<Item = i64> {
+        let proven = self.proofs.iter().filter_map(|proof| match proof {
+            Proof::Arrival { change, .. } => Some(*change),
+            Proof::Line { .. } => None,
+        });
+        proven.chain(self.subject)
+    }
+
+    pub fn finish(self, names: &[String], logs: &impl Logs) -> Finding {
+        let subject = self.subject.map(|change| {
+            match logs
+                .change(change)
+                .and_then(|change| change.kind.as_ref().zip(change.dn.as_ref()))
+            {
+                Some((kind, dn)) => format!("{kind} of {dn} "),
+                None => "A write ".to_owned(),
+            }
+        });
+        let evidence = self.proofs.into_iter().filter_map(|proof| match proof {
+            Proof::Arrival {
+                server,
+                change,
+                note,
+            } => {
+                let change = logs.change(change)?;
+                let wanted = server.map(|id| &names[id]);
+                let arrival = change
+                    .arrivals
+                    .iter()
+                    .find(|arrival| Some(&arrival.server) == wanted)
+                    .or(change.arrivals.first())?;
+                Some(Evidence {
+                    server: arrival.server.clone(),
+                    file: arrival.file.clone(),
+                    line: arrival.line,
+                    time: arrival.time,
+                    csn: Some(change.csn),
+                    note: note.to_owned(),
+                })
+            }
+            Proof::Line {
+                server,
+                file,
+                line,
+                time: at,
+                change,
+                note,
+            } => Some(Evidence {
+                server: names[server].clone(),
+                file: logs.file(server, at, line, &file),
+                line,
+                time: time(at),
+                csn: change.map(|change| logs.csn(change)),
+                note: note.to_owned(),
+            }),
+        });
+        Finding {
+            kind: self.kind,
+            severity: self.severity,
+            servers: self.servers.iter().map(|id| names[*id].clone()).collect(),
+            start: time(self.start),
+            end: time(self.end),
+            message: subject.unwrap_or_default() + &self.message,
+            next_step: self.next_step,
+            changes: self.changes,
+            evidence: evidence.collect(),
+        }
+    }
+}

@@ -1,0 +1,157 @@
+//! Where a loss began: a sender cannot pass on what it lacks.
+
+use std::collections::BTreeMap;
+
+use crate::case::Case;
+use crate::facts::{Reason, Receipt, Shortfall};
+use crate::words::distinct;
+
+/// What one or more receivers lack because of the links into them.
+pub(crate) struct Loss<'a> {
+    pub receivers: Vec<usize>,
+    pub senders: Vec<usize>,
+    /// Those of the first receiver.
+    pub shortfalls: Vec<&'a Shortfall>,
+    /// Servers that lack the same changes only because these receivers do.
+    pub downstream: Vec<usize>,
+}
+
+impl Loss<'_> {
+    pub fn changes(&self) -> u64 {
+        self.shortfalls.iter().map(|row| row.changes).sum()
+    }
+
+    pub fn first(&self) -> &Shortfall {
+        self.shortfalls
+            .iter()
+            .fold(self.shortfalls[0], |first, row| {
+                if row.first_made < first.first_made {
+                    row
+                } else {
+                    first
+                }
+            })
+    }
+
+    pub fn servers(&self) -> Vec<usize> {
+        [self.senders.as_slice(), &self.receivers].concat()
+    }
+}
+
+/// How many of the chosen changes are missing because of each link, by sender and receiver.
+pub(crate) fn missing_on_links(case: &Case) -> BTreeMap<(usize, usize), u64> {
+    let mut on_links = BTreeMap::new();
+    for row in shortfalls(case, Reason::Missing).filter(|row| std::ptr::eq(source(case, row), *row))
+    {
+        if let Some(sender) = feeder(case, row).filter(|_| row.chosen > 0) {
+            *on_links.entry((sender, row.server_id)).or_default() += row.chosen;
+        }
+    }
+    on_links
+}
+
+fn shortfalls<'a>(
+    case: &Case<'a>,
+    reason: Reason,
+) -> impl Iterator<Item = &'a Shortfall> + use<'a> {
+    case.facts
+        .shortfalls
+        .iter()
+        .filter(move |row| row.reason == reason && row.changes > 0)
+}
+
+/// What a server has received in the suffix of a shortfall.
+pub(crate) fn receipts<'a>(
+    case: &Case<'a>,
+    row: &Shortfall,
+) -> impl Iterator<Item = &'a Receipt> + use<'a> {
+    let key = (
+        row.server_id,
+        case.topology.replicas[row.replica_no].suffix_id,
+    );
+    let receipts = &case.facts.receipts;
+    let first = receipts.partition_point(|receipt| (receipt.server_id, receipt.suffix_id) < key);
+    receipts[first..]
+        .iter()
+        .take_while(move |receipt| (receipt.server_id, receipt.suffix_id) == key)
+}
+
+/// Who last sent the server this replica id's changes, or else any of the suffix, or else its initialisation.
+pub(crate) fn feeder(case: &Case, row: &Shortfall) -> Option<usize> {
+    let replica_id = case.topology.replicas[row.replica_no].replica_id;
+    let latest = receipts(case, row)
+        .filter(|receipt| receipt.sender_id.is_some())
+        .max_by_key(|receipt| (receipt.replica_id == replica_id, receipt.last_received));
+    let initialiser = || {
+        case.facts
+            .total_inits
+            .iter()
+            .rfind(|init| init.receiver_id == row.server_id)?
+            .sender_id
+    };
+    latest
+        .and_then(|receipt| receipt.sender_id)
+        .or_else(initialiser)
+}
+
+/// The shortfall furthest upstream that explains this one.
+fn source<'a>(case: &Case<'a>, row: &'a Shortfall) -> &'a Shortfall {
+    let all = &case.facts.shortfalls;
+    let mut path = vec![row];
+    while let Some(&last) = path.last()
+        && let Some(sender) = feeder(case, last)
+        && let Ok(at) = all.binary_search_by_key(&(sender, row.replica_no, row.reason), |other| (other.server_id, other.replica_no, other.reason))
+        // Where logs end at different times, the counts differ but the first change does not.
+        && (all[at].changes >= last.changes || (row.reason == Reason::Missing && all[at].first_change <= last.first_change))
+    {
+        if let Some(circle) = path.iter().position(|seen| seen.server_id == sender) {
+            return path[circle..]
+                .iter()
+                .copied()
+                .min_by_key(|seen| seen.server_id)
+                .unwrap_or(last);
+        }
+        path.push(&all[at]);
+    }
+    path[path.len() - 1]
+}
+
+/// One loss for each receiver, or for several that lack the same changes from the same senders.
+pub(crate) fn losses<'a>(case: &Case<'a>, reason: Reason) -> Vec<Loss<'a>> {
+    let mut by_receiver: BTreeMap<usize, Loss> = BTreeMap::new();
+    for row in shortfalls(case, reason) {
+        let source = source(case, row);
+        let loss = by_receiver.entry(source.server_id).or_insert_with(|| Loss {
+            receivers: vec![source.server_id],
+            senders: Vec::new(),
+            shortfalls: Vec::new(),
+            downstream: Vec::new(),
+        });
+        match std::ptr::eq(source, row) {
+            true => {
+                loss.senders.extend(feeder(case, row));
+                loss.shortfalls.push(row);
+            }
+            false => loss.downstream.push(row.server_id),
+        }
+    }
+    let mut losses: Vec<Loss> = Vec::new();
+    for mut loss in by_receiver
+        .into_values()
+        .filter(|loss| !loss.shortfalls.is_empty())
+    {
+        loss.senders = distinct(loss.senders);
+        let same = |other: &&mut Loss| {
+            (&other.senders, other.first().first_change, other.changes())
+                == (&loss.senders, loss.first().first_change, loss.changes())
+        };
+        match losses.iter_mut().find(same) {
+            Some(other) => {
+                other.receivers.extend(loss.receivers);
+                other.downstream.extend(loss.downstream);
+            }
+            None => losses.push(loss),
+        }
+    }
+    losses
+}

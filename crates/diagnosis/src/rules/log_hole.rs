@@ -1,0 +1,72 @@
+//! `log_coverage`: a file is absent from the middle of a server's logs.
+
+use dslag_model::Severity;
+
+use crate::case::Case;
+use crate::draft::Draft;
+use crate::facts::{BreakKind, Coverage, Reason};
+use crate::unchecked::Unchecked;
+
+pub(super) fn findings(case: &Case) -> Vec<Draft> {
+    let logs = case.facts.coverage.iter();
+    logs.filter_map(|log| finding(case, log)).collect()
+}
+
+fn finding(case: &Case, log: &Coverage) -> Option<Draft> {
+    let unchecked = Unchecked::on(case, log.server_id, Reason::Hole)?;
+    let holes = case.facts.breaks.iter().filter(|found| {
+        found.server_id == log.server_id
+            && matches!(found.kind, Some(BreakKind::Hole | BreakKind::Seam))
+            && found.to_time >= unchecked.first_made
+    });
+    let hole = holes.min_by_key(|hole| hole.to_time)?;
+    let what = format!(
+        "The logs of {} have a hole from {} to {}",
+        case.name(log.server_id),
+        case.at(hole.from_time),
+        case.at(hole.to_time)
+    );
+    let span = (
+        hole.from_time.min(unchecked.first_made),
+        hole.to_time.max(unchecked.last_made),
+    );
+    let draft = unchecked.finding(
+        Severity::Warning,
+        log.server_id,
+        span,
+        what,
+        "A rotated file seems to be absent. Add it if it still exists.",
+    );
+    Some(draft.with_line(
+        log.server_id,
+        (&hole.file, hole.line),
+        hole.to_time,
+        "the first line after the hole",
+    ))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::*;
+
+    fn hole(changes: u64) -> String {
+        said(findings, |facts| {
+            facts.breaks.push(log_break(1, BreakKind::Hole, 600, 1_260));
+            facts.shortfalls.push(shortfall(1, Reason::Hole, changes));
+        })
+    }
+
+    #[test]
+    fn fires() {
+        assert_eq!(
+            hole(12),
+            "warning: The logs of ldap2 have a hole from 00:10:00 to 00:21:00, so 12 changes cannot be checked there"
+        );
+    }
+
+    #[test]
+    fn is_silent_where_no_change_falls_into_it() {
+        assert_eq!(hole(0), "");
+    }
+}

@@ -1,0 +1,157 @@
+//! `missing`: changes that have not arrived, reported where they first failed to.
+
+use dslag_model::{FindingKind, Nanos, Severity};
+
+use crate::case::Case;
+use crate::draft::Draft;
+use crate::facts::{Reason, Receipt};
+use crate::losses::{Loss, feeder, losses, receipts};
+use crate::words::{count, distinct, overlap, seconds};
+
+pub(super) fn findings(case: &Case) -> Vec<Draft> {
+    let losses = losses(case, Reason::Missing);
+    losses.iter().map(|loss| finding(case, loss)).collect()
+}
+
+fn finding(case: &Case, loss: &Loss) -> Draft {
+    let (first, receiver) = (loss.first(), loss.receivers[0]);
+    let (receivers, senders) = (case.names(&loss.receivers), case.names(&loss.senders));
+    let has = if loss.receivers.len() == 1 {
+        "has"
+    } else {
+        "have"
+    };
+    let lack = count(loss.changes(), "change is missing", "changes are missing");
+    let log = case.facts.coverage(receiver);
+    let end = log.map_or(first.last_made, |log| log.last_time);
+    let from_senders = |receipt: &&Receipt| {
+        receipt
+            .sender_id
+            .is_none_or(|sender| loss.senders.contains(&sender))
+    };
+    let last_received = receipts(case, first)
+        .filter(from_senders)
+        .filter_map(|receipt| receipt.last_received)
+        .max();
+    // Other suffixes have their own agreements, and may be flowing.
+    let suffix_id = case.topology.replicas[first.replica_no].suffix_id;
+    let in_suffix = match case
+        .facts
+        .receipts
+        .iter()
+        .any(|receipt| receipt.server_id == receiver && receipt.suffix_id != suffix_id)
+    {
+        true => format!(" for {}", case.topology.suffixes[suffix_id]),
+        false => String::new(),
+    };
+    let mut message = match last_received {
+        Some(last) if end - last < seconds(10) => format!(
+            "{receivers} {has} fallen {} behind {senders}{in_suffix}: {lack} where the log ends, the oldest from {}",
+            Nanos(end - first.first_made),
+            case.at(first.first_made)
+        ),
+        Some(last) => format!(
+            "{receivers} {has} received nothing from {senders}{in_suffix} since {}: {lack}",
+            case.at(last)
+        ),
+        None => format!(
+            "{receivers} {has} received nothing{in_suffix}: {lack}, the oldest from {}",
+            case.at(first.first_made)
+        ),
+    };
+    if !loss.downstream.is_empty() {
+        message += &format!(
+            ", also downstream on {}",
+            case.names(&distinct(loss.downstream.iter().copied()))
+        );
+    }
+    let refused = case.facts.refusals.iter().rfind(|refusal| {
+        refusal.receiver_id == receiver
+            && refusal
+                .sender_id
+                .is_none_or(|sender| loss.senders.contains(&sender))
+            && overlap((refusal.start, refusal.end), (first.first_made, end)) > 0
+    });
+    let next_step = match refused {
+        Some(_) => format!(
+            "{receivers} refused sessions meanwhile. The reason is in its errors log, and in the status of the agreement on {senders} (dsconf INSTANCE repl-agmt status)."
+        ),
+        None => format!(
+            "Check that the agreement from {senders} to {receivers} is enabled, and read its last update status (dsconf INSTANCE repl-agmt status) and the sender's errors log."
+        ),
+    };
+    let mut draft = Draft::new(
+        FindingKind::Missing,
+        Severity::Critical,
+        loss.servers(),
+        (first.first_made, end),
+        message,
+        next_step,
+    )
+    .of_changes(loss.changes())
+    .with_arrival(
+        feeder(case, first),
+        first.first_change,
+        "the oldest missing change",
+    );
+    if let Some(refusal) = refused {
+        draft = draft.with_line(
+            receiver,
+            (&refusal.file, refusal.line),
+            refusal.start,
+            "a refused session",
+        );
+    }
+    match log {
+        Some(log) => draft.with_line(
+            receiver,
+            (&log.last_file, log.last_line),
+            end,
+            "the log goes on to here without it",
+        ),
+        None => draft,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::*;
+
+    #[test]
+    fn fires_once_where_the_loss_began() {
+        let said = said(findings, |facts| {
+            facts
+                .shortfalls
+                .extend([1, 2].map(|server| shortfall(server, Reason::Missing, 1_204)));
+        });
+        assert_eq!(
+            said,
+            "critical: ldap2 has received nothing from ldap1 since 00:10:00: 1,204 changes are missing, also downstream on ldap3"
+        );
+    }
+
+    #[test]
+    fn a_receiver_that_still_gets_changes_has_fallen_behind() {
+        let said = said(findings, |facts| {
+            facts.shortfalls.push(shortfall(2, Reason::Missing, 1));
+            facts.receipts[2].last_received = Some(at(3_599));
+        });
+        assert!(
+            said.starts_with("critical: ldap3 has fallen 49 min behind ldap2: 1 change is missing"),
+            "{said}"
+        );
+    }
+
+    #[test]
+    fn is_silent_where_the_log_does_not_cover_them() {
+        assert_eq!(
+            said(findings, |facts| facts.shortfalls.push(shortfall(
+                1,
+                Reason::AfterLog,
+                9
+            ))),
+            ""
+        );
+    }
+}

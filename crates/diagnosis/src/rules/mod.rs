@@ -1,0 +1,41 @@
+//! One rule to a file: its sentence, its advice, and tests that show it firing and silent.
+
+mod apply_error;
+mod backlog;
+mod clock_moved;
+mod clock_offset;
+mod contention;
+mod log_begins_late;
+mod log_ends_early;
+mod log_hole;
+mod missing;
+mod never_left;
+mod no_changes;
+mod passed_over;
+mod slow_operation;
+mod stall;
+mod total_init;
+
+use crate::case::Case;
+use crate::draft::Draft;
+
+pub(crate) type Rule = fn(&Case) -> Vec<Draft>;
+
+/// Their order decides only between findings that weigh the same and begin together.
+pub(crate) const ALL: &[Rule] = &[
+    missing::findings,
+    passed_over::findings,
+    never_left::findings,
+    apply_error::findings,
+    stall::findings,
+    backlog::findings,
+    total_init::findings,
+    slow_operation::findings,
+    contention::findings,
+    clock_moved::findings,
+    clock_offset::findings,
+    log_begins_late::findings,
+    log_ends_early::findings,
+    log_hole::findings,
+    no_changes::findings,
+];

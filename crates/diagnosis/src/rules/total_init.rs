@@ -1,0 +1,117 @@
+//! `total_init`: a server's copy of a suffix was replaced.
+
+use dslag_model::{FindingKind, Nanos, Severity};
+
+use crate::case::Case;
+use crate::draft::Draft;
+use crate::facts::TotalInit;
+use crate::words::count;
+
+pub(super) fn findings(case: &Case) -> Vec<Draft> {
+    let inits = case.facts.total_inits.iter().enumerate();
+    inits
+        .map(|(at, init)| finding(case, init, case.delays.blamed.inits.contains(&at)))
+        .collect()
+}
+
+fn finding(case: &Case, init: &TotalInit, delayed: bool) -> Draft {
+    let span = init.span();
+    let (receiver, sender) = (
+        case.name(init.receiver_id),
+        case.names(init.sender_id.as_slice()),
+    );
+    let (at, entries) = (case.at(init.start), count(init.entries, "entry", "entries"));
+    let (severity, message, next_step) = match (init.ended, init.abandoned) {
+        (Some(_), _) => (
+            if delayed {
+                Severity::Warning
+            } else {
+                Severity::Info
+            },
+            format!(
+                "{sender} initialised {receiver} at {at} with {entries} in {}{}",
+                Nanos(span.1 - span.0),
+                if delayed {
+                    ", while changes waited"
+                } else {
+                    ""
+                }
+            ),
+            "Nothing, if it was planned. Changes from before it came with the entries and cannot be checked.",
+        ),
+        (None, Some(_)) => (
+            Severity::Warning,
+            format!(
+                "The initialisation of {receiver} by {sender} at {at} broke off after {entries}"
+            ),
+            "The receiver's copy is incomplete until an initialisation succeeds. Both servers' errors logs tell why it failed.",
+        ),
+        (None, None) => (
+            Severity::Warning,
+            format!(
+                "The initialisation of {receiver} by {sender} at {at} has not ended after {entries}"
+            ),
+            "See whether it still runs (dsconf INSTANCE repl-agmt init-status).",
+        ),
+    };
+    Draft::new(
+        FindingKind::TotalInit,
+        severity,
+        init.sender_id.into_iter().chain([init.receiver_id]),
+        span,
+        message,
+        next_step,
+    )
+    .with_line(
+        init.receiver_id,
+        (&init.file, init.line),
+        init.start,
+        "the session starts",
+    )
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::*;
+
+    fn init(ended: Option<i64>, abandoned: Option<i64>) -> TotalInit {
+        TotalInit {
+            receiver_id: 1,
+            sender_id: Some(0),
+            start: at(100),
+            ended: ended.map(at),
+            abandoned: abandoned.map(at),
+            entries: 500,
+            ..TotalInit::default()
+        }
+    }
+
+    #[test]
+    fn fires_as_a_warning_unless_it_ended_and_kept_nothing_waiting() {
+        let of = |init, stalls: Vec<_>| {
+            said(findings, |facts| {
+                (facts.total_inits, facts.stalls) = (vec![init], stalls)
+            })
+        };
+        assert_eq!(
+            of(init(Some(120), None), vec![]),
+            "info: ldap1 initialised ldap2 at 00:01:40 with 500 entries in 20 s"
+        );
+        let waited = of(init(Some(120), None), vec![stall((0, 1), 100, 125)]);
+        assert!(waited.starts_with("warning") && waited.ends_with("while changes waited"));
+        assert_eq!(
+            of(init(None, Some(120)), vec![]),
+            "warning: The initialisation of ldap2 by ldap1 at 00:01:40 broke off after 500 entries"
+        );
+        assert!(of(init(None, None), vec![]).contains("has not ended"));
+    }
+
+    #[test]
+    fn is_silent_about_a_stall_alone() {
+        assert_eq!(
+            said(findings, |facts| facts.stalls.push(stall((0, 1), 100, 125))),
+            ""
+        );
+    }
+}

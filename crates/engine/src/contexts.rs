@@ -1,0 +1,136 @@
+//! DataFusion's settings: lean ones for the views, and the usual ones for the user's SQL.
+
+use std::collections::HashSet;
+use std::sync::Arc;
+
+use datafusion::catalog::MemoryCatalogProviderList;
+use datafusion::execution::runtime_env::{RuntimeEnv, RuntimeEnvBuilder};
+use datafusion::execution::{SessionState, SessionStateBuilder, SessionStateDefaults};
+use datafusion::physical_optimizer::optimizer::PhysicalOptimizer;
+use datafusion::prelude::{SessionConfig, SessionContext};
+
+use crate::pool::SplitPool;
+use crate::rules;
+use crate::{Error, Result, View};
+
+/// A variable brings it into a view.
+const TIMESTAMP_FUNCTION: &str = "arrow_cast";
+const BATCH_ROWS: usize = 32_768;
+/// With less, a sort that shares the pool can fail where it should spill.
+const LEAST_POOL: usize = 48 << 20;
+
+/// A report plans some 150 queries, and these rules would walk each of them to no effect.
+const IDLE_RULES: &[&str] = &[
+    "decorrelate_lateral_join",
+    "eliminate_duplicated_expr",
+    "eliminate_join",
+    "eliminate_limit",
+    "eliminate_outer_join",
+    "extract_leaf_expressions",
+    "filter_null_join_keys",
+    "optimize_unions",
+    "propagate_empty_relation",
+    "push_down_leaf_projections",
+    "rewrite_set_comparison",
+    "scalar_subquery_to_join",
+    "single_distinct_aggregation_to_group_by",
+    "unions_to_filter",
+    "aggregate_statistics",
+    "FilterPushdown(Post)",
+    "HashJoinBuffering",
+    "LimitAggregation",
+    "LimitedDistinctAggregation",
+    "LimitPushPastWindows",
+    "PushdownSort",
+    "TopKRepartition",
+    "WindowTopN",
+];
+
+pub(crate) struct Contexts {
+    pub(crate) runtime: Arc<RuntimeEnv>,
+    config: SessionConfig,
+    lean: SessionState,
+}
+
+impl Contexts {
+    pub(crate) fn new(views: &[View], memory_limit: Option<usize>) -> Result<Contexts> {
+        let mut runtime = RuntimeEnvBuilder::new();
+        let mut config = SessionConfig::new().with_batch_size(BATCH_ROWS);
+        if let Some(limit) = memory_limit {
+            // The last quarter is for kept views.
+            runtime =
+                runtime.with_memory_pool(Arc::new(SplitPool::new((limit / 4 * 3).max(LEAST_POOL))));
+            config = config
+                .with_batch_size((limit / 8_192).clamp(256, BATCH_ROWS))
+                .with_sort_spill_reservation_bytes((limit / 200).min(10 << 20));
+        }
+        let runtime = runtime.build_arc().map_err(Error::during("starting"))?;
+        Ok(Contexts {
+            lean: lean_state(views, config.clone(), runtime.clone()),
+            runtime,
+            config,
+        })
+    }
+
+    /// With no tables, for views that each use so many cores.
+    pub(crate) fn for_views(&self, partitions: usize) -> SessionContext {
+        let config = self
+            .lean
+            .config()
+            .clone()
+            .with_target_partitions(partitions)
+            .with_create_default_catalog_and_schema(true);
+        let state = SessionStateBuilder::new_from_existing(self.lean.clone())
+            .with_config(config)
+            .with_catalog_list(Arc::new(MemoryCatalogProviderList::new()));
+        SessionContext::new_with_state(state.build())
+    }
+
+    /// With no tables, and no way to name a file as one.
+    pub fn for_user(&self) -> SessionContext {
+        let state = SessionStateBuilder::new()
+            .with_config(self.config.clone().with_information_schema(true))
+            .with_runtime_env(self.runtime.clone())
+            .with_default_features()
+            .with_optimizer_rules(rules::logical());
+        SessionContext::new_with_state(state.build())
+    }
+}
+
+fn lean_state(views: &[View], mut config: SessionConfig, runtime: Arc<RuntimeEnv>) -> SessionState {
+    let options = config.options_mut();
+    options.execution.collect_statistics = false;
+    // The views are written in the shape in which they should run.
+    options.optimizer.max_passes = 1;
+    options.optimizer.enable_dynamic_filter_pushdown = false;
+    options.optimizer.enable_join_dynamic_filter_pushdown = false;
+    // They name a join's small side first, and sharing that is cheaper than shuffling the large one.
+    options.optimizer.hash_join_single_partition_threshold = 64 << 20;
+
+    // Merging sorted batches is slower than sorting them as one.
+    options.execution.sort_in_place_threshold_bytes = 1_000 * options.execution.batch_size.get();
+
+    // Each query copies the tables of functions several times, so they hold only those that a view names.
+    let words: HashSet<&str> = (views.iter().flat_map(View::words))
+        .chain([TIMESTAMP_FUNCTION])
+        .collect();
+    let mut scalars = SessionStateDefaults::default_scalar_functions();
+    scalars.retain(|function| words.contains(function.name()));
+    let mut aggregates = SessionStateDefaults::default_aggregate_functions();
+    aggregates.retain(|function| words.contains(function.name()));
+
+    let mut logical = rules::logical();
+    logical.retain(|rule| !IDLE_RULES.contains(&rule.name()));
+    let mut physical = PhysicalOptimizer::new().rules;
+    physical.retain(|rule| !IDLE_RULES.contains(&rule.name()));
+    SessionStateBuilder::new()
+        .with_config(config)
+        .with_runtime_env(runtime)
+        .with_expr_planners(SessionStateDefaults::default_expr_planners())
+        .with_scalar_functions(scalars)
+        .with_aggregate_functions(aggregates)
+        .with_window_functions(SessionStateDefaults::default_window_functions())
+        .with_optimizer_rules(logical)
+        .with_physical_optimizer_rules(physical)
+        .build()
+}

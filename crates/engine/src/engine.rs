@@ -1,0 +1,90 @@
+//! What all the queries on one snapshot share.
+
+use std::sync::Arc;
+
+use arrow::datatypes::{DataType, Schema, SchemaRef};
+use datafusion::prelude::DataFrame;
+
+use crate::error::Fault;
+use crate::{Files, Result, Rows, Spool, View, cluster, contexts, spool};
+
+/// Kept views spill beyond this even without a limit, since a dataset can be larger than any memory.
+const KEPT_WITHOUT_LIMIT: usize = 4 << 30;
+
+pub struct Engine {
+    pub cores: usize,
+    pub(crate) memory_limit: Option<usize>,
+    pub(crate) files: Arc<dyn Files>,
+    pub(crate) contexts: contexts::Contexts,
+    pub(crate) cluster: Option<cluster::Cluster>,
+    views: &'static [View],
+    kept: Arc<spool::Budget>,
+}
+
+impl Engine {
+    /// `memory_limit` is in bytes, and `cluster` is a scheduler's `df://HOST:PORT`.
+    pub async fn new(
+        views: &'static [View],
+        files: Arc<dyn Files>,
+        memory_limit: Option<usize>,
+        cluster: Option<&str>,
+    ) -> Result<Arc<Engine>> {
+        let contexts = contexts::Contexts::new(views, memory_limit)?;
+        let runtime = contexts.runtime.clone();
+        let (url, store) = files.store();
+        runtime.register_object_store(url, store);
+        let cluster = match cluster {
+            Some(url) => Some(cluster::Cluster::connect(url, files.clone(), runtime).await?),
+            None => None,
+        };
+        let kept = memory_limit.map_or(KEPT_WITHOUT_LIMIT, |limit| limit / 4);
+        Ok(Arc::new(Engine {
+            cores: std::thread::available_parallelism().map_or(1, usize::from),
+            memory_limit,
+            files,
+            contexts,
+            cluster,
+            views,
+            kept: Arc::new(spool::Budget::new(kept)),
+        }))
+    }
+
+    pub fn view(&self, name: &str) -> Option<&'static View> {
+        self.views.iter().find(|view| view.name == name)
+    }
+
+    /// The type that text has in its tables.
+    pub fn text_type(&self) -> DataType {
+        match self.is_cluster() {
+            true => DataType::Utf8,
+            false => DataType::Utf8View,
+        }
+    }
+
+    pub fn is_cluster(&self) -> bool {
+        self.cluster.is_some()
+    }
+
+    pub fn spool(&self) -> Spool {
+        Spool::new(self.kept.clone())
+    }
+
+    /// Starts a query where this engine runs its queries.
+    pub(crate) async fn execute(&self, frame: DataFrame, blame: Fault) -> Result<Rows> {
+        if let Some(cluster) = &self.cluster
+            && let Some(rows) = cluster.execute(&frame).await?
+        {
+            return Ok(rows);
+        }
+        Rows::local(frame, blame).await
+    }
+}
+
+/// For rows from several plans: the planner can prove a column free of NULLs in one and not in the next.
+pub(crate) fn nullable(schema: &Schema) -> SchemaRef {
+    let fields = schema
+        .fields()
+        .iter()
+        .map(|field| field.as_ref().clone().with_nullable(true));
+    Arc::new(Schema::new(fields.collect::<Vec<_>>()))
+}

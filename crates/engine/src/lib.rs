@@ -1,0 +1,42 @@
+//! Runs SQL views on DataFusion, on this machine or on a Ballista cluster. It knows nothing of what
+//! they are about.
+//!
+//! An [`Engine`] has a list of [`View`]s, and the [`Files`] of one snapshot. In a [`Scope`], a view
+//! is planned when it is first read, with the [`Variables`] and the tables that were given to that
+//! scope or to its parents. A kept view's rows go into a [`Spool`]. [`slices`] runs views on ranges
+//! of a key, side by side. A [`Statement`] is a user's SQL, which sees only the tables offered to it.
+
+#[cfg_attr(not(feature = "cluster"), path = "no_cluster.rs")]
+mod cluster;
+mod contexts;
+mod engine;
+mod error;
+mod lookup;
+mod pool;
+mod records;
+mod rows;
+mod rules;
+mod scope;
+pub mod slices;
+mod spool;
+mod statement;
+mod statements;
+mod stored;
+mod variables;
+mod view;
+
+pub use engine::Engine;
+pub use error::{Error, Fault, Result};
+pub use lookup::{Lookup, in_memory};
+pub use records::{integers, texts};
+pub use rows::Rows;
+pub use scope::Scope;
+pub use spool::Spool;
+pub use statement::Statement;
+pub use statements::{is_complete, statements};
+pub use stored::{FileError, Files};
+pub use variables::{Code, Group, Timestamp, Value, Variables, quoted};
+pub use view::{Keep, Level, View};
+
+/// A table that a query can read.
+pub type Provider = std::sync::Arc<dyn datafusion::catalog::TableProvider>;

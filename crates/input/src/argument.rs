@@ -1,0 +1,65 @@
+//! A path as the user typed it.
+
+use std::ffi::OsStr;
+use std::io::ErrorKind;
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
+
+use crate::Error;
+
+#[derive(Debug, PartialEq, Eq)]
+pub struct Argument {
+    pub name: Option<String>,
+    pub path: PathBuf,
+}
+
+impl Argument {
+    /// A path that exists is never read as `NAME=PATH`, so `host=ldap1/` can be a directory.
+    pub fn parse(typed: &OsStr) -> Result<Argument, Error> {
+        let (name, path) = match split_name(typed) {
+            Some((name, path)) if is_absent(Path::new(typed)) => (Some(name.to_owned()), path),
+            _ => (None, Path::new(typed)),
+        };
+        let argument = Argument {
+            name,
+            path: expand_home(path),
+        };
+        if !argument.is_stdin() && is_absent(&argument.path) {
+            return Err(Error::Absent(argument.display()));
+        }
+        Ok(argument)
+    }
+
+    pub fn is_stdin(&self) -> bool {
+        self.path.as_os_str() == "-"
+    }
+
+    pub fn display(&self) -> String {
+        match self.path.to_string_lossy() {
+            _ if self.is_stdin() => "stdin".to_owned(),
+            path if path.is_empty() => "the empty path".to_owned(),
+            path => path.into_owned(),
+        }
+    }
+}
+
+fn split_name(typed: &OsStr) -> Option<(&str, &Path)> {
+    let bytes = typed.as_bytes();
+    let equals = memchr::memchr(b'=', bytes)?;
+    let name = str::from_utf8(&bytes[..equals]).ok()?.trim();
+    let path = Path::new(OsStr::from_bytes(&bytes[equals + 1..]));
+    (!name.is_empty() && !name.contains('/')).then_some((name, path))
+}
+
+/// Most shells leave the `~` of `NAME=~/logs` alone.
+fn expand_home(path: &Path) -> PathBuf {
+    match (path.strip_prefix("~"), std::env::home_dir()) {
+        (Ok(rest), Some(home)) if is_absent(path) => home.join(rest),
+        _ => path.to_owned(),
+    }
+}
+
+fn is_absent(path: &Path) -> bool {
+    path.metadata()
+        .is_err_and(|error| matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory))
+}

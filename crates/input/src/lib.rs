@@ -1,0 +1,163 @@
+//! Finds access logs in whatever the user points at, and says which server wrote each.
+//!
+//! [`Discovery::search`] runs a `search` through directories (`walk`). It takes each file through
+//! `unpack`, which undoes compression (`decode`) and comes back to itself for each member of an
+//! `archive`. What is left is text: `examine` tells access logs from other files by their first
+//! bytes (`sniff`), and cuts what a collector wrapped or mixed into one log a server (`wrapper`,
+//! `split`, `part`). The logs are then gathered into servers (`group`, `rivals`) and named (`naming`).
+//!
+//! The result is a [`Discovery`]: each server's [`Identity`] and its [`Log`]s, which read as the
+//! bytes that the server wrote. Their order, and which of them repeat others, is not decided here.
+
+mod archive;
+mod argument;
+mod candidate;
+mod decode;
+mod examine;
+mod group;
+mod identity;
+pub mod limits;
+mod log;
+mod margin;
+mod naming;
+mod part;
+mod place;
+mod rivals;
+mod search;
+mod sniff;
+mod split;
+mod spool;
+mod unpack;
+mod walk;
+mod wrapper;
+
+use std::ffi::OsStr;
+use std::fmt;
+use std::io;
+
+use argument::Argument;
+pub use identity::{Identity, Likeness};
+pub use log::{Log, LogReader};
+pub use margin::without_margin;
+pub use rivals::{ReadRecords, Record};
+
+/// The servers found under the paths that a user gave.
+#[derive(Debug, Default)]
+pub struct Discovery {
+    pub servers: Vec<ServerLogs>,
+    /// Paths that gave no log. They are not repeated in `warnings`.
+    pub skipped: Vec<Skipped>,
+    pub warnings: Vec<String>,
+}
+
+/// One server and its logs.
+#[derive(Debug)]
+pub struct ServerLogs {
+    pub identity: Identity,
+    /// Whether the name came from `NAME=PATH`.
+    pub named: bool,
+    /// The path under which it was found, as the user typed it.
+    pub given: String,
+    pub logs: Vec<Log>,
+    /// Names to fall back on, best first.
+    other_names: Vec<String>,
+    processes: Vec<u32>,
+}
+
+impl ServerLogs {
+    /// The ids of the processes that wrote its logs, where syslog tells.
+    pub fn processes(&self) -> &[u32] {
+        &self.processes
+    }
+}
+
+/// A path that gave no log.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Skipped {
+    pub path: String,
+    pub reason: String,
+}
+
+impl fmt::Display for Skipped {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}: {}", self.path, self.reason)
+    }
+}
+
+/// Why nothing can be read.
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error("{0} does not exist\n  Give a log directory, a log file, an archive, or - for stdin.")]
+    Absent(String),
+    #[error("no access logs found{}", .0.iter().map(|s| format!("\n  {s}")).collect::<String>())]
+    NoLogs(Vec<Skipped>),
+    #[error(
+        "{path} holds the logs of {servers} servers, so it cannot be named {name}\n  \
+         Give NAME=PATH for each server's own directory or file, or leave the name out."
+    )]
+    SeveralServers {
+        name: String,
+        path: String,
+        servers: usize,
+    },
+    #[error("{path}: {cause}")]
+    Limit { path: String, cause: String },
+    #[error(
+        "cannot unpack {path} into the temporary directory: {cause}\n  \
+         Set TMPDIR to a directory with room for the uncompressed logs."
+    )]
+    Spool { path: String, cause: io::Error },
+}
+
+impl Discovery {
+    /// Finds the servers under `paths`: directories, files, archives, `-` and `NAME=PATH`.
+    ///
+    /// Of plain and compressed logs only the first bytes are read, unless two servers claim one
+    /// name; `read` then compares their logs.
+    /// Archive members, stdin and files
+    /// with a collector's prefixes are copied to a temporary directory, which lasts as long as a
+    /// [`Log`] needs it.
+    pub fn search(paths: &[impl AsRef<OsStr>], read: ReadRecords) -> Result<Discovery, Error> {
+        let arguments: Vec<Argument> = paths
+            .iter()
+            .map(|path| Argument::parse(path.as_ref()))
+            .collect::<Result<_, _>>()?;
+
+        let mut discovery = Discovery::default();
+        let mut spool = spool::Spool::default();
+        let mut found = Vec::new();
+        for (index, argument) in arguments.iter().enumerate() {
+            if arguments[..index].contains(argument) {
+                let path = argument.display();
+                let warning = format!("{path} is given twice; it is read once");
+                discovery.warnings.push(warning);
+                continue;
+            }
+            let mut search = search::Search::new(index, argument.display(), &mut spool);
+            search.argument(argument)?;
+            found.extend(search.finish(argument, &mut discovery));
+        }
+        if found.is_empty() {
+            return Err(Error::NoLogs(discovery.skipped));
+        }
+        let groups = group::gather(found, &arguments, read, &mut discovery.warnings)?;
+        discovery.servers = naming::name(groups, &arguments);
+        Ok(discovery)
+    }
+
+    /// Makes the names agree with those of a dataset: a server that is `known` gets the name that
+    /// it has there, and a new one never gets the name of another.
+    pub fn keep_names(&mut self, known: &[Identity]) {
+        self.keep_names_by(known, |_, _| Likeness::Unknown);
+    }
+
+    /// As [`Discovery::keep_names`]. Where identities leave a doubt, `by_lines` is asked what the
+    /// stored lines of a known server say.
+    pub fn keep_names_by(
+        &mut self,
+        known: &[Identity],
+        by_lines: impl Fn(&ServerLogs, &Identity) -> Likeness,
+    ) {
+        naming::keep(&mut self.servers, known, by_lines, &mut self.warnings);
+    }
+}

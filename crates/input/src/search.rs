@@ -1,0 +1,223 @@
+//! The search under one argument: the logs found, and what to say of the files that are none.
+
+use std::cell::OnceCell;
+use std::collections::{HashMap, HashSet};
+use std::io::{self, ErrorKind, Read};
+
+use crate::argument::Argument;
+use crate::decode::OverLimit;
+use crate::log::{self, FileId, Log, StoredFile};
+use crate::place::{Place, printable};
+use crate::sniff::{Foreign, Head};
+use crate::spool::Spool;
+use crate::{Discovery, Error, Skipped};
+
+/// A log, with all that is known of who wrote it.
+#[derive(Clone, Debug)]
+pub struct Found {
+    pub log: Log,
+    pub place: Place,
+    pub head: Head,
+    /// The host, pod or service of a prefix, or the host of a sosreport.
+    pub source: Option<String>,
+    /// Its file may hold other servers' lines too, so its directory does not say whose it is.
+    pub shares_file: bool,
+    /// The id of the process that wrote it, where syslog tells.
+    pub process: Option<u32>,
+    /// The time of its first record, once that has been asked for.
+    pub start: OnceCell<Option<i64>>,
+    pub argument: usize,
+}
+
+/// A file or directory that gave no log.
+struct Rejected {
+    shown: String,
+    reason: String,
+    /// The user would miss it even if other files are read.
+    notable: bool,
+}
+
+pub struct Search<'a> {
+    pub argument: usize,
+    /// The argument's path.
+    given: String,
+    pub spool: &'a mut Spool,
+    pub found: Vec<Found>,
+    pub warnings: Vec<String>,
+    /// Directories named like an instance's that hold no log.
+    pub skipped: Vec<Skipped>,
+    /// What the file `hostname` says, by its directory.
+    pub host_names: HashMap<String, String>,
+    pub visited: HashSet<FileId>,
+    rejected: Vec<Rejected>,
+}
+
+impl<'a> Search<'a> {
+    pub fn new(argument: usize, given: String, spool: &'a mut Spool) -> Search<'a> {
+        Search {
+            argument,
+            given,
+            spool,
+            found: Vec::new(),
+            warnings: Vec::new(),
+            skipped: Vec::new(),
+            host_names: HashMap::new(),
+            visited: HashSet::new(),
+            rejected: Vec::new(),
+        }
+    }
+
+    /// Whether the user would miss this file if it gave no log.
+    pub fn expects_log(&self, place: &Place) -> bool {
+        place.named_like_a_log() && !place.is_another_programs(&self.given)
+    }
+
+    pub fn note_host_name(&mut self, directory: &str, content: &[u8]) {
+        let is_name = |name: &&str| {
+            !name.is_empty() && name.len() < 256 && !name.contains(char::is_whitespace)
+        };
+        if let Some(name) = str::from_utf8(content.trim_ascii()).ok().filter(is_name) {
+            self.host_names
+                .insert(directory.to_owned(), name.to_owned());
+        }
+    }
+
+    pub fn copy(&mut self, place: &Place, bytes: impl Read) -> Result<StoredFile, Error> {
+        let (stored, damage) = self.spool.copy(bytes).map_err(spool_error(place))?;
+        if let Some(damage) = damage {
+            self.damaged(place, &damage)?;
+        }
+        Ok(stored)
+    }
+
+    pub fn damaged(&mut self, place: &Place, error: &io::Error) -> Result<(), Error> {
+        check_limit(place, error)?;
+        if !self.is_being_compressed(place) {
+            self.warnings.push(log::damaged(&place.shown, error));
+        }
+        Ok(())
+    }
+
+    pub fn unreadable(&mut self, place: &Place, error: &io::Error) -> Result<(), Error> {
+        check_limit(place, error)?;
+        let is_packed = crate::place::without_packing(&place.file) != place.file;
+        let notable = (place.named_like_a_log() || is_packed)
+            && !self.is_being_compressed(place)
+            && !place.is_another_programs(&self.given);
+        self.reject(&place.shown, cannot_read(error), notable);
+        Ok(())
+    }
+
+    /// While the server compresses a rotated log, the log and part of its `.gz` lie side by side.
+    fn is_being_compressed(&self, place: &Place) -> bool {
+        let original = place
+            .shown
+            .strip_suffix(".gz")
+            .filter(|_| place.file.contains('-'));
+        original.is_some_and(|name| self.found.iter().any(|found| found.place.shown == name))
+    }
+
+    pub fn reject(&mut self, shown: &str, reason: String, notable: bool) {
+        const KEPT: usize = 1000;
+        if self.rejected.len() < KEPT || (notable && self.rejected.len() < 2 * KEPT) {
+            self.rejected.push(Rejected {
+                shown: shown.to_owned(),
+                reason,
+                notable,
+            });
+        }
+    }
+
+    pub fn finish(mut self, argument: &Argument, discovery: &mut Discovery) -> Vec<Found> {
+        for index in 0..self.found.len() {
+            let partial = self.is_being_compressed(&self.found[index].place);
+            let found = &mut self.found[index];
+            found.log.may_be_partial = partial;
+            if found.source.is_none() {
+                found.source = found
+                    .place
+                    .root()
+                    .and_then(|root| self.host_names.get(root))
+                    .cloned();
+            }
+        }
+        if self.found.is_empty() {
+            let path = argument.display();
+            let reason = self.why_nothing(&path);
+            self.skipped = vec![Skipped { path, reason }];
+        } else {
+            let notable = self.rejected.iter().filter(|rejected| rejected.notable);
+            let lines = notable
+                .map(|Rejected { shown, reason, .. }| format!("{shown} is left out: {reason}"));
+            self.warnings.extend(lines);
+        }
+        discovery
+            .warnings
+            .extend(self.warnings.iter().map(|warning| printable(warning)));
+        discovery
+            .skipped
+            .extend(self.skipped.iter().map(|skipped| Skipped {
+                path: printable(&skipped.path),
+                reason: printable(&skipped.reason),
+            }));
+        self.found
+    }
+
+    /// Why there is no log at or under `path`, by the file that comes closest to being one.
+    pub fn why_nothing(&self, path: &str) -> String {
+        let under = self
+            .rejected
+            .iter()
+            .filter(|rejected| rejected.shown.starts_with(path));
+        let interest = |rejected: &&Rejected| {
+            let dull = ["empty", UNKNOWN, Foreign::RotationInfo.reason()]
+                .contains(&rejected.reason.as_str());
+            (
+                !rejected.notable,
+                dull,
+                !rejected.shown.ends_with("/access"),
+            )
+        };
+        match under.min_by_key(interest) {
+            Some(rejected) if rejected.shown == path => rejected.reason.clone(),
+            Some(Rejected { shown, reason, .. }) => {
+                let file = shown[path.len()..].trim_start_matches('/');
+                format!("no access log in it ({file}: {reason})")
+            }
+            None => {
+                "no access log in it. A server's are in /var/log/dirsrv/slapd-INSTANCE".to_owned()
+            }
+        }
+    }
+}
+
+pub const UNKNOWN: &str =
+    "not an access log of 389 Directory Server, whose lines begin with [TIME] conn=";
+
+pub fn cannot_read(error: &io::Error) -> String {
+    match error.kind() {
+        ErrorKind::PermissionDenied => {
+            "permission denied. Only their owner may read the logs: run dslag as root or as dirsrv"
+                .to_owned()
+        }
+        _ if error.raw_os_error().is_some() => format!("cannot be read: {error}"),
+        _ => format!("damaged or cut short ({error}). Copy it again"),
+    }
+}
+
+pub fn spool_error(place: &Place) -> impl FnOnce(io::Error) -> Error {
+    |cause| Error::Spool {
+        path: printable(&place.shown),
+        cause,
+    }
+}
+
+fn check_limit(place: &Place, error: &io::Error) -> Result<(), Error> {
+    match OverLimit::within(error) {
+        Some(OverLimit(cause)) => Err(Error::Limit {
+            path: printable(&place.shown),
+            cause: cause.clone(),
+        }),
+        None => Ok(()),
+    }
+}

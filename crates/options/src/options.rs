@@ -1,0 +1,124 @@
+//! What the user asks of an analysis.
+
+use serde::Serialize;
+
+use dslag_model::{Nanos, Time};
+
+/// Everything that can change the result of an analysis, but for the snapshot.
+#[derive(Clone, Debug)]
+pub struct Options {
+    /// Suffixes as the user spelled them. Empty: discover them.
+    pub suffixes: Vec<String>,
+    /// A change with any arrival from `start` to `end`, both included, is taken whole.
+    pub start: Option<Time>,
+    pub end: Option<Time>,
+    /// Keeps changes whose global lag is above this.
+    pub lag_time_lowest: Option<Nanos>,
+    /// Keeps changes whose etime is above this on every server.
+    pub etime_lowest: Option<Nanos>,
+    pub replication: Replication,
+    /// How long a log must go on without a change before the change counts as missing.
+    pub grace: Nanos,
+    /// Server names with the addresses from which others see them connect.
+    pub addresses: Vec<(String, String)>,
+    pub clock_offsets: ClockOffsets,
+    /// Replaces server names, and drops hosts, addresses and paths, in every result.
+    pub anonymous: bool,
+    /// Replaces DNs in every result.
+    pub anonymous_entries: bool,
+    /// The offset in which findings spell times.
+    pub utc_offset: chrono::FixedOffset,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Options {
+            suffixes: Vec::new(),
+            start: None,
+            end: None,
+            lag_time_lowest: None,
+            etime_lowest: None,
+            replication: Replication::Any,
+            grace: Nanos::from_seconds(30.0),
+            addresses: Vec::new(),
+            clock_offsets: ClockOffsets::AsLogged,
+            anonymous: false,
+            anonymous_entries: false,
+            utc_offset: chrono::Offset::fix(&chrono::Utc),
+        }
+    }
+}
+
+/// Which changes to keep, by whether they have a gap.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Replication {
+    Any,
+    OnlyFully,
+    OnlyNot,
+}
+
+/// The corrections that lag figures get. Findings allow for the estimated offsets in any case.
+#[derive(Clone, Debug, PartialEq)]
+pub enum ClockOffsets {
+    AsLogged,
+    Auto,
+    /// How far each named server's clock is ahead.
+    Given(Vec<(String, Nanos)>),
+}
+
+/// Where an analysis runs. It does not change the result.
+#[derive(Clone, Debug, Default)]
+pub struct Resources {
+    /// Bytes. Beyond them, work spills to the temporary directory.
+    pub memory_limit: Option<usize>,
+    /// A Ballista scheduler, as `df://HOST:PORT`.
+    pub cluster: Option<String>,
+}
+
+/// How many points the charts get.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Sampling {
+    pub precision: Precision,
+    /// Overrides the precision's budget. Zero means no limit.
+    pub max_chart_points: Option<u64>,
+    pub mode: SamplingMode,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Precision {
+    Fast,
+    #[default]
+    Balanced,
+    Full,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum SamplingMode {
+    #[default]
+    Auto,
+    None,
+}
+
+impl Sampling {
+    /// Presets leave this many arrivals unsampled.
+    const PRESET_THRESHOLD: u64 = 4_000;
+
+    /// The most points that the charts may hold, where sampling applies.
+    pub fn limit(&self) -> Option<u64> {
+        match (self.max_chart_points, self.precision) {
+            (Some(points), _) => (points > 0).then_some(points),
+            (None, Precision::Fast) => Some(2_000),
+            (None, Precision::Balanced) => Some(6_000),
+            (None, Precision::Full) => None,
+        }
+    }
+
+    /// The most points that the charts of so many arrivals may hold.
+    pub fn budget(&self, arrivals: u64) -> Option<u64> {
+        let small = self.max_chart_points.is_none() && arrivals <= Self::PRESET_THRESHOLD;
+        self.limit()
+            .filter(|_| self.mode == SamplingMode::Auto && !small)
+    }
+}

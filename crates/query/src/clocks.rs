@@ -1,0 +1,63 @@
+//! Gives `dslag-clocks` what the views measure, and gives the views its offsets.
+
+use std::sync::Arc;
+
+use dslag_clocks::{Clocks, Server};
+use dslag_engine::{Lookup, Result, Scope};
+
+use crate::topology::Topology;
+
+type Table = fn(&Clocks) -> Lookup;
+
+/// The lookups through which the views allow for the clocks.
+pub(crate) const TABLES: [(&str, Table); 2] = [("clock_offsets", offsets), ("link_clocks", links)];
+
+pub(crate) async fn estimate(scope: &Arc<Scope>, topology: &Topology) -> Result<Clocks> {
+    let (pairs, windows) =
+        futures::try_join!(scope.records("pair_clocks"), scope.records("pair_windows"))?;
+    let server = |(id, &shift)| Server {
+        shift,
+        is_supplier: (topology.replicas.iter()).any(|replica| replica.origin_id == Some(id)),
+    };
+    let servers: Vec<Server> = topology.shifts.iter().enumerate().map(server).collect();
+    Ok(Clocks::estimate(
+        &servers,
+        pairs,
+        windows,
+        topology.resolution(),
+    ))
+}
+
+fn offsets(clocks: &Clocks) -> Lookup {
+    let ids = || 0..clocks.servers.len();
+    Lookup::default()
+        .ids("server_id", ids())
+        .integers("ahead", clocks.servers.iter().map(|offset| offset.ahead))
+        .texts(
+            "basis",
+            clocks.servers.iter().map(|offset| offset.basis.name()),
+        )
+        .integers("doubt", ids().map(|id| clocks.doubt(id)))
+        .flags("steady", ids().map(|id| clocks.is_steady(id)))
+}
+
+fn links(clocks: &Clocks) -> Lookup {
+    let (links, servers) = (clocks.links(), clocks.servers.len());
+    Lookup::default()
+        .ids(
+            "series",
+            links
+                .iter()
+                .map(|link| link.sender * servers + link.receiver),
+        )
+        .integers("usual", links.iter().map(|link| link.usual))
+        .integers("highest", links.iter().map(|link| link.highest))
+        .integers(
+            "unsteady_from",
+            links.iter().map(|link| Some(link.unsteady?.0)),
+        )
+        .integers(
+            "unsteady_to",
+            links.iter().map(|link| Some(link.unsteady?.1)),
+        )
+}

@@ -1,0 +1,55 @@
+//! Any view's rows, for those who work on the views.
+
+use std::collections::BTreeSet;
+
+use dslag_engine::{Level, Lookup};
+
+use super::Session;
+use crate::variables::Objective;
+use crate::views::VIEWS;
+use crate::{Error, Result, Rows, Sampling, bands, details, samples, summary, tables};
+
+impl Session {
+    /// The rows of a view of `sql/`, or of a table that one reads. They hide nothing, and are no part
+    /// of the interface. A view that has several uses shows that for global lag, and no change is wanted.
+    #[doc(hidden)]
+    pub async fn view(&self, name: &str) -> Result<Rows> {
+        let analysis = self.analysis().await?;
+        let scope = analysis.scope.for_use();
+        let level = scope.engine.view(name).map(|view| view.level);
+        for scope in [&scope, &analysis.scope] {
+            details::bind_wanted(scope, &BTreeSet::new())?;
+            scope.bind("wanted_entry", Lookup::default().texts("normal", [""; 0]))?;
+        }
+        if level == Some(Level::Use) {
+            let totals = self.totals().await?;
+            let budget = Sampling::default().limit().unwrap_or_default();
+            let width = bands::width(analysis, totals).await?;
+            scope.set(summary::measure("change_facts", "0", "global_lag"));
+            scope.set(samples::variables(
+                &self.topology,
+                totals,
+                "arrival_points",
+                totals.arrivals(),
+                budget,
+            ));
+            scope.set(bands::banding(bands::GLOBAL_LAG, totals, width));
+            scope.set(Objective {
+                objective: i64::MAX,
+            });
+            scope.set(self.topology.names.in_tables());
+            scope.bind(
+                "finding_list",
+                tables::finding_list(&self.findings().await?),
+            )?;
+        }
+        if !scope.has(name) {
+            let names: Vec<&str> = VIEWS.iter().map(|view| view.name).collect();
+            return Err(Error::Sql(format!(
+                "there is no view {name}\n  The views are {}.",
+                names.join(", ")
+            )));
+        }
+        Ok(Rows(scope.show(name).await?))
+    }
+}

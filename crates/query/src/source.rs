@@ -1,0 +1,84 @@
+//! The files of a snapshot, as the stored tables that the views read.
+
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+use dslag_engine::{FileError, Files, Level, Scope};
+use dslag_store::{DataFile, Dataset, Snapshot, Table};
+use object_store::ObjectStore;
+use url::Url;
+
+use crate::variables::Slice;
+
+/// A range of CSNs, by their seconds and sequence.
+pub(crate) type Ticks = RangeInclusive<i64>;
+
+pub(crate) struct Source {
+    pub snapshot: Snapshot,
+    dataset: Dataset,
+    /// The engine knows a file by its place here.
+    files: Vec<DataFile>,
+}
+
+pub(crate) fn has_ticks(file: &DataFile, ticks: &Ticks) -> bool {
+    file.ticks
+        .is_some_and(|(first, last)| first <= *ticks.end() && last >= *ticks.start())
+}
+
+impl Source {
+    pub fn new(dataset: &Dataset, snapshot: &Snapshot) -> Arc<Source> {
+        let files = Table::ALL
+            .into_iter()
+            .flat_map(|table| snapshot.files(table));
+        Arc::new(Source {
+            snapshot: snapshot.clone(),
+            dataset: dataset.clone(),
+            files: files.cloned().collect(),
+        })
+    }
+
+    /// Defines a stored table as those of its files that `needed` accepts.
+    pub fn bind(&self, scope: &Scope, table: Table, needed: impl Fn(&DataFile) -> bool) {
+        let is_read =
+            |number: &usize| self.files[*number].table == table && needed(&self.files[*number]);
+        let files: Vec<usize> = (0..self.files.len()).filter(is_read).collect();
+        scope.provide(table.name(), move |scope| {
+            std::future::ready(scope.engine.stored(table.name(), &table.schema(), &files))
+        });
+    }
+
+    /// A scope in which the views of `sql/changes` see only the changes of `ticks`. A change's
+    /// arrivals share its CSN, so they need nothing from another.
+    pub fn slice(&self, parent: &Arc<Scope>, ticks: &Ticks, partitions: usize) -> Arc<Scope> {
+        let scope = parent.child(Level::Slice, partitions);
+        scope.set(Slice {
+            first_tick: *ticks.start(),
+            last_tick: *ticks.end(),
+            writes: "writes".into(),
+        });
+        self.bind(&scope, Table::Writes, |file| has_ticks(file, ticks));
+        scope
+    }
+}
+
+impl Files for Source {
+    fn store(&self) -> (&Url, Arc<dyn ObjectStore>) {
+        (self.dataset.url(), self.dataset.object_store())
+    }
+
+    fn url(&self, file: usize) -> Url {
+        self.dataset.file_url(&self.files[file])
+    }
+
+    fn check_present(&self, files: &[usize]) -> Result<(), FileError> {
+        Ok(self
+            .dataset
+            .check_present(files.iter().map(|file| &self.files[*file]))?)
+    }
+
+    fn is_large(&self, table: &str) -> bool {
+        [Table::Operations, Table::Writes, Table::Sessions]
+            .map(Table::name)
+            .contains(&table)
+    }
+}

@@ -1,0 +1,103 @@
+//! What a view can name as `${...}`. `views.rs` says which of these groups each one takes.
+
+use dslag_engine::{Code, Timestamp, variables};
+
+variables! {
+    /// Known as soon as the snapshot is open.
+    pub(crate) struct Servers {
+        servers: i64,
+        /// How wrong a difference of two logged times can be: a second where stamps have no fraction.
+        resolution: i64,
+    }
+
+    /// For the cases that most logs do not have.
+    pub(crate) struct Specials {
+        /// The route of the write `w`.
+        route: Code,
+        /// A clause that adds the JSON origins' writes to the candidates.
+        and_estimates: Code,
+    }
+
+    /// How changes are numbered. Known once `replicas` has been read.
+    pub(crate) struct Numbering {
+        base_tick: i64,
+        replicas: i64,
+        /// A number of its own for each change of a slice.
+        change_no: Code,
+        /// A hop's time is so many of these units after `base_time`.
+        base_time: i64,
+        time_unit: i64,
+    }
+
+    /// The options that choose changes. NULL lets all pass.
+    pub(crate) struct Filters {
+        start: i64,
+        end: i64,
+        grace: i64,
+        etime_lowest: Option<i64>,
+        lag_lowest: Option<i64>,
+        complete: Option<bool>,
+    }
+
+    /// The changes of a slice or of a whole analysis.
+    pub(crate) struct Slice {
+        first_tick: i64,
+        last_tick: i64,
+        /// The table of their writes.
+        writes: Code,
+    }
+
+    /// The time range by any server's own clock.
+    pub(crate) struct Logged {
+        logged_start: Timestamp,
+        logged_end: Timestamp,
+    }
+
+    /// What an analysis reads around its time range.
+    pub(crate) struct Period {
+        sessions_start: Timestamp,
+        sessions_end: Timestamp,
+        /// The length of the windows in which clocks are compared.
+        window: i64,
+    }
+
+    /// Whose statistics are wanted: a view, and its two expressions.
+    pub(crate) struct Measure {
+        rows: Code,
+        series: Code,
+        lag: Code,
+    }
+
+    /// About `budget` points of a view, which are counted in cells of time from `first_time` on.
+    pub(crate) struct Sample {
+        rows: Code,
+        budget: i64,
+        cells: i64,
+        cell: i64,
+        first_time: i64,
+    }
+
+    /// Whose bands are wanted: a view and its three expressions, in buckets of width `band`.
+    pub(crate) struct Banding {
+        rows: Code,
+        series: Code,
+        time: Code,
+        value: Code,
+        band: i64,
+        first_bucket: i64,
+    }
+
+    pub(crate) struct Objective {
+        /// The global lag above which a change is late.
+        objective: i64,
+    }
+
+    /// What the public tables hide.
+    pub(crate) struct Shown {
+        show_places: bool,
+        show_text: bool,
+        /// In place of the columns `dn` and `server`.
+        shown_dn: Code,
+        shown_server: Code,
+    }
+}

@@ -1,0 +1,142 @@
+//! The views of `sql/`: at which level each is computed, whether it is kept, and which groups of
+//! [`variables`](crate::variables) it takes. `name = file(table)` is a file whose `${rows}` is that table.
+
+#[cfg(test)]
+mod cases;
+#[cfg(test)]
+mod tests;
+
+use dslag_engine::{Keep, Level, Variables, View};
+
+macro_rules! views {
+    ($($level:ident $directory:literal { $($name:ident $(= $file:ident($rows:ident))? : $keep:ident $(takes [$($group:ident),*])?,)* })*) => {
+        &[$($(View {
+            name: stringify!($name),
+            sql: views!(@sql $directory $($file)? $name),
+            level: Level::$level,
+            keep: Keep::$keep,
+            takes: &[$($(crate::variables::$group::GROUP),*)?],
+            rows: views!(@rows $($rows)?),
+        },)*)*]
+    };
+    (@sql $directory:literal $file:ident $($name:ident)?) => {
+        include_str!(concat!("../../sql/", $directory, "/", stringify!($file), ".sql"))
+    };
+    (@rows) => { None };
+    (@rows $rows:ident) => { Some(stringify!($rows)) };
+}
+
+pub(crate) const VIEWS: &[View] = views! {
+    Snapshot "topology" {
+        extent: No,
+        discovered_suffixes: No,
+        all_routes: Yes takes [Specials],
+        peers: Yes,
+        routes_with_sender = with_sender(every_route): No,
+        route_facts: Yes,
+        receipts: Yes,
+        origins: Yes,
+        holders: Yes,
+        silent_servers: No,
+        silent_sessions: No,
+        silent_sessions_with_sender = with_sender(silent_sessions): No,
+        silent_holders: Yes,
+        replicas: Yes,
+        route_keys: Yes takes [Servers],
+        stretches: No,
+        breaks: Yes,
+        coverage: Yes,
+        json_client_writes: Yes,
+        unowned_changes: Yes,
+        json_origins: Yes,
+        estimates: Yes,
+    }
+    Slice "changes" {
+        tick_range: No takes [Logged],
+        tick_counts: No takes [Slice],
+        entry_changes: No takes [Specials, Numbering],
+        wanted_writes: No,
+        candidates: InSlice takes [Specials, Numbering, Filters, Slice],
+        estimated_candidates: No takes [Servers, Numbering, Filters, Slice],
+        repeats: InSlice takes [Servers],
+        first_arrivals: InSlice,
+        change_facts: InSlice takes [Servers, Numbering, Filters],
+        arrival_facts: InSlice,
+        arrival_points: No,
+        odd_arrivals: Yes takes [Servers],
+        hop_facts: No takes [Servers, Numbering],
+        windowed_hops: No takes [Servers],
+        link_facts: No takes [Servers],
+        absences: Yes takes [Numbering],
+        change_entries: No,
+        arrival_entries: No,
+        arrival_details: No,
+        arrival_rows: No takes [Servers],
+        hop_rows: No takes [Servers],
+    }
+    Slice "analysis" {
+        arrival_totals: Yes,
+        filter_counts: No takes [Filters],
+        notable: Yes,
+        recent_sessions: No takes [Period],
+        session_facts: Yes,
+        working_sessions: No takes [Servers],
+        beats: Yes,
+        link_floors: Yes,
+        pair_clocks: Yes takes [Servers],
+        pair_windows: No takes [Servers, Numbering, Period],
+        initialised: No,
+        expectations: Yes,
+        gap_facts: Yes takes [Numbering, Filters],
+    }
+    Slice "topology" {
+        sessions_with_sender = with_sender(recent_sessions): No,
+    }
+    Slice "findings" {
+        shortfalls: Yes,
+        unsent: No takes [Specials, Numbering, Slice],
+        periods: Yes,
+        stalls: No takes [Servers],
+        backlogs: No takes [Servers],
+        refusals: No,
+        slow_operations: No takes [Servers],
+        apply_errors: No takes [Specials, Numbering, Logged],
+        total_inits: No,
+    }
+    Use "analysis" {
+        binned: No takes [Measure],
+        bins: Yes,
+        wanted_bins: Yes,
+        wanted_lags: Yes,
+        statistics: No,
+        late_changes: No takes [Objective],
+        cells: Yes takes [Sample],
+        wanted_cells: Yes takes [Sample],
+        indexed_points: Yes,
+        samples: No,
+        points: No takes [Sample],
+        band_bins: Yes takes [Banding],
+        band_figures: Yes takes [Banding],
+        bands: No takes [Banding],
+        wanted_gaps: No takes [Numbering],
+    }
+    Use "tables" {
+        replica_names: Yes,
+        pair_names: Yes takes [Servers],
+        named_arrivals = named(arrival_entries): No takes [Numbering],
+        named_changes = named(change_entries): No takes [Numbering],
+        named_hops = named(hop_facts): No takes [Numbering],
+        named_links = named(link_facts): No takes [Numbering],
+        named_gaps = named(gap_facts): No takes [Numbering],
+        public_operations = operations(operations): No takes [Shown],
+        public_arrivals = arrivals(named_arrivals): No takes [Shown],
+        public_changes = changes(named_changes): No takes [Shown],
+        public_hops = hops(named_hops): No,
+        public_links = links(named_links): No,
+        public_gaps = gaps(named_gaps): No,
+        public_sessions = sessions(session_facts): No takes [Shown],
+        public_clocks = clocks(clock_offsets): No,
+        public_servers = servers(server_list): No takes [Shown],
+        public_findings = findings(finding_list): No,
+    }
+};

@@ -1,8 +1,10 @@
-//! What the tests share: [`dslag`] runs the binary, and [`Capture`] finds the sample logs.
+//! What the tests share: [`dslag`] runs the binary, [`Capture`] finds the sample logs, and
+//! [`story`] writes new ones.
 
 mod capture;
 mod report;
 mod run;
+pub mod story;
 
 use std::fs;
 use std::path::Path;

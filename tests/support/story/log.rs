@@ -1,0 +1,98 @@
+//! One server's access log.
+
+use std::fmt::Write;
+
+use chrono::DateTime;
+
+use super::Server;
+
+/// Seconds from 1970 to the story's beginning.
+pub const EPOCH: i64 = 1_772_409_600;
+pub const SUFFIX: &str = "dc=example,dc=com";
+
+/// Lines may be added in any order.
+#[derive(Default)]
+pub struct Log {
+    /// The time, the connection and the rest.
+    lines: Vec<(i64, usize, String)>,
+    /// When each opened, and how many operations it has had.
+    connections: Vec<(i64, usize)>,
+}
+
+fn address(server: Option<usize>) -> String {
+    server.map_or("198.51.100.9".to_owned(), |id| {
+        format!("192.0.2.{}", 11 + id)
+    })
+}
+
+impl Log {
+    /// From another server, or else from a client.
+    pub fn open(&mut self, time: i64, from: Option<usize>, to: usize) -> usize {
+        let line = format!(
+            "fd=64 slot=64 connection from {} to {}",
+            address(from),
+            address(Some(to))
+        );
+        self.lines.push((time, self.connections.len(), line));
+        self.connections.push((time, 0));
+        self.connections.len() - 1
+    }
+
+    /// It takes a millisecond. `csn` ends the RESULT.
+    pub fn operation(
+        &mut self,
+        time: i64,
+        connection: usize,
+        request: &str,
+        tag: u8,
+        csn: Option<&str>,
+    ) {
+        let op = self.connections[connection].1;
+        self.connections[connection].1 += 1;
+        let (entries, csn) = (
+            u8::from(tag == 101),
+            csn.map(|csn| format!(" csn={csn}")).unwrap_or_default(),
+        );
+        let times = "wtime=0.000100000 optime=0.000900000 etime=0.001000000";
+        let result = format!("op={op} RESULT err=0 tag={tag} nentries={entries} {times}{csn}");
+        self.lines
+            .push((time, connection, format!("op={op} {request}")));
+        self.lines.push((time + 1, connection, result));
+    }
+
+    pub fn close(&mut self, time: i64, connection: usize) {
+        self.lines
+            .push((time, connection, "op=-1 fd=64 closed - U1".to_owned()));
+    }
+
+    pub fn text(mut self, id: usize, server: &Server, until: i64) -> String {
+        let name = &server.name;
+        let mut text = format!(
+            "\t389-Directory/2.4.5 B2024.018.0000\n\t{name}.example.com:389 (/etc/dirsrv/slapd-{name})\n\n"
+        );
+        self.lines.sort_by_key(|(time, ..)| *time);
+        let is_down = |time: &i64| server.down.iter().any(|down| down.contains(time));
+        let (mut numbers, mut next, mut boots) = (vec![0; self.connections.len()], 1, 0);
+        for (time, connection, rest) in self
+            .lines
+            .iter()
+            .filter(|(time, ..)| *time <= until && !is_down(time))
+        {
+            let boot = server.down.iter().filter(|down| down.end <= *time).count();
+            if std::mem::replace(&mut boots, boot) != boot {
+                (numbers, next) = (vec![0; numbers.len()], 1);
+            }
+            if *time == self.connections[*connection].0 && numbers[*connection] == 0 {
+                (numbers[*connection], next) = (next, next + 1);
+            }
+            // No two servers' stamps are alike.
+            let nanos = (EPOCH * 1_000 + time + server.clock_ahead) * 1_000_000 + id as i64 * 1_009;
+            let stamp =
+                DateTime::from_timestamp_nanos(nanos).format("[%d/%b/%Y:%H:%M:%S%.9f +0000]");
+            if numbers[*connection] > 0 {
+                writeln!(text, "{stamp} conn={} {rest}", numbers[*connection]).unwrap();
+            }
+        }
+        text
+    }
+}

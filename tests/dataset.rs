@@ -207,10 +207,10 @@ fn a_damaged_or_newer_manifest_is_refused() {
         (
             "snapshots/0000000001.json",
             "\"format\":1",
-            "\"format\":2",
+            "\"format\":99",
             "newer than this dslag",
         ),
-        ("dslag-dataset.json", "1", "2", "newer than this dslag"),
+        ("dslag-dataset.json", "1", "99", "newer than this dslag"),
     ] {
         let path = dataset.path().join(name);
         let sound = fs::read_to_string(&path).unwrap();

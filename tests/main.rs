@@ -3,6 +3,7 @@
 pub mod support;
 
 mod analysis;
+mod cases;
 mod check;
 mod dataset;
 mod diagnosis;
@@ -15,7 +16,9 @@ mod query_command;
 mod report;
 mod s3;
 mod shell;
+mod states;
 mod stories;
 mod trace;
 mod usage;
+mod verdicts;
 mod web;

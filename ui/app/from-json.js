@@ -36,6 +36,7 @@ export function fromJson(summaryFile, chartFile) {
       lag: { ...link, count: link.changes },
     })),
     clocks: summaryFile.clocks ?? [],
+    replicas: summaryFile.replicas,
     findings: summaryFile.findings ?? [],
     caveats: summaryFile.caveats ?? [
       "lib389 made this report. It does not look for missing changes or wrong clocks, and either can hide in these figures.",

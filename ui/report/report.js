@@ -4,6 +4,7 @@ import { changeDetails } from "./change.js";
 import { errorNote, fill, h, modal } from "./dom.js";
 import { findingList } from "./findings.js";
 import { Zone } from "./format.js";
+import { replicaStates } from "./replicas.js";
 import { coverage, missingChanges, slowestChanges } from "./tables.js";
 import { Charts } from "./timeline.js";
 import { topology } from "./topology.js";
@@ -54,6 +55,7 @@ export function reportViews(report, { live = null, revealCharts = () => {} } = {
           zone,
           onCharts((charts, finding) => charts.showFinding(finding)),
         ),
+      summary.replicas && replicaStates(summary.replicas, zone),
       about.diagnosed &&
         topology(
           summary,

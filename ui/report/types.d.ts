@@ -34,8 +34,20 @@ export interface Summary {
   servers: Server[];
   links: Link[];
   clocks: Clock[];
+  /** Worst first. Absent from the reports of lib389 and of dslag 0.1. */
+  replicas?: Replica[];
   findings: Finding[];
   caveats: string[];
+}
+
+export interface Replica {
+  server: string;
+  suffix: string | null;
+  state: "in_sync" | "behind" | "diverged" | "unknown";
+  since: string;
+  waiting: number;
+  oldest_waiting: string | null;
+  detail: string;
 }
 
 export interface Statistics {

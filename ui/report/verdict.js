@@ -6,9 +6,9 @@ import { count, duration, instant, plural, servers } from "./format.js";
 /** @import { Zone } from "./format.js" */
 /** @import { Report, Severity } from "./types.js" */
 
-/** @typedef {Severity | "ok"} Level */
+/** @typedef {Severity | "ok" | "unknown"} Level */
 
-const LEVELS = { critical: "Critical", warning: "Warning", info: "Info", ok: "Healthy" };
+const LEVELS = { critical: "Critical", warning: "Warning", info: "Info", ok: "Healthy", unknown: "Unknown" };
 
 /**
  * A level in a word, a shape and a colour, so that any one of them is enough.
@@ -32,6 +32,8 @@ function judge({ summary, about }) {
     if (behind.length > 1) return ["critical", `Changes are missing on ${servers(behind.map(({ server }) => server))}`];
     return ["critical", `${plural(behind[0].missing ?? 0, "change")} never reached ${behind[0].server}`];
   }
+  const unknown = summary.replicas?.find(({ state }) => state !== "in_sync");
+  if (unknown) return ["unknown", unknown.detail];
   const warnings = findings.filter(({ severity }) => severity === "warning");
   const delay = warnings.find(({ kind }) => ["stall", "backlog", "contention", "slow_operation"].includes(kind));
   if (delay) return ["warning", `Nothing is missing, but replication was held up on ${servers(delay.servers)}`];

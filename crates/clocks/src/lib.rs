@@ -25,6 +25,8 @@ pub struct Clocks {
 #[derive(Clone, Copy, Debug)]
 pub struct Offset {
     pub ahead: i64,
+    /// The same at the end of the logs, which differs if a clock moved.
+    pub latest: i64,
     pub basis: Basis,
     pub reference: usize,
     /// The pair that ties it to the reference.
@@ -83,6 +85,7 @@ impl Clocks {
         }
         let unlinked = |id| Offset {
             ahead: 0,
+            latest: 0,
             basis: Basis::NoLink,
             reference: id,
             pair: None,
@@ -133,6 +136,7 @@ impl Clocks {
         let mut placed: Vec<Option<Offset>> = vec![None; self.servers.len()];
         placed[reference] = Some(Offset {
             ahead: 0,
+            latest: 0,
             basis: Basis::Reference,
             reference,
             pair: None,
@@ -140,8 +144,8 @@ impl Clocks {
         loop {
             let next = self.pairs.iter().enumerate().filter_map(|(at, pair)| {
                 match (placed[pair.a], placed[pair.b]) {
-                    (Some(from), None) => Some((at, pair, pair.b, from, pair.ahead)),
-                    (None, Some(from)) => Some((at, pair, pair.a, from, -pair.ahead)),
+                    (Some(from), None) => Some((at, pair, pair.b, from, 1)),
+                    (None, Some(from)) => Some((at, pair, pair.a, from, -1)),
                     _ => None,
                 }
             });
@@ -153,7 +157,7 @@ impl Clocks {
                     Reverse(pair.beats),
                 )
             });
-            let Some((at, pair, id, from, ahead)) = best else {
+            let Some((at, pair, id, from, sign)) = best else {
                 return placed
                     .into_iter()
                     .enumerate()
@@ -161,7 +165,8 @@ impl Clocks {
                     .collect();
             };
             placed[id] = Some(Offset {
-                ahead: from.ahead + ahead,
+                ahead: from.ahead + sign * pair.ahead,
+                latest: from.latest + sign * pair.latest.unwrap_or(pair.ahead),
                 basis: pair.basis.max(from.basis),
                 reference,
                 pair: Some(at),

@@ -45,6 +45,9 @@ pub struct Pair {
     pub two_way: bool,
     #[serde(skip)]
     pub unsteady: Option<Unsteady>,
+    /// Where it moved: `ahead` in the last window.
+    #[serde(skip)]
+    pub latest: Option<i64>,
 }
 
 /// A row of `pair_windows`.
@@ -92,6 +95,7 @@ impl Pair {
             back: Some(-ahead),
             two_way: true,
             unsteady: None,
+            latest: None,
         }
     }
 
@@ -135,6 +139,7 @@ impl Pair {
         }
         let (lowest, highest, last) = (sorted[0], sorted[sorted.len() - 1], windows.len() - 1);
         self.ahead = sorted[sorted.len() / 2];
+        self.latest = Some(windows[last].ahead);
         self.basis = if self.two_way {
             Basis::TwoWay
         } else {

@@ -7,11 +7,12 @@ use dslag_model::time;
 
 use crate::delays::Delays;
 use crate::facts::{Facts, Topology};
+use crate::present;
 
 /// What the user has asked for.
 #[derive(Clone, Debug)]
 pub struct Settings {
-    /// Findings wholly outside these times are left out.
+    /// Findings wholly outside these times are left out, unless a replica's state rests on them.
     pub times: RangeInclusive<i64>,
     /// How long a log must go on without a change before that is missing.
     pub grace: i64,
@@ -24,6 +25,8 @@ pub(crate) struct Case<'a> {
     pub facts: &'a Facts,
     pub delays: Delays<'a>,
     pub grace: i64,
+    /// By the reference clock.
+    now: i64,
     utc_offset: FixedOffset,
     /// Whether the logs cover several days, so that a time needs its date.
     dated: bool,
@@ -40,10 +43,46 @@ impl<'a> Case<'a> {
             facts,
             delays: Delays::of(facts),
             grace: settings.grace,
+            now: present::now(facts).min(*settings.times.end()),
             utc_offset: settings.utc_offset,
             dated: day(facts.coverage.iter().map(|log| log.first_time).min())
                 != day(facts.coverage.iter().map(|log| log.last_time).max()),
         }
+    }
+
+    /// The end of the latest log, or of the time range, by a server's clock.
+    pub fn now(&self, server: usize) -> i64 {
+        self.now + self.facts.clocks.servers[server].latest
+    }
+
+    /// How long a server may seem silent while all is well: its log is buffered, and may have been
+    /// copied before the others. If they got changes from it later, it was copied early for sure.
+    pub fn allowed_silence(&self, server: usize) -> i64 {
+        let clocks = &self.facts.clocks;
+        let sent = (self.facts.receipts.iter()).filter(|row| row.sender_id == Some(server));
+        let last_sent = sent
+            .filter_map(|row| Some(row.last_received? - clocks.servers[row.server_id].latest))
+            .max();
+        match last_sent.is_some_and(|time| self.now - time < 2 * self.grace) {
+            true => 10 * self.grace,
+            false => 2 * self.grace,
+        }
+    }
+
+    /// ` for SUFFIX`, where there are several.
+    pub fn for_suffix(&self, suffix: usize) -> String {
+        match self.topology.suffixes.len() {
+            1 => String::new(),
+            _ => format!(" for {}", self.topology.suffixes[suffix]),
+        }
+    }
+
+    /// The address from which a server last received a suffix, if that is no known server's.
+    pub fn stranger(&self, server: usize, suffix: usize) -> Option<&str> {
+        let own = (self.facts.receipts.iter())
+            .filter(|row| (row.server_id, row.suffix_id) == (server, suffix))
+            .filter(|row| row.stranger.is_some());
+        own.max_by_key(|row| row.last_received)?.stranger.as_deref()
     }
 
     pub fn name(&self, server: usize) -> &str {

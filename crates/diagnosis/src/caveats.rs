@@ -1,9 +1,13 @@
 //! What a reader must know before trusting the figures.
 
+use std::collections::BTreeSet;
+
 use dslag_model::Nanos;
 
 use crate::case::Case;
 use crate::words::distinct;
+
+const MOST_ADDRESSES: usize = 8;
 
 pub(crate) fn caveats(case: &Case) -> Vec<String> {
     [
@@ -14,6 +18,7 @@ pub(crate) fn caveats(case: &Case) -> Vec<String> {
         apart,
         estimates,
         strangers,
+        guesses,
     ]
     .iter()
     .filter_map(|caveat| caveat(case))
@@ -108,13 +113,32 @@ fn strangers(case: &Case) -> Option<String> {
         .receipts
         .iter()
         .filter(|receipt| receipt.last_received.is_some() && receipt.sender_id.is_none());
-    let receivers = distinct(unplaced.map(|receipt| receipt.server_id));
-    (!receivers.is_empty() && case.topology.servers() > 1).then(|| {
+    let receivers = distinct(unplaced.clone().map(|receipt| receipt.server_id));
+    let addresses: BTreeSet<&str> =
+        (unplaced.filter_map(|receipt| receipt.stranger.as_deref())).collect();
+    let addresses = Vec::from_iter(addresses.into_iter().take(MOST_ADDRESSES)).join(", ");
+    let is_news = case.topology.servers() > 1 || !addresses.is_empty();
+    (!receivers.is_empty() && is_news).then(|| {
         format!(
-            "{} received changes from a sender that the logs do not identify, so those links are not shown. Add its logs, or name its address with --address NAME=IP.",
-            case.names(&receivers)
+            "{} received changes from a sender that the logs do not identify{}, so those links are not shown. Add its logs, or name its address with --address NAME=IP.",
+            case.names(&receivers),
+            if addresses.is_empty() { addresses } else { format!(" ({addresses})") }
         )
     })
+}
+
+fn guesses(case: &Case) -> Option<String> {
+    let guessed = case.topology.guessed.iter();
+    let names: Vec<&str> = guessed.map(|id| &*case.topology.suffixes[*id]).collect();
+    let (suffixes, are) = match names.len() {
+        0 => return None,
+        1 => ("suffix", "is"),
+        _ => ("suffixes", "are"),
+    };
+    Some(format!(
+        "The {suffixes} {} {are} a guess from the DNs, since no keep-alive entry was logged there. If that is wrong, give --suffixes.",
+        names.join("; ")
+    ))
 }
 
 #[cfg(test)]
@@ -126,7 +150,11 @@ mod tests {
     #[test]
     fn each_doubt_has_its_caveat() {
         type Edit = fn(&mut Facts);
-        let doubts: [(Edit, &str); 6] = [
+        let doubts: [(Edit, &str); 7] = [
+            (
+                |facts| facts.topology.guessed.push(0),
+                "The suffix dc=example,dc=com is a guess",
+            ),
             (
                 |facts| set_clocks(facts, [0, 4]),
                 "The clocks differ by up to 4.0 s",

@@ -3,13 +3,13 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use dslag_model::{Finding, GapStatus};
+use dslag_model::{Finding, GapStatus, Replica};
 
 use crate::case::{Case, Settings};
 use crate::draft::{Draft, Logs};
 use crate::facts::Facts;
 use crate::words::count;
-use crate::{caveats, losses, rules};
+use crate::{caveats, losses, present, rules, states};
 
 /// Nobody reads more findings of one kind, and each costs a look-up of its evidence.
 const MOST_OF_A_KIND: u64 = 200;
@@ -18,6 +18,8 @@ const MOST_OF_A_KIND: u64 = 200;
 pub struct Diagnosis {
     /// Worst first.
     drafts: Vec<Draft>,
+    /// Worst first.
+    pub replicas: Vec<Replica>,
     pub caveats: Vec<String>,
     /// By sender and receiver.
     pub missing_on_links: BTreeMap<(usize, usize), u64>,
@@ -27,10 +29,12 @@ pub struct Diagnosis {
 impl Diagnosis {
     pub fn of(mut facts: Facts, settings: &Settings) -> Diagnosis {
         facts.sort();
+        present::discount_leaps(&mut facts);
         let case = Case::new(&facts, settings);
         let mut drafts: Vec<Draft> = rules::ALL.iter().flat_map(|rule| rule(&case)).collect();
         drafts.retain(|draft| {
-            draft.start <= *settings.times.end() && draft.end >= *settings.times.start()
+            let stands = !draft.marks.is_empty();
+            draft.start <= *settings.times.end() && (stands || draft.end >= *settings.times.start())
         });
         drafts.sort_by_key(|draft| {
             (
@@ -40,9 +44,11 @@ impl Diagnosis {
                 draft.start,
             )
         });
+        let replicas = states::replicas(&case, &drafts);
         keep_the_worst(&mut drafts);
         Diagnosis {
             drafts,
+            replicas,
             caveats: caveats::caveats(&case),
             missing_on_links: losses::missing_on_links(&case),
             facts,
@@ -66,6 +72,17 @@ impl Diagnosis {
         self.facts
             .coverage(server)
             .map(|log| (log.first_time, log.last_time))
+    }
+
+    pub fn is_retired(&self, server: usize) -> bool {
+        self.facts.is_retired(server)
+    }
+
+    /// Each sender and receiver between which a change ever passed, unless either is retired.
+    pub fn links(&self) -> impl Iterator<Item = (usize, usize)> {
+        (self.facts.receipts.iter())
+            .filter_map(|row| Some((row.sender_id?, row.server_id)))
+            .filter(|link| !self.is_retired(link.0) && !self.is_retired(link.1))
     }
 
     /// How many of the chosen changes have such a gap on a server.

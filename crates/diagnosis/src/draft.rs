@@ -1,6 +1,6 @@
 //! A finding before its evidence is looked up.
 
-use dslag_model::{Change, Csn, Evidence, Finding, FindingKind, Severity, time};
+use dslag_model::{Change, Csn, Evidence, Finding, FindingKind, Severity, State, time};
 
 use crate::words::distinct;
 
@@ -30,6 +30,19 @@ pub(crate) struct Draft {
     /// Orders the findings of one kind and severity, highest first.
     pub weight: i64,
     pub proofs: Vec<Proof>,
+    /// With any, it stands whatever the time range.
+    pub marks: Vec<Mark>,
+}
+
+/// That a replica is not in sync.
+#[derive(Clone, Copy)]
+pub(crate) struct Mark {
+    pub server: usize,
+    /// Without one, whichever the server should have.
+    pub suffix: Option<usize>,
+    pub state: State,
+    pub reason: &'static str,
+    pub since: i64,
 }
 
 #[derive(Clone)]
@@ -72,6 +85,7 @@ impl Draft {
             changes: None,
             weight: end - start,
             proofs: Vec::new(),
+            marks: Vec::new(),
         }
     }
 
@@ -82,6 +96,23 @@ impl Draft {
             weight: changes as i64,
             ..self
         }
+    }
+
+    /// Each replica is a server, a suffix, and since when it is in that state.
+    pub fn marking(
+        mut self,
+        (state, reason): (State, &'static str),
+        replicas: impl IntoIterator<Item = (usize, Option<usize>, i64)>,
+    ) -> Draft {
+        let mark = |(server, suffix, since)| Mark {
+            server,
+            suffix,
+            state,
+            reason,
+            since,
+        };
+        self.marks.extend(replicas.into_iter().map(mark));
+        self
     }
 
     pub fn with_arrival(mut self, server: Option<usize>, change: i64, note: &'static str) -> Draft {

@@ -4,9 +4,12 @@
 //! to them. A rule gives drafts, which name the changes that prove them; [`Diagnosis::findings`]
 //! looks those up in the [`Logs`].
 //!
+//! A draft also marks the replicas that it shows not to be in sync. `states` gives each replica its
+//! worst mark, so a state and its finding cannot disagree.
+//!
 //! Rules know nothing of each other. What several of them need is worked out beside them: where a
 //! loss began (`losses`), which delays are one incident (`delays`), what accounts for a delay
-//! (`blame`), and whose clock moved (`movers`).
+//! (`blame`), whose clock moved (`movers`), and when the logs end (`present`).
 
 mod blame;
 mod case;
@@ -14,10 +17,13 @@ mod caveats;
 mod delays;
 mod diagnosis;
 mod draft;
+mod errors;
 pub mod facts;
 mod losses;
 mod movers;
+mod present;
 mod rules;
+mod states;
 #[cfg(test)]
 mod testing;
 mod unchecked;
@@ -26,4 +32,5 @@ mod words;
 pub use case::Settings;
 pub use diagnosis::Diagnosis;
 pub use draft::Logs;
+pub use errors::PASSED_OVER;
 pub use facts::Facts;

@@ -14,6 +14,8 @@ pub(crate) struct Loss<'a> {
     pub shortfalls: Vec<&'a Shortfall>,
     /// Servers that lack the same changes only because these receivers do.
     pub downstream: Vec<usize>,
+    /// Each of all those servers, the suffix, and when the oldest change that it lacks was made.
+    pub replicas: Vec<(usize, Option<usize>, i64)>,
 }
 
 impl Loss<'_> {
@@ -33,6 +35,19 @@ impl Loss<'_> {
             })
     }
 
+    pub fn last_made(&self) -> i64 {
+        let times = self.shortfalls.iter().map(|row| row.last_made);
+        times.max().unwrap_or_default()
+    }
+
+    /// The end of a sentence about it.
+    pub fn and_downstream(&self, case: &Case) -> String {
+        match distinct(self.downstream.iter().copied()).as_slice() {
+            [] => String::new(),
+            servers => format!(", also downstream on {}", case.names(servers)),
+        }
+    }
+
     pub fn servers(&self) -> Vec<usize> {
         [self.senders.as_slice(), &self.receivers].concat()
     }
@@ -41,8 +56,9 @@ impl Loss<'_> {
 /// How many of the chosen changes are missing because of each link, by sender and receiver.
 pub(crate) fn missing_on_links(case: &Case) -> BTreeMap<(usize, usize), u64> {
     let mut on_links = BTreeMap::new();
-    for row in shortfalls(case, Reason::Missing).filter(|row| std::ptr::eq(source(case, row), *row))
-    {
+    let missing = [Reason::Missing, Reason::Lost, Reason::Rejected].into_iter();
+    let rows = missing.flat_map(|reason| shortfalls(case, reason));
+    for row in rows.filter(|row| std::ptr::eq(source(case, row), *row)) {
         if let Some(sender) = feeder(case, row).filter(|_| row.chosen > 0) {
             *on_links.entry((sender, row.server_id)).or_default() += row.chosen;
         }
@@ -126,7 +142,10 @@ pub(crate) fn losses<'a>(case: &Case<'a>, reason: Reason) -> Vec<Loss<'a>> {
             senders: Vec::new(),
             shortfalls: Vec::new(),
             downstream: Vec::new(),
+            replicas: Vec::new(),
         });
+        let suffix = case.facts.suffix_of(row);
+        (loss.replicas).push((row.server_id, Some(suffix), row.first_made));
         match std::ptr::eq(source, row) {
             true => {
                 loss.senders.extend(feeder(case, row));
@@ -149,6 +168,7 @@ pub(crate) fn losses<'a>(case: &Case<'a>, reason: Reason) -> Vec<Loss<'a>> {
             Some(other) => {
                 other.receivers.extend(loss.receivers);
                 other.downstream.extend(loss.downstream);
+                other.replicas.extend(loss.replicas);
             }
             None => losses.push(loss),
         }

@@ -7,6 +7,7 @@ use dslag_clocks::{Clocks, Pair, Server, Window};
 use dslag_model::GapStatus;
 
 use crate::case::{Case, Settings};
+use crate::draft::Mark;
 use crate::facts::*;
 use crate::rules::Rule;
 pub(crate) use crate::words::seconds as at;
@@ -23,7 +24,14 @@ pub fn chain() -> Facts {
         server_id,
         sender_id: server_id.checked_sub(1),
         last_received: (server_id > 0).then_some(at(600)),
-        suffix_id: 0,
+        ..Receipt::default()
+    };
+    let standing = |server_id| Standing {
+        server_id,
+        holds: true,
+        last_change: Some(at(600)),
+        last_received: (server_id > 0).then_some(at(600)),
+        ..Standing::default()
     };
     Facts {
         topology: Topology {
@@ -33,7 +41,9 @@ pub fn chain() -> Facts {
             replicas: vec![Replica {
                 suffix_id: 0,
                 replica_id: 1,
+                origin_id: Some(0),
             }],
+            guessed: Vec::new(),
             json_writes: false,
         },
         clocks: clocks([0, 0]),
@@ -48,6 +58,16 @@ pub fn chain() -> Facts {
         slow_operations: Vec::new(),
         apply_errors: Vec::new(),
         total_inits: Vec::new(),
+        estimated_stalls: Vec::new(),
+        csn_leads: Vec::new(),
+        conflicts: Vec::new(),
+        shared_ids: Vec::new(),
+        waits: Vec::new(),
+        suspects: Vec::new(),
+        probes: Vec::new(),
+        silent_servers: Vec::new(),
+        standings: (0..3).map(standing).collect(),
+        seen_twice: true,
     }
 }
 
@@ -75,7 +95,7 @@ pub fn shortfall(server_id: usize, reason: Reason, changes: u64) -> Shortfall {
         replica_no: 0,
         server_id,
         status: match reason {
-            Reason::Missing => GapStatus::Missing,
+            Reason::Missing | Reason::Lost => GapStatus::Missing,
             Reason::NotSent | Reason::Overtaken => GapStatus::Skipped,
             _ => GapStatus::Unknown,
         },
@@ -142,16 +162,29 @@ pub fn settings() -> Settings {
     }
 }
 
-/// What a rule says of the [`chain`] once it is edited: a line with its severity for each finding.
+/// What a rule says of the [`chain`] once it is edited: a line for each finding, with its
+/// severity and its marks.
 pub fn said(rule: Rule, edit: impl FnOnce(&mut Facts)) -> String {
     let mut facts = chain();
     edit(&mut facts);
     facts.sort();
     let drafts = rule(&Case::new(&facts, &settings()));
     assert!(drafts.iter().all(|draft| draft.next_step.ends_with('.')));
-    let lines = drafts
-        .iter()
-        .map(|draft| format!("{}: {}", draft.severity.name(), draft.message));
+    let lines = drafts.iter().map(|draft| {
+        let mark = |mark: &Mark| {
+            format!(
+                "{} {}",
+                facts.topology.names[mark.server],
+                mark.state.name()
+            )
+        };
+        let marks: Vec<String> = draft.marks.iter().map(mark).collect();
+        let line = format!("{}: {}", draft.severity.name(), draft.message);
+        match marks.is_empty() {
+            true => line,
+            false => format!("{line} [{}]", marks.join(", ")),
+        }
+    });
     lines.collect::<Vec<_>>().join("\n")
 }
 

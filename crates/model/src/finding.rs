@@ -46,9 +46,13 @@ pub enum FindingKind {
     LogCoverage,
     TotalInit,
     NotSent,
+    Conflict,
+    CsnSkew,
+    DuplicateReplicaId,
 }
 
 impl FindingKind {
+    /// The kinds of the first release, whose type cannot change. [`FindingKind::all`] has them all.
     pub const ALL: [FindingKind; 10] = [
         FindingKind::Missing,
         FindingKind::ApplyError,
@@ -62,6 +66,11 @@ impl FindingKind {
         FindingKind::NotSent,
     ];
 
+    pub fn all() -> impl Iterator<Item = FindingKind> {
+        use FindingKind::{Conflict, CsnSkew, DuplicateReplicaId};
+        (FindingKind::ALL.into_iter()).chain([Conflict, CsnSkew, DuplicateReplicaId])
+    }
+
     pub fn name(self) -> &'static str {
         match self {
             FindingKind::Missing => "missing",
@@ -74,6 +83,9 @@ impl FindingKind {
             FindingKind::LogCoverage => "log_coverage",
             FindingKind::TotalInit => "total_init",
             FindingKind::NotSent => "not_sent",
+            FindingKind::Conflict => "conflict",
+            FindingKind::CsnSkew => "csn_skew",
+            FindingKind::DuplicateReplicaId => "duplicate_replica_id",
         }
     }
 }

@@ -1,16 +1,19 @@
 //! The typed results of the analyses. Under `anonymous` they are already anonymous.
 //!
-//! A [`Summary`] has the figures and the [`Finding`]s, [`Charts`] has the sampled series, and a
+//! A [`Summary`] has the figures, the [`Replica`]s and the [`Finding`]s,
+//! [`Charts`] has the sampled series, and a
 //! [`Change`] is one change's way through the servers. Lengths of time are [`Nanos`].
 
 mod change;
 mod charts;
 mod finding;
+mod replica;
 mod summary;
 mod units;
 
 pub use change::{Arrival, ArrivalRow, Change, Gap, GapStatus, HopRow, Row};
 pub use charts::{Band, Charts, LinkBands, PairSeries, Point, ServerSeries};
 pub use finding::{Evidence, Finding, FindingKind, Severity};
-pub use summary::{Clock, Health, Link, Notable, Server, Statistics, Summary};
+pub use replica::{Replica, Spell, State};
+pub use summary::{Clock, EstimatedLag, Health, Link, Notable, Server, Statistics, Summary};
 pub use units::{Csn, Nanos, Time, nanos, time};

@@ -1,6 +1,6 @@
 use serde::Serialize;
 
-use super::{Change, Finding, Nanos, Time};
+use super::{Change, Finding, Nanos, Replica, Time};
 
 /// The figures and the diagnosis, from all the changes that pass the filters.
 #[derive(Clone, Debug, Serialize)]
@@ -18,6 +18,9 @@ pub struct Summary {
     pub servers: Vec<Server>,
     pub links: Vec<Link>,
     pub clocks: Vec<Clock>,
+    pub estimated_lag: EstimatedLag,
+    /// Worst first. Retired ones are left out.
+    pub replicas: Vec<Replica>,
     /// Worst first.
     pub findings: Vec<Finding>,
     /// What a reader must know before trusting the figures: skewed clocks, whole-second stamps,
@@ -34,6 +37,14 @@ pub struct Statistics {
     pub median: Nanos,
     pub p95: Nanos,
     pub p99: Nanos,
+    pub maximum: Nanos,
+}
+
+/// Of the deliveries whose origin did not log the change. It is in no other figure.
+#[derive(Clone, Copy, Debug, Default, Serialize)]
+pub struct EstimatedLag {
+    pub deliveries: u64,
+    pub average: Nanos,
     pub maximum: Nanos,
 }
 
@@ -54,6 +65,8 @@ pub struct Server {
     pub missing: u64,
     pub skipped: u64,
     pub unknown: u64,
+    /// For every suffix.
+    pub retired: bool,
 }
 
 /// A sender and a receiver between which changes really passed.
@@ -90,10 +103,14 @@ pub struct Notable {
 /// What a monitoring check judges.
 #[derive(Clone, Debug, Serialize)]
 pub struct Health {
-    /// Absent where no change passes the filters.
+    /// Its figures are zero where no change passes the filters.
     pub summary: Option<Summary>,
     /// The last line of any log.
     pub newest: Option<Time>,
-    /// Changes that are missing somewhere, or whose global lag is above the objective's limit.
+    /// Changes that failed or are missing somewhere, or whose lag is above the objective's limit.
     pub late: u64,
+    /// Others that are not shown to have arrived everywhere.
+    pub unchecked: u64,
+    /// The greatest lag once wrong clocks are allowed for, if any is wrong.
+    pub corrected_lag: Option<Nanos>,
 }

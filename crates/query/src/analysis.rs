@@ -34,6 +34,8 @@ const FACTS: &[&str] = &[
     "hop_facts",
     "link_facts",
     "absences",
+    "csn_spans",
+    "unsourced",
 ];
 
 pub(crate) struct Analysis {
@@ -58,6 +60,7 @@ pub(crate) fn filters(options: &Options) -> Filters {
     Filters {
         start: *times.start(),
         end: *times.end(),
+        open_ended: options.end.is_none(),
         grace: options.grace.0,
         etime_lowest: options.etime_lowest.map(|limit| limit.0),
         lag_lowest: options.lag_time_lowest.map(|limit| limit.0),
@@ -96,7 +99,8 @@ fn set_logged_times(scope: &Scope, logged: &RangeInclusive<i64>) {
 }
 
 impl Analysis {
-    /// Of the changes that have an arrival in the options' time range.
+    /// Of the changes that have an arrival in the options' time range. A range without an end asks
+    /// about now, and a fault that still stands can be of any age, so then it is of all changes.
     pub async fn of_range(topology: Arc<Topology>, options: &Options) -> Result<Analysis> {
         #[derive(Deserialize)]
         struct Range {
@@ -108,8 +112,9 @@ impl Analysis {
             first_tick: topology.extent.first_tick,
             last_tick: topology.extent.last_tick,
         };
-        if times != ALWAYS {
-            let logged = as_logged(&topology, &times, 0);
+        let read = options.end.map_or(ALWAYS, |_| times.clone());
+        if read != ALWAYS {
+            let logged = as_logged(&topology, &read, 0);
             let scope = topology.scope.child(Level::Slice, 1);
             set_logged_times(&scope, &logged);
             topology
@@ -118,7 +123,10 @@ impl Analysis {
             range = scope.record("tick_range").await?;
         }
         let ticks = range.first_tick.unwrap_or(0)..=range.last_tick.unwrap_or(0);
-        Ok(Analysis::new(topology, ticks, times))
+        Ok(Analysis {
+            times,
+            ..Analysis::new(topology, ticks, read)
+        })
     }
 
     /// Of the changes of `ticks`, which arrived within `times`.
@@ -141,7 +149,7 @@ impl Analysis {
         });
         let length = times
             .end()
-            .min(&topology.extent.last_time)
+            .min(&topology.shared_until())
             .saturating_sub(*times.start().max(&topology.extent.first_time));
         scope.set(Period {
             sessions_start: Timestamp(*sessions.start()),

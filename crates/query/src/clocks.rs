@@ -33,6 +33,7 @@ fn offsets(clocks: &Clocks) -> Lookup {
     Lookup::default()
         .ids("server_id", ids())
         .integers("ahead", clocks.servers.iter().map(|offset| offset.ahead))
+        .integers("latest", clocks.servers.iter().map(|offset| offset.latest))
         .texts(
             "basis",
             clocks.servers.iter().map(|offset| offset.basis.name()),

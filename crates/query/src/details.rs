@@ -130,10 +130,7 @@ fn without_arrivals(topology: &Topology, first: &ArrivalFact) -> Change {
         csn,
         dn: None,
         kind: None,
-        origin: topology
-            .replica(first.change)
-            .origin_id
-            .map(|id| topology.server(id)),
+        origin: topology.origin(first.change).map(|id| topology.server(id)),
         global_lag: Nanos(first.lag),
         arrivals: Vec::new(),
         gaps: Vec::new(),
@@ -146,6 +143,9 @@ fn add_arrival(topology: &Topology, change: &mut Change, fact: ArrivalFact) {
         .map(|dn| topology.names.entry(&dn, &change.suffix).into_owned());
     if dn.is_some() && (fact.at_origin || change.dn.is_none()) {
         (change.dn, change.kind) = (dn.clone(), fact.kind);
+    }
+    if fact.at_origin {
+        change.origin = Some(topology.server(fact.server_id));
     }
     change.arrivals.push(Arrival {
         server: topology.server(fact.server_id),

@@ -1,14 +1,15 @@
-//! Gives `dslag-diagnosis` the rows of the views of `sql/findings`, and then its evidence.
+//! Gives `dslag-diagnosis` the rows of the views of `sql/findings` and `sql/state`, and then its evidence.
 
-use dslag_diagnosis::facts::{self, Reason, Shortfall};
+use dslag_diagnosis::facts::{self, Receipt, Standing};
 use dslag_diagnosis::{Diagnosis, Facts, Logs, Settings};
 use dslag_engine::Result;
+use serde::Deserialize;
 
-use crate::Options;
 use crate::analysis::Analysis;
 use crate::details::Details;
 use crate::model::{Change, Csn, Finding};
 use crate::topology::Topology;
+use crate::{Options, reads};
 
 pub(crate) async fn diagnose(analysis: &Analysis, options: &Options) -> Result<Diagnosis> {
     let settings = Settings {
@@ -16,7 +17,7 @@ pub(crate) async fn diagnose(analysis: &Analysis, options: &Options) -> Result<D
         grace: options.grace.0,
         utc_offset: options.utc_offset,
     };
-    Ok(Diagnosis::of(read(analysis).await?, &settings))
+    Ok(Diagnosis::of(read(analysis, options).await?, &settings))
 }
 
 /// `details` must have the changes that the diagnosis wanted.
@@ -28,77 +29,81 @@ pub(crate) fn findings(
     diagnosis.findings(&Evidence { topology, details })
 }
 
-async fn read(analysis: &Analysis) -> Result<Facts> {
+async fn read(analysis: &Analysis, options: &Options) -> Result<Facts> {
+    #[derive(Deserialize)]
+    struct Spread {
+        seen_twice: bool,
+    }
     let (scope, topology) = (&analysis.scope, &analysis.topology);
-    // These two read the writes again, for cases that most logs do not have.
-    let gaps = async {
-        let shortfalls: Vec<Shortfall> = scope.records("shortfalls").await?;
-        let unsent = match shortfalls.iter().any(|row| row.reason == Reason::NotSent) {
-            true => scope.records("unsent").await?,
-            false => Vec::new(),
-        };
-        Ok((shortfalls, unsent))
-    };
-    let apply_errors = async {
-        match topology.extent.failures {
-            true => scope.records("apply_errors").await,
-            false => Ok(Vec::new()),
-        }
-    };
-    let (
-        clocks,
-        coverage,
-        breaks,
-        receipts,
-        (shortfalls, unsent),
-        stalls,
-        backlogs,
-        refusals,
-        slow_operations,
-        apply_errors,
-        total_inits,
-    ) = futures::try_join!(
-        analysis.clocks(),
-        scope.records("coverage"),
-        scope.records("breaks"),
-        scope.records("receipts"),
-        gaps,
-        scope.records("stalls"),
-        scope.records("backlogs"),
-        scope.records("refusals"),
-        scope.records("slow_operations"),
-        apply_errors,
-        scope.records("total_inits"),
+    // Each is computed from the moment that it is asked for.
+    let (coverage, breaks) = (scope.records("coverage"), scope.records("breaks"));
+    let (receipts, shared_ids) = (scope.records("receipts"), scope.records("shared_ids"));
+    let (shortfalls, unsent) = (scope.records("shortfalls"), scope.records("unsent"));
+    let (stalls, backlogs) = (scope.records("stalls"), scope.records("backlogs"));
+    let (refusals, total_inits) = (scope.records("refusals"), scope.records("total_inits"));
+    let (csn_leads, conflicts) = (scope.records("csn_leads"), scope.records("conflicts"));
+    let slow_operations = scope.records("slow_operations");
+    let estimated_stalls = scope.records("estimated_stalls");
+    let apply_errors = (topology.extent.failures).then(|| scope.records("apply_errors"));
+    let (waits, spread) = (scope.records("waits"), scope.records::<Spread>("spread"));
+    let silent_servers = scope.records::<(usize, String)>("silent_servers");
+
+    let standings: Vec<Standing> = scope.records("standings").await?;
+    let (coverage, mut receipts): (_, Vec<Receipt>) = (coverage.await?, receipts.await?);
+    for receipt in &mut receipts {
+        receipt.stranger = topology.names.place(receipt.stranger.take());
+    }
+    let (suspects, probes) = futures::try_join!(
+        reads::suspects(analysis, &standings),
+        reads::probes(analysis, &standings, &coverage, options.grace.0)
     )?;
+    Ok(Facts {
+        topology: names(topology),
+        clocks: analysis.clocks().await?,
+        coverage,
+        breaks: breaks.await?,
+        receipts,
+        shortfalls: shortfalls.await?,
+        unsent: unsent.await?,
+        stalls: stalls.await?,
+        backlogs: backlogs.await?,
+        refusals: refusals.await?,
+        slow_operations: slow_operations.await?,
+        apply_errors: match apply_errors {
+            Some(rows) => rows.await?,
+            None => Vec::new(),
+        },
+        total_inits: total_inits.await?,
+        estimated_stalls: estimated_stalls.await?,
+        csn_leads: csn_leads.await?,
+        conflicts: conflicts.await?,
+        shared_ids: shared_ids.await?,
+        standings,
+        waits: waits.await?,
+        suspects,
+        probes,
+        silent_servers: (silent_servers.await?.iter()).map(|row| row.0).collect(),
+        seen_twice: spread.await?.iter().any(|row| row.seen_twice),
+    })
+}
+
+fn names(topology: &Topology) -> facts::Topology {
     let replicas = topology.replicas.iter().map(|replica| facts::Replica {
         suffix_id: replica.suffix_id,
         replica_id: replica.replica_id,
+        origin_id: replica.origin_id,
     });
-    Ok(Facts {
-        topology: facts::Topology {
-            names: topology.names.servers.clone(),
-            shifts: topology.shifts.clone(),
-            suffixes: topology
-                .suffixes
-                .iter()
-                .map(|suffix| suffix.shown.clone())
-                .collect(),
-            replicas: replicas.collect(),
-            json_writes: topology.extent.json_writes,
-        },
-        clocks,
-        coverage,
-        breaks,
-        receipts,
-        shortfalls,
-        unsent,
-        stalls,
-        backlogs,
-        refusals,
-        slow_operations,
-        apply_errors,
-        total_inits,
-    })
+    let suffixes = &topology.suffixes;
+    facts::Topology {
+        names: topology.names.servers.clone(),
+        shifts: topology.shifts.clone(),
+        suffixes: suffixes.iter().map(|suffix| suffix.shown.clone()).collect(),
+        guessed: (0..suffixes.len())
+            .filter(|id| suffixes[*id].is_guess)
+            .collect(),
+        replicas: replicas.collect(),
+        json_writes: topology.extent.json_writes,
+    }
 }
 
 struct Evidence<'a> {

@@ -6,7 +6,7 @@
 //! Every analysis is a view in `sql/`, which has its own README; `views` lists them, and `variables`
 //! has what they take. `dslag-engine` runs them. The Rust here gives them their files (`source`,
 //! `analysis`) and small lookups (`topology`, `clocks`), and puts their rows into types (`summary`,
-//! `samples`, `bands`, `details`, and `facts` for `dslag-diagnosis`).
+//! `samples`, `bands`, `details`, and `facts` and `reads` for `dslag-diagnosis`).
 
 mod analysis;
 mod bands;
@@ -14,6 +14,8 @@ mod clocks;
 mod details;
 mod error;
 mod facts;
+mod nothing;
+mod reads;
 mod rows;
 mod samples;
 mod session;

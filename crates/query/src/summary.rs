@@ -3,14 +3,18 @@
 use serde::Deserialize;
 
 use crate::analysis::Analysis;
-use crate::model::{Clock, GapStatus, Link, Nanos, Server, Statistics, Summary, time};
+use crate::model::{
+    Clock, EstimatedLag, GapStatus, Link, Nanos, Server, Statistics, Summary, time,
+};
+use crate::nothing::why_nothing;
 use crate::variables::Measure;
-use crate::{Error, Options, Replication, Result};
+use crate::{Options, Result};
 use dslag_clocks::Basis;
 use dslag_diagnosis::Diagnosis;
 use futures::TryFutureExt;
 
-/// How many changes and arrivals the filters chose, which is never none.
+/// How many changes and arrivals the filters chose. [`Totals::of`] never gives none.
+#[derive(Default)]
 pub(crate) struct Totals {
     pub changes: u64,
     global_lag: Statistics,
@@ -122,87 +126,6 @@ impl Totals {
     }
 }
 
-/// The error that names the first filter after which no change is left.
-async fn why_nothing(analysis: &Analysis, options: &Options) -> Result<Error> {
-    #[derive(Deserialize)]
-    struct Left {
-        in_range: u64,
-        slow_enough: u64,
-        late_enough: u64,
-        worst_lag: Option<i64>,
-    }
-    #[derive(Deserialize)]
-    struct Covered {
-        first_time: i64,
-        last_time: i64,
-    }
-    let topology = &analysis.topology;
-    let nothing = |filter, hint| Ok(Error::NothingMatches { filter, hint });
-    if topology.replicas.is_empty()
-        && !options.suffixes.is_empty()
-        && topology.extent.first_tick.is_some()
-    {
-        let found = crate::topology::discover_suffixes(&topology.scope).await?;
-        return nothing(
-            "--suffixes",
-            format!("The logs have changes in: {}", found.join("; ")),
-        );
-    }
-    let left: Left = analysis.scope.record("filter_counts").await?;
-    if topology.replicas.is_empty()
-        || (left.in_range == 0 && options.start.or(options.end).is_none())
-    {
-        return Ok(Error::NoChanges {
-            servers: topology.names.servers.join(", "),
-        });
-    }
-    if left.in_range == 0 {
-        let covered: Vec<Covered> = topology.scope.records("coverage").await?;
-        let spell = |nanos: Option<i64>| {
-            time(nanos.unwrap_or_default())
-                .with_timezone(&options.utc_offset)
-                .format("%F %T %z")
-        };
-        let (first, last) = (
-            covered.iter().map(|log| log.first_time).min(),
-            covered.iter().map(|log| log.last_time).max(),
-        );
-        nothing(
-            "--start-time and --end-time",
-            format!("The logs cover {} to {}.", spell(first), spell(last)),
-        )
-    } else if left.slow_enough == 0 {
-        nothing(
-            "--etime-lowest",
-            "It must be exceeded on every server that has the change. Try a lower one.".to_owned(),
-        )
-    } else if left.late_enough == 0 {
-        nothing(
-            "--lag-time-lowest",
-            format!(
-                "The highest lag is {}.",
-                Nanos(left.worst_lag.unwrap_or_default())
-            ),
-        )
-    } else if options.replication == Replication::OnlyFully {
-        nothing(
-            "--only-fully-replicated",
-            format!(
-                "Each of the {} changes is absent from some server's log.",
-                left.late_enough
-            ),
-        )
-    } else {
-        nothing(
-            "--only-not-replicated",
-            format!(
-                "All {} changes reached every server that holds their suffix.",
-                left.late_enough
-            ),
-        )
-    }
-}
-
 /// All but the findings, which wait for the details of their evidence.
 pub(crate) async fn summary(
     analysis: &Analysis,
@@ -210,12 +133,13 @@ pub(crate) async fn summary(
     diagnosis: impl Future<Output = Result<&Diagnosis>>,
 ) -> Result<Summary> {
     let topology = &analysis.topology;
-    let (totals, diagnosis, hop_lag, link_lags, clocks) = futures::try_join!(
+    let (totals, diagnosis, hop_lag, link_lags, clocks, (deliveries, average, maximum)) = futures::try_join!(
         totals,
         diagnosis,
         overall(analysis, "hop_facts", "lag"),
         statistics(analysis, "link_facts", "series", "lag"),
         analysis.clocks().err_into(),
+        analysis.scope.record("estimated_lag").err_into(),
     )?;
     let total = |wanted: &dyn Fn((usize, usize)) -> bool, figure: fn(&SeriesTotal) -> u64| -> u64 {
         totals
@@ -264,6 +188,7 @@ pub(crate) async fn summary(
                 missing: diagnosis.gaps(id, GapStatus::Missing),
                 skipped: diagnosis.gaps(id, GapStatus::Skipped),
                 unknown: diagnosis.gaps(id, GapStatus::Unknown),
+                retired: diagnosis.is_retired(id),
             }
         });
 
@@ -306,6 +231,12 @@ pub(crate) async fn summary(
         servers: servers.collect(),
         links: links.collect(),
         clocks: clocks.collect(),
+        estimated_lag: EstimatedLag {
+            deliveries,
+            average: Nanos(average),
+            maximum: Nanos(maximum),
+        },
+        replicas: diagnosis.replicas.clone(),
         findings: Vec::new(),
         caveats: diagnosis.caveats.clone(),
     })

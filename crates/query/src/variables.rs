@@ -16,6 +16,10 @@ variables! {
         route: Code,
         /// A clause that adds the JSON origins' writes to the candidates.
         and_estimates: Code,
+        /// Conditions that drop a write that will be retried, and one outside its address's tenure.
+        and_counted: Code,
+        /// The errors after which a sender does not try a write again.
+        passed_over: Code,
     }
 
     /// How changes are numbered. Known once `replicas` has been read.
@@ -33,6 +37,8 @@ variables! {
     pub(crate) struct Filters {
         start: i64,
         end: i64,
+        /// The range has no end, so all history is read for what still stands.
+        open_ended: bool,
         grace: i64,
         etime_lowest: Option<i64>,
         lag_lowest: Option<i64>,

@@ -14,7 +14,7 @@ use crate::checked::CheckedStore;
 use crate::checksum::Checksums;
 use crate::manifest::{self, Chain, Manifest};
 use crate::storage::{self, Directory, Storage};
-use crate::{DataFile, Error, FORMAT, Location, Result, Snapshot, layout};
+use crate::{DataFile, Error, FIRST_FORMAT, Location, Result, Snapshot, layout};
 
 /// An open dataset. Its methods block, and may be called from inside or outside a runtime.
 #[derive(Clone, Debug)]
@@ -53,7 +53,7 @@ impl Dataset {
     }
 
     pub(crate) fn create(location: &Location, storage: Arc<dyn Storage>) -> Result<Dataset> {
-        let marker = format!("{{\"format\": {FORMAT}}}\n");
+        let marker = format!("{{\"format\": {FIRST_FORMAT}}}\n");
         if let Err(cause) = storage::claim(&*storage, layout::MARKER, marker.into()) {
             // A run that was quicker may have taken this one's draft for a leftover.
             storage.read(layout::MARKER).ok().flatten().ok_or(cause)?;

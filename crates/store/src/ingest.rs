@@ -12,6 +12,7 @@ mod piece;
 mod plan;
 mod pump;
 mod reader;
+mod reads;
 mod recorder;
 mod seam;
 mod server;
@@ -68,7 +69,7 @@ pub struct Progress {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Keep {
     Everything,
-    /// Every table but `operations`, which no report reads.
+    /// Every table, but of `operations` only the few searches and binds that a report reads.
     Replication,
 }
 

@@ -35,8 +35,9 @@ pub use location::Location;
 pub use schema::Table;
 pub use snapshot::{DataFile, Server, Skipped, Snapshot, Unreadable};
 
-/// The dataset format that this version writes, and the newest that it reads.
-pub const FORMAT: u64 = 1;
+/// The newest dataset format that this version reads and writes.
+pub const FORMAT: u64 = 2;
+const FIRST_FORMAT: u64 = 1;
 
 /// A panic in one thread reaches the caller when that is joined, so the others need not repeat it.
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {

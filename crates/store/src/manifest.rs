@@ -14,6 +14,7 @@ use serde_json::value::RawValue;
 
 use crate::checksum::digest;
 use crate::storage::Storage;
+use crate::upkeep::Decision;
 use crate::{DataFile, Error, FORMAT, Result, Server, Skipped, Snapshot, layout};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -26,6 +27,8 @@ pub(crate) struct Manifest {
     pub skipped: Vec<Skipped>,
     pub warnings: Vec<String>,
     pub pruned_before: Option<i64>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub decisions: Vec<Decision>,
     /// Those that are new or changed.
     pub servers: Vec<Server>,
     pub removed: Vec<String>,
@@ -107,6 +110,7 @@ impl Chain {
             skipped: next.skipped.clone(),
             warnings: next.warnings.clone(),
             pruned_before: next.pruned_before,
+            decisions: next.decisions.clone(),
             servers: next
                 .servers
                 .iter()
@@ -152,6 +156,7 @@ fn replay(manifests: &[Manifest]) -> Snapshot {
         skipped: last.skipped.clone(),
         warnings: last.warnings.clone(),
         pruned_before: last.pruned_before,
+        decisions: last.decisions.clone(),
         oldest: last.oldest,
         files,
     };
@@ -185,10 +190,10 @@ struct Sealed<'a> {
     content: &'a RawValue,
 }
 
-pub(crate) fn seal(content: &impl Serialize) -> Result<Bytes> {
+pub(crate) fn seal(format: u64, content: &impl Serialize) -> Result<Bytes> {
     let content = &serde_json::value::to_raw_value(content).map_err(Error::encoding)?;
     let sealed = Sealed {
-        format: FORMAT,
+        format,
         checksum: &digest(content.get().as_bytes()),
         content,
     };

@@ -156,7 +156,7 @@ impl Run {
 
     fn publish(&self, chain: &Chain, next: &Snapshot, complete: bool) -> Result<Claim> {
         let path = layout::manifest(next.number);
-        let manifest = manifest::seal(&chain.manifest_of(next, complete))?;
+        let manifest = manifest::seal(next.format(), &chain.manifest_of(next, complete))?;
         storage::claim(self.storage(), &path, manifest).inspect_err(|_| {
             let surely_absent =
                 self.exclusive.is_some() && matches!(self.storage().modified(&path), Ok(None));

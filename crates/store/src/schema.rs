@@ -20,7 +20,7 @@ pub enum Table {
     Routes,
     /// Replication sessions, and refused attempts, as the receiver logged them.
     Sessions,
-    /// Unbroken stretches of log. One ends where a file ends and where the server restarts.
+    /// Unbroken stretches of log. One ends with its file, at a restart, and before six hours without a line.
     Spans,
     /// The addresses on which a server took connections. An address may have several rows.
     Addresses,

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::Table;
 use crate::checksum::Checksums;
+use crate::upkeep::Decision;
 
 /// One numbered state of a dataset. It never changes.
 #[derive(Clone, Debug, Default)]
@@ -19,6 +20,8 @@ pub struct Snapshot {
     pub warnings: Vec<String>,
     /// Rows before this time, in UTC nanoseconds, were pruned.
     pub pruned_before: Option<i64>,
+    /// Oldest first.
+    pub decisions: Vec<Decision>,
     /// The oldest snapshot that was still kept when this one was made.
     pub(crate) oldest: u64,
     /// In order of table, server and time.
@@ -37,6 +40,15 @@ impl Snapshot {
             .iter()
             .filter_map(|server| server.unreadable.clone())
             .reduce(Unreadable::and)
+    }
+
+    /// The oldest format that has all that is in it. It is stored as that, so that an older dslag
+    /// can open it, and refuses it where it would drop something.
+    pub(crate) fn format(&self) -> u64 {
+        match self.decisions.is_empty() {
+            true => crate::FIRST_FORMAT,
+            false => 2,
+        }
     }
 
     pub(crate) fn server(&self, name: &str) -> Option<&Server> {

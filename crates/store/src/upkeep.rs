@@ -1,11 +1,13 @@
-//! Looking after a dataset: describing, verifying, compacting and pruning it.
+//! Looking after a dataset: describing, verifying, compacting and pruning it, and storing decisions.
 
 mod compact;
+mod decide;
 mod info;
 mod prune;
 mod verify;
 
 pub use compact::{Compacted, OldSnapshots};
+pub use decide::{Decision, DecisionKind, Subject};
 pub use info::{Info, ServerInfo, SnapshotInfo, TableInfo};
 pub use prune::Pruned;
 pub use verify::Verified;

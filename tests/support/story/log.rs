@@ -65,7 +65,8 @@ impl Log {
             .push((time, connection, "op=-1 fd=64 closed - U1".to_owned()));
     }
 
-    pub fn text(mut self, id: usize, server: &Server, until: i64) -> String {
+    /// With the true time of its last line.
+    pub fn text(mut self, id: usize, server: &Server, until: i64) -> (String, i64) {
         let name = &server.name;
         let mut text = format!(
             "\t389-Directory/2.4.5 B2024.018.0000\n\t{name}.example.com:389 (/etc/dirsrv/slapd-{name})\n\n"
@@ -73,6 +74,7 @@ impl Log {
         self.lines.sort_by_key(|(time, ..)| *time);
         let is_down = |time: &i64| server.down.iter().any(|down| down.contains(time));
         let (mut numbers, mut next, mut boots) = (vec![0; self.connections.len()], 1, 0);
+        let mut last = 0;
         for (time, connection, rest) in self
             .lines
             .iter()
@@ -91,8 +93,9 @@ impl Log {
                 DateTime::from_timestamp_nanos(nanos).format("[%d/%b/%Y:%H:%M:%S%.9f +0000]");
             if numbers[*connection] > 0 {
                 writeln!(text, "{stamp} conn={} {rest}", numbers[*connection]).unwrap();
+                last = *time;
             }
         }
-        text
+        (text, last)
     }
 }

@@ -9,10 +9,13 @@
 //!
 //! Times are true milliseconds from midnight, 2 March 2026, UTC.
 
+pub mod draw;
 mod log;
 mod play;
 
 use std::ops::Range;
+
+pub use log::EPOCH;
 
 use super::{TempDir, temp_dir};
 
@@ -54,6 +57,8 @@ pub enum Fault {
     Dead,
     /// Sessions carry nothing and come ever more rarely, as after a purged changelog.
     EmptySessions,
+    /// Sessions pass over the changes, which never come.
+    Skips,
 }
 
 #[derive(Clone, Debug)]
@@ -71,6 +76,8 @@ pub enum Writes {
     Modifications,
     /// Modifications of an attribute that no link carries.
     Excluded,
+    /// Modifications that their origin logs no CSN for.
+    Passwords,
 }
 
 /// The logs of a story, and what is true at its end.
@@ -79,6 +86,8 @@ pub struct Told {
     pub directory: TempDir,
     /// For each server, when the changes were made that it should have and has not.
     pub lacks: Vec<(String, Vec<i64>)>,
+    /// The last line of any log.
+    pub last_line: i64,
 }
 
 impl Story {
@@ -180,18 +189,28 @@ impl Story {
         self.edit(server, |server| server.copied_early = by)
     }
 
+    /// Every fault ends.
+    pub fn is_mended(&self) -> bool {
+        let downs = self.servers.iter().flat_map(|server| &server.down);
+        let faults = self.links.iter().flat_map(|link| &link.faults);
+        (downs.chain(faults.map(|(during, _)| during))).all(|during| during.end < self.length)
+    }
+
     pub fn logs(&self) -> Told {
         let (directory, played) = (temp_dir(), play::play(self));
+        let mut last_line = 0;
         for (id, (server, log)) in self.servers.iter().zip(played.logs).enumerate() {
             let path = directory.path().join(&server.name);
             std::fs::create_dir(&path).unwrap();
-            let text = log.text(id, server, self.length - server.copied_early);
+            let (text, last) = log.text(id, server, self.length - server.copied_early);
+            last_line = last_line.max(last);
             std::fs::write(path.join("access"), text).unwrap();
         }
         let names = self.servers.iter().map(|server| server.name.clone());
         Told {
             directory,
             lacks: names.zip(played.lacks).collect(),
+            last_line,
         }
     }
 

@@ -7,6 +7,7 @@ use super::{FOREVER, Fault, MINUTE, SECOND, Story, Writes};
 
 const START: &str = r#"EXT oid="2.16.840.1.113730.3.5.12" name="replication-multisupplier-extop""#;
 const END: &str = r#"EXT oid="2.16.840.1.113730.3.5.5" name="replication-multisupplier-extop""#;
+const PASSWORD: &str = r#"EXT oid="1.3.6.1.4.1.4203.1.11.1" name="passwd_modify_plugin""#;
 /// A sender closes a connection that has been idle this long.
 const LINGER: i64 = MINUTE;
 const FIRST_BACKOFF: i64 = 3 * SECOND;
@@ -135,13 +136,16 @@ impl World<'_> {
         };
         let log = &mut self.logs[server];
         let connection = log.open(time, None, server);
-        log.operation(
-            time + 1,
-            connection,
-            &change.request,
-            tag,
-            Some(&change.csn),
-        );
+        match writer.writes {
+            Writes::Passwords => log.operation(time + 1, connection, PASSWORD, 120, None),
+            _ => log.operation(
+                time + 1,
+                connection,
+                &change.request,
+                tag,
+                Some(&change.csn),
+            ),
+        }
         log.close(time + 3, connection);
         self.changes.push(change);
         self.take(server, self.changes.len() - 1, time + 2);
@@ -172,7 +176,8 @@ impl World<'_> {
             return;
         }
         let end = time + 10 + 2 * pending.len() as i64;
-        let fault = match self.was_down(sender, time, end) || self.was_down(receiver, time, end) {
+        let mut fault = match self.was_down(sender, time, end) || self.was_down(receiver, time, end)
+        {
             true => Some(Fault::Dead),
             false => link
                 .faults
@@ -180,6 +185,7 @@ impl World<'_> {
                 .find(|(during, _)| during.contains(&time))
                 .map(|(_, fault)| *fault),
         };
+        let skips = fault.take_if(|fault| *fault == Fault::Skips).is_some();
         self.agreements[id].backoff = fault.map(|_| {
             let wait = agreement
                 .backoff
@@ -201,7 +207,7 @@ impl World<'_> {
         time += 3;
         for &number in pending.iter().filter(|_| fault.is_none()) {
             let change = &self.changes[number];
-            if !change.excluded && !self.held.contains(&(receiver, number)) {
+            if !skips && !change.excluded && !self.held.contains(&(receiver, number)) {
                 self.logs[receiver].operation(
                     time,
                     connection,

@@ -30,15 +30,15 @@ pub struct Args {
     #[arg(short, long, alias = "warning", value_name = "DURATION", default_value = "60s", value_parser = length_of_time)]
     warn: Nanos,
 
-    /// Critical if it is above this. A critical finding is always critical
+    /// Critical if it is above this. A replica that is behind or diverged is always critical
     #[arg(short, long, alias = "critical", value_name = "DURATION", default_value = "300s", value_parser = length_of_time)]
     crit: Nanos,
 
-    /// Judge only this much time before the newest log line [default: all]
+    /// Judge the lag of only this much time before the newest log line. An older fault that still stands counts too [default: all]
     #[arg(long, value_name = "DURATION", value_parser = length_of_time)]
     last: Option<Nanos>,
 
-    /// Unknown if the newest log line is older than this
+    /// Unknown if any server's newest log line is older than this
     #[arg(long, value_name = "DURATION", value_parser = length_of_time)]
     max_age: Option<Nanos>,
 

@@ -1,5 +1,6 @@
 //! `dslag dataset`
 
+mod decide;
 mod describe;
 
 use std::io::{self, IsTerminal};
@@ -9,7 +10,7 @@ use anyhow::{Context, Result, bail};
 use chrono::FixedOffset;
 use dslag_options::parse::{self, TypedTime};
 use dslag_report::text::counted;
-use dslag_store::upkeep::OldSnapshots;
+use dslag_store::upkeep::{DecisionKind, OldSnapshots};
 use dslag_store::{Dataset, Location};
 
 use crate::console;
@@ -21,9 +22,11 @@ Examples:
   dslag dataset info --dataset data
   dslag dataset verify --dataset data
   dslag dataset compact --dataset data
-  dslag dataset prune --dataset data --before \"$(date -d '1 year ago' +%F)\" --yes";
+  dslag dataset prune --dataset data --before \"$(date -d '1 year ago' +%F)\" --yes
+  dslag dataset retire --dataset data ldap3 --note 'replaced by ldap4'
+  dslag dataset acknowledge --dataset data ldap2 --suffix dc=example,dc=com";
 
-/// Describe, verify, compact or prune a dataset
+/// Describe, verify, compact or prune a dataset, or store a decision in it
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
@@ -38,6 +41,10 @@ enum Action {
     Verify(Place),
     Compact(Compact),
     Prune(Prune),
+    /// Stop expecting changes on a server that has left, until it takes one again
+    Retire(decide::Decide),
+    /// Declare that what a server has lacked or refused so far is repaired
+    Acknowledge(decide::Decide),
 }
 
 #[derive(clap::Args)]
@@ -112,6 +119,8 @@ pub fn run(args: Args) -> Result<()> {
         Action::Verify(place) => verify(place),
         Action::Compact(args) => compact(args),
         Action::Prune(args) => prune(args),
+        Action::Retire(args) => decide::run(DecisionKind::Retired, args),
+        Action::Acknowledge(args) => decide::run(DecisionKind::Acknowledged, args),
     }
 }
 

@@ -1,39 +1,26 @@
 //! `apply_error`: replicated writes that a receiver could not apply.
 
-use dslag_model::{FindingKind, Severity};
+use dslag_model::{FindingKind, Severity, State};
 
 use crate::case::Case;
 use crate::draft::{Draft, Proof};
+use crate::errors::passed_over;
 use crate::facts::ApplyError;
 use crate::words::{count, distinct};
-
-/// The name of an error that a sender passes over, never to send that change again.
-fn passed_over(err: i32) -> Option<&'static str> {
-    Some(match err {
-        16 => "no such attribute",
-        17 => "undefined attribute type",
-        19 => "constraint violation",
-        20 => "value exists",
-        21 => "invalid syntax",
-        32 => "no such object",
-        34 => "invalid DN",
-        35 => "is a leaf",
-        50 => "insufficient access",
-        64 => "naming violation",
-        65 => "object class violation",
-        66 => "not allowed on a non-leaf",
-        67 => "not allowed on the RDN",
-        68 => "already exists",
-        69 => "object class change prohibited",
-        _ => return None,
-    })
-}
 
 pub(super) fn findings(case: &Case) -> Vec<Draft> {
     // The same changes failing in the same way on several receivers are one incident.
     let mut incidents: Vec<Vec<&ApplyError>> = Vec::new();
     for error in &case.facts.apply_errors {
-        let key = |error: &ApplyError| (error.change, error.err, error.failures, error.lasting);
+        let key = |error: &ApplyError| {
+            (
+                error.change,
+                error.err,
+                error.failures,
+                error.lasting,
+                error.cured,
+            )
+        };
         match incidents
             .iter_mut()
             .find(|others| error.change.is_some() && key(others[0]) == key(error))
@@ -59,10 +46,15 @@ fn finding(case: &Case, errors: &[&ApplyError]) -> Draft {
             "no entry is left different",
             "Nothing, unless it keeps happening; the receiver's errors log has the cause.",
         ),
+        _ if first.cured => (
+            Severity::Info,
+            "it has been initialised, repaired or retired since",
+            "Nothing.",
+        ),
         (Some(_), _) => (
             Severity::Critical,
             "the sender does not try again, so the data may now differ",
-            "Compare the entries with ds-replcheck and repair them, or initialise the receiver again. Its errors log has the cause.",
+            "Initialise the receiver again; or repair the entries that ds-replcheck finds, and say so with dslag dataset acknowledge. Its errors log has the cause.",
         ),
         (None, _) => (
             Severity::Warning,
@@ -95,6 +87,10 @@ fn finding(case: &Case, errors: &[&ApplyError]) -> Draft {
         next_step,
     )
     .of_changes(first.failures);
+    if severity == Severity::Critical {
+        let replicas = (errors.iter()).map(|own| (own.server_id, Some(own.suffix_id), own.start));
+        draft = draft.marking((State::Diverged, "rejected"), replicas);
+    }
     draft.proofs.extend(errors.iter().map(|error| Proof::Line {
         server: error.server_id,
         file: error.file.clone(),
@@ -130,7 +126,7 @@ mod tests {
     fn fires_once_for_all_receivers_and_as_gravely_as_the_outcome() {
         assert_eq!(
             failed(&[1, 2], 32, true),
-            "critical: ldap2 and ldap3 failed to apply 2 changes from ldap1 with err=32 (no such object): the sender does not try again, so the data may now differ"
+            "critical: ldap2 and ldap3 failed to apply 2 changes from ldap1 with err=32 (no such object): the sender does not try again, so the data may now differ [ldap2 diverged, ldap3 diverged]"
         );
         assert!(failed(&[1], 51, true).starts_with("warning: "));
         assert!(failed(&[1], 32, false).starts_with("info: "));

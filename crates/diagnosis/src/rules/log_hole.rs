@@ -1,6 +1,6 @@
 //! `log_coverage`: a file is absent from the middle of a server's logs.
 
-use dslag_model::Severity;
+use dslag_model::{Severity, State};
 
 use crate::case::Case;
 use crate::draft::Draft;
@@ -37,6 +37,16 @@ fn finding(case: &Case, log: &Coverage) -> Option<Draft> {
         what,
         "A rotated file seems to be absent. Add it if it still exists.",
     );
+    // Only a change that arrives afterwards shows that the links still work.
+    let unshown = (case.facts.shortfalls.iter())
+        .filter(|row| row.server_id == log.server_id && row.reason == Reason::Hole)
+        .map(|row| (case.facts.suffix_of(row), row.last_made))
+        .filter(|(suffix, made)| {
+            let mut held = case.facts.held(log.server_id);
+            held.any(|own| own.suffix_id == *suffix && own.last_received < Some(*made))
+        });
+    let replicas = unshown.map(|(suffix, _)| (log.server_id, Some(suffix), hole.from_time));
+    let draft = draft.marking((State::Unknown, "hole"), replicas);
     Some(draft.with_line(
         log.server_id,
         (&hole.file, hole.line),
@@ -61,7 +71,7 @@ mod tests {
     fn fires() {
         assert_eq!(
             hole(12),
-            "warning: The logs of ldap2 have a hole from 00:10:00 to 00:21:00, so 12 changes cannot be checked there"
+            "warning: The logs of ldap2 have a hole from 00:10:00 to 00:21:00, so 12 changes cannot be checked there [ldap2 unknown]"
         );
     }
 

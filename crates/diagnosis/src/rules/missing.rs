@@ -1,12 +1,12 @@
 //! `missing`: changes that have not arrived, reported where they first failed to.
 
-use dslag_model::{FindingKind, Nanos, Severity};
+use dslag_model::{FindingKind, Nanos, Severity, State};
 
 use crate::case::Case;
 use crate::draft::Draft;
 use crate::facts::{Reason, Receipt};
 use crate::losses::{Loss, feeder, losses, receipts};
-use crate::words::{count, distinct, overlap, seconds};
+use crate::words::{count, overlap, seconds};
 
 pub(super) fn findings(case: &Case) -> Vec<Draft> {
     let losses = losses(case, Reason::Missing);
@@ -15,7 +15,12 @@ pub(super) fn findings(case: &Case) -> Vec<Draft> {
 
 fn finding(case: &Case, loss: &Loss) -> Draft {
     let (first, receiver) = (loss.first(), loss.receivers[0]);
-    let (receivers, senders) = (case.names(&loss.receivers), case.names(&loss.senders));
+    let stranger = case.stranger(receiver, case.facts.suffix_of(first));
+    let senders = match stranger.filter(|_| loss.senders.is_empty()) {
+        Some(address) => address.to_owned(),
+        None => case.names(&loss.senders),
+    };
+    let receivers = case.names(&loss.receivers);
     let has = if loss.receivers.len() == 1 {
         "has"
     } else {
@@ -59,12 +64,7 @@ fn finding(case: &Case, loss: &Loss) -> Draft {
             case.at(first.first_made)
         ),
     };
-    if !loss.downstream.is_empty() {
-        message += &format!(
-            ", also downstream on {}",
-            case.names(&distinct(loss.downstream.iter().copied()))
-        );
-    }
+    message += &loss.and_downstream(case);
     let refused = case.facts.refusals.iter().rfind(|refusal| {
         refusal.receiver_id == receiver
             && refusal
@@ -73,6 +73,9 @@ fn finding(case: &Case, loss: &Loss) -> Draft {
             && overlap((refusal.start, refusal.end), (first.first_made, end)) > 0
     });
     let next_step = match refused {
+        _ if loss.senders.is_empty() => format!(
+            "Check the agreements to {receivers}: that they exist and are enabled, their last update status (dsconf INSTANCE repl-agmt status), and their senders' errors logs."
+        ),
         Some(_) => format!(
             "{receivers} refused sessions meanwhile. The reason is in its errors log, and in the status of the agreement on {senders} (dsconf INSTANCE repl-agmt status)."
         ),
@@ -89,6 +92,7 @@ fn finding(case: &Case, loss: &Loss) -> Draft {
         next_step,
     )
     .of_changes(loss.changes())
+    .marking((State::Behind, "missing"), loss.replicas.iter().copied())
     .with_arrival(
         feeder(case, first),
         first.first_change,
@@ -127,7 +131,7 @@ mod tests {
         });
         assert_eq!(
             said,
-            "critical: ldap2 has received nothing from ldap1 since 00:10:00: 1,204 changes are missing, also downstream on ldap3"
+            "critical: ldap2 has received nothing from ldap1 since 00:10:00: 1,204 changes are missing, also downstream on ldap3 [ldap2 behind, ldap3 behind]"
         );
     }
 

@@ -2,18 +2,27 @@
 
 mod apply_error;
 mod backlog;
+mod clock_leapt;
 mod clock_moved;
 mod clock_offset;
+mod conflict;
 mod contention;
+mod csn_skew;
+mod duplicate_replica_id;
+mod estimated_stall;
 mod log_begins_late;
 mod log_ends_early;
 mod log_hole;
+mod lost;
 mod missing;
 mod never_left;
 mod no_changes;
+mod not_shown;
 mod passed_over;
+mod probes_stopped;
 mod slow_operation;
 mod stall;
+mod suspect;
 mod total_init;
 
 use crate::case::Case;
@@ -24,6 +33,7 @@ pub(crate) type Rule = fn(&Case) -> Vec<Draft>;
 /// Their order decides only between findings that weigh the same and begin together.
 pub(crate) const ALL: &[Rule] = &[
     missing::findings,
+    lost::findings,
     passed_over::findings,
     never_left::findings,
     apply_error::findings,
@@ -38,4 +48,12 @@ pub(crate) const ALL: &[Rule] = &[
     log_ends_early::findings,
     log_hole::findings,
     no_changes::findings,
+    probes_stopped::findings,
+    suspect::findings,
+    not_shown::findings,
+    clock_leapt::findings,
+    estimated_stall::findings,
+    conflict::findings,
+    csn_skew::findings,
+    duplicate_replica_id::findings,
 ];

@@ -1,4 +1,4 @@
-//! `not_sent`: changes that no other server got from their origin.
+//! `not_sent`: modifications that no other server got from their origin, over links that worked.
 
 use dslag_model::{FindingKind, Severity};
 
@@ -13,33 +13,15 @@ pub(super) fn findings(case: &Case) -> Vec<Draft> {
 }
 
 fn finding(case: &Case, unsent: &Unsent) -> Draft {
-    let what = format!(
-        "{} never left {}",
+    let message = format!(
+        "{} never left {}, as is right for attributes that are excluded from replication",
         count(unsent.changes, "change", "changes"),
         case.name(unsent.origin_id)
     );
-    let (severity, message, next_step) = match unsent.unexplained {
-        0 => (
-            Severity::Info,
-            format!("{what}, as is right for attributes that are excluded from replication"),
-            "Nothing, if its agreements exclude those attributes (nsDS5ReplicatedAttributeList), as FreeIPA's do.",
-        ),
-        others => (
-            Severity::Warning,
-            format!(
-                "{what}, and {} an entry, which fractional replication does not hold back",
-                count(
-                    others,
-                    "of them adds, renames or deletes",
-                    "of them add, rename or delete"
-                )
-            ),
-            "Its sessions end without sending them. Look in its errors log for a changelog or generation ID problem, and compare the entries with ds-replcheck.",
-        ),
-    };
+    let next_step = "Nothing, if its agreements exclude those attributes (nsDS5ReplicatedAttributeList), as FreeIPA's do.";
     Draft::new(
         FindingKind::NotSent,
-        severity,
+        Severity::Info,
         [unsent.origin_id],
         (unsent.first_time, unsent.last_time),
         message,
@@ -59,20 +41,15 @@ mod tests {
     use crate::facts::Reason;
     use crate::testing::*;
 
-    fn unsent(unexplained: u64) -> String {
-        said(findings, |facts| {
+    #[test]
+    fn fires() {
+        let said = said(findings, |facts| {
             facts.unsent.push(Unsent {
                 changes: 40,
-                unexplained,
                 ..Unsent::default()
             })
-        })
-    }
-
-    #[test]
-    fn fires_as_a_warning_unless_all_are_modifications() {
-        assert!(unsent(0).starts_with("info: 40 changes never left ldap1, as is right"));
-        assert!(unsent(2).starts_with("warning: 40 changes never left ldap1, and 2 of them add,"));
+        });
+        assert!(said.starts_with("info: 40 changes never left ldap1, as is right"));
     }
 
     #[test]

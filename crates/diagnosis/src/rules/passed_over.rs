@@ -1,4 +1,4 @@
-//! `not_sent`: changes that one link left out, although it carried later ones.
+//! `not_sent`: changes that one link left out, although it worked.
 
 use dslag_model::{FindingKind, Severity};
 
@@ -9,20 +9,21 @@ use crate::losses::{Loss, feeder, losses};
 use crate::words::count;
 
 pub(super) fn findings(case: &Case) -> Vec<Draft> {
-    let losses = losses(case, Reason::Overtaken);
-    losses.iter().map(|loss| finding(case, loss)).collect()
+    let kinds = [
+        (Reason::Overtaken, "later ones did"),
+        (Reason::HeldBack, "its sessions completed"),
+    ];
+    let of_kind = |(reason, although)| {
+        let losses = losses(case, reason).into_iter();
+        losses.map(move |loss| finding(case, &loss, although))
+    };
+    kinds.into_iter().flat_map(of_kind).collect()
 }
 
-fn finding(case: &Case, loss: &Loss) -> Draft {
+fn finding(case: &Case, loss: &Loss, although: &str) -> Draft {
     let first = loss.first();
-    let last = loss
-        .shortfalls
-        .iter()
-        .map(|row| row.last_made)
-        .max()
-        .unwrap_or_default();
     let message = format!(
-        "{} never reached {} from {}, although later ones did",
+        "{} never reached {} from {}, although {although}",
         count(loss.changes(), "change", "changes"),
         case.names(&loss.receivers),
         case.names(&loss.senders)
@@ -32,7 +33,7 @@ fn finding(case: &Case, loss: &Loss) -> Draft {
         FindingKind::NotSent,
         Severity::Info,
         loss.servers(),
-        (first.first_made, last),
+        (first.first_made, loss.last_made()),
         message,
         next_step,
     )

@@ -1,10 +1,10 @@
 //! `total_init`: a server's copy of a suffix was replaced.
 
-use dslag_model::{FindingKind, Nanos, Severity};
+use dslag_model::{FindingKind, Nanos, Severity, State};
 
 use crate::case::Case;
 use crate::draft::Draft;
-use crate::facts::TotalInit;
+use crate::facts::{Standing, TotalInit};
 use crate::words::count;
 
 pub(super) fn findings(case: &Case) -> Vec<Draft> {
@@ -14,8 +14,38 @@ pub(super) fn findings(case: &Case) -> Vec<Draft> {
         .collect()
 }
 
+/// The copies that an initialisation without an end has left unusable. The log does not name its
+/// suffix, so it is the only one, or any that has not arrived since, or else one that is new there.
+fn unusable(case: &Case, init: &TotalInit) -> Vec<Option<usize>> {
+    let (facts, server) = (case.facts, init.receiver_id);
+    let is_cured =
+        |own: &Standing| own.retired || own.initialised.max(own.acknowledged) > Some(init.start);
+    let held: Vec<&Standing> = facts.standings(server).filter(|own| own.holds).collect();
+    let may_be_it = |own: &&&Standing| match init.suffix_id {
+        Some(suffix) => own.suffix_id == suffix,
+        None => held.len() == 1 || own.last_received.is_none_or(|time| time < init.start),
+    };
+    let suspects: Vec<&&Standing> = held.iter().filter(may_be_it).collect();
+    if suspects.is_empty() {
+        let repeated = (facts.total_inits.iter())
+            .any(|later| later.receiver_id == server && later.ended > Some(init.start));
+        return Vec::from_iter(
+            (!repeated && !facts.standings(server).any(is_cured)).then_some(None),
+        );
+    }
+    let uncured = suspects.iter().filter(|own| !is_cured(own));
+    uncured.map(|own| Some(own.suffix_id)).collect()
+}
+
 fn finding(case: &Case, init: &TotalInit, delayed: bool) -> Draft {
     let span = init.span();
+    let unusable = init
+        .ended
+        .map_or_else(|| unusable(case, init), |_| Vec::new());
+    let state = match init.abandoned {
+        Some(_) => (State::Diverged, "init_failed"),
+        None => (State::Unknown, "initialising"),
+    };
     let (receiver, sender) = (
         case.name(init.receiver_id),
         case.names(init.sender_id.as_slice()),
@@ -40,7 +70,10 @@ fn finding(case: &Case, init: &TotalInit, delayed: bool) -> Draft {
             "Nothing, if it was planned. Changes from before it came with the entries and cannot be checked.",
         ),
         (None, Some(_)) => (
-            Severity::Warning,
+            match unusable.is_empty() {
+                true => Severity::Warning,
+                false => Severity::Critical,
+            },
             format!(
                 "The initialisation of {receiver} by {sender} at {at} broke off after {entries}"
             ),
@@ -61,6 +94,10 @@ fn finding(case: &Case, init: &TotalInit, delayed: bool) -> Draft {
         span,
         message,
         next_step,
+    )
+    .marking(
+        state,
+        (unusable.into_iter()).map(|suffix| (init.receiver_id, suffix, init.start)),
     )
     .with_line(
         init.receiver_id,
@@ -88,7 +125,7 @@ mod tests {
     }
 
     #[test]
-    fn fires_as_a_warning_unless_it_ended_and_kept_nothing_waiting() {
+    fn fires_as_a_fault_unless_it_ended_and_kept_nothing_waiting() {
         let of = |init, stalls: Vec<_>| {
             said(findings, |facts| {
                 (facts.total_inits, facts.stalls) = (vec![init], stalls)
@@ -102,9 +139,18 @@ mod tests {
         assert!(waited.starts_with("warning") && waited.ends_with("while changes waited"));
         assert_eq!(
             of(init(None, Some(120)), vec![]),
-            "warning: The initialisation of ldap2 by ldap1 at 00:01:40 broke off after 500 entries"
+            "critical: The initialisation of ldap2 by ldap1 at 00:01:40 broke off after 500 entries [ldap2 diverged]"
         );
         assert!(of(init(None, None), vec![]).contains("has not ended"));
+    }
+
+    #[test]
+    fn a_later_initialisation_cures_one_that_broke_off() {
+        let said = said(findings, |facts| {
+            facts.total_inits.push(init(None, Some(120)));
+            facts.standings[1].initialised = Some(at(300));
+        });
+        assert!(said.starts_with("warning") && said.ends_with("500 entries"));
     }
 
     #[test]

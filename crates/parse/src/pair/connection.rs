@@ -31,6 +31,11 @@ pub(super) struct Connection {
     sessions: Sessions,
 }
 
+#[inline(always)]
+fn is_wanted(kind: Option<Kind>, sink: &impl Sink) -> bool {
+    sink.wants_operations() || sink.wants_reads() && matches!(kind, Some(Kind::Search | Kind::Bind))
+}
+
 impl Connection {
     pub fn reset(&mut self, number: Option<u64>) {
         (self.number, self.opened, self.closed, self.replicates) = (number, false, false, None);
@@ -78,7 +83,7 @@ impl Connection {
         sink: &mut impl Sink,
     ) {
         let external = event.op.internal.is_none();
-        if external && !sink.wants_operations() && !request.kind.is_write() {
+        if external && !request.kind.is_write() && !is_wanted(Some(request.kind), sink) {
             return self.follow(event, request, batch, place, sink);
         }
         let mut at = self.after(event.op);
@@ -187,7 +192,7 @@ impl Connection {
             etime,
             ..
         } = *result;
-        if sink.wants_operations() {
+        if is_wanted(kind, sink) {
             let (wtime, optime) = parts_of_etime(result);
             let notes = result.notes.map(|notes| decode(batch.text(notes)));
             sink.operation(&Operation {

@@ -13,6 +13,11 @@ pub trait Sink {
         true
     }
 
+    /// Whether searches and binds are paired and given even if most operations are not.
+    fn wants_reads(&self) -> bool {
+        false
+    }
+
     fn operation(&mut self, operation: &Operation);
 
     /// Follows `operation` for those that replication analysis reads. The number returned is the

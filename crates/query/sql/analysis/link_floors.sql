@@ -3,9 +3,10 @@
 --
 -- The floor is `idle`, and so the offset itself, where it is next to nothing, or where deliveries
 -- pile up on it and a whole session can take much less. In a standing backlog sessions do not end,
--- and on a slow network they take as long as the deliveries.
+-- and on a slow network they take as long as the deliveries. A quiet link has too few to pile up: there
+-- two will do that are alike, some seconds apart, and carried by brief sessions of their own.
 WITH sorted AS (
-    SELECT series, count(*) AS n, array_sort(array_agg(least_lag)) AS lags,
+    SELECT series, count(*) AS n, array_sort(array_agg(least_lag)) AS lags, max(last_time) - min(first_time) AS length,
            first_value(first_change ORDER BY greatest_lag, first_change) AS change
     FROM beats
     GROUP BY series
@@ -14,9 +15,15 @@ ranked AS (
     SELECT *, 1 + least(n / 10, 2 + n / 200) AS place FROM sorted
 ),
 floors AS (
-    SELECT series, n, change, lags[place] AS floor, lags[place + greatest(3, n / 50)] - lags[place] <= ${20ms} AS piled FROM ranked
+    SELECT series, n, change, length, lags[place] AS floor,
+           lags[place + greatest(3, n / 50)] - lags[place] <= ${20ms} AS piled,
+           lags[place + greatest(1, n / 5)] - lags[place] AS spread
+    FROM ranked
 )
 SELECT f.series, f.n AS beats, f.change, f.floor,
-       coalesce(abs(f.floor) <= ${50ms} OR (f.piled AND (f.floor < 0 OR s.fastest < f.floor / 2)), false) AS idle
+       coalesce(abs(f.floor) <= ${50ms} OR (f.piled AND (f.floor < 0 OR s.fastest < f.floor / 2))
+                OR (f.spread <= least(f.floor / 20, ${1s}) AND f.length >= ${5s} AND s.brief >= 2 AND s.fastest < f.floor / 4), false) AS idle
 FROM floors f
-LEFT JOIN (SELECT series, min(duration) AS fastest FROM working_sessions GROUP BY series) s ON s.series = f.series
+LEFT JOIN (
+    SELECT series, min(duration) AS fastest, count(*) FILTER (WHERE duration <= ${500ms}) AS brief FROM working_sessions GROUP BY series
+) s ON s.series = f.series

@@ -1,7 +1,7 @@
 -- One row for each change: its global lag, and whether the filters choose it.
 WITH seen AS (
     SELECT change, min(time) AS first_seen, max(time) AS last_seen, count(*) AS servers,
-           bool_or(at_origin) AS on_origin,
+           min(time) FILTER (WHERE at_origin) AS origin_time,
            bool_or(time BETWEEN ${start} AND ${end}) AS in_range,
            bool_and(slow_enough) AS slow_enough
     FROM first_arrivals
@@ -10,7 +10,7 @@ WITH seen AS (
 judged AS (
     SELECT s.*, s.last_seen - s.first_seen AS global_lag,
            -- An origin need not log its own change.
-           s.servers + CAST(p.origin_id IS NOT NULL AND NOT s.on_origin AS BIGINT) >= p.holders AS complete
+           s.servers + CAST(p.origin_id IS NOT NULL AND s.origin_time IS NULL AS BIGINT) >= p.holders AS complete
     FROM replicas p JOIN seen s ON p.replica_no = s.change % ${replicas}
 )
 SELECT *,

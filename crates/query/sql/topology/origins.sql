@@ -1,9 +1,10 @@
--- The server that owns each replica id, where the best evidence names only one.
+-- The server that owns each replica id now, where the best evidence names only one.
 WITH claims AS (
     -- It takes such changes from clients (1), or logs them and never receives them (3).
-    SELECT suffix_id, replica_id, server_id, CASE WHEN from_clients THEN 1 ELSE 3 END AS doubt
-    FROM receipts
-    WHERE from_clients OR received = 0
+    SELECT r.suffix_id, r.replica_id, r.server_id, CASE WHEN r.from_clients THEN 1 ELSE 3 END AS doubt
+    FROM receipts r
+    LEFT ANTI JOIN shared_ids s ON s.suffix_id = r.suffix_id AND s.replica_id = r.replica_id AND s.former_id = r.server_id AND s.succeeded
+    WHERE r.from_clients OR r.received = 0
     UNION ALL
     SELECT suffix_id, replica_id, server_id, 2 FROM json_origins
     UNION ALL

@@ -14,8 +14,9 @@ SELECT r.route, r.server_id, r.sender_id, r.shift, r.replica_id, r.subsequence,
                      THEN min(b.suffix_id) OVER replica ELSE CAST(-1 AS INT) END) AS suffix_id,
        -- In a JSON log only a replicated write has a CSN.
        coalesce(r.replicated, CASE WHEN r.json AND r.replica_id IS NOT NULL THEN true END) AS replicated,
-       r.internal, r.failed, r.json, r.keep_alive, r.writes, r.last_tick,
-       CAST(r.last_time AS BIGINT) - r.shift AS last_time
+       r.internal, r.failed, r.json, r.keep_alive, r.writes, r.first_tick, r.last_tick, r.peer, r.since, r.until,
+       greatest(CAST(r.first_time AS BIGINT), r.since) - r.shift AS first_time,
+       least(CAST(r.last_time AS BIGINT), r.until) - r.shift AS last_time
 FROM routes_with_sender r
 LEFT JOIN branch_suffixes b ON b.branch = r.branch
 WINDOW replica AS (PARTITION BY r.server_id, r.replica_id)

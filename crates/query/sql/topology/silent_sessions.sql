@@ -1,2 +1,4 @@
 -- Total initialisations of servers that logged no change afterwards.
-SELECT s.* FROM silent_servers q JOIN sessions s ON s.server = q.stored WHERE s.entries > 0
+SELECT s.*, s.started AS first_time, s.started AS last_time
+FROM silent_servers q JOIN sessions s ON s.server = q.stored
+WHERE s.entries > 0

@@ -38,6 +38,8 @@ impl Session {
                 objective: i64::MAX,
             });
             scope.set(self.topology.names.in_tables());
+            let replicas = &self.diagnosis().await?.replicas;
+            scope.bind("replica_list", tables::replica_list(replicas))?;
             scope.bind(
                 "finding_list",
                 tables::finding_list(&self.findings().await?),

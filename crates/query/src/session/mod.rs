@@ -1,6 +1,7 @@
 //! One snapshot under one set of options.
 
 mod changes;
+mod health;
 mod inspect;
 mod results;
 
@@ -116,7 +117,7 @@ impl Session {
             .await
     }
 
-    async fn diagnosis(&self) -> Result<&Diagnosis> {
+    pub(crate) async fn diagnosis(&self) -> Result<&Diagnosis> {
         self.diagnosis
             .get_or_try_init(|| async {
                 Ok(facts::diagnose(self.analysis().await?, &self.options).await?)

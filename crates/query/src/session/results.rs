@@ -1,4 +1,4 @@
-//! What reports and checks ask of a session.
+//! What reports ask of a session.
 
 use std::io;
 
@@ -6,10 +6,9 @@ use serde::Deserialize;
 
 use super::Session;
 use crate::bands::Bands;
-use crate::model::{Change, Charts, Finding, Health, Nanos, Notable, Row, Summary};
+use crate::model::{Change, Charts, Finding, Notable, Row, Summary};
 use crate::samples::Samples;
-use crate::variables::Objective;
-use crate::{Error, Result, Sampling, details, facts, streams, summary};
+use crate::{Result, Sampling, details, facts, streams, summary};
 use futures::TryFutureExt;
 
 /// A row of `notable`.
@@ -20,7 +19,8 @@ struct Listed {
 }
 
 impl Session {
-    /// Fails with [`Error::NothingMatches`] or [`Error::NoChanges`] where there is nothing to report.
+    /// Fails with [`NothingMatches`](crate::Error::NothingMatches) or [`NoChanges`](crate::Error::NoChanges)
+    /// where there is nothing to report.
     pub async fn summary(&self) -> Result<Summary> {
         Ok(self.summary_and_charts(None, false).await?.0)
     }
@@ -127,27 +127,6 @@ impl Session {
     /// Every chosen arrival and then every hop, each in order of CSN and server.
     pub async fn each_row(&self, take: impl FnMut(Row<'_>) -> io::Result<()> + Send) -> Result<()> {
         streams::each_row(self.analysis().await?, take).await
-    }
-
-    /// `objective` is the global lag above which a change counts as late.
-    pub async fn health(&self, objective: Option<Nanos>) -> Result<Health> {
-        #[derive(Deserialize)]
-        struct Late {
-            late: u64,
-        }
-        let scope = self.analysis().await?.scope.with(Objective {
-            objective: objective.map_or(i64::MAX, |limit| limit.0),
-        });
-        let (summary, late) = futures::join!(self.summary(), scope.record::<Late>("late_changes"));
-        let summary = match summary {
-            Err(Error::NothingMatches { filter, .. }) if filter != "--suffixes" => None,
-            summary => Some(summary?),
-        };
-        Ok(Health {
-            summary,
-            newest: super::newest(&self.topology.source.snapshot),
-            late: late?.late,
-        })
     }
 
     pub(crate) async fn findings(&self) -> Result<Vec<Finding>> {

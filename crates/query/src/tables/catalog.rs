@@ -284,4 +284,31 @@ pub(super) const TABLES: &[Table] = &[
             ("next_step", Text, "What to check next"),
         ],
     },
+    Table {
+        name: "replicas",
+        description: "One row for each suffix on each server, at the end of the logs",
+        columns: &[
+            ("server", Text, "The server"),
+            ("suffix", Text, "The suffix; NULL if the log does not tell"),
+            ("state", Text, "in_sync, behind, diverged or unknown"),
+            ("since", Time, "Since when it has been so"),
+            ("waiting", Integer, "How many changes it lacks"),
+            ("oldest_waiting", Time, "When the oldest of them was made"),
+            ("reason", Text, "What the state rests on, in a word"),
+            ("detail", Text, "The same in a sentence"),
+        ],
+    },
+    Table {
+        name: "estimated_lags",
+        description: "One row for each delivery of a change that its origin did not log",
+        columns: &[
+            SUFFIX,
+            CSN,
+            ("origin", Text, "The owner of its replica id, if known"),
+            ("server", Text, "The server that received it"),
+            ("made", Time, "When it was made, judging by its CSN"),
+            ("time", Time, "Its arrival"),
+            ("lag", Seconds, "The time between the two, good to a second"),
+        ],
+    },
 ];

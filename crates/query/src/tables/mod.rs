@@ -6,7 +6,7 @@ use arrow::datatypes::{DataType, Field, Schema};
 use dslag_engine::{Lookup, Statement};
 use serde::Serialize;
 
-use crate::model::{Finding, nanos};
+use crate::model::{Finding, Replica, nanos};
 use crate::{Result, Rows, Session};
 use catalog::{TABLES, Table};
 
@@ -50,6 +50,10 @@ pub(crate) async fn run(session: &Session, sql: &str) -> Result<Rows> {
     let mut statement = Statement::parse(&scope.engine, sql)?;
     if statement.reads("findings") {
         scope.bind("finding_list", finding_list(&session.findings().await?))?;
+    }
+    if statement.reads("replicas") {
+        let replicas = &session.diagnosis().await?.replicas;
+        scope.bind("replica_list", replica_list(replicas))?;
     }
     for table in TABLES {
         let rows = match statement.reads(table.name) {
@@ -97,4 +101,20 @@ pub(crate) fn finding_list(findings: &[Finding]) -> Lookup {
             "next_step",
             findings.iter().map(|finding| &finding.next_step),
         )
+}
+
+pub(crate) fn replica_list(replicas: &[Replica]) -> Lookup {
+    let each = || replicas.iter();
+    Lookup::default()
+        .texts("server", each().map(|own| &own.server))
+        .optional_texts("suffix", each().map(|own| own.suffix.as_ref()))
+        .texts("state", each().map(|own| own.state.name()))
+        .integers("since", each().map(|own| nanos(own.since)))
+        .integers("waiting", each().map(|own| own.waiting as i64))
+        .integers(
+            "oldest_waiting",
+            each().map(|own| own.oldest_waiting.map(nanos)),
+        )
+        .texts("reason", each().map(|own| own.reason))
+        .texts("detail", each().map(|own| &own.detail))
 }

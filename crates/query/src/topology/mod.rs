@@ -1,8 +1,10 @@
 //! What holds for a whole snapshot: its servers, suffixes and origins, and how changes are numbered.
 
+mod decisions;
 mod files;
 mod names;
 mod senders;
+mod suffixes;
 
 use std::sync::Arc;
 
@@ -10,6 +12,7 @@ use dslag_store::{Table, dn};
 use serde::Deserialize;
 
 pub(crate) use names::Names;
+pub(crate) use suffixes::{Suffix, discover as discover_suffixes};
 
 use crate::model::{Csn, Nanos};
 use crate::source::Source;
@@ -45,11 +48,6 @@ pub(crate) struct Extent {
     pub whole_seconds: bool,
 }
 
-pub(crate) struct Suffix {
-    pub shown: String,
-    pub normal: String,
-}
-
 #[derive(Deserialize)]
 pub(crate) struct Replica {
     replica_no: usize,
@@ -57,6 +55,8 @@ pub(crate) struct Replica {
     pub replica_id: u16,
     subsequence: u16,
     pub origin_id: Option<usize>,
+    /// Before this tick the replica id had another owner.
+    pub since_tick: Option<i64>,
     /// How many servers hold its suffix.
     pub holders: usize,
 }
@@ -75,7 +75,7 @@ impl Topology {
         }
         let (extent, suffixes) = futures::try_join!(
             scope.record::<Extent>("extent").err_into(),
-            suffixes(&scope, options)
+            suffixes::given_or_discovered(&scope, &source, options)
         )?;
         let servers = &source.snapshot.servers;
         let names = Names::new(&source.snapshot, options, extent.secret)?;
@@ -96,7 +96,7 @@ impl Topology {
             files: files::Files::default(),
         };
         topology.bind_lookups(options)?;
-        topology.skip_what_is_absent()?;
+        topology.skip_what_is_absent().await?;
         let scope = topology.scope.clone();
         (topology.files, ()) =
             futures::try_join!(files::Files::read(&scope), topology.number_changes())?;
@@ -143,6 +143,7 @@ impl Topology {
                     options.addresses.iter().map(|(_, address)| address),
                 ),
         )?;
+        scope.bind("decisions", decisions::lookup(self))?;
         scope.bind("sid_owners", senders::sid_owners(servers, &self.suffixes))?;
         scope.bind("host_owners", senders::host_owners(servers))?;
         scope.set(Servers {
@@ -153,7 +154,11 @@ impl Topology {
     }
 
     /// Some views read every write or session for a case that most logs do not have.
-    fn skip_what_is_absent(&self) -> Result<()> {
+    async fn skip_what_is_absent(&self) -> Result<()> {
+        #[derive(Deserialize)]
+        struct Tenure {
+            since: Option<i64>,
+        }
         let scope = &self.scope;
         let none = || Lookup::default().ids("suffix_id", []).ids("server_id", []);
         if self.extent.active_servers == self.servers() {
@@ -179,9 +184,21 @@ impl Topology {
                 format!("CASE coalesce(w.normal_dn, w.dn) {cases}ELSE w.route END"),
             ),
         };
+        let passed_over = passed_over();
+        let mut and_counted = String::new();
+        if self.extent.failures {
+            and_counted += &format!("AND w.err IN (0, {})", passed_over.0);
+        }
+        let tenures: Vec<Tenure> = scope.records("tenures").await?;
+        if tenures.iter().any(|tenure| tenure.since.is_some()) {
+            and_counted += " AND coalesce(CAST(w.time AS BIGINT) >= k.since, true)";
+            and_counted += " AND coalesce(CAST(w.time AS BIGINT) < k.until, true)";
+        }
         scope.set(Specials {
             route: Code(route),
             and_estimates: and_estimates.into(),
+            and_counted: Code(and_counted),
+            passed_over,
         });
         scope.provide("every_route", move |scope| scope.table(routes));
         Ok(())
@@ -230,6 +247,28 @@ impl Topology {
                 .unwrap_or(read_as)
                 .to_owned(),
         ))
+    }
+
+    /// The end of the second latest log. One log alone can run on for days, by a clock that jumped.
+    pub fn shared_until(&self) -> i64 {
+        let snapshot = &self.source.snapshot;
+        let end = |server: &dslag_store::Server| {
+            let spans = snapshot.files(Table::Spans);
+            (spans
+                .filter(|file| file.server == server.name)
+                .map(|file| file.last_time))
+            .max()
+        };
+        let mut ends: Vec<i64> = snapshot.servers.iter().filter_map(end).collect();
+        ends.sort_unstable();
+        let second = ends.len().checked_sub(2).map(|at| ends[at]);
+        second.unwrap_or(i64::MAX).min(self.extent.last_time)
+    }
+
+    /// The owner of a change's replica id, unless that had another then.
+    pub fn origin(&self, change: i64) -> Option<usize> {
+        let replica = self.replica(change);
+        (replica.origin_id).filter(|_| replica.since_tick <= Some(self.tick(change)))
     }
 
     pub fn largest_shift(&self) -> i64 {
@@ -294,34 +333,7 @@ impl Topology {
     }
 }
 
-pub(crate) async fn discover_suffixes(scope: &Arc<Scope>) -> Result<Vec<String>> {
-    #[derive(Deserialize)]
-    struct Discovered {
-        suffix: String,
-    }
-    let discovered = scope.records::<Discovered>("discovered_suffixes").await?;
-    let mut suffixes: Vec<String> = discovered.into_iter().map(|row| row.suffix).collect();
-    suffixes.sort();
-    Ok(suffixes)
-}
-
-/// The given or discovered suffixes, shortest first.
-async fn suffixes(scope: &Arc<Scope>, options: &Options) -> Result<Vec<Suffix>> {
-    if let Some(bad) = options.suffixes.iter().find(|suffix| !dn::is_valid(suffix)) {
-        return Err(Error::BadSuffix(bad.clone()));
-    }
-    let spellings = match options.suffixes.is_empty() {
-        true => discover_suffixes(scope).await?,
-        false => options.suffixes.clone(),
-    };
-    let mut suffixes: Vec<Suffix> = spellings
-        .into_iter()
-        .map(|shown| Suffix {
-            normal: dn::normalize(&shown),
-            shown,
-        })
-        .collect();
-    suffixes.sort_by(|a, b| (a.normal.len(), &a.normal).cmp(&(b.normal.len(), &b.normal)));
-    suffixes.dedup_by(|a, b| a.normal == b.normal);
-    Ok(suffixes)
+pub(crate) fn passed_over() -> Code {
+    let codes = dslag_diagnosis::PASSED_OVER.map(|(err, _)| err.to_string());
+    Code(codes.join(", "))
 }

@@ -16,10 +16,11 @@ use crate::variables::{Logged, Numbering, Period, Servers, Slice, Specials};
 use crate::{Options, Session};
 
 /// What Rust gives the views, besides the stored tables.
-const LOOKUPS: [&str; 8] = [
+const LOOKUPS: [&str; 9] = [
     "server_list",
     "suffix_list",
     "given_addresses",
+    "decisions",
     "sid_owners",
     "host_owners",
     "every_route",
@@ -144,6 +145,8 @@ async fn scope_of(session: &Session, given: &[Block<'_>]) -> Arc<Scope> {
     scope.set(Specials {
         route: "w.route".into(),
         and_estimates: "".into(),
+        and_counted: "".into(),
+        passed_over: crate::topology::passed_over(),
     });
     scope.set(Numbering {
         base_tick: 0,

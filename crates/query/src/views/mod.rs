@@ -27,14 +27,20 @@ macro_rules! views {
 }
 
 pub(crate) const VIEWS: &[View] = views! {
+    Slice "suffixes" {
+        branches: No,
+        branches_apart: No takes [Slice],
+        branches_together: No takes [Slice],
+    }
     Snapshot "topology" {
         extent: No,
-        discovered_suffixes: No,
         all_routes: Yes takes [Specials],
+        tenures: Yes,
         peers: Yes,
         routes_with_sender = with_sender(every_route): No,
         route_facts: Yes,
         receipts: Yes,
+        shared_ids: Yes,
         origins: Yes,
         holders: Yes,
         silent_servers: No,
@@ -68,6 +74,8 @@ pub(crate) const VIEWS: &[View] = views! {
         windowed_hops: No takes [Servers],
         link_facts: No takes [Servers],
         absences: Yes takes [Numbering],
+        csn_spans: Yes takes [Numbering],
+        unsourced: Yes,
         change_entries: No,
         arrival_entries: No,
         arrival_details: No,
@@ -85,16 +93,34 @@ pub(crate) const VIEWS: &[View] = views! {
         link_floors: Yes,
         pair_clocks: Yes takes [Servers],
         pair_windows: No takes [Servers, Numbering, Period],
+        estimated_waits: Yes takes [Numbering],
+        true_waits: No,
+        estimated_lag: No,
+        corrected_lag: No,
+    }
+    Slice "gaps" {
         initialised: No,
+        standings: Yes,
         expectations: Yes,
-        gap_facts: Yes takes [Numbering, Filters],
+        contested_entries: Yes takes [Specials],
+        collisions: Yes takes [Specials, Numbering],
+        twins: Yes,
+        placed_gaps: Yes takes [Numbering, Filters],
+        feeders: Yes,
+        doubted_links: Yes,
+        offers: Yes takes [Specials, Numbering],
+        attempts: Yes takes [Servers],
+        working_links: Yes takes [Servers],
+        held_back: Yes,
+        refused_changes: Yes takes [Specials, Numbering],
+        gap_facts: Yes,
     }
     Slice "topology" {
         sessions_with_sender = with_sender(recent_sessions): No,
     }
     Slice "findings" {
-        shortfalls: Yes,
-        unsent: No takes [Specials, Numbering, Slice],
+        shortfalls: Yes takes [Filters],
+        unsent: No,
         periods: Yes,
         stalls: No takes [Servers],
         backlogs: No takes [Servers],
@@ -102,6 +128,18 @@ pub(crate) const VIEWS: &[View] = views! {
         slow_operations: No takes [Servers],
         apply_errors: No takes [Specials, Numbering, Logged],
         total_inits: No,
+        estimated_stalls: No takes [Numbering],
+        csn_leads: No,
+        conflicts: No takes [Filters],
+    }
+    Slice "state" {
+        waits: No takes [Numbering, Filters],
+        spread: No,
+    }
+    Use "state" {
+        searched: Yes,
+        suspects: No takes [Numbering, Filters],
+        probes: No,
     }
     Use "analysis" {
         binned: No takes [Measure],
@@ -109,7 +147,7 @@ pub(crate) const VIEWS: &[View] = views! {
         wanted_bins: Yes,
         wanted_lags: Yes,
         statistics: No,
-        late_changes: No takes [Objective],
+        late_changes: No takes [Objective, Filters],
         cells: Yes takes [Sample],
         wanted_cells: Yes takes [Sample],
         indexed_points: Yes,
@@ -128,6 +166,7 @@ pub(crate) const VIEWS: &[View] = views! {
         named_hops = named(hop_facts): No takes [Numbering],
         named_links = named(link_facts): No takes [Numbering],
         named_gaps = named(gap_facts): No takes [Numbering],
+        named_estimates = named(estimated_waits): No takes [Numbering],
         public_operations = operations(operations): No takes [Shown],
         public_arrivals = arrivals(named_arrivals): No takes [Shown],
         public_changes = changes(named_changes): No takes [Shown],
@@ -138,5 +177,7 @@ pub(crate) const VIEWS: &[View] = views! {
         public_clocks = clocks(clock_offsets): No,
         public_servers = servers(server_list): No takes [Shown],
         public_findings = findings(finding_list): No,
+        public_replicas = replica_states(replica_list): No,
+        public_estimated_lags = estimated_lags(named_estimates): No,
     }
 };

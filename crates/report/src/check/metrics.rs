@@ -1,6 +1,6 @@
 //! Prometheus's text format. Every metric is a gauge over the period checked.
 
-use dslag_query::model::{FindingKind, Severity, Statistics, Summary, Time};
+use dslag_query::model::{FindingKind, Replica, Severity, State, Statistics, Summary, Time};
 
 use super::{Measured, Verdict};
 use crate::text::printable;
@@ -22,6 +22,7 @@ impl Verdict {
             if let Some(summary) = &measured.health.summary {
                 metrics.lags(summary);
                 metrics.servers(summary);
+                metrics.replicas(summary, measured.health.newest);
             }
         }
         metrics.0
@@ -51,7 +52,7 @@ impl Metrics {
             .summary
             .as_ref()
             .map_or(&[][..], |summary| &summary.findings);
-        let counts = FindingKind::ALL.into_iter().flat_map(|kind| {
+        let counts = FindingKind::all().flat_map(|kind| {
             [Severity::Critical, Severity::Warning, Severity::Info].map(|severity| {
                 let found = findings
                     .iter()
@@ -64,8 +65,12 @@ impl Metrics {
         });
         self.gauge("findings", "Findings in the period.", counts);
 
-        if let Some(objective) = measured.limits.objective {
-            let outcome = objective.outcome(health.late, measured.changes());
+        self.single(
+            "unchecked_changes",
+            "Changes in the period that are not shown to have arrived everywhere.",
+            health.unchecked as f64,
+        );
+        if let Some((objective, outcome)) = measured.outcome() {
             self.single(
                 "objective_ratio",
                 "The share of changes that should be on time.",
@@ -95,6 +100,11 @@ impl Metrics {
             "global_lag_seconds",
             "From a change's first arrival to its last.",
             global,
+        );
+        self.single(
+            "estimated_lag_seconds",
+            "The greatest lag of a change that its origin did not log, judging by its CSN.",
+            summary.estimated_lag.maximum.seconds(),
         );
         let links = (summary.links.iter()).map(|link| {
             (
@@ -151,6 +161,37 @@ impl Metrics {
         );
     }
 
+    fn replicas(&mut self, summary: &Summary, newest: Option<Time>) {
+        fn labels(replica: &Replica) -> Labels<'_> {
+            let suffix = replica.suffix.as_deref().unwrap_or_default();
+            vec![("server", &replica.server), ("suffix", suffix)]
+        }
+        let each = || summary.replicas.iter();
+        let states = each().flat_map(|own| {
+            State::ALL.map(|state| {
+                let labels = [labels(own), vec![("state", state.name())]].concat();
+                (labels, f64::from(own.state == state))
+            })
+        });
+        self.gauge("replica_state", "1 for the replica's state.", states);
+        self.gauge(
+            "replica_state_timestamp_seconds",
+            "Since when it has had that state.",
+            each().map(|own| (labels(own), unix(own.since))),
+        );
+        self.gauge(
+            "replica_waiting_changes",
+            "Changes that the replica lacks, or is not shown to have.",
+            each().map(|own| (labels(own), own.waiting as f64)),
+        );
+        let age = |own: &Replica| Some((unix(newest?) - unix(own.oldest_waiting?)).max(0.0));
+        self.gauge(
+            "replica_oldest_waiting_seconds",
+            "The age of the oldest of them at the last line of any log.",
+            each().map(|own| (labels(own), age(own).unwrap_or_default())),
+        );
+    }
+
     fn single(&mut self, name: &str, help: &str, value: f64) {
         self.gauge(name, help, [(Vec::new(), value)]);
     }
@@ -183,7 +224,8 @@ fn statistics<'a>(labels: Labels<'a>, lag: &Statistics) -> Vec<(Labels<'a>, f64)
         ("p99", lag.p99),
         ("maximum", lag.maximum),
     ];
-    (figures.into_iter().filter(|_| lag.count > 0))
+    figures
+        .into_iter()
         .map(|(name, value)| {
             (
                 [&labels[..], &[("statistic", name)]].concat(),

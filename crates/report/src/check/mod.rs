@@ -5,8 +5,9 @@ mod metrics;
 mod objective;
 mod status_line;
 
-use dslag_query::model::{Health, Nanos, Severity, Summary, Time};
+use dslag_query::model::{FindingKind, Health, Nanos, Replica, Severity, State, Summary, Time};
 pub use objective::Objective;
+use objective::Outcome;
 
 use crate::text::counted;
 
@@ -35,7 +36,7 @@ pub struct Limits {
     /// Of the greatest global lag.
     pub warn: Nanos,
     pub crit: Nanos,
-    /// Of the newest log line.
+    /// Of each server's newest log line.
     pub max_age: Option<Nanos>,
     pub objective: Option<Objective>,
 }
@@ -64,26 +65,17 @@ impl Verdict {
             limits,
             age,
         };
-        let mut reasons = Vec::from_iter(measured.staleness());
+        let mut reasons = Vec::from_iter(measured.staleness(now));
         match &measured.health.summary {
             Some(summary) => {
-                reasons.extend(critical_findings(summary));
-                reasons.push(lag(summary, &limits));
+                reasons.extend(faults(summary));
+                reasons.push(measured.lag(summary));
                 reasons.extend(measured.objective());
-                // One server alone shows no lag, which must not pass for health.
-                let status = if summary.servers.len() < 2 {
-                    Status::Unknown
-                } else {
-                    Status::Ok
-                };
-                reasons.extend(
-                    summary
-                        .caveats
-                        .first()
-                        .map(|caveat| (status, caveat.clone())),
-                );
+                reasons.push((Status::Ok, in_sync(&summary.replicas)));
+                let caveat = summary.caveats.first();
+                reasons.extend(caveat.map(|caveat| (Status::Ok, caveat.clone())));
             }
-            None => reasons.push((Status::Ok, "no changes in this period".to_owned())),
+            None => reasons.push((Status::Unknown, "no replica is known".to_owned())),
         }
         reasons.sort_by_key(|(status, _)| std::cmp::Reverse(*status));
         Verdict {
@@ -114,20 +106,58 @@ impl Measured {
     }
 
     /// Old data says nothing about now, so it is unknown rather than good or bad.
-    fn staleness(&self) -> Option<(Status, String)> {
-        let why = match (self.age, self.limits.max_age) {
-            (None, _) => "the dataset holds no log line".to_owned(),
-            (Some(age), Some(limit)) if age > limit => {
-                format!("the newest log line is {age} old, over --max-age {limit}")
-            }
-            _ => return None,
+    fn staleness(&self, now: Time) -> Option<(Status, String)> {
+        let Some(age) = self.age else {
+            return Some((Status::Unknown, "the dataset holds no log line".to_owned()));
         };
-        Some((Status::Unknown, why))
+        let limit = self.limits.max_age?;
+        let servers = self.health.summary.iter().flat_map(|all| &all.servers);
+        let stale: Vec<(Nanos, &str)> = (servers.filter(|server| !server.retired))
+            .filter_map(|server| Some((Nanos::between(server.last_seen?, now), &*server.server)))
+            .filter(|(age, _)| *age > limit)
+            .collect();
+        let what = match stale.iter().max() {
+            _ if age > limit => format!("the newest log line is {age} old"),
+            Some((age, server)) => format!("the newest log line of {server} is {age} old"),
+            None => return None,
+        };
+        let others = if age > limit { 0 } else { stale.len() - 1 };
+        let why = format!("{what}, over --max-age {limit}");
+        Some((Status::Unknown, and_more(&why, others, "more server")))
+    }
+
+    /// Wrong clocks are no lag, and an estimate counts where it is the worst.
+    fn lag(&self, summary: &Summary) -> (Status, String) {
+        let (limits, logged) = (&self.limits, summary.global_lag);
+        if logged.count == 0 {
+            return (Status::Ok, "no changes in this period".to_owned());
+        }
+        let (lag, how) = match (self.health.corrected_lag, summary.estimated_lag.maximum) {
+            (known, estimate) if estimate > known.unwrap_or(logged.maximum).max(limits.warn) => {
+                (estimate, " judging by CSNs")
+            }
+            (Some(corrected), _) => (corrected, " by corrected clocks"),
+            (None, _) => (logged.maximum, ""),
+        };
+        let (status, excess) = match lag {
+            _ if lag > limits.crit => (Status::Critical, format!(" (over {})", limits.crit)),
+            _ if lag > limits.warn => (Status::Warning, format!(" (over {})", limits.warn)),
+            _ => (Status::Ok, String::new()),
+        };
+        let changes = counted(logged.count, "change");
+        let servers = counted(summary.servers.len() as u64, "server");
+        let text = format!("maximum lag {lag}{how}{excess} in {changes} on {servers}");
+        (status, text)
+    }
+
+    fn outcome(&self) -> Option<(Objective, Outcome)> {
+        let (objective, health) = (self.limits.objective?, &self.health);
+        let outcome = objective.outcome(health.late, health.unchecked, self.changes());
+        Some((objective, outcome))
     }
 
     fn objective(&self) -> Option<(Status, String)> {
-        let objective = self.limits.objective?;
-        let outcome = objective.outcome(self.health.late, self.changes());
+        let (objective, outcome) = self.outcome()?;
         let (status, budget) = match outcome.budget_left {
             left if left < 0.0 => (Status::Warning, "error budget spent".to_owned()),
             left => (
@@ -137,43 +167,53 @@ impl Measured {
         };
         // Rounding up could show a missed objective as met.
         let percent = (outcome.on_time * 100_000.0 + 1e-6).floor() / 1_000.0;
-        Some((
-            status,
-            format!(
-                "{percent}% within {} (objective {}%), {budget}",
-                objective.within, objective.percent
-            ),
-        ))
+        let mut text = format!(
+            "{percent}% within {} (objective {}%), {budget}",
+            objective.within, objective.percent
+        );
+        if self.health.unchecked > 0 {
+            text += &format!(", {} unchecked", counted(self.health.unchecked, "change"));
+        }
+        Some((status, text))
     }
 }
 
-fn critical_findings(summary: &Summary) -> Option<(Status, String)> {
-    let mut critical = summary
-        .findings
-        .iter()
-        .filter(|finding| finding.severity == Severity::Critical);
-    let worst = critical.next()?.message.trim_end_matches('.');
-    let text = match critical.count() {
-        0 => worst.to_owned(),
-        more => format!(
-            "{worst} (and {})",
-            counted(more as u64, "more critical finding")
-        ),
-    };
-    Some((Status::Critical, text))
+/// `3 of 4 replicas in sync`
+pub(crate) fn in_sync(replicas: &[Replica]) -> String {
+    let good = replicas.iter().filter(|own| own.state == State::InSync);
+    let all = counted(replicas.len() as u64, "replica");
+    format!("{} of {all} in sync", good.count())
 }
 
-fn lag(summary: &Summary, limits: &Limits) -> (Status, String) {
-    let lag = summary.global_lag.maximum;
-    let (status, excess) = match lag {
-        _ if lag > limits.crit => (Status::Critical, format!(" (over {})", limits.crit)),
-        _ if lag > limits.warn => (Status::Warning, format!(" (over {})", limits.warn)),
-        _ => (Status::Ok, String::new()),
+/// A replica that is behind or diverged has a critical finding, which says it best.
+fn faults(summary: &Summary) -> impl Iterator<Item = (Status, String)> {
+    let worst = |status, noun, texts: Vec<&str>| {
+        let text = and_more(texts.first()?.trim_end_matches('.'), texts.len() - 1, noun);
+        Some((status, text))
     };
-    let changes = counted(summary.global_lag.count, "change");
-    let servers = counted(summary.servers.len() as u64, "server");
-    (
-        status,
-        format!("maximum lag {lag}{excess} in {changes} on {servers}"),
-    )
+    let findings = |wanted: fn(FindingKind, Severity) -> bool| {
+        let found = (summary.findings.iter()).filter(|own| wanted(own.kind, own.severity));
+        found.map(|finding| finding.message.as_str()).collect()
+    };
+    let critical = findings(|_, severity| severity == Severity::Critical);
+    let conflicts = findings(|kind, _| kind == FindingKind::Conflict);
+    let mut unknown: Vec<&str> = (summary.replicas.iter())
+        .filter(|own| own.state == State::Unknown)
+        .map(|own| own.detail.as_str())
+        .collect();
+    unknown.extend(summary.replicas.is_empty().then_some("no replica is left"));
+    [
+        worst(Status::Critical, "more critical finding", critical),
+        worst(Status::Unknown, "more unknown replica", unknown),
+        worst(Status::Warning, "more conflict", conflicts),
+    ]
+    .into_iter()
+    .flatten()
+}
+
+fn and_more(text: &str, more: usize, noun: &str) -> String {
+    match more {
+        0 => text.to_owned(),
+        _ => format!("{text} (and {})", counted(more as u64, noun)),
+    }
 }

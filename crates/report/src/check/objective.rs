@@ -19,11 +19,16 @@ pub(super) struct Outcome {
 }
 
 impl Objective {
-    pub(super) fn outcome(self, late: u64, changes: u64) -> Outcome {
+    /// Unchecked changes are neither on time nor late.
+    pub(super) fn outcome(self, late: u64, unchecked: u64, all: u64) -> Outcome {
+        let changes = all.saturating_sub(unchecked);
         // In parts per million, so that exactly 1 in 1,000 meets 99.9%.
         let allowed = ((100.0 - self.percent) * 1e4).round() * changes as f64 / 1e6;
         Outcome {
-            on_time: 1.0 - late as f64 / changes.max(1) as f64,
+            on_time: match changes {
+                0 if all > 0 => 0.0,
+                _ => 1.0 - late as f64 / changes.max(1) as f64,
+            },
             budget_left: match late {
                 0 => 1.0,
                 _ if allowed == 0.0 => -(late as f64),
@@ -85,7 +90,7 @@ mod tests {
         let left = |text: &str, late, changes| {
             text.parse::<Objective>()
                 .unwrap()
-                .outcome(late, changes)
+                .outcome(late, 0, changes)
                 .budget_left
         };
         assert_eq!(left("99.9:5", 1, 1_000), 0.0);

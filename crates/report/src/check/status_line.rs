@@ -1,4 +1,4 @@
-use dslag_query::model::{Nanos, Severity};
+use dslag_query::model::{Nanos, Severity, State};
 
 use super::{Measured, Status, Verdict};
 use crate::clock::Decimal;
@@ -74,8 +74,7 @@ fn performance_data(measured: &Measured) -> Vec<String> {
         format!("warning_findings={};;;0", findings(Severity::Warning)),
     ];
     data.extend(age.map(|age| format!("data_age={:.0}s", age.seconds())));
-    if let Some(objective) = limits.objective {
-        let outcome = objective.outcome(health.late, lag.count);
+    if let Some((objective, outcome)) = measured.outcome() {
         data.push(format!(
             "on_time={:.3}%;{}:;;0;100",
             outcome.on_time * 100.0,
@@ -86,6 +85,11 @@ fn performance_data(measured: &Measured) -> Vec<String> {
             outcome.budget_left * 100.0
         ));
     }
+    data.extend(State::ALL.map(|state| {
+        let replicas = summary.iter().flat_map(|summary| &summary.replicas);
+        let count = replicas.filter(|own| own.state == state).count();
+        format!("{}_replicas={count};;;0", state.name())
+    }));
     data
 }
 

@@ -35,6 +35,7 @@ pub static ASSETS: &[Asset] = assets![
     "markers.js",
     "masthead.js",
     "plot.js",
+    "replicas.js",
     "report.js",
     "series.js",
     "standalone.js",

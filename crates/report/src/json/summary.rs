@@ -16,8 +16,10 @@ pub fn write_summary(report: &Report, mut out: impl Write) -> io::Result<()> {
     let document = json!({
         "analysis_summary": figures(report),
         "caveats": summary.caveats,
+        "replicas": summary.replicas,
         "findings": summary.findings,
         "links": summary.links.iter().map(link).collect::<Vec<_>>(),
+        "estimated_lag": summary.estimated_lag,
         "clocks": summary.clocks,
         "servers": summary.servers,
         "warnings": provenance.sources.warnings,

@@ -65,7 +65,7 @@ fn global_lag(canvas: &mut Canvas, report: &Report, top: i32, timeline: Timeline
     let marked: Vec<_> = findings
         .filter(|finding| finding.severity != Severity::Info)
         // A wrong clock is no moment on the axis.
-        .filter(|finding| finding.kind != FindingKind::ClockSkew)
+        .filter(|finding| !matches!(finding.kind, FindingKind::ClockSkew | FindingKind::CsnSkew))
         .collect();
     let mut legend = LAYERS
         .map(|(name, colour, _)| (name.to_owned(), colour))

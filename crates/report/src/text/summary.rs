@@ -1,6 +1,7 @@
 use std::cmp::Reverse;
 
-use dslag_query::model::{Link, Statistics, Summary};
+use chrono::FixedOffset;
+use dslag_query::model::{Link, Replica, State, Statistics, Summary};
 
 use super::Align::{Left, Right};
 use super::{Columns, Palette, counted, grouped, period, printable};
@@ -9,12 +10,15 @@ use crate::headlines::headlines;
 
 /// The summary is to fit on a screen. The files have the rest.
 const MOST_FINDINGS: usize = 8;
+const MOST_REPLICAS: usize = 8;
 const MOST_LINKS: usize = 12;
 
 /// What `dslag report` prints: the answer first, then the figures.
 pub fn summary(report: &Report, palette: Palette) -> String {
     let summary = &report.summary;
     let mut lines = diagnosis(summary, palette);
+    lines.push(String::new());
+    lines.extend(replicas(summary, report.provenance.utc_offset, palette));
     lines.push(String::new());
     lines.push(format!(
         "{} on {}, {}",
@@ -40,6 +44,42 @@ fn diagnosis(summary: &Summary, palette: Palette) -> Vec<String> {
     lines
 }
 
+/// Those that are not in sync, and how many are.
+fn replicas(summary: &Summary, offset: FixedOffset, palette: Palette) -> Vec<String> {
+    let all = &summary.replicas;
+    let troubled = all.iter().filter(|replica| replica.state != State::InSync);
+    let row = |replica: &Replica| {
+        let since = replica.since.with_timezone(&offset);
+        [
+            printable(&replica.server).into_owned(),
+            printable(replica.suffix.as_deref().unwrap_or("-")).into_owned(),
+            replica.state.name().to_owned(),
+            since.format("%F %T").to_string(),
+            grouped(replica.waiting),
+            replica.reason.to_owned(),
+        ]
+    };
+    let header = ["Replica", "suffix", "state", "since", "waiting", "reason"];
+    let mut rows = vec![header.map(String::from)];
+    rows.extend(troubled.clone().take(MOST_REPLICAS).map(row));
+    let mut lines = Vec::new();
+    if rows.len() > 1 {
+        lines = Columns::lines(&[Left, Left, Left, Left, Right, Left], &rows);
+        lines[0] = palette.bold(&lines[0]);
+    }
+    let mut last = crate::check::in_sync(all);
+    if let more @ 1.. = troubled.count().saturating_sub(MOST_REPLICAS) {
+        last += &format!("; the report has {more} more that are not");
+    }
+    let retired = summary.servers.iter().filter(|server| server.retired);
+    let retired: Vec<_> = retired.map(|server| printable(&server.server)).collect();
+    if !retired.is_empty() {
+        last += &format!("; retired: {}", retired.join(", "));
+    }
+    lines.push(last);
+    lines
+}
+
 fn lags(summary: &Summary, palette: Palette) -> Vec<String> {
     let row = |name: String, lag: &Statistics, missing: u64| {
         let lags = [lag.median, lag.average, lag.p95, lag.maximum];
@@ -62,6 +102,22 @@ fn lags(summary: &Summary, palette: Palette) -> Vec<String> {
         header.map(String::from).to_vec(),
         row("first to last server".into(), &summary.global_lag, missing),
     ];
+
+    let estimated = &summary.estimated_lag;
+    if estimated.maximum > summary.global_lag.maximum {
+        let (average, maximum) = (estimated.average.to_string(), estimated.maximum.to_string());
+        let count = grouped(estimated.deliveries);
+        let cells = [
+            "estimated from CSNs",
+            &count,
+            "-",
+            &average,
+            "-",
+            &maximum,
+            "-",
+        ];
+        rows.push(cells.map(String::from).to_vec());
+    }
 
     let mut links: Vec<&Link> = summary.links.iter().collect();
     links.sort_by_key(|link| Reverse((link.missing, link.lag.maximum)));

@@ -6,6 +6,7 @@ use dslag_parse::pair::{Operation, Place, Sender, Session, Sink, Write};
 use dslag_parse::{Csn, Text};
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
+use super::reads::Reads;
 use super::{Added, Keep};
 use crate::run::Run;
 use crate::summary::{Route, Span, Summary, Totals};
@@ -17,6 +18,8 @@ const OPERATIONS: usize = 0;
 const WRITES: usize = 1;
 const SESSIONS: usize = 2;
 const MANY_ROUTES: usize = 2000;
+/// A span ends before so long a pause, since a clock that jumped looks the same.
+const LONG_PAUSE: i64 = 6 * 3_600 * 1_000_000_000;
 
 #[inline]
 pub(super) fn is_keep_alive(normal_dn: &str) -> bool {
@@ -54,6 +57,7 @@ pub(super) struct Recorder<'a> {
     rows: [Rows; 3],
     groups: [u64; 3],
     normalizer: Normalizer,
+    reads: Reads,
     pub full: Vec<Full>,
     pub summary: Summary,
     /// The span being read. It is not among the summary's.
@@ -78,6 +82,7 @@ impl<'a> Recorder<'a> {
             rows: TABLES.map(Rows::new),
             groups: [0; 3],
             normalizer: Normalizer::default(),
+            reads: Reads::default(),
             full: Vec::new(),
             summary,
             span: Span::empty(&"".into(), 0),
@@ -100,6 +105,7 @@ impl<'a> Recorder<'a> {
 
     pub fn finish(mut self) -> Result<(Vec<DataFile>, Summary)> {
         self.switch_span(Span::empty(&"".into(), 0));
+        std::mem::take(&mut self.reads).each(|operation| self.operation_row(operation));
         self.writers.write(self.full)?;
         let mut files = Vec::new();
         for (writer, rows) in self.writers.0.iter().zip(self.rows) {
@@ -124,6 +130,13 @@ impl<'a> Recorder<'a> {
             rows,
         });
         self.groups[table] += 1;
+    }
+
+    #[inline(always)]
+    fn end_span_if_paused(&mut self, now: i64) {
+        if now.saturating_sub(self.span.last_time) > LONG_PAUSE && !self.span.is_empty() {
+            self.switch_span(Span::empty(&self.span.file, self.span.file_id));
+        }
     }
 
     fn operation_row(&mut self, operation: &Operation) {
@@ -163,8 +176,15 @@ impl Sink for Recorder<'_> {
     }
 
     #[inline(always)]
+    fn wants_reads(&self) -> bool {
+        true
+    }
+
+    #[inline(always)]
     fn operation(&mut self, operation: &Operation) {
-        if self.wants_operations() && operation.time >= self.since {
+        if !self.wants_operations() {
+            self.reads.add(operation);
+        } else if operation.time >= self.since {
             self.added.operations += 1;
             self.operation_row(operation);
         }
@@ -263,6 +283,7 @@ impl Sink for Recorder<'_> {
     }
 
     fn opened(&mut self, conn: Option<u64>, local_address: Option<&str>, time: i64) {
+        self.end_span_if_paused(time);
         if let Some(conn) = conn {
             self.span.conns.get_or_insert((conn, conn)).1 = conn;
         }
@@ -283,6 +304,7 @@ impl Sink for Recorder<'_> {
 
     #[inline(always)]
     fn passed(&mut self, event: &Event<Text>, place: Place, last_line: u64) {
+        self.end_span_if_paused(event.time);
         let span = &mut self.span;
         (span.first_time, span.last_time) = (
             span.first_time.min(event.time),

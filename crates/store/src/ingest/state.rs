@@ -53,7 +53,7 @@ impl State {
         run.write(
             &format!("{}/{}", layout::STATE, layout::server_directory(server)),
             "json",
-            manifest::seal(self)?,
+            manifest::seal(crate::FIRST_FORMAT, self)?,
         )
     }
 

@@ -3,8 +3,9 @@
 use chrono::{DateTime, Utc};
 use serde::Serialize;
 
+use super::Decision;
 use crate::manifest::Manifest;
-use crate::{DataFile, Dataset, FORMAT, Result, Snapshot, Table, Unreadable};
+use crate::{DataFile, Dataset, Result, Snapshot, Table, Unreadable};
 
 const RECENT_SNAPSHOTS: u64 = 10;
 
@@ -23,6 +24,7 @@ pub struct Info {
     pub tables: Vec<TableInfo>,
     /// This one and the few before it.
     pub snapshots: Vec<SnapshotInfo>,
+    pub decisions: Vec<Decision>,
 }
 
 #[derive(Debug, Serialize)]
@@ -80,7 +82,7 @@ impl Dataset {
         };
         Ok(Info {
             dataset: self.location().to_string(),
-            format: FORMAT,
+            format: snapshot.format(),
             snapshot: snapshot.number,
             oldest_snapshot: snapshot.oldest,
             pruned_before: snapshot.pruned_before.map(DateTime::from_timestamp_nanos),
@@ -90,6 +92,7 @@ impl Dataset {
             servers: servers(&snapshot),
             tables: Table::ALL.map(table).into(),
             snapshots: recent.map(created).collect::<Result<_>>()?,
+            decisions: snapshot.decisions.clone(),
         })
     }
 }

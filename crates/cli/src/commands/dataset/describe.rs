@@ -3,7 +3,7 @@
 use chrono::{DateTime, Offset, Utc};
 use dslag_report::text::Align::{Left, Right};
 use dslag_report::text::{Columns, counted, grouped, period, printable};
-use dslag_store::upkeep::{Compacted, Info, Pruned, ServerInfo, TableInfo, Verified};
+use dslag_store::upkeep::{Compacted, Decision, Info, Pruned, ServerInfo, TableInfo, Verified};
 use indicatif::DecimalBytes;
 
 pub fn info(info: &Info) -> String {
@@ -80,13 +80,27 @@ pub fn info(info: &Info) -> String {
         Columns::lines(&[Left, Left], &facts),
         Columns::lines(&[Left, Left, Left, Right, Right, Right], &servers),
         Columns::lines(&[Left, Right, Right, Right], &tables),
-        info.servers.iter().filter_map(unreadable).collect(),
+        (info.decisions.iter().map(decision))
+            .chain(info.servers.iter().filter_map(unreadable))
+            .collect(),
     ];
     parts
         .map(|lines| lines.join("\n"))
         .join("\n\n")
         .trim_end()
         .to_owned()
+}
+
+pub fn decision(decision: &Decision) -> String {
+    let text = format!(
+        "{} {} for {}, with its logs up to {}{}",
+        decision.server,
+        decision.kind.name(),
+        decision.suffix.as_deref().unwrap_or("all suffixes"),
+        decision.until.format("%F %T UTC"),
+        (decision.note.as_ref()).map_or(String::new(), |note| format!(": {note}"))
+    );
+    printable(&text).into_owned()
 }
 
 pub fn verified(verified: &Verified) -> String {

@@ -152,19 +152,15 @@ fn row_groups_encoded_at_once_are_written_in_order() {
 }
 
 #[test]
-fn a_report_gets_the_same_tables_without_operations() {
+fn a_report_gets_the_same_tables_with_few_operations() {
     let site = Site::new();
     site.put("access", &sample("mesh/slapd-ipa2"));
     let (dataset, _) =
         ingest_temporary(&site.paths(), Keep::Replication, IngestOptions::default()).unwrap();
-    assert_eq!(
-        dataset
-            .snapshot(None)
-            .unwrap()
-            .files(crate::Table::Operations)
-            .count(),
-        0
-    );
+    let snapshot = dataset.snapshot(None).unwrap();
+    let operations = snapshot.files(crate::Table::Operations);
+    let kept: u64 = operations.map(|file| file.rows).sum();
+    assert!((1..50).contains(&kept), "{kept}");
     assert_same(
         &tables(&dataset, &["operations"]),
         &site.at_once(&["operations"]),

@@ -1,0 +1,46 @@
+//! `dslag dataset retire` and `acknowledge`
+
+use anyhow::Result;
+use dslag_store::upkeep::{DecisionKind, Subject};
+
+use super::{Place, describe, showing};
+use crate::console;
+use crate::progress::Progress;
+
+#[derive(clap::Args)]
+pub(super) struct Decide {
+    #[command(flatten)]
+    place: Place,
+
+    /// The server, as `dslag dataset info` names it
+    server: String,
+
+    /// Only for this suffix [default: all]
+    #[arg(long, value_name = "DN")]
+    suffix: Option<String>,
+
+    /// Why, for those who read `dslag dataset info` later
+    #[arg(long, value_name = "TEXT")]
+    note: Option<String>,
+
+    /// Take an earlier decision back
+    #[arg(long, conflicts_with = "note")]
+    undo: bool,
+}
+
+pub(super) fn run(kind: DecisionKind, args: Decide) -> Result<()> {
+    let (dataset, waiting) = (args.place.open()?, showing(Progress::bytes("Storing")));
+    let subject = Subject {
+        server: &args.server,
+        suffix: args.suffix.as_deref(),
+    };
+    let (verb, decision) = match args.undo {
+        true => ("Taken back", dataset.undo(kind, subject, &waiting)?),
+        false => (
+            "Stored",
+            dataset.decide(kind, subject, args.note.as_deref(), &waiting)?,
+        ),
+    };
+    drop(waiting);
+    console::print(&format!("{verb}: {}", describe::decision(&decision)))
+}

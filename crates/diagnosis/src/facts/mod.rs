@@ -1,0 +1,145 @@
+//! What the findings are made from. Most are the rows of a view of the same name.
+//!
+//! Servers, suffixes and changes are numbers, and a link's `series` is made of two servers'.
+//! Times are nanoseconds, by the clock of the server that logged them.
+
+mod incidents;
+mod replicas;
+
+use std::sync::Arc;
+
+use dslag_clocks::Clocks;
+pub use incidents::*;
+pub use replicas::*;
+
+/// What the numbers stand for.
+#[derive(Default)]
+pub struct Topology {
+    /// By `server_id`: its name as it is shown, and what has been taken off its logged times.
+    pub names: Vec<String>,
+    pub shifts: Vec<i64>,
+    /// By `suffix_id`.
+    pub suffixes: Vec<String>,
+    /// Those of them that nothing proves.
+    pub guessed: Vec<usize>,
+    /// By `replica_no`.
+    pub replicas: Vec<Replica>,
+    /// Some origin logs its clients' writes without CSNs.
+    pub json_writes: bool,
+}
+
+pub struct Replica {
+    pub suffix_id: usize,
+    pub replica_id: u16,
+    pub origin_id: Option<usize>,
+}
+
+impl Topology {
+    pub(crate) fn servers(&self) -> usize {
+        self.names.len()
+    }
+
+    /// A link's sender and receiver.
+    pub(crate) fn split(&self, series: usize) -> (usize, usize) {
+        (series / self.servers(), series % self.servers())
+    }
+}
+
+/// Rows may be in any order.
+pub struct Facts {
+    pub topology: Topology,
+    pub clocks: Arc<Clocks>,
+    pub coverage: Vec<Coverage>,
+    pub breaks: Vec<Break>,
+    pub receipts: Vec<Receipt>,
+    pub shortfalls: Vec<Shortfall>,
+    pub unsent: Vec<Unsent>,
+    pub stalls: Vec<Stall>,
+    pub backlogs: Vec<Backlog>,
+    pub refusals: Vec<Refusal>,
+    pub slow_operations: Vec<SlowOperation>,
+    pub apply_errors: Vec<ApplyError>,
+    pub total_inits: Vec<TotalInit>,
+    pub estimated_stalls: Vec<EstimatedStall>,
+    pub csn_leads: Vec<CsnLead>,
+    pub conflicts: Vec<Conflict>,
+    pub shared_ids: Vec<SharedId>,
+    pub standings: Vec<Standing>,
+    pub waits: Vec<Wait>,
+    pub suspects: Vec<Suspect>,
+    pub probes: Vec<Probe>,
+    /// Servers that logged no change in any suffix, analysed or not.
+    pub silent_servers: Vec<usize>,
+    /// Some change was seen on two servers.
+    pub seen_twice: bool,
+}
+
+impl Facts {
+    /// Puts each list in a fixed order, so that the findings are too.
+    pub(crate) fn sort(&mut self) {
+        self.coverage.sort_by_key(|row| row.server_id);
+        self.breaks
+            .sort_by_key(|row| (row.to_time, row.server_id, row.line));
+        self.receipts
+            .sort_by_key(|row| (row.server_id, row.suffix_id, row.replica_id));
+        self.shortfalls
+            .sort_by_key(|row| (row.server_id, row.replica_no, row.reason));
+        self.unsent.sort_by_key(|row| row.origin_id);
+        self.stalls
+            .sort_by_key(|row| (row.start, row.series, row.change));
+        self.backlogs
+            .sort_by_key(|row| (row.start, row.series, row.change));
+        self.refusals
+            .sort_by_key(|row| (row.start, row.receiver_id, row.line));
+        self.slow_operations
+            .sort_by_key(|row| (row.start, row.server_id));
+        self.apply_errors.sort_by_key(|row| {
+            (
+                row.start,
+                row.server_id,
+                row.err,
+                row.sender_id,
+                row.suffix_id,
+            )
+        });
+        self.total_inits
+            .sort_by_key(|row| (row.start, row.receiver_id, row.line));
+        self.estimated_stalls
+            .sort_by_key(|row| (row.start, row.server_id, row.change));
+        self.csn_leads
+            .sort_by_key(|row| (row.suffix_id, row.start, row.server_id, row.change));
+        self.conflicts.sort_by_key(|row| row.change);
+        self.shared_ids
+            .sort_by_key(|row| (row.suffix_id, row.replica_id, row.former_id, row.later_id));
+        self.standings
+            .sort_by_key(|row| (row.server_id, row.suffix_id));
+        self.waits
+            .sort_by_key(|row| (row.server_id, row.suffix_id, row.start));
+        self.suspects
+            .sort_by_key(|row| (row.server_id, row.suffix_id));
+        self.probes.sort_by_key(|row| row.server_id);
+    }
+
+    pub(crate) fn standings(&self, server: usize) -> impl Iterator<Item = &Standing> {
+        (self.standings.iter()).filter(move |row| row.server_id == server)
+    }
+
+    /// The suffixes that a server holds and has not been retired from.
+    pub(crate) fn held(&self, server: usize) -> impl Iterator<Item = &Standing> {
+        self.standings(server)
+            .filter(|row| row.holds && !row.retired)
+    }
+
+    /// From some suffix, and it holds no other.
+    pub(crate) fn is_retired(&self, server: usize) -> bool {
+        self.standings(server).any(|row| row.retired) && self.held(server).next().is_none()
+    }
+
+    pub(crate) fn suffix_of(&self, row: &Shortfall) -> usize {
+        self.topology.replicas[row.replica_no].suffix_id
+    }
+
+    pub(crate) fn coverage(&self, server: usize) -> Option<&Coverage> {
+        self.coverage.iter().find(|log| log.server_id == server)
+    }
+}

@@ -1,0 +1,72 @@
+//! `missing`: additions, deletions and renames that were left out, although later changes came.
+
+use dslag_model::{FindingKind, Severity, State};
+
+use crate::case::Case;
+use crate::draft::Draft;
+use crate::facts::Reason;
+use crate::losses::{Loss, feeder, losses};
+use crate::words::count;
+
+pub(super) fn findings(case: &Case) -> Vec<Draft> {
+    let losses = losses(case, Reason::Lost);
+    losses.iter().map(|loss| finding(case, loss)).collect()
+}
+
+fn finding(case: &Case, loss: &Loss) -> Draft {
+    let (first, receivers) = (loss.first(), case.names(&loss.receivers));
+    let message = format!(
+        "{} never reached {receivers}{}, although later changes did: the first is from {}{}",
+        count(
+            loss.changes(),
+            "ADD, DEL or MODRDN",
+            "ADDs, DELs or MODRDNs"
+        ),
+        case.for_suffix(case.facts.suffix_of(first)),
+        case.at(first.first_made),
+        loss.and_downstream(case)
+    );
+    let next_step = format!(
+        "Replication will not send them again. Initialise {receivers} again; or repair the entries that ds-replcheck finds, and say so with dslag dataset acknowledge."
+    );
+    Draft::new(
+        FindingKind::Missing,
+        Severity::Critical,
+        loss.servers(),
+        (first.first_made, loss.last_made()),
+        message,
+        next_step,
+    )
+    .of_changes(loss.changes())
+    .marking((State::Diverged, "lost"), loss.replicas.iter().copied())
+    .with_arrival(
+        feeder(case, first),
+        first.first_change,
+        "the first change that was lost",
+    )
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::*;
+
+    fn lacking(reason: Reason) -> String {
+        said(findings, |facts| {
+            (facts.shortfalls).extend([1, 2].map(|server| shortfall(server, reason, 2)));
+        })
+    }
+
+    #[test]
+    fn fires_once_where_the_loss_began() {
+        assert_eq!(
+            lacking(Reason::Lost),
+            "critical: 2 ADDs, DELs or MODRDNs never reached ldap2, although later changes did: the first is from 00:11:00, also downstream on ldap3 [ldap2 diverged, ldap3 diverged]"
+        );
+    }
+
+    #[test]
+    fn is_silent_about_lines_that_a_crash_lost() {
+        assert_eq!(lacking(Reason::Restart), "");
+    }
+}

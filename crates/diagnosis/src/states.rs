@@ -1,0 +1,165 @@
+//! Each replica's state: the worst that a finding marks it with. Without a mark it is in sync,
+//! and the rule `not_shown` marks each one for which the logs hold no evidence.
+
+use std::collections::BTreeMap;
+
+use dslag_model::{GapStatus, Replica, Spell, State, time};
+
+use crate::case::Case;
+use crate::draft::{Draft, Mark};
+use crate::facts::{BreakKind, Reason, Shortfall};
+
+/// Of each replica, the latest so many.
+const MOST_SPELLS: usize = 500;
+
+type Key = (usize, Option<usize>);
+
+/// Worst first.
+pub(crate) fn replicas(case: &Case, drafts: &[Draft]) -> Vec<Replica> {
+    let held = (0..case.topology.servers()).flat_map(|server| case.facts.held(server));
+    let mut marks: BTreeMap<Key, Vec<(Mark, &Draft)>> = held
+        .map(|row| ((row.server_id, Some(row.suffix_id)), Vec::new()))
+        .collect();
+    for draft in drafts {
+        for mark in &draft.marks {
+            let own = marks.entry((mark.server, mark.suffix)).or_default();
+            own.push((*mark, draft));
+        }
+    }
+    let mut replicas: Vec<Replica> = (marks.iter())
+        .map(|(key, marks)| replica(case, *key, marks))
+        .collect();
+    replicas.sort_by_key(|replica| replica.state);
+    replicas
+}
+
+fn replica(case: &Case, (server, suffix): Key, marks: &[(Mark, &Draft)]) -> Replica {
+    let worst = marks
+        .iter()
+        .min_by_key(|(mark, _)| (mark.state, mark.since));
+    let history = history(case, (server, suffix), marks);
+    let present = history[history.len() - 1];
+    let (waiting, oldest) = waiting(case, (server, suffix), marks);
+    Replica {
+        server: case.name(server).to_owned(),
+        suffix: suffix.map(|id| case.topology.suffixes[id].clone()),
+        state: present.state,
+        since: present.since,
+        waiting,
+        oldest_waiting: oldest.map(time),
+        reason: worst.map_or("shown", |(mark, _)| mark.reason),
+        detail: worst.map_or_else(
+            || {
+                "It shares changes with other servers, and lacks none that it should have"
+                    .to_owned()
+            },
+            |(_, draft)| draft.message.clone(),
+        ),
+        history,
+    }
+}
+
+/// How many changes a replica lacks or is not shown to have, and when the oldest was made.
+fn waiting(case: &Case, (server, suffix): Key, marks: &[(Mark, &Draft)]) -> (u64, Option<i64>) {
+    let facts = case.facts;
+    let has = |reason| marks.iter().any(|(mark, _)| mark.reason == reason);
+    let waits = |row: &&Shortfall| match row.reason {
+        Reason::AfterLog => has("silent"),
+        Reason::Hole => has("hole"),
+        _ => row.status == GapStatus::Missing,
+    };
+    let lacking = (facts.shortfalls.iter())
+        .filter(|row| (row.server_id, Some(facts.suffix_of(row))) == (server, suffix))
+        .filter(waits)
+        .map(|row| (row.changes, row.first_made));
+    let unseen = (facts.suspects.iter())
+        .filter(|row| (row.server_id, Some(row.suffix_id)) == (server, suffix))
+        .map(|row| (row.changes, row.first_made));
+    let all: Vec<(u64, i64)> = lacking.chain(unseen).collect();
+    (
+        all.iter().map(|(changes, _)| changes).sum(),
+        all.iter().map(|(_, made)| *made).min(),
+    )
+}
+
+/// Never empty. At each moment the worst of the spans that cover it counts.
+fn history(case: &Case, (server, suffix): Key, marks: &[(Mark, &Draft)]) -> Vec<Spell> {
+    let facts = case.facts;
+    let waits = (facts.waits.iter())
+        .filter(|row| (row.server_id, Some(row.suffix_id)) == (server, suffix))
+        .map(|row| (State::Behind, row.start, row.end));
+    let holes = (facts.breaks.iter())
+        .filter(|row| row.server_id == server && row.kind == Some(BreakKind::Hole))
+        .map(|row| (State::Unknown, row.from_time, row.to_time));
+    let standing = (marks.iter()).map(|(mark, _)| (mark.state, mark.since, i64::MAX));
+    let log = facts.coverage(server);
+    let begin = log.map_or(case.now(server), |log| log.first_time);
+
+    let mut edges: Vec<(i64, State, i64)> = vec![(begin, State::InSync, 1)];
+    for (state, start, end) in waits.chain(holes).chain(standing) {
+        edges.push((start.max(begin), state, 1));
+        edges.extend((end < i64::MAX).then_some((end.max(start).max(begin), state, -1)));
+    }
+    edges.sort_unstable();
+    let (mut open, mut spells) = (BTreeMap::<State, i64>::new(), Vec::<Spell>::new());
+    for moment in edges.chunk_by(|a, b| a.0 == b.0) {
+        for (_, state, step) in moment {
+            *open.entry(*state).or_default() += step;
+        }
+        let worst = open.iter().find(|(_, count)| **count > 0);
+        let state = worst.map_or(State::InSync, |(state, _)| *state);
+        if spells.last().is_none_or(|last| last.state != state) {
+            let since = time(moment[0].0);
+            spells.push(Spell { state, since });
+        }
+    }
+    spells.split_off(spells.len().saturating_sub(MOST_SPELLS))
+}
+
+#[cfg(test)]
+mod tests {
+    use dslag_model::nanos;
+
+    use super::*;
+    use crate::Diagnosis;
+    use crate::facts::Wait;
+    use crate::testing::*;
+
+    #[test]
+    fn a_healthy_chain_is_in_sync_from_its_first_line() {
+        let replicas = Diagnosis::of(chain(), &settings()).replicas;
+        assert_eq!(replicas.len(), 3);
+        assert!((replicas.iter()).all(|own| own.state == State::InSync && nanos(own.since) == 0));
+    }
+
+    #[test]
+    fn the_worst_mark_is_the_state_and_the_past_is_its_history() {
+        let mut facts = chain();
+        facts.waits.push(Wait {
+            server_id: 2,
+            start: at(100),
+            end: at(200),
+            ..Wait::default()
+        });
+        let lost = Shortfall {
+            first_made: at(900),
+            ..shortfall(2, Reason::Lost, 2)
+        };
+        (facts.shortfalls).extend([shortfall(2, Reason::Missing, 5), lost]);
+        let worst = Diagnosis::of(facts, &settings()).replicas.remove(0);
+        assert_eq!(
+            (&*worst.server, worst.state, worst.reason, worst.waiting),
+            ("ldap3", State::Diverged, "lost", 7)
+        );
+        assert_eq!(worst.oldest_waiting.map(nanos), Some(at(660)));
+        let spells = (worst.history.iter()).map(|spell| (spell.state.name(), nanos(spell.since)));
+        let expected = [
+            ("in_sync", 0),
+            ("behind", at(100)),
+            ("in_sync", at(200)),
+            ("behind", at(660)),
+            ("diverged", at(900)),
+        ];
+        assert!(spells.eq(expected));
+    }
+}

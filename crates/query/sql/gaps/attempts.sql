@@ -1,0 +1,19 @@
+-- The sessions of each doubted link since, the latest first. One is `complete` if it ended for want of anything more to send.
+-- It is `vague` if it may have been another sender's, or for another suffix.
+WITH timed AS (
+    SELECT d.link, s.started, s.changes, d.sender_id = -1 OR (s.suffix_id IS NULL AND d.suffixes > 1) AS vague,
+           s.ended IS NOT NULL AND (s.changes = 0 OR s.ended - s.started < ${1s} + ${resolution})
+               AND coalesce(s.started > d.last_failure, true) AS complete,
+           s.started - lag(s.started) OVER in_order AS wait,
+           lag(s.started) OVER in_order - lag(s.started, 2) OVER in_order AS wait_before
+    FROM doubted_links d
+    JOIN session_facts s ON s.receiver_id = d.receiver_id AND coalesce(s.sender_id, -1) = d.sender_id
+                        AND coalesce(s.suffix_id, d.suffix_id) = d.suffix_id AND s.started >= d.since - ${2s}
+    WHERE s.entries = 0
+    WINDOW in_order AS (PARTITION BY d.link ORDER BY s.started)
+)
+SELECT link, started, changes, vague, complete,
+       wait_before >= ${2s} AND abs(wait - 2 * wait_before) <= wait / 10 + ${resolution} AS doubled,
+       wait_before >= ${900ms} AND abs(wait - wait_before) <= wait / 20 AS steady,
+       wait, CAST(row_number() OVER (PARTITION BY link ORDER BY started DESC) AS BIGINT) AS place
+FROM timed

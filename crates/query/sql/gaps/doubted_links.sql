@@ -1,0 +1,28 @@
+-- The links into a server whose newest changes are absent and may all have been rightly held back. None was if a
+-- vital one is overdue among them, or if the hourly keep-alives have stopped too. The opposite link is `halted` if it
+-- has empty sessions in place of vital changes. Different generation IDs halt both directions so.
+WITH trailing AS (
+    SELECT suffix_id, server_id, min(made) AS since, bool_and(vital) AS only_vital,
+           min(made) FILTER (WHERE (vital AND overdue AND restart IS NULL) OR outlasts_keep_alives) AS broken
+    FROM placed_gaps
+    WHERE excuse IS NULL AND settled IS NULL AND NOT overtaken
+    GROUP BY 1, 2
+),
+halted AS (
+    SELECT t.suffix_id, s.sender_id, s.receiver_id
+    FROM trailing t
+    JOIN session_facts s ON s.receiver_id = t.server_id AND coalesce(s.suffix_id, t.suffix_id) = t.suffix_id AND s.started > t.broken
+    WHERE s.ended IS NOT NULL AND s.changes = 0
+    GROUP BY 1, 2, 3
+    HAVING count(*) >= 3
+)
+SELECT CAST(row_number() OVER (ORDER BY f.suffix_id, f.receiver_id, f.sender_id) AS BIGINT) AS link,
+       f.suffix_id, f.sender_id, f.receiver_id, t.since, s.last_failure, s.suffixes, r.latest - coalesce(o.latest, 0) AS ahead,
+       h.suffix_id IS NOT NULL AS opposite_halted
+FROM trailing t
+JOIN feeders f ON f.suffix_id = t.suffix_id AND f.receiver_id = t.server_id
+JOIN (SELECT *, count(*) OVER (PARTITION BY server_id) AS suffixes FROM standings WHERE holds) s ON s.suffix_id = t.suffix_id AND s.server_id = t.server_id
+JOIN clock_offsets r ON r.server_id = f.receiver_id
+LEFT JOIN clock_offsets o ON o.server_id = f.sender_id
+LEFT JOIN halted h ON h.suffix_id = f.suffix_id AND h.sender_id = f.receiver_id AND h.receiver_id = f.sender_id
+WHERE t.broken IS NULL AND NOT t.only_vital

@@ -1,0 +1,40 @@
+-- Each absence with its status and the reason for it.
+WITH rejected AS (SELECT change, server_id FROM refused_changes WHERE rejected),
+-- A crash loses the buffer, which holds half a minute from the last line that was written or the first that was not.
+buffers AS (
+    SELECT server_id, restart, greatest(min(made), restart + ${60s}) + ${60s} AS until FROM placed_gaps WHERE restart IS NOT NULL GROUP BY 1, 2
+),
+reasoned AS (
+    SELECT p.change, p.replica_no, p.server_id, p.seen, p.seen_on, p.made, p.age, p.in_range, p.chosen, p.from_client, p.settled,
+           CASE WHEN r.change IS NOT NULL THEN 'rejected'
+                WHEN p.excuse IS NOT NULL THEN p.excuse
+                WHEN p.made <= b.until THEN 'restart'
+                WHEN NOT p.vital AND (p.overtaken OR h.change IS NOT NULL) THEN
+                     CASE WHEN NOT h.sure THEN 'may_be_not_sent'
+                          WHEN p.only_on_origin AND elsewhere.change IS NULL THEN 'not_sent'
+                          WHEN p.overtaken THEN 'overtaken'
+                          ELSE 'held_back' END
+                WHEN p.age >= 0 AND p.before_hole AND NOT p.overtaken THEN 'hole'
+                WHEN NOT p.overdue THEN 'after_log'
+                WHEN p.overtaken THEN 'lost'
+                ELSE 'missing'
+           END AS reason
+    FROM (SELECT DISTINCT change FROM rejected) elsewhere
+    RIGHT JOIN (
+        rejected r
+        RIGHT JOIN (
+            buffers b RIGHT JOIN (held_back h RIGHT JOIN placed_gaps p ON h.change = p.change AND h.server_id = p.server_id)
+                   ON b.server_id = p.server_id AND b.restart = p.restart
+        ) ON r.change = p.change AND r.server_id = p.server_id
+    ) ON elsewhere.change = p.change
+),
+decided AS (
+    SELECT * EXCEPT (reason, settled),
+           CASE WHEN reason IN ('missing', 'lost', 'rejected', 'hole', 'after_log') THEN coalesce(settled, reason) ELSE reason END AS reason
+    FROM reasoned
+)
+SELECT *,
+       CASE WHEN reason IN ('missing', 'lost', 'rejected') THEN 'missing'
+            WHEN reason IN ('not_sent', 'overtaken', 'held_back') THEN 'skipped'
+            ELSE 'unknown' END AS status
+FROM decided

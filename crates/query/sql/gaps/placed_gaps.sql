@@ -1,0 +1,44 @@
+-- Each absence with when the change was `made`, by the clock of the server that lacks it, and any
+-- `excuse` that does not depend on the link. It is `overtaken` if a later change of its replica id arrived.
+WITH joined AS (
+    SELECT g.*, e.* EXCEPT (server_id), coalesce(e.received_tick > g.change / ${replicas} + ${base_tick}, false) AS overtaken,
+           g.seen - o.ahead + e.ahead AS usually, g.seen - o.latest + e.latest AS lately, o.doubt + e.doubt AS doubts
+    FROM clock_offsets o
+    JOIN (expectations e JOIN absences g ON e.replica_no = g.change % ${replicas} AND e.server_id = g.server_id)
+      ON o.server_id = g.seen_on
+),
+dated AS (
+    SELECT *, CASE WHEN overtaken OR lately < first_time THEN usually ELSE lately END AS made,
+           -- By a clock that moved, a change may be older than it looks. Without its origin's line, it may be as old as its CSN.
+           CASE WHEN overtaken THEN doubts ELSE 0 END
+           + CASE WHEN on_origin THEN 0 ELSE ${30s} + greatest(usually - ((change / ${replicas} + ${base_tick}) >> 16) * ${1s} - csn_delay, 0) END AS slack
+    FROM joined
+),
+unlogged AS (
+    SELECT server_id, kind, since, to_time, unnest(range(since / ${3600s}, to_time / ${3600s} + 1)) AS hour
+    FROM (
+        -- What was made just before a break would have been logged in it, or was still in the buffer at a crash.
+        SELECT server_id, kind, to_time,
+               greatest(from_time - CASE kind WHEN 'restart' THEN ${60s} ELSE ${5s} END, lag(to_time) OVER (PARTITION BY server_id ORDER BY to_time)) AS since
+        FROM breaks
+        WHERE kind IN ('hole', 'seam', 'restart')
+    )
+)
+SELECT p.change, p.replica_no, p.suffix_id, p.server_id, p.seen, p.seen_on, p.made, p.last_time - p.made AS age, p.in_range, p.chosen,
+       p.on_origin, p.on_origin OR p.origin_id IS NULL AS from_client, p.only_on_origin, p.vital, p.overtaken,
+       p.last_time - p.made >= ${grace} + least(p.doubts, ${60s}) AS overdue,
+       p.hourly AND p.last_time - p.made > ${9000s} AS outlasts_keep_alives,
+       coalesce(p.made < p.unbroken_since, false) AS before_hole,
+       CASE WHEN p.retired THEN 'retired' WHEN p.made <= p.acknowledged THEN 'acknowledged' END AS settled,
+       -- It may have arrived before the restart, if the server has taken changes since and none of them is an older one of its id.
+       CASE WHEN u.kind = 'restart' AND (p.overtaken OR (p.last_received > u.to_time AND coalesce(p.last_of_replica < u.to_time, true)))
+            THEN u.since END AS restart,
+       CASE WHEN p.made - p.slack <= p.initialised THEN 'before_init'
+            WHEN t.change IS NOT NULL THEN 'superseded'
+            WHEN p.made - p.slack < p.first_time THEN 'before_log'
+            WHEN p.may_be_origin AND NOT p.on_origin THEN 'may_be_origin'
+            WHEN p.overtaken AND u.kind <> 'restart' THEN 'hole'
+       END AS excuse
+FROM twins t
+RIGHT JOIN (unlogged u RIGHT JOIN dated p ON u.server_id = p.server_id AND u.hour = p.made / ${3600s} AND p.made > u.since AND p.made <= u.to_time)
+        ON t.change = p.change

@@ -1,0 +1,2 @@
+-- One row for each suffix on each server.
+SELECT * FROM replica_list

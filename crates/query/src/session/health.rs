@@ -1,0 +1,75 @@
+//! What a monitoring check asks of a session.
+
+use serde::Deserialize;
+
+use super::Session;
+use crate::model::{Health, Link, Nanos, Summary, time};
+use crate::summary::{self, Totals};
+use crate::variables::Objective;
+use crate::{Error, Result};
+
+#[derive(Deserialize)]
+struct Late {
+    late: u64,
+    unchecked: u64,
+}
+
+impl Session {
+    /// `objective` is the global lag above which a change counts as late.
+    pub async fn health(&self, objective: Option<Nanos>) -> Result<Health> {
+        let analysis = self.analysis().await?;
+        let scope = analysis.scope.with(Objective {
+            objective: objective.map_or(i64::MAX, |limit| limit.0),
+        });
+        let (summary, late) = futures::join!(
+            self.summary_of_any_period(),
+            scope.record::<Late>("late_changes")
+        );
+        let (summary, late, clocks) = (summary?, late?, analysis.clocks().await?);
+        let is_skewed = (clocks.servers.iter()).any(|offset| offset.ahead.abs() > clocks.tolerance);
+        let corrected_lag = match is_skewed {
+            true => {
+                let (maximum,) = analysis.scope.record("corrected_lag").await?;
+                Some(Nanos(maximum))
+            }
+            false => None,
+        };
+        Ok(Health {
+            summary: Some(summary),
+            newest: super::newest(&self.topology.source.snapshot),
+            late: late.late,
+            unchecked: late.unchecked,
+            corrected_lag,
+        })
+    }
+
+    /// Also of one without changes, and with the links that were idle in it.
+    async fn summary_of_any_period(&self) -> Result<Summary> {
+        let mut summary = match self.summary().await {
+            Err(Error::NothingMatches { filter, .. }) if filter != "--suffixes" => {
+                let (analysis, none) = (self.analysis().await?, Totals::default());
+                let newest = super::newest(&self.topology.source.snapshot).unwrap_or(time(0));
+                Summary {
+                    findings: self.findings().await?,
+                    start: self.options.start.unwrap_or(newest),
+                    end: self.options.end.unwrap_or(newest),
+                    ..summary::summary(analysis, async { Ok(&none) }, self.diagnosis()).await?
+                }
+            }
+            summary => summary?,
+        };
+        for (sender, receiver) in self.diagnosis().await?.links() {
+            let [sender, receiver] = [sender, receiver].map(|id| self.topology.server(id));
+            let is_it = |link: &Link| link.sender == sender && link.receiver == receiver;
+            if !summary.links.iter().any(is_it) {
+                summary.links.push(Link {
+                    sender,
+                    receiver,
+                    lag: Default::default(),
+                    missing: 0,
+                });
+            }
+        }
+        Ok(summary)
+    }
+}

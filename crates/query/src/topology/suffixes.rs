@@ -1,0 +1,100 @@
+//! The suffixes under analysis. Where none is given, `dslag-suffixes` gets its evidence here.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+use dslag_engine::{Level, Scope};
+use dslag_store::dn;
+use dslag_suffixes::Evidence;
+use serde::Deserialize;
+
+use crate::source::Source;
+use crate::{Error, Options, Result};
+
+/// In two hours of CSNs every supplier has written a keep-alive, if it writes any.
+const TWO_HOURS: i64 = 7_200 << 16;
+
+pub(crate) struct Suffix {
+    pub shown: String,
+    pub normal: String,
+    pub is_guess: bool,
+}
+
+#[derive(Deserialize)]
+struct Branch {
+    branch: String,
+    keep_alive: bool,
+    /// Both are present for clients' writes.
+    server: Option<String>,
+    replica_id: Option<u16>,
+    writes: u64,
+    first_tick: Option<i64>,
+    last_tick: Option<i64>,
+}
+
+/// Shortest first.
+pub(super) async fn given_or_discovered(
+    scope: &Arc<Scope>,
+    source: &Source,
+    options: &Options,
+) -> Result<Vec<Suffix>> {
+    if let Some(bad) = options.suffixes.iter().find(|suffix| !dn::is_valid(suffix)) {
+        return Err(Error::BadSuffix(bad.clone()));
+    }
+    let given = |shown: &String| Suffix {
+        shown: shown.clone(),
+        normal: dn::normalize(shown),
+        is_guess: false,
+    };
+    let mut suffixes: Vec<Suffix> = match options.suffixes.is_empty() {
+        true => discover(scope, source).await?,
+        false => options.suffixes.iter().map(given).collect(),
+    };
+    suffixes.sort_by(|a, b| (a.normal.len(), &a.normal).cmp(&(b.normal.len(), &b.normal)));
+    suffixes.dedup_by(|a, b| a.normal == b.normal);
+    Ok(suffixes)
+}
+
+/// In alphabetical order.
+pub(crate) async fn discover(scope: &Arc<Scope>, source: &Source) -> Result<Vec<Suffix>> {
+    let rows: Vec<Branch> = scope.child(Level::Slice, 1).records("branches").await?;
+    let mut evidence = evidence(&rows);
+    let mut found = dslag_suffixes::discover(&evidence);
+
+    let first = rows.iter().filter_map(|row| row.first_tick).min();
+    let last = rows.iter().filter_map(|row| row.last_tick).max();
+    let (first, last) = first.zip(last).unwrap_or_default();
+    let is_settled = last - first > TWO_HOURS && found.iter().all(|suffix| !suffix.is_guess);
+    if !is_settled && evidence.branches.len() > 1 {
+        let recent = source.slice(scope, &(last - TWO_HOURS..=last), scope.engine.cores);
+        (evidence.apart, evidence.together) = futures::try_join!(
+            recent.records("branches_apart"),
+            recent.records("branches_together")
+        )?;
+        found = dslag_suffixes::discover(&evidence);
+    }
+    let typed = |suffix: dslag_suffixes::Suffix| Suffix {
+        normal: dn::normalize(&suffix.dn),
+        shown: suffix.dn,
+        is_guess: suffix.is_guess,
+    };
+    Ok(found.into_iter().map(typed).collect())
+}
+
+fn evidence(rows: &[Branch]) -> Evidence {
+    let mut evidence = Evidence::default();
+    let mut written: BTreeMap<&str, BTreeMap<u16, BTreeSet<String>>> = BTreeMap::new();
+    for row in rows {
+        *evidence.branches.entry(row.branch.clone()).or_default() += row.writes;
+        if row.keep_alive {
+            evidence.proved.insert(row.branch.clone());
+        }
+        if let Some((server, id)) = row.server.as_deref().zip(row.replica_id) {
+            let ids = written.entry(server).or_default();
+            ids.entry(id).or_default().insert(row.branch.clone());
+        }
+    }
+    let sets = |ids: BTreeMap<u16, _>| ids.into_values().collect();
+    evidence.replica_ids = written.into_values().map(sets).collect();
+    evidence
+}

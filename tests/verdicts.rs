@@ -1,0 +1,73 @@
+//! The two promises of `dslag check`, on stories drawn at random. `DSLAG_STORIES=FIRST..END` draws others.
+
+use fastrand::Rng;
+
+use crate::support::dslag;
+use crate::support::story::{MINUTE, Story, Told, draw};
+
+/// A loss lasts if the logs go on for this long after it.
+const LASTING: i64 = 3 * MINUTE;
+
+fn seeds() -> std::ops::Range<u64> {
+    let given = std::env::var("DSLAG_STORIES").unwrap_or("0..16".to_owned());
+    let (first, end) = given.split_once("..").unwrap();
+    first.parse().unwrap()..end.parse().unwrap()
+}
+
+/// What is wrong, unless the check's being OK is as `right` says.
+fn misjudged(seed: u64, story: &Story, told: &Told, options: &str, right: bool) -> Option<String> {
+    let check = dslag(&format!("check {options}")).log_dirs(&[told.directory.path()]);
+    let run = check.run();
+    assert!(!run.stdout.contains("dslag failed"), "{seed}: {run:?}");
+    ((run.code == Some(0)) != right).then(|| format!("seed {seed}: {}{story:?}", run.stdout))
+}
+
+#[test]
+fn no_healthy_story_is_anything_but_ok() {
+    let wrong = seeds().filter_map(|seed| {
+        let story = draw::healthy(&mut Rng::with_seed(seed));
+        let options = if seed % 2 == 0 { "" } else { "--last 5m" };
+        misjudged(seed, &story, &story.logs(), options, true)
+    });
+    let wrong: Vec<String> = wrong.collect();
+    assert!(wrong.is_empty(), "{}", wrong.join("\n"));
+}
+
+/// The limits are so high that no lag can do the job of the states.
+#[test]
+fn no_lasting_loss_is_ok() {
+    let mut losses = 0;
+    let wrong = seeds().filter_map(|seed| {
+        let dice = &mut Rng::with_seed(!seed);
+        let story = draw::healthy(dice);
+        let story = draw::fault(dice, story);
+        let told = story.logs();
+        let oldest = told
+            .lacks
+            .iter()
+            .filter_map(|(_, made)| made.first())
+            .min()?;
+        (oldest + LASTING < told.last_line).then(|| losses += 1)?;
+        misjudged(seed, &story, &told, "--last 1m --warn 9w --crit 9w", false)
+    });
+    let wrong: Vec<String> = wrong.collect();
+    assert!(wrong.is_empty(), "{}", wrong.join("\n"));
+    assert!(losses >= seeds().count() / 4, "{losses}");
+}
+
+#[test]
+fn a_fault_that_is_over_and_left_nothing_behind_is_ok() {
+    let mut mended = 0;
+    let wrong = seeds().filter_map(|seed| {
+        let dice = &mut Rng::with_seed(!seed);
+        let story = draw::healthy(dice);
+        let story = draw::fault(dice, story);
+        let told = story.is_mended().then(|| story.logs())?;
+        let is_fresh = |made: &i64| made + MINUTE / 4 > told.last_line;
+        (told.lacks.iter().all(|(_, made)| made.iter().all(is_fresh))).then(|| mended += 1)?;
+        misjudged(seed, &story, &told, "--warn 9w --crit 9w", true)
+    });
+    let wrong: Vec<String> = wrong.collect();
+    assert!(wrong.is_empty(), "{}", wrong.join("\n"));
+    assert!(mended > 0);
+}

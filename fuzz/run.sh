@@ -1,9 +1,9 @@
 #!/bin/bash
-# fuzz/run.sh text|json|ber [SECONDS]: fuzzes one parser, starting from lines of the sample logs.
+# fuzz/run.sh text|json|ber|errors|ldif [SECONDS]: fuzzes one parser, starting from lines of the sample logs.
 # Needs: cargo install --locked cargo-fuzz
 set -euo pipefail
 cd "$(dirname "$0")"
-target=${1:?text, json or ber}
+target=${1:?text, json, ber, errors or ldif}
 corpus=corpus/$target
 
 # The first line of each shape, in pieces of a few lines.
@@ -21,6 +21,15 @@ json)
 ber)
     zcat ../samples/v3/slapd-json1/access.gz | grep -oE 'MIQ[A-Za-z0-9+]{93}' | sed -n 1p |
         base64 -d >"$corpus/control"
+    ;;
+errors)
+    zcat ../tests/cases/causes*/*/errors.gz | seed text
+    echo '{"local_time":"2026-03-02T11:00:00.5 +0100","severity":"ERR","subsystem":"a","msg":"b"}' |
+        tee "$corpus/json" | sed 's/[{,]/&\n/g; s/}/\n}/' >"$corpus/pretty"
+    ;;
+ldif)
+    zcat ../tests/cases/{causes/etc/slapd-ldap2,ipa/etc/slapd-ipa1}/dse.ldif.gz |
+        awk -v RS= -v to="$corpus/" 'tolower($0) ~ /nsds5replica/ { print "dn: cn=config\n\n" $0 > (to NR) }'
     ;;
 esac
 

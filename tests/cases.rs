@@ -10,6 +10,7 @@ use serde_json::Value;
 use crate::support::{Dslag, Report, dslag, file_names, read_json};
 
 const STATUSES: [&str; 4] = ["ok", "warning", "critical", "unknown"];
+const EVERYDAY_CAUSES: [&str; 3] = ["contention", "slow_write", "burst"];
 const SLACK_SECONDS: f64 = 20.0;
 
 #[derive(Default, Deserialize)]
@@ -23,6 +24,14 @@ struct Right {
     never: Vec<String>,
     says: Vec<String>,
     sql: Vec<(String, Vec<Vec<Value>>)>,
+    causes: Option<Vec<Fault>>,
+    other_causes: Vec<String>,
+}
+
+#[derive(Deserialize)]
+struct Fault {
+    any: Vec<String>,
+    server: String,
 }
 
 #[derive(Debug, Deserialize)]
@@ -33,6 +42,7 @@ struct Finding {
     start: DateTime<chrono::Utc>,
     end: DateTime<chrono::Utc>,
     message: String,
+    cause: Option<String>,
 }
 
 impl Finding {
@@ -46,7 +56,7 @@ impl Finding {
     }
 }
 
-fn all_cases() -> PathBuf {
+pub fn all_cases() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests/cases")
 }
 
@@ -88,10 +98,36 @@ fn judge_findings(right: &Right, report: &Report) {
         let false_one = findings.iter().find(|own| pattern.is_match(&own.message));
         assert!(false_one.is_none(), "{false_one:?}");
     }
+    if let Some(faults) = &right.causes {
+        judge_causes(faults, &right.other_causes, &findings);
+    }
     let said = format!("{}{}{listed}", report.run.stdout, report.run.stderr);
     for pattern in &right.says {
         let is_said = Regex::new(pattern).unwrap().is_match(&said);
         assert!(is_said, "{pattern}: {said}");
+    }
+}
+
+fn judge_causes(faults: &[Fault], others: &[String], findings: &[Finding]) {
+    let caused = || {
+        findings
+            .iter()
+            .filter_map(|own| Some((own, own.cause.as_ref()?)))
+    };
+    for fault in faults {
+        let is_told =
+            caused().any(|(own, cause)| fault.any.contains(cause) && own.names(&fault.server));
+        assert!(
+            is_told,
+            "{:?} on {}: {findings:#?}",
+            fault.any, fault.server
+        );
+    }
+    for (own, cause) in caused() {
+        let is_possible = EVERYDAY_CAUSES.contains(&&**cause)
+            || others.contains(cause)
+            || faults.iter().any(|fault| fault.any.contains(cause));
+        assert!(is_possible, "{own:?}");
     }
 }
 
@@ -112,8 +148,8 @@ macro_rules! cases {
 }
 
 cases! {
-    add_conflict address_reused bind_fails broken_before_the_logs causes2 csn_skew denied_write
-    duplicate_rid empty_sessions failed_init four_suffixes generation_id hung_write one_server
-    online_restore password_late quiet_after_loss random_1 random_13 random_22 random_7 same_rename
-    server_down sub_suffix supplier_not_given
+    add_conflict address_reused bind_fails broken_before_the_logs causes causes2 csn_skew
+    denied_write duplicate_rid empty_sessions failed_init four_suffixes generation_id hung_write ipa
+    one_server online_restore password_late quiet_after_loss random_1 random_12 random_13 random_22
+    random_25 random_27 random_7 random_9 same_rename server_down sub_suffix supplier_not_given
 }

@@ -4,6 +4,7 @@ pub mod support;
 
 mod analysis;
 mod cases;
+mod causes;
 mod check;
 mod dataset;
 mod diagnosis;

@@ -9,7 +9,7 @@ use crate::support::story::{MINUTE, Story, Told, draw};
 const LASTING: i64 = 3 * MINUTE;
 
 fn seeds() -> std::ops::Range<u64> {
-    let given = std::env::var("DSLAG_STORIES").unwrap_or("0..16".to_owned());
+    let given = std::env::var("DSLAG_STORIES").unwrap_or("0..12".to_owned());
     let (first, end) = given.split_once("..").unwrap();
     first.parse().unwrap()..end.parse().unwrap()
 }

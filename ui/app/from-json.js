@@ -37,6 +37,7 @@ export function fromJson(summaryFile, chartFile) {
     })),
     clocks: summaryFile.clocks ?? [],
     replicas: summaryFile.replicas,
+    agreements: summaryFile.agreements,
     findings: summaryFile.findings ?? [],
     caveats: summaryFile.caveats ?? [
       "lib389 made this report. It does not look for missing changes or wrong clocks, and either can hide in these figures.",

@@ -1,4 +1,4 @@
-// The findings, worst first. Repeats of one kind on the same servers fold under the worst of them.
+// The findings, worst first. Repeats of one kind and cause on the same servers fold under the worst of them.
 
 import { button, h, paged, section } from "./dom.js";
 import { instant, plural } from "./format.js";
@@ -35,13 +35,13 @@ export function findingList(findings, zone, show) {
 
 /**
  * @param {Finding[]} findings
- * @param {(finding: Finding) => string[]} also What a group has in common beyond severity and kind.
+ * @param {(finding: Finding) => string[]} also What a group has in common beyond severity, kind and cause.
  */
 function grouped(findings, also) {
   /** @type {Map<string, Finding[]>} */
   const groups = new Map();
   for (const finding of findings) {
-    const key = [finding.severity, finding.kind, ...also(finding)].join("\n");
+    const key = [finding.severity, finding.kind, finding.cause, ...also(finding)].join("\n");
     const group = groups.get(key) ?? [];
     groups.set(key, group);
     group.push(finding);
@@ -64,7 +64,11 @@ function item([finding, ...repeats], zone, show) {
       "div",
       {},
       h("p", { class: "message" }, finding.message),
+      why(finding) && h("p", {}, why(finding)),
       h("p", { class: "muted" }, finding.next_step),
+      finding.commands?.map(({ server, command }) =>
+        h("p", { class: "command" }, h("span", { class: "muted" }, `On ${server}`), h("code", {}, command)),
+      ),
       h(
         "div",
         { class: "folds" },
@@ -78,6 +82,14 @@ function item([finding, ...repeats], zone, show) {
     ),
     show && button("Show on chart", () => show(finding), { class: "screen" }),
   );
+}
+
+/**
+ * Its explanation, unless its message says that already.
+ * @param {Finding} finding
+ */
+function why({ explanation, message }) {
+  return explanation && !message.includes(explanation.slice(0, -1)) ? explanation : null;
 }
 
 /**
@@ -96,12 +108,13 @@ function fold(label, content) {
  * @param {Zone} zone
  */
 function evidence(finding, zone) {
-  const lines = finding.evidence.map(({ server, file, line, time, note }) =>
+  const lines = finding.evidence.map(({ server, file, line, time, note, text }) =>
     h(
       "li",
       {},
       `${zone.stamp(instant(time), 3)} on ${server}: ${note} `,
       h("code", { class: "muted" }, file ? `${file}:${line}` : `line ${line}`),
+      text && h("code", {}, text),
     ),
   );
   return h("ul", { class: "evidence" }, lines);

@@ -1,4 +1,4 @@
-// Who really sent to whom: a diagram whose links show their lag and their missing changes.
+// Who really sent to whom, and who should: a diagram whose links show their lag and their missing changes.
 
 import { button, h, hint, section, svg, table } from "./dom.js";
 import { byName, count, duration, route, signed } from "./format.js";
@@ -9,7 +9,7 @@ import { arrange, at } from "./layout.js";
 /** @import { Link, Server, Summary } from "./types.js" */
 
 const LONGEST_NAME = 30;
-const DELAYS = ["stall", "backlog", "contention"];
+const DELAYS = ["stall", "backlog", "contention", "broken_link"];
 
 /**
  * @param {Summary} summary
@@ -17,7 +17,7 @@ const DELAYS = ["stall", "backlog", "contention"];
  */
 export function topology(summary, show) {
   const known = new Set(summary.servers.map(({ server }) => server));
-  const links = summary.links
+  const links = [...summary.links, ...idleLinks(summary)]
     .filter(({ sender, receiver }) => known.has(sender) && known.has(receiver))
     .sort((a, b) => b.missing - a.missing || b.lag.maximum - a.lag.maximum);
   if (links.length === 0) {
@@ -41,13 +41,28 @@ export function topology(summary, show) {
       ["Median", (link) => duration(link.lag.median), "number"],
       ["95th", (link) => duration(link.lag.p95), "number"],
       ["99th", (link) => duration(link.lag.p99), "number"],
-      ["Worst", (link) => duration(link.lag.maximum), "number"],
+      ["Worst", (link) => duration(link.lag.count ? link.lag.maximum : null), "number"],
       ["Missing", (link) => h("span", { class: link.missing ? "alarm" : "muted" }, count(link.missing)), "number"],
     ],
     links,
     6,
   );
   return section("Topology", lead, diagram(summary, links, show), figures);
+}
+
+/**
+ * The agreements that delivered nothing.
+ * @param {Summary} summary
+ * @returns {Link[]}
+ */
+function idleLinks({ agreements = [], links }) {
+  const seen = new Set(links.map(({ sender, receiver }) => route(sender, receiver)));
+  const lag = { count: 0, minimum: 0, average: 0, maximum: 0 };
+  return agreements.flatMap(({ sender, receiver }) => {
+    if (receiver == null || seen.has(route(sender, receiver))) return [];
+    seen.add(route(sender, receiver));
+    return { sender, receiver, lag, missing: 0 };
+  });
 }
 
 /**
@@ -84,10 +99,12 @@ function diagram(summary, links, show) {
     const inTree =
       layout.parents.get(link.receiver) === link.sender || layout.parents.get(link.sender) === link.receiver;
     const crowded = links.length > (servers.length > 10 ? 16 : 30) && !inTree && index >= (level === "fine" ? 4 : 8);
-    const text = duration(link.lag.p95) + (link.missing > 0 ? ` · ${count(link.missing)} missing` : "");
+    const idle = link.lag.count === 0;
+    const text =
+      (idle ? "nothing" : duration(link.lag.p95)) + (link.missing > 0 ? ` · ${count(link.missing)} missing` : "");
     return svg(
       "g",
-      { class: `edge ${level}${crowded ? " quiet" : ""}`, onclick: () => show?.(link) },
+      { class: `edge ${level}${idle ? " idle" : ""}${crowded ? " quiet" : ""}`, onclick: () => show?.(link) },
       svg("title", {}, `${name}: median ${duration(link.lag.median)}, worst ${duration(link.lag.maximum)}`),
       svg("path", { d: path, class: "reach" }),
       svg("path", { d: path, "marker-end": `url(#arrow-${level})` }),
@@ -131,7 +148,8 @@ function diagram(summary, links, show) {
       "figcaption",
       { class: "row muted" },
       h("span", { class: "key fine" }, "delivering"),
-      h("span", { class: "key warning" }, "held up"),
+      h("span", { class: "key warning" }, "held up or broken"),
+      links.some(({ lag }) => lag.count === 0) && h("span", { class: "key fine idle" }, "delivered nothing"),
       h("span", { class: "key critical" }, "changes missing"),
       drawn.some((edge) => edge.matches(".quiet")) && hint("Point at a link to see its lag."),
     ),
@@ -159,14 +177,21 @@ function node({ server, replica_ids: ids = [], missing }, summary, { x, y, turn 
   const sends = summary.links.some(({ sender }) => sender === server);
   const skewed = summary.findings.some(({ kind, servers }) => kind === "clock_skew" && servers.includes(server));
   const offset = skewed && summary.clocks.find((clock) => clock.server === server)?.offset_seconds;
+  const configured = summary.agreements?.map((own) =>
+    own.sender === server ? own.sender_role : own.receiver === server && own.receiver_role,
+  );
+  const state = summary.replicas?.find((replica) => replica.server === server)?.state;
+  const level =
+    missing || state === "behind" || state === "diverged" ? " critical" : state === "unknown" ? " unknown" : "";
   const role =
-    (ids.length > 0 ? "supplier" : sends ? "hub" : "consumer") + (offset ? ` · clock ${signed(offset)}` : "");
+    (configured?.find(Boolean) || (ids.length > 0 ? "supplier" : sends ? "hub" : "consumer")) +
+    (offset ? ` · clock ${signed(offset)}` : "");
   const degrees = (turn * 180) / Math.PI + (Math.cos(turn) < 0 ? 180 : 0);
   const tall = box.height > 30;
   return svg(
     "g",
     {
-      class: `node${ids.length > 0 ? " supplier" : ""}${missing ? " critical" : ""}`,
+      class: `node${ids.length > 0 ? " supplier" : ""}${level}`,
       transform: `translate(${x} ${y}) rotate(${degrees})`,
     },
     svg("title", {}, `${server}: ${role}`),

@@ -36,6 +36,7 @@ export interface Summary {
   clocks: Clock[];
   /** Worst first. Absent from the reports of lib389 and of dslag 0.1. */
   replicas?: Replica[];
+  agreements?: Agreement[];
   findings: Finding[];
   caveats: string[];
 }
@@ -96,8 +97,20 @@ export interface Finding {
   start: string;
   end: string;
   message: string;
+  /** These three are absent from the reports of dslag 0.1. */
+  cause?: string | null;
+  explanation?: string | null;
+  commands?: { server: string; command: string }[];
   next_step: string;
-  evidence: { server: string; file: string | null; line: number; time: string; note: string }[];
+  evidence: { server: string; file: string | null; line: number; time: string; note: string; text?: string | null }[];
+}
+
+export interface Agreement {
+  sender: string;
+  receiver: string | null;
+  enabled: boolean;
+  sender_role: string | null;
+  receiver_role: string | null;
 }
 
 export type Measure = "global" | "link" | "hop" | "duration";

@@ -35,7 +35,9 @@ function judge({ summary, about }) {
   const unknown = summary.replicas?.find(({ state }) => state !== "in_sync");
   if (unknown) return ["unknown", unknown.detail];
   const warnings = findings.filter(({ severity }) => severity === "warning");
-  const delay = warnings.find(({ kind }) => ["stall", "backlog", "contention", "slow_operation"].includes(kind));
+  const delay = warnings.find(({ kind }) =>
+    ["stall", "backlog", "contention", "slow_operation", "outage"].includes(kind),
+  );
   if (delay) return ["warning", `Nothing is missing, but replication was held up on ${servers(delay.servers)}`];
   if (warnings.length > 0) {
     const clocksOnly = warnings.every(({ kind }) => kind === "clock_skew");

@@ -8,6 +8,7 @@ use dslag_model::time;
 use crate::delays::Delays;
 use crate::facts::{Facts, Topology};
 use crate::present;
+use crate::wiring::{Link, Wiring};
 
 /// What the user has asked for.
 #[derive(Clone, Debug)]
@@ -24,9 +25,10 @@ pub(crate) struct Case<'a> {
     pub topology: &'a Topology,
     pub facts: &'a Facts,
     pub delays: Delays<'a>,
+    pub wiring: Wiring<'a>,
     pub grace: i64,
     /// By the reference clock.
-    now: i64,
+    pub end: i64,
     utc_offset: FixedOffset,
     /// Whether the logs cover several days, so that a time needs its date.
     dated: bool,
@@ -42,8 +44,9 @@ impl<'a> Case<'a> {
             topology: &facts.topology,
             facts,
             delays: Delays::of(facts),
+            wiring: Wiring::of(facts),
             grace: settings.grace,
-            now: present::now(facts).min(*settings.times.end()),
+            end: present::now(facts).min(*settings.times.end()),
             utc_offset: settings.utc_offset,
             dated: day(facts.coverage.iter().map(|log| log.first_time).min())
                 != day(facts.coverage.iter().map(|log| log.last_time).max()),
@@ -52,7 +55,23 @@ impl<'a> Case<'a> {
 
     /// The end of the latest log, or of the time range, by a server's clock.
     pub fn now(&self, server: usize) -> i64 {
-        self.now + self.facts.clocks.servers[server].latest
+        self.end + self.facts.clocks.servers[server].latest
+    }
+
+    /// A server's time by the reference clock. What a clock that leapt puts past the end is at the end.
+    pub fn true_time(&self, server: usize, time: i64) -> i64 {
+        (time - self.facts.clocks.servers[server].ahead).min(self.end)
+    }
+
+    /// A time of the reference clock by a server's.
+    pub fn own_time(&self, server: usize, time: i64) -> i64 {
+        time + self.facts.clocks.servers[server].ahead
+    }
+
+    /// The end of a server's access log, by the reference clock.
+    pub fn last_line(&self, server: usize) -> i64 {
+        let log = self.facts.coverage(server);
+        log.map_or(self.end, |log| self.true_time(server, log.last_time))
     }
 
     /// How long a server may seem silent while all is well: its log is buffered, and may have been
@@ -63,7 +82,7 @@ impl<'a> Case<'a> {
         let last_sent = sent
             .filter_map(|row| Some(row.last_received? - clocks.servers[row.server_id].latest))
             .max();
-        match last_sent.is_some_and(|time| self.now - time < 2 * self.grace) {
+        match last_sent.is_some_and(|time| self.end - time < 2 * self.grace) {
             true => 10 * self.grace,
             false => 2 * self.grace,
         }
@@ -87,6 +106,28 @@ impl<'a> Case<'a> {
 
     pub fn name(&self, server: usize) -> &str {
         &self.topology.names[server]
+    }
+
+    /// A host, an agreement's name or a message, unless such are hidden.
+    pub fn place<'t>(&self, text: &'t str) -> Option<&'t str> {
+        (!self.topology.hides_places).then_some(text)
+    }
+
+    /// A bind DN, which is hidden with places and with entries.
+    pub fn client<'t>(&self, dn: &'t str) -> Option<&'t str> {
+        self.place(dn).filter(|_| !self.topology.hides_entries)
+    }
+
+    /// What to call a link's sender and its receiver.
+    pub fn ends(&self, link: &Link) -> (String, String) {
+        let host = link.host.and_then(|host| self.place(host));
+        let receiver = link.receiver.map(|id| self.name(id)).or(host);
+        (
+            self.names(link.sender.as_slice()),
+            receiver
+                .unwrap_or("a server whose logs are not given")
+                .to_owned(),
+        )
     }
 
     /// `a`, `a and b`, `a, b and c`; many are cut short.

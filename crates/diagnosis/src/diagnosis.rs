@@ -3,10 +3,12 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use dslag_model::{Finding, GapStatus, Replica};
+use dslag_model::{Agreement, Finding, FindingKind, GapStatus, Replica, Severity};
 
+use crate::agreements::agreements;
 use crate::case::{Case, Settings};
 use crate::draft::{Draft, Logs};
+use crate::explain::explain;
 use crate::facts::Facts;
 use crate::words::count;
 use crate::{caveats, losses, present, rules, states};
@@ -21,6 +23,7 @@ pub struct Diagnosis {
     /// Worst first.
     pub replicas: Vec<Replica>,
     pub caveats: Vec<String>,
+    pub agreements: Vec<Agreement>,
     /// By sender and receiver.
     pub missing_on_links: BTreeMap<(usize, usize), u64>,
     facts: Facts,
@@ -31,25 +34,34 @@ impl Diagnosis {
         facts.sort();
         present::discount_leaps(&mut facts);
         let case = Case::new(&facts, settings);
-        let mut drafts: Vec<Draft> = rules::ALL.iter().flat_map(|rule| rule(&case)).collect();
-        drafts.retain(|draft| {
-            let stands = !draft.marks.is_empty();
-            draft.start <= *settings.times.end() && (stands || draft.end >= *settings.times.start())
-        });
-        drafts.sort_by_key(|draft| {
+        let order = |draft: &Draft| {
+            let is_over = draft.marks.is_empty() && draft.kind != FindingKind::BrokenLink
+                || draft.severity == Severity::Info;
             (
                 draft.severity,
+                is_over,
                 draft.kind,
                 Reverse(draft.weight),
                 draft.start,
             )
+        };
+        let mut drafts: Vec<Draft> = rules::ALL.iter().flat_map(|rule| rule(&case)).collect();
+        drafts.sort_by_key(order);
+        let mut drafts = explain(&case, drafts);
+        drafts.retain(|draft| {
+            let stands = !draft.marks.is_empty();
+            draft.start <= *settings.times.end() && (stands || draft.end >= *settings.times.start())
         });
+        drafts.sort_by_key(order);
+        let mut caveats = caveats::caveats(&case);
+        caveats.extend(caveats::unread(&case, &drafts));
         let replicas = states::replicas(&case, &drafts);
         keep_the_worst(&mut drafts);
         Diagnosis {
             drafts,
             replicas,
-            caveats: caveats::caveats(&case),
+            caveats,
+            agreements: agreements(&case),
             missing_on_links: losses::missing_on_links(&case),
             facts,
         }
@@ -63,7 +75,7 @@ impl Diagnosis {
     pub fn findings(&self, logs: &impl Logs) -> Vec<Finding> {
         self.drafts
             .iter()
-            .map(|draft| draft.clone().finish(&self.facts.topology.names, logs))
+            .map(|draft| draft.clone().finish(&self.facts.topology, logs))
             .collect()
     }
 
@@ -117,8 +129,6 @@ fn keep_the_worst(drafts: &mut Vec<Draft>) {
 
 #[cfg(test)]
 mod tests {
-    use dslag_model::FindingKind;
-
     use super::*;
     use crate::facts::Reason;
     use crate::testing::*;

@@ -1,7 +1,10 @@
 //! A finding before its evidence is looked up.
 
-use dslag_model::{Change, Csn, Evidence, Finding, FindingKind, Severity, State, time};
+use dslag_model::{Cause, Change, Csn, Evidence, Finding, FindingKind, Severity, State, time};
 
+use crate::case::Case;
+use crate::cure::Cure;
+use crate::facts::Topology;
 use crate::words::distinct;
 
 /// Where the evidence is looked up.
@@ -25,13 +28,58 @@ pub(crate) struct Draft {
     /// A change whose kind and entry begin the message.
     pub subject: Option<i64>,
     pub message: String,
-    pub next_step: String,
+    pub cause: Option<Cause>,
+    pub explanation: Option<String>,
+    pub cure: Cure,
+    /// With one, its cause is looked for among the clues.
+    pub trouble: Option<Trouble>,
     pub changes: Option<u64>,
     /// Orders the findings of one kind and severity, highest first.
     pub weight: i64,
     pub proofs: Vec<Proof>,
     /// With any, it stands whatever the time range.
     pub marks: Vec<Mark>,
+}
+
+/// Where and when changes were held up.
+#[derive(Clone, Default)]
+pub(crate) struct Trouble {
+    /// Each is a sender, unless it could be any, and a receiver. Their causes count, and their servers'.
+    pub links: Vec<(Option<usize>, usize)>,
+    /// Other servers whose outage would account for it.
+    pub servers: Vec<usize>,
+    pub suffix: Option<usize>,
+    /// By the reference clock.
+    pub start: i64,
+    /// Without one it goes on.
+    pub end: Option<i64>,
+}
+
+impl Trouble {
+    /// Nothing is known to have reached a server since a time of its own clock.
+    pub fn cut_off(case: &Case, server: usize, suffix: Option<usize>, since: i64) -> Trouble {
+        Trouble {
+            links: vec![(None, server)],
+            suffix,
+            start: case.true_time(server, since),
+            ..Trouble::default()
+        }
+    }
+
+    /// For a time, by the clock of `clock`, that only an outage of these servers could account for.
+    pub fn unless_down(
+        case: &Case,
+        servers: Vec<usize>,
+        clock: usize,
+        span: (i64, i64),
+    ) -> Trouble {
+        Trouble {
+            servers,
+            start: case.true_time(clock, span.0),
+            end: Some(case.true_time(clock, span.1)),
+            ..Trouble::default()
+        }
+    }
 }
 
 /// That a replica is not in sync.
@@ -61,6 +109,15 @@ pub(crate) enum Proof {
         change: Option<i64>,
         note: &'static str,
     },
+    /// A line of an errors log.
+    Message {
+        server: usize,
+        file: String,
+        line: u64,
+        time: i64,
+        text: String,
+        note: &'static str,
+    },
 }
 
 impl Draft {
@@ -81,7 +138,10 @@ impl Draft {
             end: end.max(start),
             subject: None,
             message,
-            next_step: next_step.to_string(),
+            cause: None,
+            explanation: None,
+            cure: Cure::advice(next_step),
+            trouble: None,
             changes: None,
             weight: end - start,
             proofs: Vec::new(),
@@ -94,6 +154,19 @@ impl Draft {
         Draft {
             changes: Some(changes),
             weight: changes as i64,
+            ..self
+        }
+    }
+
+    pub fn about(self, trouble: Trouble) -> Draft {
+        let trouble = Some(trouble);
+        Draft { trouble, ..self }
+    }
+
+    pub fn caused_by(self, cause: Cause, explanation: impl ToString) -> Draft {
+        Draft {
+            cause: Some(cause),
+            explanation: Some(explanation.to_string()),
             ..self
         }
     }
@@ -145,12 +218,13 @@ impl Draft {
     pub fn wanted_changes(&self) -> impl Iterator<Item = i64> {
         let proven = self.proofs.iter().filter_map(|proof| match proof {
             Proof::Arrival { change, .. } => Some(*change),
-            Proof::Line { .. } => None,
+            Proof::Line { .. } | Proof::Message { .. } => None,
         });
         proven.chain(self.subject)
     }
 
-    pub fn finish(self, names: &[String], logs: &impl Logs) -> Finding {
+    pub fn finish(self, topology: &Topology, logs: &impl Logs) -> Finding {
+        let names = &topology.names;
         let subject = self.subject.map(|change| {
             match logs
                 .change(change)
@@ -180,6 +254,7 @@ impl Draft {
                     time: arrival.time,
                     csn: Some(change.csn),
                     note: note.to_owned(),
+                    text: None,
                 })
             }
             Proof::Line {
@@ -196,6 +271,23 @@ impl Draft {
                 time: time(at),
                 csn: change.map(|change| logs.csn(change)),
                 note: note.to_owned(),
+                text: None,
+            }),
+            Proof::Message {
+                server,
+                file,
+                line,
+                time: at,
+                text,
+                note,
+            } => Some(Evidence {
+                server: names[server].clone(),
+                file: (!topology.hides_places).then_some(file),
+                line,
+                time: time(at),
+                csn: None,
+                note: note.to_owned(),
+                text: (!topology.hides_places && !topology.hides_entries).then_some(text),
             }),
         });
         Finding {
@@ -205,7 +297,11 @@ impl Draft {
             start: time(self.start),
             end: time(self.end),
             message: subject.unwrap_or_default() + &self.message,
-            next_step: self.next_step,
+            cause: self.cause,
+            explanation: self.explanation,
+            commands: self.cure.commands(topology),
+            initialisation: self.cure.initialisation(names),
+            next_step: self.cure.advice,
             changes: self.changes,
             evidence: evidence.collect(),
         }

@@ -7,17 +7,24 @@
 //! A draft also marks the replicas that it shows not to be in sync. `states` gives each replica its
 //! worst mark, so a state and its finding cannot disagree.
 //!
+//! Rules say what happened, and `clues` what could have caused it. `explain` matches the two, merges
+//! the drafts that have one root, and gives each its `cure`.
+//!
 //! Rules know nothing of each other. What several of them need is worked out beside them: where a
 //! loss began (`losses`), which delays are one incident (`delays`), what accounts for a delay
 //! (`blame`), whose clock moved (`movers`), and when the logs end (`present`).
 
+mod agreements;
 mod blame;
 mod case;
 mod caveats;
+mod clues;
+mod cure;
 mod delays;
 mod diagnosis;
 mod draft;
 mod errors;
+mod explain;
 pub mod facts;
 mod losses;
 mod movers;
@@ -27,6 +34,8 @@ mod states;
 #[cfg(test)]
 mod testing;
 mod unchecked;
+mod unexplained;
+mod wiring;
 mod words;
 
 pub use case::Settings;

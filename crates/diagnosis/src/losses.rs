@@ -48,6 +48,29 @@ impl Loss<'_> {
         }
     }
 
+    /// Each sender with each receiver.
+    pub fn links(&self) -> Vec<(Option<usize>, usize)> {
+        let mut senders: Vec<_> = self.senders.iter().copied().map(Some).collect();
+        senders.extend(senders.is_empty().then_some(None));
+        let into = |receiver: &usize| {
+            senders
+                .iter()
+                .map(|sender| (*sender, *receiver))
+                .collect::<Vec<_>>()
+        };
+        self.receivers.iter().flat_map(into).collect()
+    }
+
+    /// Unless it is of several.
+    pub fn suffix(&self, case: &Case) -> Option<usize> {
+        let first = case.facts.suffix_of(self.first());
+        (self
+            .shortfalls
+            .iter()
+            .all(|row| case.facts.suffix_of(row) == first))
+        .then_some(first)
+    }
+
     pub fn servers(&self) -> Vec<usize> {
         [self.senders.as_slice(), &self.receivers].concat()
     }

@@ -33,10 +33,26 @@ pub fn chain() -> Facts {
         last_received: (server_id > 0).then_some(at(600)),
         ..Standing::default()
     };
+    let host = |number| Host {
+        host: Some(format!("ldap{number}.example.com")),
+        instance: Some(format!("slapd-ldap{number}")),
+        ..Host::default()
+    };
+    let traffic = |receiver_id: usize| Traffic {
+        suffix_id: Some(0),
+        sender_id: Some(receiver_id - 1),
+        receiver_id,
+        first_delivery: Some(0),
+        last_delivery: Some(at(600)),
+        last_session: at(600),
+    };
     Facts {
         topology: Topology {
             names: ["ldap1", "ldap2", "ldap3"].map(String::from).into(),
             shifts: vec![0; 3],
+            hosts: (1..=3).map(host).collect(),
+            hides_places: false,
+            hides_entries: false,
             suffixes: vec!["dc=example,dc=com".to_owned()],
             replicas: vec![Replica {
                 suffix_id: 0,
@@ -65,6 +81,10 @@ pub fn chain() -> Facts {
         waits: Vec::new(),
         suspects: Vec::new(),
         probes: Vec::new(),
+        causes: Causes {
+            traffic: (1..3).map(traffic).collect(),
+            ..Causes::default()
+        },
         silent_servers: Vec::new(),
         standings: (0..3).map(standing).collect(),
         seen_twice: true,
@@ -169,7 +189,7 @@ pub fn said(rule: Rule, edit: impl FnOnce(&mut Facts)) -> String {
     edit(&mut facts);
     facts.sort();
     let drafts = rule(&Case::new(&facts, &settings()));
-    assert!(drafts.iter().all(|draft| draft.next_step.ends_with('.')));
+    assert!(drafts.iter().all(|draft| draft.cure.advice.ends_with('.')));
     let lines = drafts.iter().map(|draft| {
         let mark = |mark: &Mark| {
             format!(

@@ -139,7 +139,7 @@ impl<'a> Search<'a> {
     fn zip(
         &mut self,
         archive: &Candidate,
-        bytes: Stream<'_>,
+        mut bytes: Stream<'_>,
         take: Take<'a>,
         links: &mut Vec<Link>,
     ) -> Result<Option<io::Error>, Error> {
@@ -148,12 +148,33 @@ impl<'a> Search<'a> {
                 archive.meter.add_stored(stored.size());
                 stored.clone()
             }
-            None => self.copy(&archive.place, bytes)?,
+            None => {
+                let mut held = Vec::new();
+                let read = (&mut bytes)
+                    .take(limits::ZIP_IN_MEMORY)
+                    .read_to_end(&mut held);
+                if let Err(error) = &read {
+                    self.damaged(&archive.place, error)?;
+                }
+                if read.is_err() || (held.len() as u64) < limits::ZIP_IN_MEMORY {
+                    return self.members_of_zip(archive, io::Cursor::new(held), take, links);
+                }
+                self.copy(&archive.place, held.chain(bytes))?
+            }
         };
-        let mut file = match stored.open() {
-            Ok(file) => BufReader::new(file),
-            Err(error) => return Ok(Some(error)),
-        };
+        match stored.open() {
+            Ok(file) => self.members_of_zip(archive, BufReader::new(file), take, links),
+            Err(error) => Ok(Some(error)),
+        }
+    }
+
+    fn members_of_zip(
+        &mut self,
+        archive: &Candidate,
+        mut file: impl Read + Seek,
+        take: Take<'a>,
+        links: &mut Vec<Link>,
+    ) -> Result<Option<io::Error>, Error> {
         let mut zip = match zip::ZipArchive::new(&mut file) {
             Ok(zip) => zip,
             Err(error) => {

@@ -5,6 +5,7 @@ use std::io::{BufRead, BufReader, Read};
 use memchr::{memchr, memmem, memrchr};
 
 use crate::candidate::Candidate;
+use crate::config::is_config;
 use crate::decode::{self, Peeked, Stream};
 use crate::log::{Layers, Log, StoredFile};
 use crate::part::Part;
@@ -37,6 +38,10 @@ impl Search<'_> {
             Err(error) => return self.unreadable(place, &error),
         }
         let mut text = Peeked::new(text, HEAD_LEN);
+        if is_config(place, text.head()) {
+            self.config(place, text);
+            return Ok(());
+        }
         let head = Head::of(text.head());
 
         // Read on, such a file would be one long line.
@@ -47,21 +52,34 @@ impl Search<'_> {
         }
         let is_log = head.access_lines > 0 || (head.is_header_alone() && place.named_like_a_log());
         let is_stream = file.stored.is_none() && place.explicit;
-        // A container's output mixes the errors log in, and `cat` joins several servers' files.
-        let is_mixed = is_log
-            && (is_stream
-                || head.indented_json
-                || head.foreign == Some(Foreign::Errors)
-                || joins_servers(&file, &layers, &head));
-        if is_mixed || is_wrapped(text.head(), &head, file.thorough || expected) {
+        let has_errors = head.foreign == Some(Foreign::Errors);
+        let is_errors_log = has_errors && !is_log && place.named_like_an_errors_log();
+        // A container's output mixes the two logs, and `cat` joins several servers' files.
+        let is_mixed = match is_log || is_errors_log {
+            true => {
+                is_stream
+                    || head.indented_json
+                    || (is_log && has_errors)
+                    || joins_servers(&file, &layers, &head)
+            }
+            false => has_errors && !place.is_another_programs(&self.given),
+        };
+        let thorough = file.thorough || expected || place.named_like_an_errors_log();
+        if is_mixed || is_wrapped(text.head(), &head, thorough) {
             return self.split(&file, text);
         }
-        if is_log {
+        if is_log || is_errors_log {
             let (stored, layers) = match file.stored.clone() {
                 Some(stored) => (stored, layers),
                 None => (self.copy(place, text)?, Layers::default()),
             };
-            self.accept(&file, stored, layers, head);
+            let found = self.log_of(&file, stored, layers, head);
+            if is_log {
+                self.found.push(found);
+            } else {
+                self.errors_logs.push(found);
+                self.reject(&place.shown, Foreign::Errors.reason().to_owned(), false);
+            }
             return Ok(());
         }
         if let Some(error) = text.take_error() {
@@ -99,13 +117,12 @@ impl Search<'_> {
                 place.shown
             ));
         }
-        let Some(first) = split.parts.first() else {
+        if split.parts.iter().all(|part| part.is_errors) {
             let reason = split
                 .foreign
                 .map_or("no line in it is from an access log", Foreign::reason);
             self.reject(&place.shown, reason.to_owned(), self.expects_log(place));
-            return Ok(());
-        };
+        }
         let writer = |part: &Part| {
             (
                 part.source.clone(),
@@ -113,26 +130,33 @@ impl Search<'_> {
                 part.head.instance.clone(),
             )
         };
-        let shares_file = split.parts.iter().any(|part| writer(part) != writer(first));
+        let shares_file = |is_errors: bool| {
+            let mut writers = (split
+                .parts
+                .iter()
+                .filter(|part| part.is_errors == is_errors))
+            .map(writer);
+            let first = writers.next();
+            writers.any(|other| Some(other) != first)
+        };
+        let shares_file = [false, true].map(shares_file);
         for part in split.parts {
-            let found = self.accept(file, part.file, Layers::default(), part.head);
+            let mut found = self.log_of(file, part.file, Layers::default(), part.head);
             found.log.first_line = part.first_line;
             found.source = part.source;
             found.process = part.process;
-            found.shares_file = shares_file;
+            found.shares_file = shares_file[usize::from(part.is_errors)];
+            match part.is_errors {
+                true => self.errors_logs.push(found),
+                false => self.found.push(found),
+            }
         }
         Ok(())
     }
 
-    fn accept(
-        &mut self,
-        candidate: &Candidate,
-        file: StoredFile,
-        layers: Layers,
-        head: Head,
-    ) -> &mut Found {
-        let (index, place) = (self.found.len(), &candidate.place);
-        self.found.push(Found {
+    fn log_of(&self, candidate: &Candidate, file: StoredFile, layers: Layers, head: Head) -> Found {
+        let place = &candidate.place;
+        Found {
             log: Log {
                 name: printable(&place.shown),
                 first_line: 1,
@@ -150,8 +174,7 @@ impl Search<'_> {
             process: None,
             start: Default::default(),
             argument: self.argument,
-        });
-        &mut self.found[index]
+        }
     }
 }
 

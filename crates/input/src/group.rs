@@ -2,12 +2,14 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-use crate::Error;
+use dslag_dse::Config;
+
 use crate::argument::Argument;
 use crate::identity::{Identity, Likeness, is_real_host};
 use crate::place::printable;
 use crate::rivals::{ReadRecords, are_rivals};
 use crate::search::Found;
+use crate::{Error, Log};
 
 /// The logs of one server.
 pub struct Group {
@@ -17,6 +19,8 @@ pub struct Group {
     pub members: Vec<Found>,
     /// No other server was found in its directory.
     pub owns_directory: bool,
+    pub errors_logs: Vec<Log>,
+    pub config: Option<Config>,
 }
 
 impl Group {
@@ -25,6 +29,8 @@ impl Group {
             identity: identity(&found),
             members: vec![found],
             owns_directory: false,
+            errors_logs: Vec::new(),
+            config: None,
         }
     }
 
@@ -65,7 +71,7 @@ impl Group {
     }
 }
 
-fn identity(found: &Found) -> Identity {
+pub fn identity(found: &Found) -> Identity {
     let Found { head, place, .. } = found;
     let hosts = || [&head.host, &found.source].into_iter().flatten();
     let host = hosts().find(|host| is_real_host(host)).or(hosts().next());

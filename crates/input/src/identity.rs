@@ -62,7 +62,8 @@ impl Identity {
         Some(without_packing(name)).filter(|name| name.starts_with("slapd-"))
     }
 
-    pub(crate) fn likely_instance(&self) -> Option<&str> {
+    /// The instance that its logs name, or else its directory.
+    pub fn likely_instance(&self) -> Option<&str> {
         self.instance.as_deref().or(self.instance_directory())
     }
 

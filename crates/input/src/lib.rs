@@ -5,13 +5,16 @@
 //! `archive`. What is left is text: `examine` tells access logs from other files by their first
 //! bytes (`sniff`), and cuts what a collector wrapped or mixed into one log a server (`wrapper`,
 //! `split`, `part`). The logs are then gathered into servers (`group`, `rivals`) and named (`naming`).
+//! Errors logs and `dse.ldif` (`config`) make no server, and are given to those that there are (`attach`).
 //!
 //! The result is a [`Discovery`]: each server's [`Identity`] and its [`Log`]s, which read as the
 //! bytes that the server wrote. Their order, and which of them repeat others, is not decided here.
 
 mod archive;
 mod argument;
+mod attach;
 mod candidate;
+mod config;
 mod decode;
 mod examine;
 mod group;
@@ -34,8 +37,10 @@ mod wrapper;
 use std::ffi::OsStr;
 use std::fmt;
 use std::io;
+use std::path::Path;
 
 use argument::Argument;
+pub use dslag_dse as dse;
 pub use identity::{Identity, Likeness};
 pub use log::{Log, LogReader};
 pub use margin::without_margin;
@@ -59,6 +64,9 @@ pub struct ServerLogs {
     /// The path under which it was found, as the user typed it.
     pub given: String,
     pub logs: Vec<Log>,
+    pub errors_logs: Vec<Log>,
+    /// From its `dse.ldif`.
+    pub config: Option<dse::Config>,
     /// Names to fall back on, best first.
     other_names: Vec<String>,
     processes: Vec<u32>,
@@ -113,11 +121,15 @@ impl Discovery {
     /// Finds the servers under `paths`: directories, files, archives, `-` and `NAME=PATH`.
     ///
     /// Of plain and compressed logs only the first bytes are read, unless two servers claim one
-    /// name; `read` then compares their logs.
-    /// Archive members, stdin and files
-    /// with a collector's prefixes are copied to a temporary directory, which lasts as long as a
-    /// [`Log`] needs it.
-    pub fn search(paths: &[impl AsRef<OsStr>], read: ReadRecords) -> Result<Discovery, Error> {
+    /// name; `read` then compares their logs. Archive members, stdin and files with a collector's
+    /// prefixes are copied to a temporary directory, which lasts as long as a [`Log`] needs it.
+    ///
+    /// The `dse.ldif` of logs in `/var/log/dirsrv` lies outside `paths`, and is read if `may_read` allows.
+    pub fn search(
+        paths: &[impl AsRef<OsStr>],
+        read: ReadRecords,
+        may_read: &dyn Fn(&Path) -> bool,
+    ) -> Result<Discovery, Error> {
         let arguments: Vec<Argument> = paths
             .iter()
             .map(|path| Argument::parse(path.as_ref()))
@@ -125,7 +137,7 @@ impl Discovery {
 
         let mut discovery = Discovery::default();
         let mut spool = spool::Spool::default();
-        let mut found = Vec::new();
+        let (mut found, mut extras) = (Vec::new(), attach::Extras::default());
         for (index, argument) in arguments.iter().enumerate() {
             if arguments[..index].contains(argument) {
                 let path = argument.display();
@@ -135,12 +147,15 @@ impl Discovery {
             }
             let mut search = search::Search::new(index, argument.display(), &mut spool);
             search.argument(argument)?;
-            found.extend(search.finish(argument, &mut discovery));
+            found.extend(search.finish(argument, &mut discovery, &mut extras));
         }
         if found.is_empty() {
+            discovery.skipped.extend(extras.idle.into_values());
             return Err(Error::NoLogs(discovery.skipped));
         }
-        let groups = group::gather(found, &arguments, read, &mut discovery.warnings)?;
+        let mut groups = group::gather(found, &arguments, read, &mut discovery.warnings)?;
+        extras.attach(&mut groups, &arguments, &mut discovery);
+        config::read_installed(&mut groups, may_read, &mut discovery.warnings);
         discovery.servers = naming::name(groups, &arguments);
         Ok(discovery)
     }

@@ -51,6 +51,8 @@ pub fn name(groups: Vec<Group>, arguments: &[Argument]) -> Vec<ServerLogs> {
                 .filter_map(|found| found.process)
                 .collect(),
             logs: group.members.into_iter().map(|found| found.log).collect(),
+            errors_logs: group.errors_logs,
+            config: group.config,
             other_names,
         });
     }

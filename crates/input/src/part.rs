@@ -16,6 +16,7 @@ pub struct Part {
     pub first_line: u64,
     pub file: StoredFile,
     pub is_openldap: bool,
+    pub is_errors: bool,
     /// Some times come from syslog stamps that have no zone.
     pub zone_assumed: bool,
 }
@@ -36,6 +37,8 @@ pub struct Source {
     instance: Option<String>,
     process: Option<u32>,
     part: Option<OpenPart>,
+    /// The lines of the errors log, which a container's output mixes with the others.
+    errors: Option<OpenPart>,
     done: Vec<Part>,
     /// The start of a line that the collector cut.
     fragment: Option<Vec<u8>>,
@@ -61,6 +64,7 @@ impl Source {
             instance: text(line.instance),
             process,
             part: None,
+            errors: None,
             done: Vec::new(),
             fragment: None,
             object: None,
@@ -95,7 +99,7 @@ impl Source {
         if kind == Line::Version {
             self.close()?;
         }
-        let part = self.part_at(self.last_line, spool)?;
+        let part = self.part_at(self.last_line, kind, spool)?;
         part.is_openldap |= kind == Line::Foreign(Foreign::OpenLdap);
         if let Some(stamp) = stamp {
             part.zone_assumed |= stamp.zone_assumed;
@@ -154,15 +158,19 @@ impl Source {
         };
         match object.kind {
             Line::Version => self.close()?,
-            Line::Access => {}
+            Line::Access | Line::Foreign(Foreign::Errors) => {}
             _ => return Ok(()),
         }
-        self.part_at(object.first_line, spool)?.write(&object.lines)
+        (self.part_at(object.first_line, object.kind, spool)?).write(&object.lines)
     }
 
-    /// The open part, with blank lines up to the line of this number.
-    fn part_at(&mut self, number: u64, spool: &mut Spool) -> io::Result<&mut OpenPart> {
-        let mut part = match self.part.take() {
+    /// The open part for a kind of line, with blank lines up to the line of this number.
+    fn part_at(&mut self, number: u64, kind: Line, spool: &mut Spool) -> io::Result<&mut OpenPart> {
+        let slot = match kind {
+            Line::Foreign(Foreign::Errors) => &mut self.errors,
+            _ => &mut self.part,
+        };
+        let mut part = match slot.take() {
             Some(part) => part,
             None => OpenPart {
                 file: spool.create()?,
@@ -178,24 +186,25 @@ impl Source {
             part.file.write(&[b'\n'; 256][..count as usize])?;
             part.next_line += count;
         }
-        Ok(self.part.insert(part))
+        Ok(slot.insert(part))
     }
 
     fn close(&mut self) -> io::Result<()> {
-        let Some(part) = self.part.take() else {
-            return Ok(());
-        };
-        let mut head = Head::of(&part.head);
+        let mut head = (self.part.as_ref()).map_or_else(Head::default, |part| Head::of(&part.head));
         head.instance = head.instance.or_else(|| self.instance.clone());
-        self.done.push(Part {
-            source: self.name.clone(),
-            process: self.process,
-            head,
-            first_line: part.first_line,
-            file: part.file.finish()?,
-            is_openldap: part.is_openldap,
-            zone_assumed: part.zone_assumed,
-        });
+        for (part, is_errors) in [(self.part.take(), false), (self.errors.take(), true)] {
+            let Some(part) = part else { continue };
+            self.done.push(Part {
+                source: self.name.clone(),
+                process: self.process,
+                head: head.clone(),
+                first_line: part.first_line,
+                file: part.file.finish()?,
+                is_openldap: part.is_openldap,
+                is_errors,
+                zone_assumed: part.zone_assumed,
+            });
+        }
         Ok(())
     }
 }

@@ -50,6 +50,11 @@ impl Place {
         file.contains("access") && !file.contains("rotationinfo") && !file.starts_with('.')
     }
 
+    pub fn named_like_an_errors_log(&self) -> bool {
+        let file = self.file.to_ascii_lowercase();
+        file.contains("error") && !file.contains("access") && !file.contains("rotationinfo")
+    }
+
     /// Whether it lies in a part of a system where no directory server logs, as most of a sosreport
     /// does. `given` is the user's path above it, whose own parts say nothing.
     pub fn is_another_programs(&self, given: &str) -> bool {
@@ -75,7 +80,8 @@ impl Place {
 
     /// Named as the server or logrotate name a file that they are done with.
     pub fn is_rotated(&self) -> bool {
-        let (_, after) = self.file.rsplit_once("access").unwrap_or_default();
+        let named = (self.file.rsplit_once("access")).or(self.file.rsplit_once("errors"));
+        let (_, after) = named.unwrap_or_default();
         let after = after.strip_prefix(".log").unwrap_or(after);
         let is_stamp = |c: char| c.is_ascii_digit() || ".-".contains(c);
         after.starts_with(['.', '-']) && after.chars().all(is_stamp)
@@ -83,8 +89,12 @@ impl Place {
 
     /// The part of the file's name that may tell its server: `ldap1` of `ldap1-access.log.2.gz`.
     pub fn label(&self) -> String {
-        const NOISE: [&str; 12] = [
+        const NOISE: [&str; 16] = [
             "access",
+            "errors",
+            "error",
+            "dse",
+            "ldif",
             "accesslog",
             "log",
             "txt",
@@ -102,7 +112,7 @@ impl Place {
         let mut after_access = false;
         for piece in without_packing(&self.file).split_inclusive(SEPARATORS) {
             let word = piece.trim_end_matches(SEPARATORS).to_ascii_lowercase();
-            after_access |= word == "access";
+            after_access |= word == "access" || word == "errors";
             let is_number = word.bytes().all(|byte| byte.is_ascii_digit());
             // Before the word "access", a short number is part of a name such as ldap-1.
             let is_rotation = is_number && (after_access || word.len() > 3 || label.ends_with('.'));
@@ -127,11 +137,9 @@ fn untail(directory: &str, file: &str) -> Option<(String, String)> {
     let dotted = file
         .strip_prefix("var.log.dirsrv.")?
         .strip_suffix(".tailed")?;
-    let (instance, rest) = dotted.rsplit_once(".access")?;
-    Some((
-        format!("{root}/var/log/dirsrv/{instance}"),
-        format!("access{rest}"),
-    ))
+    let dot = dotted.rfind(".access").or(dotted.rfind(".errors"))?;
+    let (instance, file) = (&dotted[..dot], &dotted[dot + 1..]);
+    Some((format!("{root}/var/log/dirsrv/{instance}"), file.to_owned()))
 }
 
 /// Resolves `.` and `..` in a member's name. The flag says that it tried to leave the archive.

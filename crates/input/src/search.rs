@@ -5,6 +5,8 @@ use std::collections::{HashMap, HashSet};
 use std::io::{self, ErrorKind, Read};
 
 use crate::argument::Argument;
+use crate::attach::Extras;
+use crate::config::FoundConfig;
 use crate::decode::OverLimit;
 use crate::log::{self, FileId, Log, StoredFile};
 use crate::place::{Place, printable};
@@ -40,9 +42,12 @@ struct Rejected {
 pub struct Search<'a> {
     pub argument: usize,
     /// The argument's path.
-    given: String,
+    pub given: String,
     pub spool: &'a mut Spool,
+    /// The access logs.
     pub found: Vec<Found>,
+    pub errors_logs: Vec<Found>,
+    pub configs: Vec<FoundConfig>,
     pub warnings: Vec<String>,
     /// Directories named like an instance's that hold no log.
     pub skipped: Vec<Skipped>,
@@ -59,6 +64,8 @@ impl<'a> Search<'a> {
             given,
             spool,
             found: Vec::new(),
+            errors_logs: Vec::new(),
+            configs: Vec::new(),
             warnings: Vec::new(),
             skipped: Vec::new(),
             host_names: HashMap::new(),
@@ -114,7 +121,8 @@ impl<'a> Search<'a> {
             .shown
             .strip_suffix(".gz")
             .filter(|_| place.file.contains('-'));
-        original.is_some_and(|name| self.found.iter().any(|found| found.place.shown == name))
+        let mut logs = self.found.iter().chain(&self.errors_logs);
+        original.is_some_and(|name| logs.any(|found| found.place.shown == name))
     }
 
     pub fn reject(&mut self, shown: &str, reason: String, notable: bool) {
@@ -128,23 +136,32 @@ impl<'a> Search<'a> {
         }
     }
 
-    pub fn finish(mut self, argument: &Argument, discovery: &mut Discovery) -> Vec<Found> {
-        for index in 0..self.found.len() {
-            let partial = self.is_being_compressed(&self.found[index].place);
-            let found = &mut self.found[index];
-            found.log.may_be_partial = partial;
-            if found.source.is_none() {
-                found.source = found
-                    .place
-                    .root()
-                    .and_then(|root| self.host_names.get(root))
-                    .cloned();
-            }
-        }
-        if self.found.is_empty() {
+    pub fn finish(
+        mut self,
+        argument: &Argument,
+        discovery: &mut Discovery,
+        extras: &mut Extras,
+    ) -> Vec<Found> {
+        let complete = |found: &Found| {
+            let mut found = found.clone();
+            found.log.may_be_partial = self.is_being_compressed(&found.place);
+            let host = (found.place.root()).and_then(|root| self.host_names.get(root));
+            found.source = found.source.or(host.cloned());
+            found
+        };
+        let found: Vec<Found> = self.found.iter().map(complete).collect();
+        (extras.errors_logs).extend(self.errors_logs.iter().map(complete));
+        let has_extras = !self.errors_logs.is_empty() || !self.configs.is_empty();
+        extras.configs.append(&mut self.configs);
+        if found.is_empty() {
             let path = argument.display();
-            let reason = self.why_nothing(&path);
-            self.skipped = vec![Skipped { path, reason }];
+            let reason = printable(&self.why_nothing(&path));
+            let path = printable(&path);
+            self.skipped.clear();
+            match has_extras {
+                true => drop(extras.idle.insert(self.argument, Skipped { path, reason })),
+                false => self.skipped.push(Skipped { path, reason }),
+            }
         } else {
             let notable = self.rejected.iter().filter(|rejected| rejected.notable);
             let lines = notable
@@ -160,7 +177,7 @@ impl<'a> Search<'a> {
                 path: printable(&skipped.path),
                 reason: printable(&skipped.reason),
             }));
-        self.found
+        found
     }
 
     /// Why there is no log at or under `path`, by the file that comes closest to being one.

@@ -77,10 +77,10 @@ impl Line {
     fn of_message(message: &[u8]) -> Line {
         if message.starts_with(b"conn=") {
             Line::Access
-        } else if message.starts_with(b"- ") {
-            Line::Foreign(Foreign::Errors)
         } else if has(message, " REQ conn=") || message.starts_with(b"CONNECT conn=") {
             Line::Foreign(Foreign::OpenDj)
+        } else if message.starts_with(b"- ") || is_old_error(message) {
+            Line::Foreign(Foreign::Errors)
         } else {
             Line::Unknown
         }
@@ -187,6 +187,24 @@ pub fn after_stamp(line: &[u8]) -> Option<&[u8]> {
     };
     let close = memchr::memchr(b']', &line[..line.len().min(48)])?;
     Some(line[close + 1..].trim_ascii_start())
+}
+
+/// Old versions give no severity, and begin with a subsystem or an agreement.
+fn is_old_error(message: &[u8]) -> bool {
+    let mut words = message.split(|&byte| byte == b' ');
+    message.starts_with(b"agmt=\"") || words.nth(1) == Some(b"-")
+}
+
+/// Whether a message that syslog has stamped begins with an errors log's severity.
+pub fn has_severity(message: &[u8]) -> bool {
+    const SEVERITIES: [&str; 8] = [
+        "EMERG", "ALERT", "CRIT", "ERR", "WARN", "NOTICE", "INFO", "DEBUG",
+    ];
+    let message = message.strip_prefix(b"- ").unwrap_or(message);
+    let mut rests = SEVERITIES
+        .iter()
+        .filter_map(|word| message.strip_prefix(word.as_bytes()));
+    rests.any(|rest| rest.starts_with(b" - "))
 }
 
 /// OpenLDAP's lines begin with `conn=` too. These are the ones that 389 never writes.

@@ -10,7 +10,7 @@ use chrono::{DateTime, Utc};
 use crate::decode::OverLimit;
 use crate::limits;
 use crate::part::{Part, Source, Writer};
-use crate::sniff::{Foreign, Line};
+use crate::sniff::{Foreign, Line, has_severity};
 use crate::spool::Spool;
 use crate::without_margin;
 use crate::wrapper::{Stamp, Unwrapped, Unwrapper};
@@ -81,7 +81,7 @@ pub fn split(
     }
     result
         .parts
-        .retain(|part| !part.is_openldap && part.head.access_lines > 0);
+        .retain(|part| part.is_errors || !part.is_openldap && part.head.access_lines > 0);
     Ok(result)
 }
 
@@ -124,15 +124,21 @@ impl Splitter<'_> {
             line.text = [&start, &*line.text].concat().into();
         }
         let text = without_margin(&line.text);
-        let unstamped = text.starts_with(b"conn=");
-        let kind = Line::of(text);
+        let is_bare_error = !line.stamp.is_empty() && has_severity(text);
+        let unstamped = is_bare_error || text.starts_with(b"conn=");
+        let kind = match is_bare_error {
+            true => Line::Foreign(Foreign::Errors),
+            false => Line::of(text),
+        };
+        let in_object = in_object
+            && !(is_bare_error || text.starts_with(b"[") && kind == Line::Foreign(Foreign::Errors));
         let wanted = match kind {
             Line::Access | Line::Version | Line::Instance => true,
             // Its other lines pass for those of 389, so the source's part must be told.
             Line::Foreign(Foreign::OpenLdap) => true,
             Line::Foreign(foreign) => {
                 self.result.foreign.get_or_insert(foreign);
-                in_object && !text.starts_with(b"[")
+                foreign == Foreign::Errors || in_object && !text.starts_with(b"[")
             }
             Line::Unknown if in_object || unstamped || text == b"{" => true,
             // Where nothing else is mixed in, a strange line is the parser's to report. So is a

@@ -67,7 +67,7 @@ impl Search<'_> {
             self.reject(&shown, reason, true);
             return Ok(());
         }
-        let found_before = self.found.len();
+        let (found_before, configs_before) = (self.found.len(), self.configs.len());
         let mut entries = fs::read_dir(path)
             .and_then(Iterator::collect::<io::Result<Vec<_>>>)
             .unwrap_or_else(|error| {
@@ -91,7 +91,7 @@ impl Search<'_> {
             }
         }
         // An instance has directories of the same name under /etc, /run and /var/lib.
-        let is_for_logs = depth == 1
+        let is_for_logs = (depth == 1 && self.configs.len() == configs_before)
             || path
                 .parent()
                 .is_some_and(|parent| parent.ends_with("log/dirsrv"));

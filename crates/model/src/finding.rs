@@ -1,6 +1,6 @@
 use serde::Serialize;
 
-use super::{Csn, Time};
+use super::{Cause, Command, Csn, Initialisation, Time};
 
 /// One incident, on the link or server where it began.
 #[derive(Clone, Debug, Serialize)]
@@ -13,8 +13,16 @@ pub struct Finding {
     pub end: Time,
     /// What happened, in one sentence.
     pub message: String,
-    /// What to check next.
+    /// Absent where the logs do not show it.
+    pub cause: Option<Cause>,
+    /// Why it happened, in one sentence.
+    pub explanation: Option<String>,
+    /// The cure, or what to check or fetch next.
     pub next_step: String,
+    /// In order. Anonymous results have none.
+    pub commands: Vec<Command>,
+    /// Absent where that is not known.
+    pub initialisation: Option<Initialisation>,
     /// How many changes it touched, where that has a meaning.
     pub changes: Option<u64>,
     pub evidence: Vec<Evidence>,
@@ -31,6 +39,8 @@ pub struct Evidence {
     pub csn: Option<Csn>,
     /// What the line shows.
     pub note: String,
+    /// The message, if it is from an errors log and the result is not anonymous.
+    pub text: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -49,6 +59,8 @@ pub enum FindingKind {
     Conflict,
     CsnSkew,
     DuplicateReplicaId,
+    BrokenLink,
+    Outage,
 }
 
 impl FindingKind {
@@ -67,8 +79,14 @@ impl FindingKind {
     ];
 
     pub fn all() -> impl Iterator<Item = FindingKind> {
-        use FindingKind::{Conflict, CsnSkew, DuplicateReplicaId};
-        (FindingKind::ALL.into_iter()).chain([Conflict, CsnSkew, DuplicateReplicaId])
+        use FindingKind::{BrokenLink, Conflict, CsnSkew, DuplicateReplicaId, Outage};
+        (FindingKind::ALL.into_iter()).chain([
+            Conflict,
+            CsnSkew,
+            DuplicateReplicaId,
+            BrokenLink,
+            Outage,
+        ])
     }
 
     pub fn name(self) -> &'static str {
@@ -86,6 +104,8 @@ impl FindingKind {
             FindingKind::Conflict => "conflict",
             FindingKind::CsnSkew => "csn_skew",
             FindingKind::DuplicateReplicaId => "duplicate_replica_id",
+            FindingKind::BrokenLink => "broken_link",
+            FindingKind::Outage => "outage",
         }
     }
 }

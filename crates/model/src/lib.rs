@@ -4,6 +4,8 @@
 //! [`Charts`] has the sampled series, and a
 //! [`Change`] is one change's way through the servers. Lengths of time are [`Nanos`].
 
+mod agreement;
+mod cause;
 mod change;
 mod charts;
 mod finding;
@@ -11,6 +13,8 @@ mod replica;
 mod summary;
 mod units;
 
+pub use agreement::Agreement;
+pub use cause::{Cause, Command, Initialisation};
 pub use change::{Arrival, ArrivalRow, Change, Gap, GapStatus, HopRow, Row};
 pub use charts::{Band, Charts, LinkBands, PairSeries, Point, ServerSeries};
 pub use finding::{Evidence, Finding, FindingKind, Severity};

@@ -1,6 +1,6 @@
 use serde::Serialize;
 
-use super::{Change, Finding, Nanos, Replica, Time};
+use super::{Agreement, Change, Finding, Nanos, Replica, Time};
 
 /// The figures and the diagnosis, from all the changes that pass the filters.
 #[derive(Clone, Debug, Serialize)]
@@ -21,6 +21,8 @@ pub struct Summary {
     pub estimated_lag: EstimatedLag,
     /// Worst first. Retired ones are left out.
     pub replicas: Vec<Replica>,
+    /// Of the servers whose `dse.ldif` is known.
+    pub agreements: Vec<Agreement>,
     /// Worst first.
     pub findings: Vec<Finding>,
     /// What a reader must know before trusting the figures: skewed clocks, whole-second stamps,

@@ -13,6 +13,8 @@ pub struct Event<T> {
     pub whole_seconds: bool,
     /// Read from a JSON record.
     pub json: bool,
+    /// Of an `Open`, that it is for TLS. Of a `Close`, that a request was too large (`B2`).
+    pub flagged: bool,
     /// `None` for the server's own work: `conn=Internal(0)`.
     pub conn: Option<u64>,
     pub op: OpId,
@@ -188,6 +190,7 @@ impl<T> Event<T> {
         time: 0,
         whole_seconds: false,
         json: false,
+        flagged: false,
         conn: None,
         op: OpId::NONE,
         body: Body::Other,
@@ -232,6 +235,7 @@ impl<T> Event<T> {
             time: self.time,
             whole_seconds: self.whole_seconds,
             json: self.json,
+            flagged: self.flagged,
             conn: self.conn,
             op: self.op,
             body,

@@ -4,6 +4,7 @@ use std::ffi::OsStr;
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::io::Read;
 use std::ops::ControlFlow;
+use std::path::Path;
 
 pub use dslag_input::*;
 
@@ -12,7 +13,15 @@ use crate::{Batch, Chunks};
 
 /// Finds the servers under `paths`; see [`Discovery::search`].
 pub fn discover(paths: &[impl AsRef<OsStr>]) -> Result<Discovery, Error> {
-    Discovery::search(paths, read_records)
+    discover_within(paths, &|_| true)
+}
+
+/// The same, but a file outside `paths` is read only if `may_read` allows.
+pub fn discover_within(
+    paths: &[impl AsRef<OsStr>],
+    may_read: &dyn Fn(&Path) -> bool,
+) -> Result<Discovery, Error> {
+    Discovery::search(paths, read_records, may_read)
 }
 
 fn read_records(bytes: &mut dyn Read, visit: &mut dyn FnMut(Record) -> ControlFlow<()>) {

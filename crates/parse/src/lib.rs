@@ -3,12 +3,14 @@
 //! [`Chunks`] cuts a log that [`input::discover`] has found into [`Batch`]es of whole
 //! records, and any thread can [parse](Batch::parse) a batch, text or [`json`], into
 //! [`event::Event`]s. A [`pair::Pairer`] then takes a server's batches in order, and gives a
-//! [`pair::Sink`] its operations, writes and replication sessions.
+//! [`pair::Sink`] its operations, writes and replication sessions. The lines of an errors log
+//! are read by [`errors`].
 
 mod batch;
 mod chunks;
 mod decode;
 pub mod dn;
+pub mod errors;
 pub mod event;
 pub mod input;
 pub mod json;

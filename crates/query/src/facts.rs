@@ -1,4 +1,4 @@
-//! Gives `dslag-diagnosis` the rows of the views of `sql/findings` and `sql/state`, and then its evidence.
+//! Gives `dslag-diagnosis` the rows of the views of `sql/findings`, `sql/state` and `sql/causes`, and then its evidence.
 
 use dslag_diagnosis::facts::{self, Receipt, Standing};
 use dslag_diagnosis::{Diagnosis, Facts, Logs, Settings};
@@ -9,7 +9,7 @@ use crate::analysis::Analysis;
 use crate::details::Details;
 use crate::model::{Change, Csn, Finding};
 use crate::topology::Topology;
-use crate::{Options, reads};
+use crate::{Options, causes, reads};
 
 pub(crate) async fn diagnose(analysis: &Analysis, options: &Options) -> Result<Diagnosis> {
     let settings = Settings {
@@ -53,12 +53,15 @@ async fn read(analysis: &Analysis, options: &Options) -> Result<Facts> {
     for receipt in &mut receipts {
         receipt.stranger = topology.names.place(receipt.stranger.take());
     }
-    let (suspects, probes) = futures::try_join!(
+    let (causes, hosts, suspects, probes) = futures::try_join!(
+        causes::read(analysis),
+        causes::hosts(topology, options),
         reads::suspects(analysis, &standings),
         reads::probes(analysis, &standings, &coverage, options.grace.0)
     )?;
-    Ok(Facts {
-        topology: names(topology),
+    let mut facts = Facts {
+        topology: names(topology, hosts, options),
+        causes,
         clocks: analysis.clocks().await?,
         coverage,
         breaks: breaks.await?,
@@ -84,10 +87,12 @@ async fn read(analysis: &Analysis, options: &Options) -> Result<Facts> {
         probes,
         silent_servers: (silent_servers.await?.iter()).map(|row| row.0).collect(),
         seen_twice: spread.await?.iter().any(|row| row.seen_twice),
-    })
+    };
+    causes::complete(analysis, &mut facts).await?;
+    Ok(facts)
 }
 
-fn names(topology: &Topology) -> facts::Topology {
+fn names(topology: &Topology, hosts: Vec<facts::Host>, options: &Options) -> facts::Topology {
     let replicas = topology.replicas.iter().map(|replica| facts::Replica {
         suffix_id: replica.suffix_id,
         replica_id: replica.replica_id,
@@ -97,6 +102,9 @@ fn names(topology: &Topology) -> facts::Topology {
     facts::Topology {
         names: topology.names.servers.clone(),
         shifts: topology.shifts.clone(),
+        hosts,
+        hides_places: options.anonymous,
+        hides_entries: options.anonymous_entries,
         suffixes: suffixes.iter().map(|suffix| suffix.shown.clone()).collect(),
         guessed: (0..suffixes.len())
             .filter(|id| suffixes[*id].is_guess)

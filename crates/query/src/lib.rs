@@ -10,6 +10,7 @@
 
 mod analysis;
 mod bands;
+mod causes;
 mod clocks;
 mod details;
 mod error;

@@ -27,9 +27,7 @@ pub(crate) fn has_ticks(file: &DataFile, ticks: &Ticks) -> bool {
 
 impl Source {
     pub fn new(dataset: &Dataset, snapshot: &Snapshot) -> Arc<Source> {
-        let files = Table::ALL
-            .into_iter()
-            .flat_map(|table| snapshot.files(table));
+        let files = Table::all().flat_map(|table| snapshot.files(table));
         Arc::new(Source {
             snapshot: snapshot.clone(),
             dataset: dataset.clone(),

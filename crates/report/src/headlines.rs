@@ -1,6 +1,6 @@
 //! The few lines with which a terminal summary and a picture open.
 
-use dslag_query::model::{Finding, FindingKind, Severity, Summary};
+use dslag_query::model::{Cause, Command, Finding, FindingKind, Severity, Summary};
 
 use crate::text::{counted, grouped};
 
@@ -11,7 +11,10 @@ pub(crate) struct Headline<'a> {
     pub label: &'static str,
     pub severity: Severity,
     pub text: String,
-    /// Of the first finding of each kind that calls for action.
+    /// Of a finding: why, unless `text` says it, and what to run.
+    pub explanation: Option<&'a str>,
+    pub commands: &'a [Command],
+    /// Of the first finding of each kind and cause that calls for action.
     pub next_step: Option<&'a str>,
 }
 
@@ -21,6 +24,8 @@ pub(crate) fn headlines(summary: &Summary, most: usize) -> Vec<Headline<'_>> {
         label,
         severity,
         text,
+        explanation: None,
+        commands: &[],
         next_step: None,
     };
     let caveats = summary.caveats.iter();
@@ -32,7 +37,7 @@ pub(crate) fn headlines(summary: &Summary, most: usize) -> Vec<Headline<'_>> {
     for (index, (finding, repeats)) in shown.iter().enumerate() {
         let is_first = shown[..index]
             .iter()
-            .all(|(earlier, _)| earlier.kind != finding.kind);
+            .all(|(earlier, _)| (earlier.kind, earlier.cause) != (finding.kind, finding.cause));
         lines.push(Headline {
             label: finding.severity.name(),
             severity: finding.severity,
@@ -44,6 +49,8 @@ pub(crate) fn headlines(summary: &Summary, most: usize) -> Vec<Headline<'_>> {
                     grouped(*repeats)
                 ),
             },
+            explanation: explanation(finding),
+            commands: &finding.commands,
             next_step: (is_first && finding.severity != Severity::Info)
                 .then_some(&finding.next_step),
         });
@@ -63,16 +70,28 @@ pub(crate) fn headlines(summary: &Summary, most: usize) -> Vec<Headline<'_>> {
     lines
 }
 
-/// The findings to show, each with the number of later ones of its kind on the same servers.
+/// Unless its message has that already, or its kind says as much.
+pub(crate) fn explanation(finding: &Finding) -> Option<&str> {
+    let is_plain = matches!(finding.cause, Some(Cause::Contention | Cause::SlowWrite));
+    let is_new = |text: &&str| !is_plain && !finding.message.contains(text.trim_end_matches('.'));
+    finding.explanation.as_deref().filter(is_new)
+}
+
+/// The findings to show, each with the number of later ones of its kind and cause on the same servers.
 fn fold(findings: &[Finding], most: usize) -> Vec<(&Finding, u64)> {
-    fn likeness(finding: &Finding) -> (FindingKind, Severity, &[String]) {
-        (finding.kind, finding.severity, &finding.servers)
+    fn likeness(finding: &Finding) -> (FindingKind, Option<Cause>, Severity, &[String]) {
+        (
+            finding.kind,
+            finding.cause,
+            finding.severity,
+            &finding.servers,
+        )
     }
     let mut shown: Vec<(&Finding, u64)> = Vec::new();
     for finding in findings {
         let of_its_kind = shown
             .iter()
-            .filter(|(first, _)| first.kind == finding.kind)
+            .filter(|(first, _)| (first.kind, first.cause) == (finding.kind, finding.cause))
             .count();
         let has_room = shown.len() < most && of_its_kind < MOST_OF_A_KIND;
         match shown
@@ -102,7 +121,11 @@ mod tests {
             start: Time::UNIX_EPOCH,
             end: Time::UNIX_EPOCH,
             message: String::new(),
+            cause: None,
+            explanation: None,
             next_step: String::new(),
+            commands: Vec::new(),
+            initialisation: None,
             changes: None,
             evidence: Vec::new(),
         };

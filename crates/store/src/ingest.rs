@@ -3,8 +3,12 @@
 //! Each `server` is read by one thread, which idle ones join through the `pump`. For each of its
 //! files, the `plan` compares the records with the `piece`s already read; the `reader` takes the
 //! new ones through the pairer to the `recorder`; and the `state` keeps the place for next time.
-//! Where older logs come after newer ones, the `seam` between them is mended.
+//! Where older logs come after newer ones, the `seam` between them is mended. Its errors logs then
+//! become `events`, and its `dse` is kept with its name.
 
+mod dse;
+mod events;
+mod folds;
 mod kinship;
 mod last_line;
 mod overlap;
@@ -16,6 +20,7 @@ mod reads;
 mod recorder;
 mod seam;
 mod server;
+mod signs;
 mod source;
 mod state;
 #[cfg(test)]
@@ -26,6 +31,7 @@ use std::cell::Cell;
 use std::cmp::Reverse;
 use std::ffi::OsStr;
 use std::num::NonZeroUsize;
+use std::path::Path;
 use std::sync::Mutex;
 use std::sync::atomic::AtomicBool;
 use std::thread;
@@ -94,6 +100,8 @@ pub struct Added {
     /// Those that were completed and stored.
     pub operations: u64,
     pub writes: u64,
+    /// Messages of its errors logs.
+    pub events: u64,
 }
 
 /// Adds what is new under `paths` to the dataset at `location`, which is created if need be.
@@ -105,7 +113,7 @@ pub fn ingest(
     let storage = storage::open(location)?;
     // Unpacking archives can take long, and bad paths should leave no empty dataset behind.
     let existing = Dataset::find(location, &storage)?;
-    let request = Request::new(paths, Keep::Everything, options)?;
+    let request = Request::new(paths, &|_| true, Keep::Everything, options)?;
     request.ingest(&existing.map_or_else(|| Dataset::create(location, storage), Ok)?)
 }
 
@@ -115,7 +123,17 @@ pub fn ingest_temporary(
     keep: Keep,
     options: IngestOptions,
 ) -> Result<(Dataset, Ingested)> {
-    let request = Request::new(paths, keep, options)?;
+    ingest_temporary_within(paths, &|_| true, keep, options)
+}
+
+/// The same, but a `dse.ldif` outside `paths` is read only if `may_read` allows.
+pub fn ingest_temporary_within(
+    paths: &[impl AsRef<OsStr>],
+    may_read: &dyn Fn(&Path) -> bool,
+    keep: Keep,
+    options: IngestOptions,
+) -> Result<(Dataset, Ingested)> {
+    let request = Request::new(paths, may_read, keep, options)?;
     let dataset = Dataset::temporary()?;
     request.ingest(&dataset).map(|ingested| (dataset, ingested))
 }
@@ -131,6 +149,7 @@ struct Request<'a> {
 impl<'a> Request<'a> {
     fn new(
         paths: &[impl AsRef<OsStr>],
+        may_read: &dyn Fn(&Path) -> bool,
         keep: Keep,
         options: IngestOptions<'a>,
     ) -> Result<Request<'a>> {
@@ -139,7 +158,8 @@ impl<'a> Request<'a> {
                 .iter()
                 .map(|path| path.as_ref().to_string_lossy().into_owned())
                 .collect(),
-            discovery: input::discover(paths).map_err(|cause| Error::Input(cause.to_string()))?,
+            discovery: input::discover_within(paths, may_read)
+                .map_err(|cause| Error::Input(cause.to_string()))?,
             keep,
             options,
             chunk_bytes: CHUNK_BYTES,

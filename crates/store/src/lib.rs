@@ -28,12 +28,16 @@ pub mod upkeep;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 pub use dataset::Dataset;
+pub use dslag_parse::input::dse;
 pub use dslag_parse::{Csn, InvalidCsn, dn};
 pub use error::{Error, Result};
-pub use ingest::{Added, IngestOptions, Ingested, Keep, Progress, ingest, ingest_temporary};
+pub use ingest::{
+    Added, IngestOptions, Ingested, Keep, Progress, ingest, ingest_temporary,
+    ingest_temporary_within,
+};
 pub use location::Location;
 pub use schema::Table;
-pub use snapshot::{DataFile, Server, Skipped, Snapshot, Unreadable};
+pub use snapshot::{DataFile, Dse, Server, Skipped, Snapshot, Unreadable};
 
 /// The newest dataset format that this version reads and writes.
 pub const FORMAT: u64 = 2;

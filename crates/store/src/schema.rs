@@ -24,9 +24,16 @@ pub enum Table {
     Spans,
     /// The addresses on which a server took connections. An address may have several rows.
     Addresses,
+    /// Messages of the errors log. Repeats that follow each other closely are one row.
+    Events,
+    /// Lines of the access log that can tell a fault's cause, folded likewise.
+    Signs,
+    /// How many writes a client made under a subtree in ten seconds. There may be several rows for one such.
+    Tallies,
 }
 
 impl Table {
+    /// The tables of format 1. [`Table::all`] has those of later formats too.
     pub const ALL: [Table; 6] = [
         Table::Operations,
         Table::Writes,
@@ -36,6 +43,10 @@ impl Table {
         Table::Addresses,
     ];
 
+    pub fn all() -> impl Iterator<Item = Table> {
+        (Table::ALL.into_iter()).chain([Table::Events, Table::Signs, Table::Tallies])
+    }
+
     pub fn name(self) -> &'static str {
         match self {
             Table::Operations => "operations",
@@ -44,6 +55,9 @@ impl Table {
             Table::Sessions => "sessions",
             Table::Spans => "spans",
             Table::Addresses => "addresses",
+            Table::Events => "events",
+            Table::Signs => "signs",
+            Table::Tallies => "tallies",
         }
     }
 
@@ -64,6 +78,9 @@ impl Table {
             Table::Sessions => sessions(),
             Table::Spans => spans(),
             Table::Addresses => addresses(),
+            Table::Events => events(),
+            Table::Signs => signs(),
+            Table::Tallies => tallies(),
         }))
     }
 }
@@ -190,6 +207,57 @@ fn addresses() -> Vec<Field> {
         text("address"),
         time("first_time"),
         time("last_time"),
+    ]
+}
+
+fn events() -> Vec<Field> {
+    vec![
+        text("server"),
+        // Of the first of the repeats, as are `message`, `file` and `line`.
+        time("time"),
+        time("last_time"),
+        integer("repeats"),
+        optional(text("severity")),
+        text("kind"),
+        optional(text("agreement")),
+        // The receiver as HOST:PORT, the suffix and the error's number, where the message has them.
+        optional(text("peer")),
+        optional(text("suffix")),
+        optional(small("code")),
+        text("message"),
+        // The same for all repeats of a message.
+        integer("shape"),
+        text("file"),
+        integer("line"),
+    ]
+}
+
+fn signs() -> Vec<Field> {
+    vec![
+        text("server"),
+        time("time"),
+        time("last_time"),
+        integer("repeats"),
+        // bind_failed, tls_failed, too_large, hung_write, agreement_edited, restored or silence.
+        text("kind"),
+        optional(text("peer")),
+        optional(text("dn")),
+        optional(small("err")),
+        text("file"),
+        integer("line"),
+    ]
+}
+
+fn tallies() -> Vec<Field> {
+    vec![
+        text("server"),
+        // Of the first of the writes.
+        time("time"),
+        optional(text("client_ip")),
+        optional(text("bind_dn")),
+        // The entries' parent in normal form, at most two levels below its trailing dc= parts.
+        text("subtree"),
+        integer("writes"),
     ]
 }
 

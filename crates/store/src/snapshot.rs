@@ -1,6 +1,8 @@
 //! What a dataset held at one moment.
 
 use chrono::{DateTime, Utc};
+use dslag_parse::input::Identity;
+use dslag_parse::input::dse::Config;
 use serde::{Deserialize, Serialize};
 
 use crate::Table;
@@ -45,7 +47,10 @@ impl Snapshot {
     /// The oldest format that has all that is in it. It is stored as that, so that an older dslag
     /// can open it, and refuses it where it would drop something.
     pub(crate) fn format(&self) -> u64 {
-        match self.decisions.is_empty() {
+        let is_old = self.decisions.is_empty()
+            && self.servers.iter().all(|server| server.dse.is_none())
+            && (self.files.iter()).all(|file| Table::ALL.contains(&file.table));
+        match is_old {
             true => crate::FIRST_FORMAT,
             false => 2,
         }
@@ -70,10 +75,35 @@ pub struct Server {
     /// The paths under which its logs were given, the latest last.
     pub sources: Vec<String>,
     pub unreadable: Option<Unreadable>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub dse: Option<Dse>,
     /// What tells it from another server of the same name.
     pub(crate) identity: serde_json::Value,
     /// The file from which the next ingest goes on. Only the latest snapshot's is kept.
     pub(crate) state: Option<String>,
+}
+
+impl Server {
+    /// Such as `slapd-EXAMPLE-COM`.
+    pub fn instance(&self) -> Option<String> {
+        let configured = self
+            .dse
+            .as_ref()
+            .and_then(|dse| dse.config.instance.clone());
+        let identity = Identity::deserialize(&self.identity).ok();
+        configured.or_else(|| Some(identity?.likely_instance()?.to_owned()))
+    }
+}
+
+/// What was kept of a server's `dse.ldif` when it was last read.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Dse {
+    pub config: Config,
+    /// Where the server's access log ended then, in UTC nanoseconds.
+    pub seen: i64,
+    /// The zone of its schedules, in seconds east of UTC.
+    pub zone: Option<i64>,
 }
 
 /// A path that held no usable log.

@@ -111,7 +111,10 @@ impl Api {
             };
             let dataset = match source.dataset {
                 Some(path) => Dataset::open(&Location::Directory(path))?,
-                None => store::ingest_temporary(&source.log_dirs, keep, how)?.0,
+                None => {
+                    let may_read = |path: &std::path::Path| roots.for_reading(path).is_ok();
+                    store::ingest_temporary_within(&source.log_dirs, &may_read, keep, how)?.0
+                }
             };
             Ok(Data {
                 snapshot: Arc::new(dataset.snapshot(None)?),

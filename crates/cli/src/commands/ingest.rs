@@ -64,14 +64,18 @@ fn describe(ingested: &Ingested) -> String {
         let counts = [
             counted(added.lines, "line"),
             counted(added.operations, "operation"),
+            match added.events {
+                0 => String::new(),
+                events => counted(events, "event"),
+            },
         ];
         [
-            [String::new(), printable(&added.server).into_owned()],
-            counts,
+            &[String::new(), printable(&added.server).into_owned()][..],
+            &counts,
         ]
         .concat()
     };
     let rows: Vec<_> = ingested.servers.iter().map(row).collect();
-    let lines = Columns::lines(&[Left, Left, Right, Right], &rows);
+    let lines = Columns::lines(&[Left, Left, Right, Right, Right], &rows);
     format!("Snapshot {} adds:\n{}", ingested.snapshot, lines.join("\n"))
 }

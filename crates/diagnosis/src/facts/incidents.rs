@@ -107,6 +107,7 @@ pub struct CsnLead {
 
 #[derive(Default, Deserialize)]
 pub struct Conflict {
+    pub suffix_id: usize,
     pub a: usize,
     pub b: usize,
     pub entries: u64,

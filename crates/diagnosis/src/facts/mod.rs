@@ -3,11 +3,13 @@
 //! Servers, suffixes and changes are numbers, and a link's `series` is made of two servers'.
 //! Times are nanoseconds, by the clock of the server that logged them.
 
+mod causes;
 mod incidents;
 mod replicas;
 
 use std::sync::Arc;
 
+pub use causes::*;
 use dslag_clocks::Clocks;
 pub use incidents::*;
 pub use replicas::*;
@@ -18,6 +20,11 @@ pub struct Topology {
     /// By `server_id`: its name as it is shown, and what has been taken off its logged times.
     pub names: Vec<String>,
     pub shifts: Vec<i64>,
+    pub hosts: Vec<Host>,
+    /// No host, address, path, agreement's name, bind DN or message may be shown.
+    pub hides_places: bool,
+    /// No DN may be shown.
+    pub hides_entries: bool,
     /// By `suffix_id`.
     pub suffixes: Vec<String>,
     /// Those of them that nothing proves.
@@ -68,10 +75,21 @@ pub struct Facts {
     pub waits: Vec<Wait>,
     pub suspects: Vec<Suspect>,
     pub probes: Vec<Probe>,
+    pub causes: Causes,
     /// Servers that logged no change in any suffix, analysed or not.
     pub silent_servers: Vec<usize>,
     /// Some change was seen on two servers.
     pub seen_twice: bool,
+}
+
+#[derive(Default)]
+pub struct Causes {
+    pub events: Vec<Event>,
+    pub signs: Vec<Sign>,
+    pub traffic: Vec<Traffic>,
+    pub lapses: Vec<Lapse>,
+    pub bursts: Vec<Burst>,
+    pub cured: Vec<Cured>,
 }
 
 impl Facts {
@@ -118,6 +136,13 @@ impl Facts {
         self.suspects
             .sort_by_key(|row| (row.server_id, row.suffix_id));
         self.probes.sort_by_key(|row| row.server_id);
+        let causes = &mut self.causes;
+        (causes.events).sort_by_key(|row| (row.server_id, row.start, row.line));
+        (causes.signs).sort_by_key(|row| (row.server_id, row.start, row.line, row.kind));
+        (causes.traffic).sort_by_key(|row| (row.receiver_id, row.sender_id, row.suffix_id));
+        (causes.lapses)
+            .sort_by_key(|row| (row.start, row.receiver_id, row.sender_id, row.suffix_id));
+        (causes.cured).sort_by_key(|row| (row.start, row.receiver_id, row.suffix_id));
     }
 
     pub(crate) fn standings(&self, server: usize) -> impl Iterator<Item = &Standing> {
@@ -137,6 +162,16 @@ impl Facts {
 
     pub(crate) fn suffix_of(&self, row: &Shortfall) -> usize {
         self.topology.replicas[row.replica_no].suffix_id
+    }
+
+    pub(crate) fn events(&self, server: usize) -> &[Event] {
+        let all = &self.causes.events;
+        let from = |server| all.partition_point(|event| event.server_id < server);
+        &all[from(server)..from(server + 1)]
+    }
+
+    pub(crate) fn signs(&self, kind: SignKind) -> impl Iterator<Item = &Sign> + Clone {
+        (self.causes.signs.iter()).filter(move |sign| sign.kind == kind)
     }
 
     pub(crate) fn coverage(&self, server: usize) -> Option<&Coverage> {

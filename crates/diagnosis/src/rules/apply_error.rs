@@ -3,9 +3,11 @@
 use dslag_model::{FindingKind, Severity, State};
 
 use crate::case::Case;
+use crate::cure::{Cure, REPAIR};
 use crate::draft::{Draft, Proof};
 use crate::errors::passed_over;
 use crate::facts::ApplyError;
+use crate::wiring::Link;
 use crate::words::{count, distinct};
 
 pub(super) fn findings(case: &Case) -> Vec<Draft> {
@@ -54,7 +56,7 @@ fn finding(case: &Case, errors: &[&ApplyError]) -> Draft {
         (Some(_), _) => (
             Severity::Critical,
             "the sender does not try again, so the data may now differ",
-            "Initialise the receiver again; or repair the entries that ds-replcheck finds, and say so with dslag dataset acknowledge. Its errors log has the cause.",
+            "",
         ),
         (None, _) => (
             Severity::Warning,
@@ -90,6 +92,8 @@ fn finding(case: &Case, errors: &[&ApplyError]) -> Draft {
     if severity == Severity::Critical {
         let replicas = (errors.iter()).map(|own| (own.server_id, Some(own.suffix_id), own.start));
         draft = draft.marking((State::Diverged, "rejected"), replicas);
+        let link = Link::new(first.sender_id, first.server_id, Some(first.suffix_id));
+        draft.cure = Cure::initialising(case, &link, REPAIR);
     }
     draft.proofs.extend(errors.iter().map(|error| Proof::Line {
         server: error.server_id,

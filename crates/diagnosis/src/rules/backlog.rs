@@ -1,10 +1,11 @@
 //! `backlog`: links that kept delivering, but late.
 
-use dslag_model::{FindingKind, Nanos, Severity};
+use dslag_model::{Cause, FindingKind, Nanos, Severity};
 
 use crate::case::Case;
 use crate::draft::Draft;
-use crate::facts::Backlog;
+use crate::facts::{Backlog, Burst};
+use crate::words::count;
 
 pub(super) fn findings(case: &Case) -> Vec<Draft> {
     let backlogs = case.delays.backlogs.iter();
@@ -49,7 +50,38 @@ fn finding(case: &Case, runs: &[&Backlog]) -> Draft {
     .with_arrival(Some(sender), first.change, "a late change is on the sender")
     .with_arrival(Some(receiver), first.change, "it arrives");
     draft.changes = Some(runs.iter().map(|run| run.changes).sum());
+    let is_its = |burst: &&Burst| {
+        (runs.iter()).any(|run| (run.series, run.change) == (burst.series, burst.change))
+    };
+    let bursts = case.facts.causes.bursts.iter().filter(is_its);
+    if let Some(burst) = bursts.max_by_key(|burst| (burst.all_writes, burst.change)) {
+        let is_unusual =
+            (burst.usual_writes).is_some_and(|usual| burst.all_writes as f64 >= 2.0 * usual);
+        draft.cause = is_unusual.then_some(Cause::Burst);
+        draft.explanation = Some(who_wrote(case, burst, is_unusual));
+    }
     draft
+}
+
+fn who_wrote(case: &Case, burst: &Burst, is_unusual: bool) -> String {
+    let client = burst.bind_dn.as_deref().and_then(|dn| case.client(dn));
+    let address = burst.client_ip.as_deref().and_then(|ip| case.place(ip));
+    format!(
+        "Clients made {} meanwhile{}: {}% came from {}{} on {}{}.",
+        count(burst.all_writes, "write", "writes"),
+        if is_unusual {
+            ", far more than usual"
+        } else {
+            ""
+        },
+        burst.writes * 100 / burst.all_writes.max(1),
+        client.unwrap_or("one client"),
+        address.map(|ip| format!(" at {ip}")).unwrap_or_default(),
+        case.name(burst.server_id),
+        (case.client(&burst.subtree))
+            .map(|dn| format!(", under {dn}"))
+            .unwrap_or_default()
+    )
 }
 
 #[cfg(test)]

@@ -3,7 +3,7 @@
 use dslag_model::{FindingKind, Nanos, Severity, State};
 
 use crate::case::Case;
-use crate::draft::Draft;
+use crate::draft::{Draft, Trouble};
 use crate::facts::Break;
 use crate::movers::CHECK_TIME;
 use crate::present::leaps;
@@ -35,6 +35,7 @@ fn finding(case: &Case, leap: &Break) -> Draft {
         message,
         next_step,
     )
+    .about(Trouble::cut_off(case, server, None, leap.from_time))
     .marking((State::Unknown, "clock"), replicas)
     .with_line(
         server,

@@ -3,6 +3,7 @@
 use dslag_model::{FindingKind, Severity};
 
 use crate::case::Case;
+use crate::cure::commands;
 use crate::draft::Draft;
 use crate::facts::Conflict;
 use crate::words::count;
@@ -22,7 +23,7 @@ fn finding(case: &Case, conflict: &Conflict) -> Draft {
         let others = count(conflict.entries - 1, "other entry", "other entries");
         message += &format!(", and so for {others}");
     }
-    let next_step = "List them (dsconf INSTANCE repl-conflict list SUFFIX), and keep one of each. Have clients add entries on one supplier.";
+    let next_step = "List them, and keep one of each. Have clients add entries on one supplier.";
     let mut draft = Draft::new(
         FindingKind::Conflict,
         Severity::Warning,
@@ -32,6 +33,12 @@ fn finding(case: &Case, conflict: &Conflict) -> Draft {
         next_step,
     );
     draft.subject = Some(conflict.change);
+    let list = [
+        "repl-conflict",
+        "list",
+        &case.topology.suffixes[conflict.suffix_id],
+    ];
+    (draft.cure.steps).extend(commands::on(case, Some(conflict.a), "dsconf", &list));
     draft
         .of_changes(conflict.entries)
         .with_arrival(None, conflict.rival, "the entry is added")

@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use dslag_model::{FindingKind, Nanos, Severity};
+use dslag_model::{Cause, FindingKind, Nanos, Severity};
 
 use crate::case::Case;
-use crate::draft::Draft;
+use crate::draft::{Draft, Trouble};
 use crate::facts::Refusal;
 use crate::words::{count, distinct, seconds};
 
@@ -89,7 +89,8 @@ fn finding(case: &Case, waits: &[(bool, &Refusal)]) -> Option<Draft> {
         .sender_id
         .into_iter()
         .chain([worst.receiver_id])
-        .chain(holders);
+        .chain(holders.iter().copied());
+    let frozen = holders.iter().copied().chain([worst.receiver_id]).collect();
     let mut draft = Draft::new(
         FindingKind::Contention,
         severity,
@@ -98,6 +99,16 @@ fn finding(case: &Case, waits: &[(bool, &Refusal)]) -> Option<Draft> {
         message,
         next_step,
     )
+    .caused_by(
+        Cause::Contention,
+        format!("{receiver} takes one sender's session at a time."),
+    )
+    .about(Trouble::unless_down(
+        case,
+        frozen,
+        worst.receiver_id,
+        (worst.start, worst.end),
+    ))
     .with_line(
         worst.receiver_id,
         (&worst.file, worst.line),

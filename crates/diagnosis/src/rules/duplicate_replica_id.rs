@@ -3,7 +3,7 @@
 use dslag_model::{FindingKind, Severity, State};
 
 use crate::case::Case;
-use crate::draft::Draft;
+use crate::draft::{Draft, Trouble};
 use crate::facts::{SharedId, Standing};
 
 pub(super) fn findings(case: &Case) -> Vec<Draft> {
@@ -40,7 +40,11 @@ fn finding(case: &Case, id: &SharedId) -> Option<Draft> {
         (id.start, id.end),
         message,
         next_step,
-    );
+    )
+    .about(Trouble {
+        links: vec![(Some(id.former_id), id.later_id)],
+        ..Trouble::cut_off(case, id.later_id, Some(id.suffix_id), id.start)
+    });
     let replicas = servers.map(|server| (server, Some(id.suffix_id), id.start));
     Some(draft.marking((State::Diverged, "duplicate_replica_id"), replicas))
 }

@@ -3,7 +3,7 @@
 use dslag_model::{FindingKind, Nanos, Severity};
 
 use crate::case::Case;
-use crate::draft::Draft;
+use crate::draft::{Draft, Trouble};
 use crate::facts::{EstimatedStall, Facts};
 use crate::words::{count, overlap};
 
@@ -40,13 +40,10 @@ fn finding(case: &Case, stall: &EstimatedStall) -> Draft {
                 "Add the logs of the server at {address}, to see whether they were late there too."
             ),
         ),
-        _ => {
-            let sender = case.names(stall.sender_id.as_slice());
-            let step = format!(
-                "Look in the errors log of {sender} at that time for a disabled or scheduled agreement, a lost connection or a backoff."
-            );
-            (sender, step)
-        }
+        _ => (
+            case.names(stall.sender_id.as_slice()),
+            "It is over. They may have been late on the sender too.".to_owned(),
+        ),
     };
     let message = format!(
         "{sender} → {} stalled for about {} at {}, judging by the CSNs of {}",
@@ -62,7 +59,14 @@ fn finding(case: &Case, stall: &EstimatedStall) -> Draft {
         (stall.start, stall.end),
         message,
         next_step,
-    );
+    )
+    .about(Trouble {
+        links: vec![(stall.sender_id, stall.server_id)],
+        suffix: Some(stall.suffix_id),
+        start: case.true_time(stall.server_id, stall.start),
+        end: Some(case.true_time(stall.server_id, stall.end)),
+        ..Trouble::default()
+    });
     draft.changes = Some(stall.changes);
     draft.with_arrival(Some(stall.server_id), stall.change, "the latest of them")
 }

@@ -3,7 +3,7 @@
 use dslag_model::{Nanos, Severity, State};
 
 use crate::case::Case;
-use crate::draft::Draft;
+use crate::draft::{Draft, Trouble};
 use crate::facts::{Coverage, Reason};
 use crate::unchecked::Unchecked;
 
@@ -37,6 +37,12 @@ fn finding(case: &Case, log: &Coverage) -> Option<Draft> {
             what,
             next_step,
         )
+        .about(Trouble::cut_off(
+            case,
+            server,
+            None,
+            unchecked.first_made.max(log.last_time),
+        ))
         .marking((State::Unknown, "silent"), replicas);
     Some(draft.with_line(
         log.server_id,

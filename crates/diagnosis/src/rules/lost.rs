@@ -3,9 +3,11 @@
 use dslag_model::{FindingKind, Severity, State};
 
 use crate::case::Case;
+use crate::cure::{Cure, REPAIR};
 use crate::draft::Draft;
 use crate::facts::Reason;
 use crate::losses::{Loss, feeder, losses};
+use crate::wiring::Link;
 use crate::words::count;
 
 pub(super) fn findings(case: &Case) -> Vec<Draft> {
@@ -26,24 +28,28 @@ fn finding(case: &Case, loss: &Loss) -> Draft {
         case.at(first.first_made),
         loss.and_downstream(case)
     );
-    let next_step = format!(
-        "Replication will not send them again. Initialise {receivers} again; or repair the entries that ds-replcheck finds, and say so with dslag dataset acknowledge."
+    let link = Link::new(
+        feeder(case, first),
+        first.server_id,
+        Some(case.facts.suffix_of(first)),
     );
-    Draft::new(
+    let mut draft = Draft::new(
         FindingKind::Missing,
         Severity::Critical,
         loss.servers(),
         (first.first_made, loss.last_made()),
         message,
-        next_step,
-    )
-    .of_changes(loss.changes())
-    .marking((State::Diverged, "lost"), loss.replicas.iter().copied())
-    .with_arrival(
-        feeder(case, first),
-        first.first_change,
-        "the first change that was lost",
-    )
+        "",
+    );
+    draft.cure = Cure::initialising(case, &link, REPAIR);
+    draft
+        .of_changes(loss.changes())
+        .marking((State::Diverged, "lost"), loss.replicas.iter().copied())
+        .with_arrival(
+            feeder(case, first),
+            first.first_change,
+            "the first change that was lost",
+        )
 }
 
 #[cfg(test)]

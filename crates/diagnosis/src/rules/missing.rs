@@ -3,7 +3,7 @@
 use dslag_model::{FindingKind, Nanos, Severity, State};
 
 use crate::case::Case;
-use crate::draft::Draft;
+use crate::draft::{Draft, Trouble};
 use crate::facts::{Reason, Receipt};
 use crate::losses::{Loss, feeder, losses, receipts};
 use crate::words::{count, overlap, seconds};
@@ -74,13 +74,13 @@ fn finding(case: &Case, loss: &Loss) -> Draft {
     });
     let next_step = match refused {
         _ if loss.senders.is_empty() => format!(
-            "Check the agreements to {receivers}: that they exist and are enabled, their last update status (dsconf INSTANCE repl-agmt status), and their senders' errors logs."
+            "Check that the agreements to {receivers} exist and are enabled, and read their last update status."
         ),
         Some(_) => format!(
-            "{receivers} refused sessions meanwhile. The reason is in its errors log, and in the status of the agreement on {senders} (dsconf INSTANCE repl-agmt status)."
+            "{receivers} refused sessions meanwhile. The last update status of the agreement on {senders} says why."
         ),
         None => format!(
-            "Check that the agreement from {senders} to {receivers} is enabled, and read its last update status (dsconf INSTANCE repl-agmt status) and the sender's errors log."
+            "Check that the agreement from {senders} to {receivers} is enabled, and read its last update status."
         ),
     };
     let mut draft = Draft::new(
@@ -92,6 +92,12 @@ fn finding(case: &Case, loss: &Loss) -> Draft {
         next_step,
     )
     .of_changes(loss.changes())
+    .about(Trouble {
+        links: loss.links(),
+        suffix: loss.suffix(case),
+        start: case.true_time(receiver, first.first_made),
+        ..Trouble::default()
+    })
     .marking((State::Behind, "missing"), loss.replicas.iter().copied())
     .with_arrival(
         feeder(case, first),

@@ -1,5 +1,7 @@
 //! `not_sent`: modifications that no other server got from their origin, over links that worked.
 
+use std::collections::BTreeSet;
+
 use dslag_model::{FindingKind, Severity};
 
 use crate::case::Case;
@@ -13,15 +15,46 @@ pub(super) fn findings(case: &Case) -> Vec<Draft> {
 }
 
 fn finding(case: &Case, unsent: &Unsent) -> Draft {
-    let message = format!(
-        "{} never left {}, as is right for attributes that are excluded from replication",
-        count(unsent.changes, "change", "changes"),
-        case.name(unsent.origin_id)
-    );
-    let next_step = "Nothing, if its agreements exclude those attributes (nsDS5ReplicatedAttributeList), as FreeIPA's do.";
+    let origin = unsent.origin_id;
+    let own = (case.wiring.wires.iter())
+        .filter(|wire| wire.link.sender == Some(origin) && wire.link.suffix.is_some());
+    // An edit since can have changed what it excludes.
+    let excluded = own.filter(|wire| wire.config.is_some()).map(|wire| {
+        let is_settled = (case.wiring.edits(wire.link)).all(|edit| edit.start < unsent.first_time);
+        Some(
+            &wire
+                .config
+                .filter(|config| is_settled || !config.excluded.is_empty())?
+                .excluded,
+        )
+    });
+    let excluded: Option<Vec<_>> = excluded.collect();
+    let names = excluded.filter(|lists| !lists.is_empty()).map(|lists| {
+        let names: BTreeSet<&str> = lists.into_iter().flatten().map(String::as_str).collect();
+        Vec::from_iter(names).join(", ")
+    });
+    let (severity, because, next_step) = match names.as_deref() {
+        None => (
+            Severity::Info,
+            "as is right for attributes that are excluded from replication".to_owned(),
+            "Nothing, if its agreements exclude those attributes (nsDS5ReplicatedAttributeList), as FreeIPA's do.",
+        ),
+        Some("") => (
+            Severity::Warning,
+            "although its agreements exclude no attribute".to_owned(),
+            "Compare the entries with ds-replcheck, and write them again if they differ.",
+        ),
+        Some(names) => (
+            Severity::Info,
+            format!("as is right: its agreements exclude {names}"),
+            "Nothing.",
+        ),
+    };
+    let changes = count(unsent.changes, "change", "changes");
+    let message = format!("{changes} never left {}, {because}", case.name(origin));
     Draft::new(
         FindingKind::NotSent,
-        Severity::Info,
+        severity,
         [unsent.origin_id],
         (unsent.first_time, unsent.last_time),
         message,

@@ -3,7 +3,7 @@
 use dslag_model::{FindingKind, Severity, State};
 
 use crate::case::Case;
-use crate::draft::Draft;
+use crate::draft::{Draft, Trouble};
 
 pub(super) fn findings(case: &Case) -> Vec<Draft> {
     let servers = 0..case.topology.servers();
@@ -41,7 +41,8 @@ fn finding(case: &Case, server: usize) -> Option<Draft> {
     // One that has changes in other suffixes need not hold these.
     let has_none = facts.silent_servers.contains(&server);
     let replica = has_none.then_some((server, None, span.0));
-    let draft = draft.marking((State::Unknown, "no_change"), replica);
+    let draft = (draft.about(Trouble::cut_off(case, server, None, span.0)))
+        .marking((State::Unknown, "no_change"), replica);
     Some(match log {
         Some(log) => draft.with_line(
             server,

@@ -3,7 +3,7 @@
 use dslag_model::{FindingKind, Nanos, Severity, State};
 
 use crate::case::Case;
-use crate::draft::Draft;
+use crate::draft::{Draft, Trouble};
 use crate::facts::{Probe, Reason};
 use crate::unchecked::Unchecked;
 
@@ -45,6 +45,7 @@ fn finding(case: &Case, probe: &Probe) -> Option<Draft> {
     let last_line = (log.last_file.as_str(), log.last_line);
     Some(
         draft
+            .about(Trouble::cut_off(case, server, None, last))
             .marking((State::Unknown, "silent"), replicas)
             .with_line(server, last_line, log.last_time, "its last line"),
     )

@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use dslag_model::{FindingKind, Nanos, Severity};
+use dslag_model::{Cause, FindingKind, Nanos, Severity};
 
 use crate::case::Case;
-use crate::draft::Draft;
+use crate::draft::{Draft, Trouble};
 use crate::facts::SlowOperation;
 use crate::words::{count, distinct, seconds};
 
@@ -82,6 +82,16 @@ fn finding(case: &Case, changes: &[Vec<&SlowOperation>]) -> Option<Draft> {
         next_step,
     )
     .of_changes(changes.len() as u64)
+    .caused_by(
+        Cause::SlowWrite,
+        "A server applies one write to a suffix at a time, so a slow one delays all others.",
+    )
+    .about(Trouble::unless_down(
+        case,
+        vec![worst.server_id],
+        worst.server_id,
+        (worst.start, worst.end),
+    ))
     .with_arrival(Some(worst.server_id), worst.change, "the slow write ends");
     (draft.subject, draft.weight) = (Some(worst.change), worst.end - worst.start);
     Some(draft)

@@ -4,7 +4,7 @@ use dslag_model::{FindingKind, Nanos, Severity};
 
 use crate::case::Case;
 use crate::delays::{Incident, NEAR};
-use crate::draft::Draft;
+use crate::draft::{Draft, Trouble};
 use crate::words::{count, distinct, overlap};
 
 pub(super) fn findings(case: &Case) -> Vec<Draft> {
@@ -35,23 +35,18 @@ fn finding(case: &Case, incident: &Incident) -> Draft {
         (refusal.sender_id, refusal.receiver_id) == (Some(sender), receiver)
             && overlap((refusal.start, refusal.end), incident.span) > NEAR / 2
     });
-    let next_step = if let Some(restart) = incident.restart {
+    if let Some(restart) = incident.restart {
         message += &format!(", while {} restarted", case.name(restart.server_id));
-        format!(
-            "If the restart was not planned, the errors log of {} tells why it stopped.",
-            case.name(restart.server_id)
-        )
     } else if refusal.is_some() {
         message += &format!(", while {} refused its sessions", case.name(receiver));
-        format!(
-            "The errors log of {} tells why it refused them.",
-            case.name(receiver)
-        )
-    } else {
-        format!(
-            "Look in the errors log of {} at that time for a disabled or scheduled agreement, a lost connection or a backoff.",
-            case.name(sender)
-        )
+    }
+    let trouble = Trouble {
+        links: (links.iter().map(|link| case.topology.split(*link)))
+            .map(|(sender, receiver)| (Some(sender), receiver))
+            .collect(),
+        start: case.true_time(receiver, incident.span.0),
+        end: Some(case.true_time(receiver, incident.span.1)),
+        ..Trouble::default()
     };
     if let Some(caught_up) = incident.caught_up {
         message += &format!(", and took until {} to catch up", case.at(caught_up));
@@ -62,8 +57,9 @@ fn finding(case: &Case, incident: &Incident) -> Draft {
         servers,
         incident.span,
         message,
-        next_step,
+        "It is over.",
     )
+    .about(trouble)
     .with_arrival(
         Some(sender),
         first.change,

@@ -3,7 +3,7 @@
 use dslag_model::{FindingKind, Severity, State};
 
 use crate::case::Case;
-use crate::draft::Draft;
+use crate::draft::{Draft, Trouble};
 use crate::facts::Suspect;
 use crate::words::count;
 
@@ -33,6 +33,12 @@ fn finding(case: &Case, suspect: &Suspect) -> Draft {
         next_step,
     )
     .of_changes(suspect.changes)
+    .about(Trouble::cut_off(
+        case,
+        server,
+        replica.1,
+        suspect.first_made,
+    ))
     .marking((State::Unknown, "suspect"), [replica])
     .with_line(
         server,

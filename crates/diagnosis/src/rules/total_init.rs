@@ -3,8 +3,10 @@
 use dslag_model::{FindingKind, Nanos, Severity, State};
 
 use crate::case::Case;
-use crate::draft::Draft;
+use crate::cure::commands;
+use crate::draft::{Draft, Trouble};
 use crate::facts::{Standing, TotalInit};
+use crate::wiring::Link;
 use crate::words::count;
 
 pub(super) fn findings(case: &Case) -> Vec<Draft> {
@@ -51,7 +53,7 @@ fn finding(case: &Case, init: &TotalInit, delayed: bool) -> Draft {
         case.names(init.sender_id.as_slice()),
     );
     let (at, entries) = (case.at(init.start), count(init.entries, "entry", "entries"));
-    let (severity, message, next_step) = match (init.ended, init.abandoned) {
+    let (mut severity, mut message, next_step) = match (init.ended, init.abandoned) {
         (Some(_), _) => (
             if delayed {
                 Severity::Warning
@@ -84,27 +86,55 @@ fn finding(case: &Case, init: &TotalInit, delayed: bool) -> Draft {
             format!(
                 "The initialisation of {receiver} by {sender} at {at} has not ended after {entries}"
             ),
-            "See whether it still runs (dsconf INSTANCE repl-agmt init-status).",
+            "See whether it still runs.",
         ),
     };
-    Draft::new(
+    let cured = (case.facts.causes.cured.iter())
+        .find(|row| (row.receiver_id, row.start) == (init.receiver_id, init.start));
+    if let Some(cured) = cured {
+        let changes = count(cured.changes, "change", "changes");
+        message += &format!(
+            "; it had lacked {changes} since {}",
+            case.at(cured.first_made)
+        );
+        severity = Severity::Warning;
+    }
+    let link = Link::new(
+        init.sender_id,
+        init.receiver_id,
+        init.suffix_id.or(cured.map(|row| row.suffix_id)),
+    );
+    let trouble = |since| Trouble {
+        links: vec![(init.sender_id, init.receiver_id)],
+        end: init.ended.map(|end| case.true_time(init.receiver_id, end)),
+        ..Trouble::cut_off(case, init.receiver_id, link.suffix, since)
+    };
+    let mut draft = Draft::new(
         FindingKind::TotalInit,
         severity,
         init.sender_id.into_iter().chain([init.receiver_id]),
         span,
         message,
         next_step,
-    )
-    .marking(
-        state,
-        (unusable.into_iter()).map(|suffix| (init.receiver_id, suffix, init.start)),
-    )
-    .with_line(
-        init.receiver_id,
-        (&init.file, init.line),
-        init.start,
-        "the session starts",
-    )
+    );
+    match (init.ended, init.abandoned) {
+        (Some(_), _) => draft.trouble = cured.map(|cured| trouble(cured.first_made)),
+        (None, Some(_)) => draft.trouble = (!unusable.is_empty()).then(|| trouble(init.start)),
+        (None, None) => {
+            (draft.cure.steps).extend(commands::on_agreement(case, &link, "init-status", &[]))
+        }
+    }
+    draft
+        .marking(
+            state,
+            (unusable.into_iter()).map(|suffix| (init.receiver_id, suffix, init.start)),
+        )
+        .with_line(
+            init.receiver_id,
+            (&init.file, init.line),
+            init.start,
+            "the session starts",
+        )
 }
 
 #[cfg(test)]

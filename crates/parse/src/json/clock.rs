@@ -100,7 +100,7 @@ impl Clock {
 }
 
 /// Seconds east of UTC.
-fn split_offset(stamp: &[u8]) -> Option<(&[u8], i64)> {
+pub fn split_offset(stamp: &[u8]) -> Option<(&[u8], i64)> {
     let sign = stamp.iter().rposition(|byte| matches!(byte, b'+' | b'-'))?;
     let (hours, rest) = stamp[sign + 1..].split_at_checked(2)?;
     let rest = match rest {

@@ -8,6 +8,7 @@ use crate::Csn;
 #[derive(Default)]
 pub struct Fields<'a> {
     pub is_header: bool,
+    pub flagged: bool,
     pub local_time: &'a [u8],
     pub operation: &'a [u8],
     pub key: &'a [u8],
@@ -52,6 +53,8 @@ impl<'a> Fields<'a> {
                 b"client_ip" | b"haproxy_ip" => self.client_ip = whole(value.text()?),
                 b"server_ip" => self.server_ip = whole(value.text()?),
                 b"sid" => self.sid = whole(value.text()?),
+                b"tls" => self.flagged = value.scalar()? == b"true",
+                b"close_reason" => self.flagged = value.scalar()?.ends_with(b"B2"),
                 b"err" => self.err = integer(value.scalar()?),
                 b"tag" => self.tag = integer(value.scalar()?),
                 b"nentries" => self.nentries = integer(value.scalar()?),

@@ -9,7 +9,7 @@
 //! A general JSON library will not do, because the server cuts long events into invalid JSON and
 //! writes DNs that are not UTF-8.
 
-mod clock;
+pub(crate) mod clock;
 mod control;
 mod fields;
 mod frame;

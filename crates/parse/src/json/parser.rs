@@ -73,6 +73,7 @@ impl Parser {
             time: time.nanoseconds,
             whole_seconds: time.whole_seconds,
             json: true,
+            flagged: fields.flagged,
             conn,
             op: OpId {
                 number: fields.op.unwrap_or(OpId::NONE.number),

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::client::Client;
 use super::pending::{Pending, Requests};
 use super::session::{Sessions, Step};
-use super::{Operation, Outcome, Place, SECOND, Sender, Sink, Write};
+use super::{Operation, Outcome, Place, SECOND, Sender, Sign, SignKind, Sink, Write};
 use crate::event::{Event, Kind, OpId, Request, Response};
 use crate::{Batch, Text, decode};
 
@@ -23,6 +23,9 @@ pub(super) struct Connection {
     /// Its opening line was seen.
     pub opened: bool,
     closed: bool,
+    /// It is for TLS, and has had no request.
+    #[serde(default)]
+    handshaking: bool,
     /// Whether it carries replication; `None` while that may have been logged before the log began.
     pub replicates: Option<bool>,
     pub client: Client,
@@ -39,6 +42,7 @@ fn is_wanted(kind: Option<Kind>, sink: &impl Sink) -> bool {
 impl Connection {
     pub fn reset(&mut self, number: Option<u64>) {
         (self.number, self.opened, self.closed, self.replicates) = (number, false, false, None);
+        self.handshaking = false;
         self.client.reset();
         self.sessions = Sessions::default();
     }
@@ -55,8 +59,8 @@ impl Connection {
         self.pending.iter().map(|pending| pending.time)
     }
 
-    pub fn open(&mut self, peer: Option<&[u8]>) {
-        self.opened = true;
+    pub fn open(&mut self, peer: Option<&[u8]>, is_tls: bool) {
+        (self.opened, self.handshaking) = (true, is_tls);
         self.replicates.get_or_insert(false);
         self.client.set_peer(peer.unwrap_or_default());
     }
@@ -72,6 +76,22 @@ impl Connection {
         !std::mem::replace(&mut self.closed, true)
     }
 
+    /// Of the line that closed it.
+    pub fn show_failure(&self, event: &Event<Text>, place: Place, sink: &mut impl Sink) {
+        if self.handshaking {
+            sink.sign(&self.sign(SignKind::TlsFailed, event.time, place));
+        } else if event.flagged && self.replicates == Some(true) {
+            sink.sign(&self.sign(SignKind::TooLarge, event.time, place));
+        }
+    }
+
+    fn sign<'a>(&'a self, kind: SignKind, time: i64, place: Place<'a>) -> Sign<'a> {
+        Sign {
+            peer: self.client.peer(),
+            ..Sign::new(kind, time, place)
+        }
+    }
+
     #[inline(always)]
     pub fn request(
         &mut self,
@@ -82,6 +102,7 @@ impl Connection {
         requests: &mut Requests,
         sink: &mut impl Sink,
     ) {
+        self.handshaking = false;
         let external = event.op.internal.is_none();
         if external && !request.kind.is_write() && !is_wanted(Some(request.kind), sink) {
             return self.follow(event, request, batch, place, sink);
@@ -218,6 +239,24 @@ impl Connection {
             });
         }
 
+        let dn = request.and_then(Pending::dn);
+        let sign = match kind {
+            _ if internal => None,
+            // 14 is a step of SASL.
+            Some(Kind::Bind) if err != 0 && err != 14 => Some(SignKind::BindFailed),
+            Some(kind) if kind.is_write() && err == 0 && csn.is_none() => {
+                dn.and_then(SignKind::of_write)
+            }
+            _ => None,
+        };
+        if let Some(kind) = sign {
+            sink.sign(&Sign {
+                dn,
+                err: Some(err),
+                ..self.sign(kind, event.time, place)
+            });
+        }
+
         let replicated = if internal {
             Some(false)
         } else {
@@ -247,6 +286,7 @@ impl Connection {
                 } else {
                     self.client.sender()
                 },
+                client: self.client.sender(),
                 internal,
                 inherited: self
                     .number
@@ -305,8 +345,19 @@ impl Connection {
     #[cold]
     fn give_up_at(&mut self, at: usize, requests: &mut Requests, sink: &mut impl Sink) {
         if let Some(request) = self.pending.remove(at) {
-            sink.operation(&self.unanswered(&request));
+            self.show_unanswered(&request, sink);
             requests.release(request);
+        }
+    }
+
+    fn show_unanswered(&self, request: &Pending, sink: &mut impl Sink) {
+        sink.operation(&self.unanswered(request));
+        if self.replicates == Some(true) && request.kind.is_write() && request.op.internal.is_none()
+        {
+            sink.sign(&Sign {
+                dn: request.dn(),
+                ..self.sign(SignKind::HungWrite, request.time, request.place())
+            });
         }
     }
 
@@ -328,7 +379,7 @@ impl Connection {
     pub fn show_unfinished(&self, sink: &mut impl Sink) {
         self.pending
             .iter()
-            .for_each(|request| sink.operation(&self.unanswered(request)));
+            .for_each(|request| self.show_unanswered(request, sink));
         if let Some(conn) = self.number {
             self.sessions
                 .iter()

@@ -8,6 +8,7 @@ mod connection;
 mod output;
 mod pending;
 mod session;
+mod sign;
 #[cfg(test)]
 mod tests;
 
@@ -24,6 +25,8 @@ use connection::Connection;
 pub use output::{Operation, Outcome, Place, Sender, Sink, Write};
 use pending::Requests;
 pub use session::Session;
+use sign::Pulse;
+pub use sign::{Sign, SignKind};
 
 /// Beyond these, the older half is given up: requests are kept without a result.
 pub const MOST_PENDING: usize = 100_000;
@@ -44,6 +47,8 @@ pub struct Pairer {
     /// The highest connection opened since the server started, and when.
     last_opened: Option<(u64, i64)>,
     requests: Requests,
+    #[serde(default)]
+    pulse: Pulse,
     #[serde(skip)]
     #[expect(clippy::vec_box, reason = "they move in and out of the map")]
     spare: Vec<Box<Connection>>,
@@ -108,6 +113,12 @@ impl Pairer {
     #[inline(always)]
     fn take(&mut self, event: &Event<Text>, batch: &Batch, place: Place, sink: &mut impl Sink) {
         let number = event.conn.unwrap_or(NO_CONNECTION);
+        if let Some(since) = self.pulse.line(event.time) {
+            sink.sign(&Sign {
+                until: event.time,
+                ..Sign::new(SignKind::Silence, since, place)
+            });
+        }
         match event.body {
             Body::Other => return,
             Body::Open { local, .. } => {
@@ -128,15 +139,24 @@ impl Pairer {
         connection.active = event.time;
         match &event.body {
             Body::Request(request) => {
-                connection.request(event, request, batch, place, &mut self.requests, sink)
+                let replicated = connection.replicates == Some(true);
+                connection.request(event, request, batch, place, &mut self.requests, sink);
+                match connection.replicates {
+                    Some(true) if replicated => {}
+                    Some(true) => self.pulse.note_sender(connection.client.peer()),
+                    _ => self.pulse.asked(event.time, connection.client.peer()),
+                }
             }
             Body::Result(result) => {
                 connection.result(event, result, batch, place, &mut self.requests, sink)
             }
-            Body::Open { peer, .. } => connection.open(peer.map(|peer| batch.text(peer))),
+            Body::Open { peer, .. } => {
+                connection.open(peer.map(|peer| batch.text(peer)), event.flagged)
+            }
             Body::Proxied { peer } => connection.client.set_peer(batch.text(*peer)),
             Body::Bound { dn } => connection.client.set_bind_dn(batch.text(*dn)),
             Body::Close if connection.close(event.time) => {
+                connection.show_failure(event, place, sink);
                 self.closed[0].push_back((event.time, number))
             }
             Body::Close | Body::Other => {}

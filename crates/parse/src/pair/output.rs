@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Session;
+use super::{Session, Sign};
 use crate::event::{Event, Kind};
 use crate::{Csn, Text};
 
@@ -25,6 +25,8 @@ pub trait Sink {
     fn write(&mut self, write: &Write) -> i64;
 
     fn session(&mut self, conn: u64, sender: Sender, session: &Session);
+
+    fn sign(&mut self, _sign: &Sign) {}
 
     /// A connection was opened. `conn` is `None` if a higher one was logged before it.
     fn opened(&mut self, _conn: Option<u64>, _local_address: Option<&str>, _time: i64) {}
@@ -94,6 +96,8 @@ pub struct Write<'a> {
     pub replicated: Option<bool>,
     /// Empty if `replicated` is false.
     pub sender: Sender<'a>,
+    /// The same, whoever it is.
+    pub client: Sender<'a>,
     /// The connection, if it opened before the log began, so that an older log could tell the sender.
     pub inherited: Option<u64>,
     pub internal: bool,

@@ -3,7 +3,7 @@
 mod number;
 mod quoted;
 mod result;
-mod stamp;
+pub(crate) mod stamp;
 #[cfg(test)]
 mod tests;
 
@@ -33,7 +33,8 @@ impl Parser {
         event: &mut Event<T>,
     ) -> Option<usize> {
         let (stamp, rest) = self.stamps.read(bytes)?;
-        (event.time, event.whole_seconds, event.json) = (stamp.time, stamp.whole_seconds, false);
+        (event.time, event.whole_seconds) = (stamp.time, stamp.whole_seconds);
+        (event.json, event.flagged) = (false, false);
         let rest = identifiers(rest.strip_prefix(b" conn=")?, event)?;
         if let Some(fields) = rest.strip_prefix(b" RESULT ") {
             if let Some((result, after)) = result::parse_usual(fields, hold) {
@@ -122,7 +123,7 @@ fn body<'a, T>(
         },
         _ if rest.starts_with(b" UNBIND") => request(Kind::Unbind, None, None),
         _ if rest.starts_with(b" ABANDON") => request(Kind::Abandon, None, None),
-        [b' ', b'f', b'd', b'=', rest @ ..] => socket(rest, hold),
+        [b' ', b'f', b'd', b'=', rest @ ..] => socket(rest, hold, &mut event.flagged),
         [b' ', rest @ ..] if event.op == OpId::NONE => {
             identity(rest).map_or(Body::Other, |dn| Body::Bound { dn: hold(dn) })
         }
@@ -194,11 +195,15 @@ fn counter(text: &[u8]) -> Option<(u32, &[u8])> {
 }
 
 /// Reads what follows `fd=`.
-fn socket<'a, T>(text: &'a [u8], hold: impl Fn(&'a [u8]) -> T) -> Body<T> {
+fn socket<'a, T>(text: &'a [u8], hold: impl Fn(&'a [u8]) -> T, flagged: &mut bool) -> Body<T> {
     let mut words = text.split(|&byte| byte == b' ').skip(1);
     while let Some(word) = words.next() {
         match word {
-            b"closed" | b"Disconnect" => return Body::Close,
+            b"closed" | b"Disconnect" => {
+                *flagged = text.ends_with(b" B2");
+                return Body::Close;
+            }
+            b"SSL" | b"TLS" => *flagged = true,
             b"from" => {
                 return Body::Open {
                     peer: words.next().map(&hold),

@@ -4,19 +4,24 @@ use chrono::NaiveDate;
 
 use super::number::{NANOS, fraction, unsigned};
 
-pub(super) struct Stamp {
+pub(crate) struct Stamp {
     pub time: i64,
     pub whole_seconds: bool,
 }
 
 /// Keeps the last line's minute and offset, which the next line nearly always shares.
 #[derive(Default)]
-pub(super) struct Stamps {
+pub(crate) struct Stamps {
     minute: Option<([u8; 19], i64)>,
     offset: Option<([u8; 7], usize, i64)>,
 }
 
 impl Stamps {
+    /// Of the last stamp, in seconds east of UTC.
+    pub fn zone(&self) -> Option<i64> {
+        self.offset.map(|(.., offset)| offset)
+    }
+
     #[inline(always)]
     pub fn read<'a>(&mut self, line: &'a [u8]) -> Option<(Stamp, &'a [u8])> {
         let (text, [tens @ b'0'..=b'6', ones @ b'0'..=b'9', rest @ ..]) =

@@ -35,7 +35,8 @@ following AS (
     HAVING avg(CAST(followed AS INT)) >= CASE WHEN strictly THEN 0.8 ELSE 0.6 END
 ),
 sessions_that_count AS (
-    SELECT a.link, a.started
+    -- An origin can log a change after the session that it prompted has begun.
+    SELECT a.link, CASE WHEN a.changes > 0 THEN a.ended ELSE a.started + ${500ms} END AS until
     FROM doubted_links d
     JOIN coverage c ON c.server_id = d.receiver_id
     JOIN paces p ON p.link = d.link
@@ -46,4 +47,4 @@ sessions_that_count AS (
        OR (f.link IS NOT NULL AND NOT (p.backs_off AND p.sessions >= 3 + 2 * coalesce(w.writes, 0)))
        OR (p.ended_well AND c.last_time - p.last_started > ${330s} AND NOT (p.paced OR p.backs_off OR p.vague))
 )
-SELECT link, max(started) + ${500ms} + ${resolution} AS until FROM sessions_that_count GROUP BY link
+SELECT link, max(until) + ${resolution} AS until FROM sessions_that_count GROUP BY link

@@ -40,6 +40,8 @@ impl Session {
             scope.set(self.topology.names.in_tables());
             let replicas = &self.diagnosis().await?.replicas;
             scope.bind("replica_list", tables::replica_list(replicas))?;
+            let agreements = &self.diagnosis().await?.agreements;
+            scope.bind("agreement_list", tables::agreement_list(agreements))?;
             scope.bind(
                 "finding_list",
                 tables::finding_list(&self.findings().await?),

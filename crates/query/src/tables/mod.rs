@@ -1,14 +1,15 @@
 //! The public tables, and the user's SQL over them.
 
 mod catalog;
+mod lists;
 
 use arrow::datatypes::{DataType, Field, Schema};
-use dslag_engine::{Lookup, Statement};
+use dslag_engine::Statement;
 use serde::Serialize;
 
-use crate::model::{Finding, Replica, nanos};
 use crate::{Result, Rows, Session};
 use catalog::{TABLES, Table};
+pub(crate) use lists::{agreement_list, finding_list, replica_list};
 
 #[derive(Clone, Debug, Serialize)]
 pub struct TableInfo {
@@ -55,6 +56,10 @@ pub(crate) async fn run(session: &Session, sql: &str) -> Result<Rows> {
         let replicas = &session.diagnosis().await?.replicas;
         scope.bind("replica_list", replica_list(replicas))?;
     }
+    if statement.reads("agreements") {
+        let agreements = &session.diagnosis().await?.agreements;
+        scope.bind("agreement_list", agreement_list(agreements))?;
+    }
     for table in TABLES {
         let rows = match statement.reads(table.name) {
             true => Some(scope.table(&format!("public_{}", table.name)).await?),
@@ -71,50 +76,4 @@ fn schema(table: &Table, text: &DataType) -> Schema {
         .iter()
         .map(|(name, data_type, _)| Field::new(*name, data_type.arrow(text), true));
     Schema::new(fields.collect::<Vec<_>>())
-}
-
-pub(crate) fn finding_list(findings: &[Finding]) -> Lookup {
-    Lookup::default()
-        .integers("rank", 1..=findings.len() as i64)
-        .texts("kind", findings.iter().map(|finding| finding.kind.name()))
-        .texts(
-            "severity",
-            findings.iter().map(|finding| finding.severity.name()),
-        )
-        .texts(
-            "servers",
-            findings.iter().map(|finding| finding.servers.join(",")),
-        )
-        .integers(
-            "started",
-            findings.iter().map(|finding| nanos(finding.start)),
-        )
-        .integers("ended", findings.iter().map(|finding| nanos(finding.end)))
-        .integers(
-            "changes",
-            findings
-                .iter()
-                .map(|finding| finding.changes.map(|count| count as i64)),
-        )
-        .texts("message", findings.iter().map(|finding| &finding.message))
-        .texts(
-            "next_step",
-            findings.iter().map(|finding| &finding.next_step),
-        )
-}
-
-pub(crate) fn replica_list(replicas: &[Replica]) -> Lookup {
-    let each = || replicas.iter();
-    Lookup::default()
-        .texts("server", each().map(|own| &own.server))
-        .optional_texts("suffix", each().map(|own| own.suffix.as_ref()))
-        .texts("state", each().map(|own| own.state.name()))
-        .integers("since", each().map(|own| nanos(own.since)))
-        .integers("waiting", each().map(|own| own.waiting as i64))
-        .integers(
-            "oldest_waiting",
-            each().map(|own| own.oldest_waiting.map(nanos)),
-        )
-        .texts("reason", each().map(|own| own.reason))
-        .texts("detail", each().map(|own| &own.detail))
 }

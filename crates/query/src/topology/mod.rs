@@ -70,7 +70,7 @@ impl Topology {
         estimated: Option<Vec<i64>>,
     ) -> Result<Topology> {
         let scope = Scope::root(engine);
-        for table in Table::ALL {
+        for table in Table::all() {
             source.bind(&scope, table, |_| true);
         }
         let (extent, suffixes) = futures::try_join!(

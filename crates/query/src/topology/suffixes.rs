@@ -59,6 +59,19 @@ pub(super) async fn given_or_discovered(
 pub(crate) async fn discover(scope: &Arc<Scope>, source: &Source) -> Result<Vec<Suffix>> {
     let rows: Vec<Branch> = scope.child(Level::Slice, 1).records("branches").await?;
     let mut evidence = evidence(&rows);
+    let configured = source
+        .snapshot
+        .servers
+        .iter()
+        .flat_map(|server| &server.dse);
+    let configured = configured.flat_map(|dse| &dse.config.replicas);
+    for suffix in configured.map(|replica| dn::normalize(&replica.suffix)) {
+        let has_changes = evidence
+            .branches
+            .keys()
+            .any(|branch| dn::is_under(branch, &suffix));
+        evidence.proved.extend(has_changes.then_some(suffix));
+    }
     let mut found = dslag_suffixes::discover(&evidence);
 
     let first = rows.iter().filter_map(|row| row.first_tick).min();

@@ -170,7 +170,7 @@ async fn scope_of(session: &Session, given: &[Block<'_>]) -> Arc<Scope> {
         sessions_end: end(),
         window: 10_000_000_000,
     });
-    let inputs = Table::ALL.map(Table::name).into_iter().chain(LOOKUPS);
+    let inputs = Table::all().map(Table::name).chain(LOOKUPS);
     for block in inputs
         .map(|table| Block::new(table, &[""]))
         .chain(given.iter().cloned())

@@ -123,14 +123,22 @@ pub(crate) const VIEWS: &[View] = views! {
         unsent: No,
         periods: Yes,
         stalls: No takes [Servers],
-        backlogs: No takes [Servers],
+        backlogs: Yes takes [Servers],
         refusals: No,
         slow_operations: No takes [Servers],
         apply_errors: No takes [Specials, Numbering, Logged],
-        total_inits: No,
+        total_inits: Yes,
         estimated_stalls: No takes [Numbering],
         csn_leads: No,
         conflicts: No takes [Filters],
+    }
+    Slice "causes" {
+        event_facts: No,
+        sign_facts: Yes,
+        traffic: Yes,
+        lapses: No takes [Filters],
+        bursts: No,
+        cured: No,
     }
     Slice "state" {
         waits: No takes [Numbering, Filters],
@@ -178,6 +186,8 @@ pub(crate) const VIEWS: &[View] = views! {
         public_servers = servers(server_list): No takes [Shown],
         public_findings = findings(finding_list): No,
         public_replicas = replica_states(replica_list): No,
+        public_events = events(events): No takes [Shown],
+        public_agreements = agreements(agreement_list): No,
         public_estimated_lags = estimated_lags(named_estimates): No,
     }
 };

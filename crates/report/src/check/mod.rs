@@ -5,10 +5,13 @@ mod metrics;
 mod objective;
 mod status_line;
 
-use dslag_query::model::{FindingKind, Health, Nanos, Replica, Severity, State, Summary, Time};
+use dslag_query::model::{
+    Finding, FindingKind, Health, Nanos, Replica, Severity, State, Summary, Time,
+};
 pub use objective::Objective;
 use objective::Outcome;
 
+use crate::headlines::explanation;
 use crate::text::counted;
 
 /// In rising order of urgency.
@@ -187,25 +190,42 @@ pub(crate) fn in_sync(replicas: &[Replica]) -> String {
 
 /// A replica that is behind or diverged has a critical finding, which says it best.
 fn faults(summary: &Summary) -> impl Iterator<Item = (Status, String)> {
-    let worst = |status, noun, texts: Vec<&str>| {
+    let worst = |status, noun, texts: Vec<String>| {
         let text = and_more(texts.first()?.trim_end_matches('.'), texts.len() - 1, noun);
         Some((status, text))
     };
+    let with_cause = |finding: &Finding| match explanation(finding) {
+        Some(why) => format!("{}. {why}", finding.message),
+        None => finding.message.clone(),
+    };
     let findings = |wanted: fn(FindingKind, Severity) -> bool| {
         let found = (summary.findings.iter()).filter(|own| wanted(own.kind, own.severity));
-        found.map(|finding| finding.message.as_str()).collect()
+        found.map(with_cause).collect()
     };
     let critical = findings(|_, severity| severity == Severity::Critical);
     let conflicts = findings(|kind, _| kind == FindingKind::Conflict);
-    let mut unknown: Vec<&str> = (summary.replicas.iter())
-        .filter(|own| own.state == State::Unknown)
-        .map(|own| own.detail.as_str())
-        .collect();
-    unknown.extend(summary.replicas.is_empty().then_some("no replica is left"));
+    let hidden =
+        findings(|kind, severity| (kind, severity) == (FindingKind::BrokenLink, Severity::Warning));
+    let detail = |own: &Replica| {
+        let finding = summary
+            .findings
+            .iter()
+            .find(|finding| finding.message == own.detail);
+        finding.map_or(own.detail.clone(), with_cause)
+    };
+    let unknown = (summary.replicas.iter()).filter(|own| own.state == State::Unknown);
+    let mut unknown: Vec<String> = unknown.map(detail).collect();
+    unknown.extend(
+        summary
+            .replicas
+            .is_empty()
+            .then(|| "no replica is left".to_owned()),
+    );
     [
         worst(Status::Critical, "more critical finding", critical),
         worst(Status::Unknown, "more unknown replica", unknown),
         worst(Status::Warning, "more conflict", conflicts),
+        worst(Status::Ok, "more broken link", hidden),
     ]
     .into_iter()
     .flatten()

@@ -19,6 +19,7 @@ pub fn write_summary(report: &Report, mut out: impl Write) -> io::Result<()> {
         "replicas": summary.replicas,
         "findings": summary.findings,
         "links": summary.links.iter().map(link).collect::<Vec<_>>(),
+        "agreements": summary.agreements,
         "estimated_lag": summary.estimated_lag,
         "clocks": summary.clocks,
         "servers": summary.servers,

@@ -36,10 +36,12 @@ fn diagnosis(summary: &Summary, palette: Palette) -> Vec<String> {
     for line in headlines(summary, MOST_FINDINGS) {
         let label = palette.severity(line.severity, &format!("{:10}", line.label));
         lines.push(label + &printable(&line.text));
-        lines.extend(
-            line.next_step
-                .map(|step| format!("{:10}{}", "", palette.faint(&printable(step)))),
-        );
+        let why = line.explanation.map(|text| printable(text).into_owned());
+        let next_step = line.next_step.map(|text| palette.faint(&printable(text)));
+        let commands = (line.commands.iter())
+            .map(|own| printable(&format!("{}  # on {}", own.command, own.server)).into_owned());
+        let details = why.into_iter().chain(next_step).chain(commands);
+        lines.extend(details.map(|text| format!("{:10}{text}", "")));
     }
     lines
 }

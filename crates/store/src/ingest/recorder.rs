@@ -2,21 +2,30 @@
 
 use dslag_parse::dn::{self, Normalizer};
 use dslag_parse::event::{Event, Kind};
-use dslag_parse::pair::{Operation, Place, Sender, Session, Sink, Write};
+use dslag_parse::pair::{Operation, Place, Sender, Session, Sign, Sink, Write};
 use dslag_parse::{Csn, Text};
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
 use super::reads::Reads;
+use super::signs::{Signs, Tallies};
 use super::{Added, Keep};
 use crate::run::Run;
 use crate::summary::{Route, Span, Summary, Totals};
 use crate::table::{Rows, TableWriter};
 use crate::{DataFile, Result, Table};
 
-const TABLES: [Table; 3] = [Table::Operations, Table::Writes, Table::Sessions];
+const TABLES: [Table; 5] = [
+    Table::Operations,
+    Table::Writes,
+    Table::Sessions,
+    Table::Signs,
+    Table::Tallies,
+];
 const OPERATIONS: usize = 0;
 const WRITES: usize = 1;
 const SESSIONS: usize = 2;
+const SIGNS: usize = 3;
+const TALLIES: usize = 4;
 const MANY_ROUTES: usize = 2000;
 /// A span ends before so long a pause, since a clock that jumped looks the same.
 const LONG_PAUSE: i64 = 6 * 3_600 * 1_000_000_000;
@@ -27,7 +36,7 @@ pub(super) fn is_keep_alive(normal_dn: &str) -> bool {
 }
 
 /// The writers of one server's large tables, shared by the threads that encode its rows.
-pub(super) struct Writers<'a>([TableWriter<'a>; 3]);
+pub(super) struct Writers<'a>(Vec<TableWriter<'a>>);
 
 /// A row group that waits to be encoded.
 pub(super) struct Full {
@@ -38,9 +47,8 @@ pub(super) struct Full {
 
 impl<'a> Writers<'a> {
     pub fn new(run: &'a Run, server: &'a str) -> Result<Writers<'a>> {
-        let [operations, writes, sessions] =
-            TABLES.map(|table| TableWriter::new(run, table, server));
-        Ok(Writers([operations?, writes?, sessions?]))
+        let writers = TABLES.map(|table| TableWriter::new(run, table, server));
+        writers.into_iter().collect::<Result<_>>().map(Writers)
     }
 
     pub fn write(&self, groups: Vec<Full>) -> Result<()> {
@@ -54,10 +62,12 @@ pub(super) struct Recorder<'a> {
     server_hash: u64,
     keep: Keep,
     writers: &'a Writers<'a>,
-    rows: [Rows; 3],
-    groups: [u64; 3],
+    rows: [Rows; TABLES.len()],
+    groups: [u64; TABLES.len()],
     normalizer: Normalizer,
     reads: Reads,
+    signs: Signs,
+    tallies: Tallies,
     pub full: Vec<Full>,
     pub summary: Summary,
     /// The span being read. It is not among the summary's.
@@ -80,9 +90,11 @@ impl<'a> Recorder<'a> {
             keep,
             writers,
             rows: TABLES.map(Rows::new),
-            groups: [0; 3],
+            groups: [0; TABLES.len()],
             normalizer: Normalizer::default(),
             reads: Reads::default(),
+            signs: Signs::new(),
+            tallies: Tallies::new(),
             full: Vec::new(),
             summary,
             span: Span::empty(&"".into(), 0),
@@ -106,6 +118,8 @@ impl<'a> Recorder<'a> {
     pub fn finish(mut self) -> Result<(Vec<DataFile>, Summary)> {
         self.switch_span(Span::empty(&"".into(), 0));
         std::mem::take(&mut self.reads).each(|operation| self.operation_row(operation));
+        self.signs.finish(&mut self.rows[SIGNS]);
+        self.tallies.finish(&mut self.rows[TALLIES]);
         self.writers.write(self.full)?;
         let mut files = Vec::new();
         for (writer, rows) in self.writers.0.iter().zip(self.rows) {
@@ -256,8 +270,22 @@ impl Sink for Recorder<'_> {
             .shared(write.place.file)
             .number(write.place.line as i64);
         self.added.writes += 1;
+        if let Some(branch) =
+            branch.filter(|_| write.replicated != Some(true) && !write.internal && !failed)
+        {
+            self.tallies.add(write, branch, &mut self.rows[TALLIES]);
+            self.set_aside_if_full(TALLIES);
+        }
         self.set_aside_if_full(WRITES);
         id
+    }
+
+    #[cold]
+    fn sign(&mut self, sign: &Sign) {
+        if sign.time >= self.since {
+            self.signs.add(sign, &mut self.rows[SIGNS]);
+            self.set_aside_if_full(SIGNS);
+        }
     }
 
     fn session(&mut self, conn: u64, sender: Sender, session: &Session) {

@@ -2,16 +2,17 @@
 
 use dslag_parse::input::ServerLogs;
 
+use super::events::Events;
 use super::kinship::Known;
 use super::reader::{self, Notes, Reader};
 use super::recorder::{Recorder, Writers};
-use super::seam;
 use super::source::Source;
 use super::state::State;
 use super::watch::Watch;
 use super::{Added, Keep};
+use super::{dse, seam};
 use crate::run::Run;
-use crate::{DataFile, Error, Result, Server, Snapshot, Unreadable, summary};
+use crate::{DataFile, Error, Result, Server, Snapshot, Table, Unreadable, summary};
 
 const MOST_SOURCES: usize = 16;
 
@@ -37,7 +38,7 @@ pub(super) struct Change {
     after: Server,
     removed: Vec<String>,
     added: Vec<DataFile>,
-    /// `removed` is all that the server had.
+    /// `removed` is all that the server had of its access logs.
     rebuilt: bool,
 }
 
@@ -62,7 +63,23 @@ impl Job<'_> {
         let state = State::load(self.run.dataset(), before)?;
         let known = state.records();
         let mut pass = self.pass(name, &sources, state)?;
-        if before.is_some() && pass.state.records() == known {
+        let (mut events, mut errors) = (
+            Events::new(self, name)?,
+            std::mem::take(&mut pass.state.errors),
+        );
+        for log in &logs.errors_logs {
+            events.read(log, &mut errors)?;
+        }
+        pass.added.events = events.added;
+        pass.notes.warnings.append(&mut events.warnings);
+        let old_dse = before.and_then(|server| server.dse.as_ref());
+        let is_reconfigured =
+            logs.config.is_some() && logs.config.as_ref() != old_dse.map(|dse| &dse.config);
+        if before.is_some()
+            && pass.state.records() == known
+            && events.added == 0
+            && !is_reconfigured
+        {
             return Ok(Update {
                 added: Added {
                     server: name.to_owned(),
@@ -96,7 +113,7 @@ impl Job<'_> {
             .base
             .files
             .iter()
-            .filter(|file| file.server == name)
+            .filter(|file| is_of_access_logs(file, name))
             .collect();
         let lasting = |file: &DataFile| !file.provisional && !summary::TABLES.contains(&file.table);
         let mended = known > 0 && pass.notes.backfilled && !rebuilt;
@@ -116,7 +133,11 @@ impl Job<'_> {
         pass.files
             .extend(pass.state.summary.write(self.run, name, &existing)?);
         let replaced = existing.iter().filter(|file| rebuilt || !lasting(file));
+        pass.files.extend(events.finish()?);
+        pass.state.errors = errors;
+        let newest = sources.last().map(|source| source.log);
         let after = Server {
+            dse: dse::of(logs, newest, &pass.state).or(old_dse.cloned()),
             unreadable: unreadable.into_iter().flatten().reduce(Unreadable::and),
             state: self
                 .run
@@ -223,12 +244,20 @@ impl Change {
         snapshot.files.retain(|file| !removed.contains(&file.path));
         let as_expected = snapshot.server(name) == self.before.as_ref()
             && count - snapshot.files.len() == removed.len()
-            && !(self.rebuilt && snapshot.files.iter().any(|file| file.server == *name));
+            && !(self.rebuilt
+                && snapshot
+                    .files
+                    .iter()
+                    .any(|file| is_of_access_logs(file, name)));
         snapshot.files.extend_from_slice(&self.added);
         snapshot.servers.retain(|server| server.name != *name);
         snapshot.servers.push(self.after.clone());
         as_expected
     }
+}
+
+fn is_of_access_logs(file: &DataFile, server: &str) -> bool {
+    file.server == server && file.table != Table::Events
 }
 
 fn describe(before: Option<&Server>, logs: &ServerLogs) -> Result<Server> {
@@ -252,6 +281,7 @@ fn describe(before: Option<&Server>, logs: &ServerLogs) -> Result<Server> {
         version: known.identity.version,
         sources,
         unreadable: None,
+        dse: None,
         state: None,
     })
 }

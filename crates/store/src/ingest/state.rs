@@ -5,6 +5,7 @@ use std::sync::Arc;
 use dslag_parse::pair::Pairer;
 use serde::{Deserialize, Serialize};
 
+use super::events::KnownErrors;
 use super::piece::Piece;
 use super::plan::Bookmark;
 use crate::run::Run;
@@ -25,6 +26,8 @@ pub(crate) struct State {
     pub(super) bookmarks: Vec<Bookmark>,
     /// The latest used last.
     pub(super) strands: Vec<Strand>,
+    #[serde(default)]
+    pub(super) errors: KnownErrors,
 }
 
 /// Pieces that were read one after the other. Older logs that are added later start another.

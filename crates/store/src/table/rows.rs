@@ -192,7 +192,7 @@ impl Row<'_> {
 impl Column {
     fn new(field: &Field) -> Column {
         let coding = match (field.data_type(), field.name().as_str()) {
-            (DataType::Utf8, "dn" | "normal_dn" | "filter" | "csn") => Coding::Text,
+            (DataType::Utf8, "dn" | "normal_dn" | "filter" | "csn" | "message") => Coding::Text,
             (DataType::Utf8, "server") => Coding::Server,
             (DataType::Utf8, _) => Coding::Label,
             (DataType::Boolean, _) => Coding::Flag,

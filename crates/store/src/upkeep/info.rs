@@ -90,7 +90,7 @@ impl Dataset {
             last_time,
             bytes: snapshot.files.iter().map(|file| file.size).sum(),
             servers: servers(&snapshot),
-            tables: Table::ALL.map(table).into(),
+            tables: Table::all().map(table).collect(),
             snapshots: recent.map(created).collect::<Result<_>>()?,
             decisions: snapshot.decisions.clone(),
         })
@@ -113,11 +113,7 @@ fn servers(snapshot: &Snapshot) -> Vec<ServerInfo> {
             last_time,
             operations: files(Table::Operations).map(|file| file.rows).sum(),
             writes: files(Table::Writes).map(|file| file.rows).sum(),
-            bytes: Table::ALL
-                .into_iter()
-                .flat_map(files)
-                .map(|file| file.size)
-                .sum(),
+            bytes: Table::all().flat_map(files).map(|file| file.size).sum(),
             unreadable: server.unreadable.clone(),
         }
     };

@@ -13,7 +13,7 @@ use crate::{DataFile, Dataset, Error, Progress, Result, Server, Snapshot, Table}
 /// What a prune deletes.
 #[derive(Clone, Debug, Default)]
 pub struct Pruned {
-    /// Of `operations`, `writes` and `sessions`, where there are any.
+    /// Of each table but the three small ones, where there are any.
     pub rows: BTreeMap<Table, u64>,
     /// Those that can no longer be read. `None` if nothing is that old.
     pub snapshots: Option<RangeInclusive<u64>>,

@@ -61,7 +61,12 @@ impl Site {
     }
 
     fn request(&self) -> Result<Request<'static>> {
-        Request::new(&self.paths(), Keep::Everything, IngestOptions::default())
+        Request::new(
+            &self.paths(),
+            &|_| true,
+            Keep::Everything,
+            IngestOptions::default(),
+        )
     }
 
     fn ingest(&self) -> Ingested {

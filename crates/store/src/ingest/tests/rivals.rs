@@ -61,7 +61,7 @@ impl Logs {
                     threads: NonZeroUsize::new(1),
                     ..IngestOptions::default()
                 };
-                Request::new(&[path], Keep::Everything, options)?.ingest(&dataset)?;
+                Request::new(&[path], &|_| true, Keep::Everything, options)?.ingest(&dataset)?;
             }
             Task::Compact(old) => drop(dataset.compact(old, &|_| ())?),
             Task::Prune(cut) => drop(dataset.prune(self.cuts[cut], &|_| ())?),

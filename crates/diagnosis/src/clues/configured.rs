@@ -1,0 +1,96 @@
+//! What `dse.ldif` shows: an agreement is disabled or outside its hours, or both ends have one replica id.
+
+use dslag_dse::{Agreement, Schedule};
+use dslag_model::Cause;
+
+use super::sender::saying;
+use super::{Clue, Weight, has_worked_since, line};
+use crate::case::Case;
+use crate::wiring::Wire;
+use crate::words::seconds;
+
+/// A schedule explains nothing older.
+const HORIZON: i64 = seconds(100 * 86_400);
+
+pub(super) fn clues<'a>(case: &Case<'a>) -> Vec<Clue<'a>> {
+    let of_wire = |wire| of_wire(case, wire).unwrap_or_default();
+    case.wiring.wires.iter().flat_map(of_wire).collect()
+}
+
+fn of_wire<'a>(case: &Case<'a>, wire: &Wire<'a>) -> Option<Vec<Clue<'a>>> {
+    let (agreement, link) = (case.wiring.current(wire)?, wire.link);
+    let (sender, (from, to)) = (link.sender?, case.ends(&link));
+    // The file shows the present, which began with the last edit.
+    let edit = case.wiring.edits(link).last();
+    let start = case.true_time(
+        sender,
+        edit.map_or(case.facts.coverage(sender)?.first_time, |edit| edit.start),
+    );
+    let lasting = |cause, sentence| {
+        let is_idle = !has_worked_since(case, &link, cause, start + seconds(10)).contains(&true);
+        Clue {
+            stands: true,
+            weight: if is_idle && link.receiver.is_some() {
+                Weight::Proven
+            } else {
+                Weight::Notable
+            },
+            ..Clue::of_link(cause, link, (start, case.end), sentence)
+        }
+    };
+    let [own, other] =
+        [link.sender, link.receiver].map(|server| case.wiring.replica(server, wire)?.id);
+    let mut clues = if !agreement.enabled {
+        vec![lasting(
+            Cause::Disabled,
+            format!("The agreement from {from} to {to} is disabled"),
+        )]
+    } else if own.is_some() && own == other {
+        vec![lasting(
+            Cause::DuplicateReplicaId,
+            saying(Cause::DuplicateReplicaId, &from, &to),
+        )]
+    } else {
+        closings(case, wire, agreement, start)?
+    };
+    for clue in clues.iter_mut().filter(|clue| clue.start == start) {
+        clue.proofs
+            .extend(edit.map(|edit| line(edit, "the agreement's last edit")));
+    }
+    Some(clues)
+}
+
+/// The times since `start` in which its schedule was closed.
+fn closings<'a>(
+    case: &Case<'a>,
+    wire: &Wire<'a>,
+    agreement: &Agreement,
+    start: i64,
+) -> Option<Vec<Clue<'a>>> {
+    let (schedule, sender) = (Schedule::parse(&agreement.schedule)?, wire.link.sender?);
+    let to_local = case.topology.hosts[sender].dse.as_ref()?.to_local?;
+    let (from, to) = case.ends(&wire.link);
+    let sentence = format!(
+        "The agreement from {from} to {to} runs only at {}",
+        agreement.schedule.join(", ")
+    );
+    let (mut clues, mut time) = (Vec::new(), start.max(case.end - HORIZON));
+    while time <= case.end {
+        let closed = seconds(
+            schedule.closed_for((case.own_time(sender, time) + to_local).div_euclid(seconds(1))),
+        );
+        if closed > 0 {
+            clues.push(Clue {
+                stands: time + closed > case.end,
+                ..Clue::of_link(
+                    Cause::Schedule,
+                    wire.link,
+                    (time, time + closed),
+                    sentence.clone(),
+                )
+            });
+        }
+        time += closed.max(seconds(60));
+    }
+    Some(clues)
+}

@@ -1,0 +1,88 @@
+//! An agreement was edited when its link stopped, or just before it went on.
+
+use dslag_model::Cause;
+
+use super::{Clue, NEAR, Weight, line};
+use crate::case::Case;
+use crate::facts::{Lapse, Sign, SignKind};
+use crate::wiring::{Link, agree};
+use crate::words::seconds;
+
+/// An edit wakes the agreement at once.
+const PROMPTLY: i64 = seconds(8);
+
+pub(super) fn clues<'a>(case: &Case<'a>) -> Vec<Clue<'a>> {
+    let lapses = case.facts.causes.lapses.iter();
+    lapses.filter_map(|lapse| clue(case, lapse)).collect()
+}
+
+fn clue<'a>(case: &Case<'a>, lapse: &Lapse) -> Option<Clue<'a>> {
+    let (sender, receiver) = (lapse.sender_id, lapse.receiver_id);
+    let link = Link::new(Some(sender), receiver, Some(lapse.suffix_id));
+    let at = |time| case.true_time(receiver, time);
+    let time = |edit: &Sign| case.true_time(sender, edit.start);
+    // An initialisation is asked for by an edit too.
+    let starts_init = |edit: &Sign| {
+        (case.facts.total_inits.iter()).any(|init| {
+            agree(init.sender_id, Some(sender))
+                && (case.true_time(init.receiver_id, init.start) - time(edit)).abs() <= NEAR
+        })
+    };
+    let edits = case.facts.signs(SignKind::AgreementEdited).filter(|edit| {
+        edit.server_id == sender
+            && time(edit) >= at(lapse.since) - NEAR
+            && lapse
+                .end
+                .is_none_or(|end| time(edit) <= at(end) + seconds(1))
+    });
+    // One whose name tells no receiver may be this link's.
+    let is_its = |edit: &&Sign| {
+        let own = case.wiring.of_edit(edit);
+        own.may_be(&link)
+            || own.receiver.is_none() && own.host.is_none() && agree(own.suffix, link.suffix)
+    };
+    let edits: Vec<&Sign> = edits
+        .filter(is_its)
+        .filter(|edit| !starts_init(edit))
+        .collect();
+    let first = edits
+        .iter()
+        .rfind(|edit| time(edit) <= at(lapse.start) + seconds(1));
+    let last = edits.last().filter(|edit| {
+        lapse
+            .end
+            .is_some_and(|end| at(end) - time(edit) <= PROMPTLY)
+    });
+    let is_named = |edit: &&&Sign| case.wiring.of_edit(edit).receiver.is_some();
+    let (from, to) = case.ends(&link);
+    let when = match (first.filter(|edit| is_named(edit) || last.is_some()), last) {
+        (Some(first), Some(last)) if first.start < last.start => format!(
+            "at {} and {}, when it stopped and went on",
+            case.at(first.start),
+            case.at(last.start)
+        ),
+        (_, Some(last)) => format!("at {}, just before it went on", case.at(last.start)),
+        (Some(first), None) => format!("at {}, when it stopped", case.at(first.start)),
+        (None, None) => return None,
+    };
+    let span = (
+        first.map_or(at(lapse.start), |edit| time(edit)),
+        lapse.end.map_or(case.end, at),
+    );
+    let shown = first
+        .into_iter()
+        .chain(last.filter(|last| first.is_none_or(|first| first.start < last.start)));
+    Some(Clue {
+        stands: lapse.end.is_none(),
+        weight: Weight::Vague,
+        proofs: shown
+            .map(|edit| line(edit, "the agreement is edited"))
+            .collect(),
+        ..Clue::of_link(
+            Cause::Reconfigured,
+            link,
+            span,
+            format!("The agreement from {from} to {to} was edited {when}"),
+        )
+    })
+}

@@ -1,0 +1,166 @@
+//! A server stopped or crashed: its errors log says so, or its connection numbers start again.
+
+use dslag_model::{Cause, Nanos};
+
+use super::{Clue, Detail, NEAR, Weight, message};
+use crate::case::Case;
+use crate::draft::Proof;
+use crate::facts::{Break, BreakKind, Event, EventKind};
+use crate::words::seconds;
+
+pub(super) fn clues<'a>(case: &Case<'a>) -> Vec<Clue<'a>> {
+    let servers = 0..case.topology.servers();
+    servers.flat_map(|server| of_server(case, server)).collect()
+}
+
+fn of_server<'a>(case: &Case<'a>, server: usize) -> Vec<Clue<'a>> {
+    let events = case.facts.events(server);
+    let mut restarts: Vec<&Break> = (case.facts.breaks.iter())
+        .filter(|found| found.server_id == server && found.kind == Some(BreakKind::Restart))
+        .collect();
+    let (mut clues, mut stop, mut unlogged) = (Vec::new(), None, Vec::new());
+    for (at, event) in events.iter().enumerate() {
+        match event.kind {
+            EventKind::Stopping | EventKind::Stopped => stop = stop.or(Some(event)),
+            EventKind::Started => {
+                let is_it = |found: &&Break| {
+                    (found.from_time..=found.to_time + NEAR).contains(&event.start)
+                };
+                let restart = restarts
+                    .iter()
+                    .position(is_it)
+                    .map(|at| restarts.remove(at));
+                let mut recovery = events[at + 1..]
+                    .iter()
+                    .take_while(|next| next.kind != EventKind::Started);
+                let crash = recovery.find(|next| next.kind == EventKind::Crashed);
+                match (stop.take(), crash) {
+                    (Some(stop), None) => clues.push(stopped(case, stop, Some(event))),
+                    (stop, Some(crash)) => {
+                        let alive = stop
+                            .map(|stop| stop.start)
+                            .or(restart.map(|found| found.from_time));
+                        clues.push(crashed(case, alive, event, crash));
+                    }
+                    (None, None) => unlogged.extend(restart),
+                }
+            }
+            _ => {}
+        }
+    }
+    // An errors log that was copied earlier lacks the start.
+    let is_last = |stop: &&Event| {
+        case.last_line(server) <= case.true_time(server, stop.start) + seconds(60)
+            && !restarts.iter().any(|found| found.to_time > stop.start)
+    };
+    clues.extend(stop.filter(is_last).map(|stop| stopped(case, stop, None)));
+    clues.extend(
+        restarts
+            .iter()
+            .chain(&unlogged)
+            .map(|found| restarted(case, found)),
+    );
+    clues
+}
+
+/// What happens before a server's first change holds nothing up.
+fn is_amid_replication(case: &Case, server: usize, time: i64) -> bool {
+    let mut own = (case.facts.causes.traffic.iter())
+        .filter(|row| row.receiver_id == server || row.sender_id == Some(server));
+    own.any(|row| {
+        row.first_delivery
+            .is_some_and(|first| case.true_time(row.receiver_id, first) < time)
+    })
+}
+
+fn stopped<'a>(case: &Case, stop: &Event, start: Option<&Event>) -> Clue<'a> {
+    let (server, name) = (stop.server_id, case.name(stop.server_id));
+    let from = case.true_time(server, stop.start);
+    let to = start.map_or(case.end, |start| case.true_time(server, start.start));
+    let (sentence, least) = match start {
+        Some(_) => (
+            format!(
+                "{name} was stopped at {} and down for {}",
+                case.at(stop.start),
+                Nanos(to - from)
+            ),
+            seconds(10),
+        ),
+        None => (
+            format!(
+                "{name} is down since it was stopped at {}",
+                case.at(stop.start)
+            ),
+            2 * case.grace,
+        ),
+    };
+    let mut proofs = vec![message(stop, "it shuts down")];
+    proofs.extend(start.map(|start| message(start, "it starts again")));
+    Clue {
+        stands: start.is_none(),
+        weight: if to - from >= least
+            && (to < case.end || start.is_none())
+            && is_amid_replication(case, server, from)
+        {
+            Weight::Notable
+        } else {
+            Weight::Telling
+        },
+        detail: Detail::Stopped,
+        proofs,
+        ..Clue::of_server(Cause::ServerDown, server, (from, to), sentence)
+    }
+}
+
+/// `alive` is the last that is known of it. Its last half minute of access log is lost.
+fn crashed<'a>(case: &Case, alive: Option<i64>, start: &Event, crash: &Event) -> Clue<'a> {
+    let server = start.server_id;
+    let span = (
+        case.true_time(server, alive.unwrap_or(start.start)),
+        case.true_time(server, start.start),
+    );
+    let after = alive
+        .map(|time| format!(" after {}", case.at(time)))
+        .unwrap_or_default();
+    let sentence = format!(
+        "{} crashed or was killed{after}, and started again at {}",
+        case.name(server),
+        case.at(start.start)
+    );
+    Clue {
+        weight: if is_amid_replication(case, server, span.1) {
+            Weight::Notable
+        } else {
+            Weight::Telling
+        },
+        proofs: vec![message(crash, "it recovers from a crash")],
+        ..Clue::of_server(Cause::ServerDown, server, span, sentence)
+    }
+}
+
+/// An idle server logs nothing either, so it may have been down for only a part of the break.
+fn restarted<'a>(case: &Case, found: &Break) -> Clue<'a> {
+    let server = found.server_id;
+    let span = (
+        case.true_time(server, found.from_time),
+        case.true_time(server, found.to_time),
+    );
+    let sentence = format!(
+        "{} restarted between {} and {}",
+        case.name(server),
+        case.at(found.from_time),
+        case.at(found.to_time)
+    );
+    Clue {
+        weight: Weight::Hint,
+        proofs: vec![Proof::Line {
+            server,
+            file: found.file.clone(),
+            line: found.line,
+            time: found.to_time,
+            change: None,
+            note: "connection numbers start again",
+        }],
+        ..Clue::of_server(Cause::ServerDown, server, span, sentence)
+    }
+}

@@ -1,0 +1,63 @@
+//! A server ran out of disk, locks or descriptors.
+
+use dslag_model::Cause;
+
+use super::{Clue, Detail, TWO_RETRIES, Weight, message};
+use crate::case::Case;
+use crate::facts::{Event, EventKind};
+
+pub(super) fn clues<'a>(case: &Case<'a>) -> Vec<Clue<'a>> {
+    let mut clues: Vec<Clue> = Vec::new();
+    for clue in case
+        .facts
+        .causes
+        .events
+        .iter()
+        .filter_map(|event| clue(case, event))
+    {
+        let goes_on = |known: &&mut Clue| {
+            (known.server, known.detail) == (clue.server, clue.detail)
+                && clue.start - known.end <= TWO_RETRIES
+        };
+        match clues.iter_mut().rfind(goes_on) {
+            Some(known) => (known.end, known.stands) = (known.end.max(clue.end), clue.stands),
+            None => clues.push(clue),
+        }
+    }
+    clues
+}
+
+fn clue<'a>(case: &Case, event: &Event) -> Option<Clue<'a>> {
+    let (what, advice) = match event.kind {
+        EventKind::DiskFull => (
+            "disk space",
+            "Free space for its database and logs, and start it if it has shut itself down.",
+        ),
+        EventKind::OutOfLocks => (
+            "database locks",
+            "Raise nsslapd-db-locks and restart it, and look for the unindexed search or large write that took them.",
+        ),
+        EventKind::OutOfDescriptors => (
+            "file descriptors",
+            "Raise nsslapd-maxdescriptors and the service's limit, and look for clients that never close their connections.",
+        ),
+        _ => return None,
+    };
+    let server = event.server_id;
+    let span = (
+        case.true_time(server, event.start),
+        case.true_time(server, event.end),
+    );
+    let sentence = format!(
+        "{} ran out of {what} at {}",
+        case.name(server),
+        case.at(event.start)
+    );
+    Some(Clue {
+        stands: (case.facts.standings(server)).all(|own| own.last_received < Some(event.end)),
+        weight: Weight::Notable,
+        detail: Detail::Lacks(advice),
+        proofs: vec![message(event, "the first such message")],
+        ..Clue::of_server(Cause::Resources, server, span, sentence)
+    })
+}

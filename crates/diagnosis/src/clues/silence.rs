@@ -1,0 +1,152 @@
+//! A server fell silent to everyone, and logged no reason.
+//!
+//! A log that was copied early ends just so. It takes another server's word to tell them apart.
+
+use dslag_model::{Cause, Nanos};
+
+use super::{Clue, Detail, NEAR, Weight, line, message};
+use crate::case::Case;
+use crate::draft::Proof;
+use crate::facts::{Event, EventKind, Sign, SignKind};
+use crate::words::{overlap, seconds};
+
+/// A server that dies loses what it has buffered.
+const BUFFER: i64 = seconds(60);
+
+/// `outages` are those that have a better reason, and `links` the senders' clues.
+pub(super) fn clues<'a>(case: &Case<'a>, outages: &[Clue], links: &[Clue]) -> Vec<Clue<'a>> {
+    let silences = || case.facts.signs(SignKind::Silence);
+    // Where several fall silent at once, their clients or their common host did.
+    let is_alone = |sign: &&Sign| {
+        let span = |sign: &Sign| {
+            (
+                case.true_time(sign.server_id, sign.start),
+                case.true_time(sign.server_id, sign.end),
+            )
+        };
+        let mut others = silences().filter(|other| other.server_id != sign.server_id);
+        others.all(|other| 2 * overlap(span(other), span(sign)) < sign.end - sign.start)
+    };
+    let pauses = silences().filter(is_alone).map(|sign| pause(case, sign));
+    let lasting = (0..case.topology.servers()).filter_map(|server| lasting(case, server, links));
+    let is_new = |clue: &Clue| {
+        !(outages.iter()).any(|known| {
+            known.server == clue.server
+                && known.stands == clue.stands
+                && known.start <= clue.start + BUFFER
+                && known.is_near(clue)
+        })
+    };
+    pauses.chain(lasting).filter(is_new).collect()
+}
+
+fn pause<'a>(case: &Case, sign: &Sign) -> Clue<'a> {
+    let server = sign.server_id;
+    let span = (
+        case.true_time(server, sign.start),
+        case.true_time(server, sign.end),
+    );
+    let sentence = format!(
+        "{} answered nobody for {} from {}: it was frozen, or cut off",
+        case.name(server),
+        Nanos(sign.end - sign.start),
+        case.at(sign.start)
+    );
+    let mut proof = line(sign, "its first line after the silence");
+    if let Proof::Line { time, .. } = &mut proof {
+        *time = sign.end;
+    }
+    Clue {
+        weight: Weight::Hint,
+        proofs: vec![proof],
+        ..Clue::of_server(Cause::ServerDown, server, span, sentence)
+    }
+}
+
+fn lasting<'a>(case: &Case<'a>, server: usize, links: &[Clue]) -> Option<Clue<'a>> {
+    let (facts, log, last) = (
+        case.facts,
+        case.facts.coverage(server)?,
+        case.last_line(server),
+    );
+    let sent = (facts.causes.traffic.iter()).filter(|row| row.sender_id == Some(server));
+    let last_sent = sent
+        .map(|row| case.true_time(row.receiver_id, row.last_session))
+        .max();
+    let since = last.max(last_sent.unwrap_or(last));
+    if case.end - last < case.grace || since > last + BUFFER || case.end - since < case.grace {
+        return None;
+    }
+    let is_refused = |clue: &&Clue| {
+        clue.stands
+            && clue.link.receiver == Some(server)
+            && clue.detail == Detail::Refused
+            && clue.start + NEAR >= since
+            && case
+                .wiring
+                .edits(clue.link)
+                .all(|edit| case.true_time(edit.server_id, edit.start) < last - NEAR)
+    };
+    let refused = links.iter().find(is_refused);
+    let probe = facts.probes.iter().find(|probe| probe.server_id == server);
+    let probe = probe.filter(|probe| case.end - last > 3 * probe.every);
+    let stopped_sending =
+        probe.is_some_and(|probe| last_sent >= Some(last - (3 * probe.every).max(case.grace)));
+    let unanswered = probe.and_then(|_| {
+        failures(case, since).find(|event| case.wiring.of_event(event).receiver == Some(server))
+    });
+    let holds_others = (facts.refusals.iter()).any(|row| {
+        row.holder_id == Some(server)
+            && row.is_contention()
+            && case.true_time(row.receiver_id, row.end) >= since + case.grace
+    });
+    // Its own failures show that it runs, and that nothing was copied early.
+    let complaint = failures(case, since).find(|event| event.server_id == server);
+    let is_cut_off = complaint.is_some() && (probe.is_some() || refused.is_some());
+    if refused.is_none() && !stopped_sending && unanswered.is_none() && !holds_others && !is_cut_off
+    {
+        return None;
+    }
+    let (name, at) = (case.name(server), case.at(case.own_time(server, since)));
+    let (cause, sentence) = match (is_cut_off, refused) {
+        (true, _) => (
+            Cause::Unreachable,
+            format!("{name} is cut off from the network since {at}"),
+        ),
+        (_, Some(_)) => (Cause::ServerDown, format!("{name} is down since {at}")),
+        _ => (
+            Cause::ServerDown,
+            format!("{name} is down or cut off since {at}"),
+        ),
+    };
+    let mut proofs = vec![Proof::Line {
+        server,
+        file: log.last_file.clone(),
+        line: log.last_line,
+        time: log.last_time,
+        change: None,
+        note: "its last line",
+    }];
+    proofs.extend(unanswered.map(|event| message(event, "a sender gets no answer")));
+    proofs.extend(complaint.map(|event| message(event, "it runs, and gets no answer")));
+    Some(Clue {
+        stands: true,
+        weight: if refused.is_some() || is_cut_off {
+            Weight::Notable
+        } else {
+            Weight::Telling
+        },
+        proofs,
+        ..Clue::of_server(cause, server, (since, case.end), sentence)
+    })
+}
+
+/// Any server's messages about a peer that does not answer, after a time.
+fn failures<'a>(case: &Case<'a>, since: i64) -> impl Iterator<Item = &'a Event> {
+    (case.facts.causes.events.iter()).filter(move |event| {
+        matches!(
+            event.kind,
+            EventKind::ConnectionLost | EventKind::Unreachable
+        ) && case.true_time(event.server_id, event.start) > since + NEAR
+    })
+}

@@ -1,0 +1,393 @@
+//! Each source of clues, from the facts to the finding: one test in which it tells, and one in which it must not.
+
+use dslag_dse::Agreement;
+use dslag_model::{Cause, Change, Csn, Finding};
+
+use crate::facts::*;
+use crate::testing::*;
+use crate::{Diagnosis, Logs};
+
+struct NoLogs;
+
+impl Logs for NoLogs {
+    fn change(&self, _: i64) -> Option<&Change> {
+        None
+    }
+
+    fn csn(&self, change: i64) -> Csn {
+        Csn::new(change, 1, 0)
+    }
+
+    fn file(&self, _: usize, _: i64, _: u64, read_as: &str) -> Option<String> {
+        Some(read_as.to_owned())
+    }
+}
+
+fn findings(edit: impl FnOnce(&mut Facts)) -> Vec<Finding> {
+    let mut facts = chain();
+    edit(&mut facts);
+    Diagnosis::of(facts, &settings()).findings(&NoLogs)
+}
+
+/// The one finding, where ldap3 has lacked the changes of ldap2 since 00:11:00.
+fn of_loss(edit: impl FnOnce(&mut Facts)) -> Finding {
+    let mut all = findings(|facts| {
+        facts.shortfalls.push(shortfall(2, Reason::Missing, 7));
+        edit(facts);
+    });
+    assert_eq!(all.len(), 1, "{all:#?}");
+    all.remove(0)
+}
+
+fn commands(finding: &Finding) -> Vec<String> {
+    let each = finding.commands.iter();
+    each.map(|own| format!("{}: {}", own.server, own.command))
+        .collect()
+}
+
+fn event(server_id: usize, kind: EventKind, start: i64, end: i64) -> Event {
+    Event {
+        server_id,
+        kind,
+        start: at(start),
+        end: at(end),
+        ..Event::default()
+    }
+}
+
+/// Of ldap2, about its agreement to ldap3.
+fn complaint(kind: EventKind, start: i64, end: i64) -> Event {
+    Event {
+        agreement: Some("to three".to_owned()),
+        peer: Some("ldap3:389".to_owned()),
+        ..event(1, kind, start, end)
+    }
+}
+
+fn sign(server_id: usize, kind: SignKind, start: i64, end: i64) -> Sign {
+    Sign {
+        server_id,
+        sender_id: server_id.checked_sub(1),
+        kind,
+        start: at(start),
+        end: at(end),
+        repeats: 5,
+        dn: Some("cn=to-ldap3,cn=replica".to_owned()),
+        ..Sign::default()
+    }
+}
+
+/// Gives ldap2 a `dse.ldif` with its agreement to ldap3.
+fn configure(facts: &mut Facts, edit: impl FnOnce(&mut Agreement)) {
+    let mut agreement = Agreement::default();
+    (agreement.name, agreement.host) = ("to-ldap3".into(), "ldap3.example.com".into());
+    (agreement.suffix, agreement.enabled) = ("dc=example,dc=com".into(), true);
+    edit(&mut agreement);
+    facts.topology.hosts[1].dse = Some(Dse {
+        agreements: vec![(Some(0), agreement)],
+        seen: at(3_600),
+        to_local: Some(0),
+        ..Dse::default()
+    });
+}
+
+#[test]
+fn without_a_clue_there_is_no_cause_and_the_finding_says_what_to_fetch() {
+    let finding = of_loss(|_| {});
+    assert!(finding.cause.is_none() && finding.initialisation.is_none());
+    assert!(
+        finding
+            .next_step
+            .ends_with("the errors logs of ldap2 and ldap3, and the dse.ldif of ldap2 too.")
+    );
+    assert_eq!(
+        commands(&finding),
+        ["ldap2: dsconf ldap2 repl-agmt list --suffix 'dc=example,dc=com'"]
+    );
+}
+
+#[test]
+fn a_senders_complaint_explains_a_loss_until_it_is_over() {
+    let purged = |end| {
+        of_loss(|facts| {
+            facts
+                .causes
+                .events
+                .push(complaint(EventKind::ChangelogPurged, 661, end))
+        })
+    };
+    let finding = purged(3_500);
+    assert_eq!(finding.cause, Some(Cause::ChangelogPurged));
+    assert_eq!(
+        commands(&finding)[0],
+        "ldap2: dsconf ldap2 repl-agmt init --suffix 'dc=example,dc=com' 'to three'"
+    );
+    let resumed = of_loss(|facts| {
+        let events = [(EventKind::BindFailed, 300), (EventKind::Resumed, 305)];
+        facts
+            .causes
+            .events
+            .extend(events.map(|(kind, time)| complaint(kind, time, time)));
+    });
+    assert_eq!(resumed.cause, None);
+}
+
+#[test]
+fn an_event_alone_is_at_most_information() {
+    let said =
+        |kind, start, end| findings(|facts| facts.causes.events.push(complaint(kind, start, end)));
+    assert!(said(EventKind::ConnectionLost, 100, 200).is_empty());
+    // Before the first delivery, as at a first initialisation.
+    assert!(said(EventKind::GenerationId, -100, -10).is_empty());
+    let past = said(EventKind::NotPermitted, 100, 200).remove(0);
+    assert_eq!(
+        (past.severity.name(), &*past.message),
+        ("info", "ldap2 → ldap3 was broken for 100 s at 00:01:40")
+    );
+}
+
+#[test]
+fn freeipa_has_its_own_commands() {
+    let finding = of_loss(|facts| {
+        facts.topology.suffixes[0] = "o=ipaca".to_owned();
+        facts
+            .causes
+            .events
+            .push(complaint(EventKind::GenerationId, 661, 3_590));
+    });
+    assert_eq!(
+        commands(&finding),
+        ["ldap3: ipa-csreplica-manage re-initialize --from ldap2.example.com"]
+    );
+}
+
+#[test]
+fn a_sender_that_was_imported_is_the_one_to_initialise() {
+    let finding = of_loss(|facts| {
+        facts
+            .causes
+            .events
+            .push(complaint(EventKind::GenerationId, 661, 3_590));
+        facts
+            .causes
+            .signs
+            .push(sign(1, SignKind::Restored, 650, 650));
+    });
+    assert_eq!(finding.cause, Some(Cause::GenerationId));
+    assert_eq!(
+        finding.initialisation.unwrap().server.as_deref(),
+        Some("ldap2")
+    );
+}
+
+#[test]
+fn modifications_that_pass_for_excluded_are_missing_on_a_link_that_is_shown_to_be_broken() {
+    let mut facts = chain();
+    facts.shortfalls.push(shortfall(2, Reason::NotSent, 7));
+    facts
+        .causes
+        .events
+        .push(complaint(EventKind::GenerationId, 661, 3_590));
+    let worst = Diagnosis::of(facts, &settings()).replicas.remove(0);
+    assert_eq!(
+        (&*worst.server, worst.state.name(), worst.reason),
+        ("ldap3", "behind", "broken_link")
+    );
+}
+
+#[test]
+fn a_name_from_a_log_stays_one_word_of_a_command() {
+    let enable = |name: &str| {
+        commands(&of_loss(|facts| {
+            configure(facts, |own| {
+                (own.name, own.enabled) = (name.to_owned(), false)
+            })
+        }))
+    };
+    assert!(enable("a'; reboot $(x)")[0].ends_with(r"com' 'a'\''; reboot $(x)'"));
+    assert!(enable("--help")[0].ends_with("com' -- --help"));
+    assert!(enable("a\nreboot").is_empty());
+}
+
+#[test]
+fn settings_count_unless_the_agreement_was_edited_since_they_were_read() {
+    let cause = |seen| {
+        let finding = of_loss(|facts| {
+            configure(facts, |own| own.enabled = false);
+            facts.topology.hosts[1].dse.as_mut().unwrap().seen = at(seen);
+            facts
+                .causes
+                .signs
+                .push(sign(1, SignKind::AgreementEdited, 300, 300));
+        });
+        finding.cause
+    };
+    assert_eq!([cause(3_600), cause(200)], [Some(Cause::Disabled), None]);
+}
+
+#[test]
+fn a_schedule_explains_a_loss_only_while_it_is_closed() {
+    let cause = |hours: &str| {
+        of_loss(|facts| configure(facts, |own| own.schedule = vec![format!("{hours} 0123456")]))
+            .cause
+    };
+    assert_eq!(
+        ["0000-0010", "0000-0200", "0000-0050"].map(cause),
+        [Some(Cause::Schedule), None, None]
+    );
+}
+
+#[test]
+fn a_broken_link_that_a_second_path_hides_is_a_warning() {
+    let hidden = findings(|facts| {
+        configure(facts, |own| own.enabled = false);
+        facts
+            .causes
+            .signs
+            .push(sign(1, SignKind::AgreementEdited, 610, 610));
+    });
+    assert_eq!(
+        (hidden[0].severity.name(), &*hidden[0].message),
+        ("warning", "ldap2 → ldap3 is broken since 00:10:10")
+    );
+}
+
+#[test]
+fn an_edit_explains_a_lapse_that_it_began() {
+    let cause = |time| {
+        let finding = of_loss(|facts| {
+            facts
+                .causes
+                .signs
+                .push(sign(1, SignKind::AgreementEdited, time, time));
+            let (since, start) = (at(600), at(660));
+            facts.causes.lapses.push(Lapse {
+                sender_id: 1,
+                receiver_id: 2,
+                since,
+                start,
+                ..Lapse::default()
+            });
+        });
+        finding.cause
+    };
+    assert_eq!(
+        [630, 100, 2_000].map(cause),
+        [Some(Cause::Reconfigured), None, None]
+    );
+}
+
+#[test]
+fn failures_in_the_access_log_count_if_they_go_on() {
+    let cause = |kind, end| of_loss(|facts| facts.causes.signs.push(sign(2, kind, 661, end))).cause;
+    assert_eq!(cause(SignKind::TlsFailed, 3_590), Some(Cause::TlsFailed));
+    assert_eq!(cause(SignKind::BindFailed, 700), None);
+    assert_eq!(cause(SignKind::HungWrite, 661), Some(Cause::HungWrite));
+}
+
+#[test]
+fn a_receivers_errors_log_is_enough() {
+    let refusal = Event {
+        suffix: Some("dc=example,dc=com".into()),
+        ..event(2, EventKind::NotPermitted, 661, 3_590)
+    };
+    assert_eq!(
+        of_loss(|facts| facts.causes.events.push(refusal)).cause,
+        Some(Cause::NotPermitted)
+    );
+}
+
+#[test]
+fn a_stop_explains_what_began_with_it_and_a_full_disk_explains_the_stop() {
+    let stopped = |time, reason| {
+        let mut all = findings(|facts| {
+            facts.shortfalls.push(shortfall(2, Reason::Missing, 7));
+            facts.coverage[1].last_time = at(time);
+            facts
+                .causes
+                .events
+                .extend([reason, EventKind::Stopped].map(|kind| event(1, kind, time, time)));
+        });
+        all.remove(0)
+    };
+    let finding = stopped(650, EventKind::Other);
+    assert_eq!(
+        finding.message,
+        "ldap2 is down since it was stopped at 00:10:50; ldap3 lacks 7 changes"
+    );
+    assert_eq!(commands(&finding), ["ldap2: dsctl ldap2 start"]);
+    assert_eq!(
+        stopped(650, EventKind::DiskFull).cause,
+        Some(Cause::Resources)
+    );
+    assert_eq!(stopped(3_000, EventKind::Other).cause, None);
+}
+
+#[test]
+fn a_log_that_ends_early_is_no_outage_without_another_servers_word() {
+    let cause = |code| {
+        let mut all = findings(|facts| {
+            facts.coverage[2].last_time = at(600);
+            facts.shortfalls.push(shortfall(2, Reason::AfterLog, 7));
+            let failure = Event {
+                code,
+                ..complaint(EventKind::Unreachable, 661, 3_590)
+            };
+            facts.causes.events.extend(code.map(|_| failure));
+        });
+        all.remove(0).cause
+    };
+    assert_eq!(
+        [None, Some(107), Some(110)].map(cause),
+        [None, Some(Cause::ServerDown), Some(Cause::Unreachable)]
+    );
+}
+
+#[test]
+fn a_silence_explains_a_stall_unless_others_share_it() {
+    let cause = |servers: &[usize]| {
+        let mut all = findings(|facts| {
+            facts.stalls.push(stall((1, 2), 100, 130));
+            facts.causes.signs.extend(
+                servers
+                    .iter()
+                    .map(|id| sign(*id, SignKind::Silence, 99, 129)),
+            );
+        });
+        all.remove(0).cause
+    };
+    assert_eq!(
+        [cause(&[2]), cause(&[0, 2])],
+        [Some(Cause::ServerDown), None]
+    );
+}
+
+#[test]
+fn a_backlog_is_a_burst_if_clients_wrote_twice_as_much_as_usual() {
+    let with_usual = |usual| {
+        let mut all = findings(|facts| {
+            facts.backlogs.push(backlog((0, 1), 100, 200));
+            let (subtree, usual_writes) = ("ou=people".to_owned(), Some(usual));
+            facts.causes.bursts.push(Burst {
+                series: 1,
+                change: 1,
+                subtree,
+                writes: 900,
+                all_writes: 1_000,
+                usual_writes,
+                ..Burst::default()
+            });
+        });
+        all.remove(0)
+    };
+    assert_eq!(
+        [100.0, 900.0].map(|usual| with_usual(usual).cause),
+        [Some(Cause::Burst), None]
+    );
+    assert!(
+        with_usual(100.0)
+            .explanation
+            .unwrap()
+            .ends_with("90% came from one client on ldap1, under ou=people.")
+    );
+}

@@ -1,0 +1,156 @@
+//! What tells why: errors logs, `dse.ldif`, and signs in the access logs.
+
+use dslag_dse::{Agreement, Replica};
+use serde::Deserialize;
+
+/// Who a server is. None of it may be shown if places are hidden.
+#[derive(Default)]
+pub struct Host {
+    pub host: Option<String>,
+    /// Such as `slapd-EXAMPLE-COM`.
+    pub instance: Option<String>,
+    pub addresses: Vec<String>,
+    pub has_errors_log: bool,
+    pub dse: Option<Dse>,
+}
+
+/// Each replica and agreement has its `suffix_id`, unless no log has a change in that suffix.
+#[derive(Default)]
+pub struct Dse {
+    pub ports: Vec<u16>,
+    pub is_ipa: bool,
+    pub replicas: Vec<(Option<usize>, Replica)>,
+    pub agreements: Vec<(Option<usize>, Agreement)>,
+    /// Where the server's log ended when the file was read.
+    pub seen: i64,
+    /// Turns the server's times into those of its schedules.
+    pub to_local: Option<i64>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum EventKind {
+    Started,
+    Stopping,
+    Stopped,
+    Crashed,
+    Resumed,
+    InitStarted,
+    InitFinished,
+    Offline,
+    GenerationId,
+    ChangelogPurged,
+    DuplicateReplicaId,
+    TimeSkew,
+    NotPermitted,
+    NoReplica,
+    CertificateExpired,
+    TlsFailed,
+    Unreachable,
+    BindFailed,
+    ConnectionLost,
+    TooLarge,
+    DiskFull,
+    OutOfLocks,
+    OutOfDescriptors,
+    #[default]
+    #[serde(other)]
+    Other,
+}
+
+/// Repeats of one message of an errors log.
+#[derive(Default, Deserialize)]
+pub struct Event {
+    pub server_id: usize,
+    pub kind: EventKind,
+    pub start: i64,
+    pub end: i64,
+    pub repeats: u64,
+    pub agreement: Option<String>,
+    pub peer: Option<String>,
+    pub suffix: Option<String>,
+    pub code: Option<i32>,
+    pub message: String,
+    pub file: String,
+    pub line: u64,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum SignKind {
+    BindFailed,
+    TlsFailed,
+    TooLarge,
+    HungWrite,
+    AgreementEdited,
+    Restored,
+    Silence,
+    #[default]
+    #[serde(other)]
+    Other,
+}
+
+#[derive(Default, Deserialize)]
+pub struct Sign {
+    pub server_id: usize,
+    /// The server behind the connection.
+    pub sender_id: Option<usize>,
+    pub kind: SignKind,
+    pub start: i64,
+    pub end: i64,
+    pub repeats: u64,
+    pub dn: Option<String>,
+    pub err: Option<i32>,
+    /// Of an agreement that was edited.
+    #[serde(default)]
+    pub suffix_id: Option<usize>,
+    pub file: String,
+    pub line: u64,
+}
+
+/// The completed sessions of a link. Those of a connection that carried no change have no suffix.
+#[derive(Default, Deserialize)]
+pub struct Traffic {
+    pub suffix_id: Option<usize>,
+    pub sender_id: Option<usize>,
+    pub receiver_id: usize,
+    pub first_delivery: Option<i64>,
+    pub last_delivery: Option<i64>,
+    pub last_session: i64,
+}
+
+/// A link had no session from `since` to `end`, although its sender had a change from `start` on.
+#[derive(Default, Deserialize)]
+pub struct Lapse {
+    pub suffix_id: usize,
+    pub sender_id: usize,
+    pub receiver_id: usize,
+    pub since: i64,
+    pub start: i64,
+    pub end: Option<i64>,
+}
+
+/// The client that wrote most while a backlog built up, which `series` and `change` name.
+#[derive(Default, Deserialize)]
+pub struct Burst {
+    pub series: usize,
+    pub change: i64,
+    pub server_id: usize,
+    pub client_ip: Option<String>,
+    pub bind_dn: Option<String>,
+    pub subtree: String,
+    pub writes: u64,
+    pub all_writes: u64,
+    /// How many there are in as long a time, on average over the rest of the logs.
+    pub usual_writes: Option<f64>,
+}
+
+/// What a server lacked when an initialisation began.
+#[derive(Default, Deserialize)]
+pub struct Cured {
+    pub receiver_id: usize,
+    pub suffix_id: usize,
+    pub start: i64,
+    pub changes: u64,
+    pub first_made: i64,
+}

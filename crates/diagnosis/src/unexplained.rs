@@ -1,0 +1,112 @@
+//! `broken_link` and `outage`: a clue that explains no other finding.
+//!
+//! A second path can hide a broken link, and an initialisation can wipe out the traces of one.
+//! Neither changes a verdict, unless changes were taken for rightly unsent on a link that is broken.
+
+use dslag_model::{Cause, FindingKind, Nanos, Severity, State};
+
+use crate::case::Case;
+use crate::clues::{Clue, Weight};
+use crate::draft::Draft;
+use crate::facts::{Reason, Shortfall};
+use crate::wiring::agree;
+use crate::words::{count, overlap, seconds};
+
+pub(crate) fn finding(case: &Case, clue: &Clue, all: &[Clue]) -> Option<Draft> {
+    let is_better = |other: &Clue| {
+        other.weight > Weight::Vague
+            && (other.link.may_be(&clue.link)
+                || other
+                    .server
+                    .is_some_and(|server| clue.servers().any(|own| own == server)))
+            && 2 * overlap(other.span(), (clue.start, clue.end)) >= clue.end - clue.start
+    };
+    let is_edit = clue.cause == Cause::Reconfigured
+        && clue.end - clue.start >= seconds(10)
+        && !all.iter().any(is_better);
+    if clue.weight < Weight::Notable && !is_edit {
+        return None;
+    }
+    let clock = clue.servers().last()?;
+    let span = (
+        case.own_time(clock, clue.start),
+        case.own_time(clock, clue.span().1.min(case.end)),
+    );
+    let draft =
+        |kind, severity, message| Draft::new(kind, severity, clue.servers(), span, message, "");
+    if clue.server.is_some() {
+        return Some(draft(
+            FindingKind::Outage,
+            Severity::Info,
+            clue.sentence.clone(),
+        ));
+    }
+    let (sender, receiver) = case.ends(&clue.link);
+    let link = format!(
+        "{sender} → {receiver}{}",
+        clue.link
+            .suffix
+            .map(|id| case.for_suffix(id))
+            .unwrap_or_default()
+    );
+    if !clue.stands {
+        let message = format!(
+            "{link} was broken for {} at {}",
+            Nanos(span.1 - span.0),
+            case.at(span.0)
+        );
+        return Some(draft(FindingKind::BrokenLink, Severity::Info, message));
+    }
+    let has_carried = case
+        .wiring
+        .traffic(&clue.link)
+        .any(|row| row.last_delivery.is_some());
+    let message = match has_carried || clue.link.receiver.is_none() {
+        true => format!("{link} is broken since {}", case.at(span.0)),
+        false => format!("{link} is broken, and has carried nothing in these logs"),
+    };
+    if clue.weight < Weight::Proven {
+        return Some(draft(FindingKind::BrokenLink, Severity::Info, message));
+    }
+    let unsent = taken_for_unsent(case, clue);
+    let Some(since) = unsent.iter().map(|row| row.first_made.max(span.0)).min() else {
+        return Some(draft(FindingKind::BrokenLink, Severity::Warning, message));
+    };
+    let changes = unsent.iter().map(|row| row.changes).sum();
+    let message = format!(
+        "{message}: up to {}",
+        count(
+            changes,
+            "modification is missing",
+            "modifications are missing"
+        )
+    );
+    let replicas = unsent
+        .iter()
+        .map(|row| (row.server_id, Some(case.facts.suffix_of(row)), since));
+    Some(
+        draft(FindingKind::BrokenLink, Severity::Critical, message)
+            .marking((State::Behind, "broken_link"), replicas),
+    )
+}
+
+/// A sender whose receiver has other data completes its sessions, which can pass for leaving out excluded attributes.
+fn taken_for_unsent<'a>(case: &Case<'a>, clue: &Clue) -> Vec<&'a Shortfall> {
+    let is_hidden = |row: &&Shortfall| {
+        let (suffix, since) = (
+            case.facts.suffix_of(row),
+            case.own_time(row.server_id, clue.start),
+        );
+        Some(row.server_id) == clue.link.receiver
+            && matches!(clue.cause, Cause::GenerationId | Cause::ChangelogPurged)
+            && matches!(
+                row.reason,
+                Reason::NotSent | Reason::HeldBack | Reason::MayBeNotSent
+            )
+            && agree(Some(suffix), clue.link.suffix)
+            && row.last_made >= since
+            && (case.facts.held(row.server_id))
+                .any(|own| own.suffix_id == suffix && own.last_received < Some(since))
+    };
+    case.facts.shortfalls.iter().filter(is_hidden).collect()
+}

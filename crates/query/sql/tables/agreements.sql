@@ -1,0 +1,2 @@
+-- One row for each agreement of a dse.ldif.
+SELECT * FROM agreement_list

@@ -1,0 +1,135 @@
+//! The facts that tell why. Each view is run only if there is something for it to explain.
+
+use std::sync::Arc;
+
+use dslag_diagnosis::Facts;
+use dslag_diagnosis::facts::{Causes, Dse, Host, Sign, SignKind};
+use dslag_engine::{Result, Scope};
+use dslag_store::{Server, Table, dn};
+use serde::de::DeserializeOwned;
+
+use crate::Options;
+use crate::analysis::Analysis;
+use crate::model::Nanos;
+use crate::topology::Topology;
+
+/// What does not depend on the other facts.
+pub(crate) async fn read(analysis: &Analysis) -> Result<Causes> {
+    let (scope, topology) = (&analysis.scope, &analysis.topology);
+    let has = |table| topology.source.snapshot.files(table).next().is_some();
+    let (events, traffic, mut signs) = futures::try_join!(
+        rows_if(has(Table::Events), scope, "event_facts"),
+        scope.records("traffic"),
+        rows_if::<Sign>(has(Table::Signs), scope, "sign_facts"),
+    )?;
+    for edit in signs
+        .iter_mut()
+        .filter(|sign| sign.kind == SignKind::AgreementEdited)
+    {
+        edit.suffix_id = suffix_of_agreement(topology, edit.dn.as_deref().unwrap_or_default());
+    }
+    let is_on_link = |sign: &Sign| {
+        sign.kind == SignKind::AgreementEdited
+            || sign.sender_id.is_some() && sign.kind != SignKind::HungWrite
+    };
+    Ok(Causes {
+        lapses: rows_if(signs.iter().any(is_on_link), scope, "lapses").await?,
+        events,
+        signs,
+        traffic,
+        ..Causes::default()
+    })
+}
+
+/// Adds what does.
+pub(crate) async fn complete(analysis: &Analysis, facts: &mut Facts) -> Result<()> {
+    let has_inits = facts.total_inits.iter().any(|init| init.ended.is_some());
+    (facts.causes.bursts, facts.causes.cured) = futures::try_join!(
+        rows_if(!facts.backlogs.is_empty(), &analysis.scope, "bursts"),
+        rows_if(has_inits, &analysis.scope, "cured"),
+    )?;
+    Ok(())
+}
+
+async fn rows_if<T: DeserializeOwned + Send + 'static>(
+    wanted: bool,
+    scope: &Arc<Scope>,
+    view: &'static str,
+) -> Result<Vec<T>> {
+    match wanted {
+        true => scope.records(view).await,
+        false => Ok(Vec::new()),
+    }
+}
+
+/// An agreement's DN has its suffix as the value of an RDN.
+fn suffix_of_agreement(topology: &Topology, agreement: &str) -> Option<usize> {
+    let agreement = dn::normalize(agreement);
+    let rdn = agreement.split(',').nth(2)?;
+    (topology.suffixes.iter())
+        .position(|suffix| dn::normalize(&format!("cn=\"{}\"", suffix.normal)) == rdn)
+}
+
+pub(crate) async fn hosts(topology: &Topology, options: &Options) -> Result<Vec<Host>> {
+    #[derive(serde::Deserialize)]
+    struct Tenure {
+        server_id: usize,
+        address: String,
+        loopback: bool,
+    }
+    let tenures: Vec<Tenure> = topology.scope.records("tenures").await?;
+    let snapshot = &topology.source.snapshot;
+    let host = |(id, server): (usize, &Server)| {
+        let configured = server.dse.as_ref().and_then(|dse| dse.config.host.clone());
+        let own = tenures
+            .iter()
+            .filter(|own| own.server_id == id && !own.loopback);
+        let given = (options.addresses.iter()).filter(|(name, _)| {
+            topology
+                .names
+                .find("--address", name)
+                .is_ok_and(|own| own == id)
+        });
+        Host {
+            host: configured.or(server.host.clone()),
+            instance: server.instance(),
+            addresses: own
+                .map(|own| own.address.clone())
+                .chain(given.map(|(_, address)| address.clone()))
+                .collect(),
+            has_errors_log: snapshot
+                .files(Table::Events)
+                .any(|file| file.server == server.name),
+            dse: (server.dse.as_ref())
+                .map(|stored| dse(topology, stored, topology.shifts[id], options)),
+        }
+    };
+    Ok(snapshot.servers.iter().enumerate().map(host).collect())
+}
+
+fn dse(topology: &Topology, stored: &dslag_store::Dse, shift: i64, options: &Options) -> Dse {
+    let id = |suffix: &str| {
+        let normal = dn::normalize(suffix);
+        topology
+            .suffixes
+            .iter()
+            .position(|own| own.normal == normal)
+    };
+    let config = &stored.config;
+    let agreements = config
+        .agreements
+        .iter()
+        .map(|own| (id(&own.suffix), own.clone()));
+    Dse {
+        ports: config.ports.clone(),
+        is_ipa: config.is_ipa,
+        replicas: (config.replicas.iter())
+            .map(|own| (id(&own.suffix), own.clone()))
+            .collect(),
+        agreements: agreements
+            .filter(|(id, _)| id.is_some() || options.suffixes.is_empty())
+            .collect(),
+        seen: stored.seen - shift,
+        to_local: stored.zone.map(|zone| zone * Nanos::SECOND + shift),
+    }
+}

@@ -1,0 +1,175 @@
+//! Adds what is new in a server's errors logs to `events`.
+//!
+//! A file is known by its first message, and read on from the number that it had then. Excerpts and
+//! other copies begin elsewhere, so their messages are known by lying within the times of a known file.
+
+use std::io::BufReader;
+
+use dslag_parse::errors::{Entries, Entry, Message};
+use dslag_parse::input::Log;
+use serde::{Deserialize, Serialize};
+use xxhash_rust::xxh3::{Xxh3, xxh3_64_with_seed};
+
+use super::folds::{Fold, Folds, Rhythm};
+use super::server::Job;
+use crate::table::{Rows, TableWriter};
+use crate::{DataFile, Error, Result, Table, Unreadable};
+
+/// Far more files than a server keeps.
+const MOST_FILES: usize = 200;
+/// Old versions stamp whole seconds, so many messages can share the time at which a file ends.
+const MOST_AT_AN_EDGE: usize = 200;
+/// Threads log a little out of order. A greater step back is the clock's.
+const DISORDER: i64 = 1_000_000_000;
+
+/// The errors logs that have been read, the latest used last.
+#[derive(Default, Serialize, Deserialize)]
+pub(super) struct KnownErrors(Vec<KnownFile>);
+
+#[derive(Serialize, Deserialize)]
+struct KnownFile {
+    messages: u64,
+    unreadable: u64,
+    first: Edge,
+    last: Edge,
+}
+
+/// A time, and the marks of the messages that have it.
+#[derive(Clone, Serialize, Deserialize)]
+struct Edge(i64, Vec<u64>);
+
+impl KnownFile {
+    fn has(&self, entry: &Entry) -> bool {
+        let at = |edge: &Edge| edge.0 == entry.time && edge.1.contains(&mark(entry));
+        (self.first.0 < entry.time && entry.time < self.last.0) || at(&self.first) || at(&self.last)
+    }
+
+    fn extend(&mut self, entry: &Entry) {
+        self.messages += 1;
+        if entry.time > self.last.0 {
+            self.last = Edge(entry.time, Vec::new());
+        }
+        for edge in [&mut self.first, &mut self.last] {
+            if edge.0 == entry.time && edge.1.len() < MOST_AT_AN_EDGE {
+                edge.1.push(mark(entry));
+            }
+        }
+    }
+}
+
+fn mark(entry: &Entry) -> u64 {
+    xxh3_64_with_seed(entry.text.as_bytes(), entry.time as u64)
+}
+
+pub(super) struct Events<'a> {
+    job: &'a Job<'a>,
+    writer: TableWriter<'a>,
+    rows: Rows,
+    pub added: u64,
+    pub warnings: Vec<String>,
+}
+
+impl<'a> Events<'a> {
+    pub fn new(job: &'a Job<'a>, server: &'a str) -> Result<Events<'a>> {
+        let writer = TableWriter::new(job.run, Table::Events, server)?;
+        Ok(Events {
+            job,
+            rows: writer.rows(),
+            writer,
+            added: 0,
+            warnings: Vec::new(),
+        })
+    }
+
+    pub fn read(&mut self, log: &Log, known: &mut KnownErrors) -> Result<()> {
+        let failed = |cause| Error::io("read", log.name())(cause);
+        let mut bytes = BufReader::with_capacity(64 << 10, log.open().map_err(failed)?);
+        let mut entries = Entries::new(&mut bytes, log.may_grow() && self.job.run.is_lasting());
+        let (mut folds, mut file) = (Folds::new(Rhythm::REPEATS), None);
+        let (mut number, mut was_set_back) = (0, false);
+        while let Some(entry) = entries.read().map_err(failed)? {
+            self.job.watch.check()?;
+            let file = file.get_or_insert_with(|| known.take(&entry));
+            number += 1;
+            if number <= file.messages {
+                continue;
+            }
+            // Then its times can lie within those of an older file, and still be new.
+            was_set_back |= entry.time < file.last.0 - DISORDER;
+            file.extend(&entry);
+            let is_known = !was_set_back && known.0.iter().any(|other| other.has(&entry));
+            if !is_known && self.job.base.pruned_before <= Some(entry.time) {
+                self.added += 1;
+                let (message, line) = (entry.message(), log.first_line() + entry.line);
+                self.write(
+                    log,
+                    folds.add(shape(&message), entry.time, || (message, line)),
+                )?;
+            }
+        }
+        self.write(log, folds.finish())?;
+        let (lines, line) = entries.unreadable.unwrap_or_default();
+        let told = (file.as_mut()).map_or(0, |file| std::mem::replace(&mut file.unreadable, lines));
+        if lines > told {
+            let (file, line) = (log.name().to_owned(), log.first_line() + line);
+            (self.warnings).push(Unreadable { lines, file, line }.to_string());
+        }
+        self.warnings.extend(bytes.get_ref().warning());
+        known.0.extend(file);
+        known.0.drain(..known.0.len().saturating_sub(MOST_FILES));
+        Ok(())
+    }
+
+    pub fn finish(self) -> Result<Vec<DataFile>> {
+        self.writer.finish(self.rows)
+    }
+
+    fn write(&mut self, log: &Log, runs: Vec<Fold<(Message, u64)>>) -> Result<()> {
+        for run in runs {
+            let (message, line) = &run.value;
+            (self.rows.row())
+                .server()
+                .number(run.first_time)
+                .number(run.last_time)
+                .number(run.count)
+                .text(message.severity)
+                .text(message.kind.name())
+                .text(message.agreement.as_deref())
+                .text(message.peer.as_deref())
+                .text(message.suffix.as_deref())
+                .number(message.code.map(i64::from))
+                .text(message.text.as_str())
+                .number(run.key as i64)
+                .text(log.name())
+                .number(*line as i64);
+            self.writer.write_if_full(&mut self.rows)?;
+        }
+        Ok(())
+    }
+}
+
+impl KnownErrors {
+    /// Removes the file that begins with this message, or gives a new one.
+    fn take(&mut self, first: &Entry) -> KnownFile {
+        let is_it = |file: &KnownFile| file.first.1.first() == Some(&mark(first));
+        match self.0.iter().position(is_it) {
+            Some(at) => self.0.remove(at),
+            None => KnownFile {
+                messages: 0,
+                unreadable: 0,
+                first: Edge(first.time, Vec::new()),
+                last: Edge(first.time, Vec::new()),
+            },
+        }
+    }
+}
+
+/// Stored rows carry this hash, so it must never change.
+fn shape(message: &Message) -> u64 {
+    let mut hash = Xxh3::new();
+    for word in message.severity.into_iter().chain(message.shape()) {
+        hash.update(word.as_bytes());
+        hash.update(b" ");
+    }
+    hash.digest()
+}

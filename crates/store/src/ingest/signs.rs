@@ -1,0 +1,136 @@
+//! The rows of `signs` and `tallies`: what the access log tells of causes.
+
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+use std::sync::Arc;
+
+use dslag_parse::pair::{Sign, SignKind, Write};
+use xxhash_rust::xxh3::xxh3_64_with_seed;
+
+use super::folds::{Fold, Folds, Rhythm};
+use crate::table::Rows;
+
+pub(super) struct Signs(Folds<Shown>);
+
+struct Shown {
+    kind: SignKind,
+    until: i64,
+    peer: Option<String>,
+    dn: Option<String>,
+    err: Option<i32>,
+    file: Arc<str>,
+    line: u64,
+}
+
+impl Signs {
+    pub fn new() -> Signs {
+        Signs(Folds::new(Rhythm::REPEATS))
+    }
+
+    pub fn add(&mut self, sign: &Sign, rows: &mut Rows) {
+        let repeats = [
+            SignKind::BindFailed,
+            SignKind::TlsFailed,
+            SignKind::TooLarge,
+        ];
+        let alone = (!repeats.contains(&sign.kind)).then_some(sign.place.line);
+        let parts = (sign.kind.name(), sign.peer, sign.dn, sign.err, alone);
+        let key = BuildHasherDefault::<DefaultHasher>::new().hash_one(parts);
+        let ended = self.0.add(key, sign.time, || Shown {
+            kind: sign.kind,
+            until: sign.until,
+            peer: sign.peer.map(str::to_owned),
+            dn: sign.dn.map(str::to_owned),
+            err: sign.err,
+            file: sign.place.file.clone(),
+            line: sign.place.line,
+        });
+        ended.iter().for_each(|run| sign_row(rows, run));
+    }
+
+    pub fn finish(&mut self, rows: &mut Rows) {
+        self.0.finish().iter().for_each(|run| sign_row(rows, run));
+    }
+}
+
+fn sign_row(rows: &mut Rows, run: &Fold<Shown>) {
+    let sign = &run.value;
+    rows.row()
+        .server()
+        .number(run.first_time)
+        .number(run.last_time.max(sign.until))
+        .number(run.count)
+        .text(sign.kind.name())
+        .text(sign.peer.as_deref())
+        .text(sign.dn.as_deref())
+        .number(sign.err.map(i64::from))
+        .shared(&sign.file)
+        .number(sign.line as i64);
+}
+
+pub(super) struct Tallies(Folds<Writer>);
+
+struct Writer {
+    peer: Option<String>,
+    bind_dn: Option<String>,
+    subtree: String,
+}
+
+impl Tallies {
+    pub fn new() -> Tallies {
+        Tallies(Folds::new(Rhythm::TEN_SECONDS))
+    }
+
+    /// Takes a client's write under a branch.
+    pub fn add(&mut self, write: &Write, branch: &str, rows: &mut Rows) {
+        let subtree = subtree(branch);
+        let key = xxh3_64_with_seed(subtree.as_bytes(), write.client.hash);
+        let ended = self.0.add(key, write.time, || Writer {
+            peer: write.client.peer.map(str::to_owned),
+            bind_dn: write.client.bind_dn.map(str::to_owned),
+            subtree: subtree.to_owned(),
+        });
+        ended.iter().for_each(|run| tally_row(rows, run));
+    }
+
+    pub fn finish(&mut self, rows: &mut Rows) {
+        self.0.finish().iter().for_each(|run| tally_row(rows, run));
+    }
+}
+
+fn tally_row(rows: &mut Rows, run: &Fold<Writer>) {
+    rows.row()
+        .server()
+        .number(run.first_time)
+        .text(run.value.peer.as_deref())
+        .text(run.value.bind_dn.as_deref())
+        .text(run.value.subtree.as_str())
+        .number(run.count);
+}
+
+/// Deep enough for FreeIPA's `cn=users,cn=accounts`, and no deeper, since each user can be a parent.
+fn subtree(branch: &str) -> &str {
+    let rdns = branch.rsplit(',');
+    let suffix = rdns
+        .clone()
+        .take_while(|rdn| rdn.starts_with("dc="))
+        .count();
+    let length: usize = rdns.take(suffix.max(1) + 2).map(|rdn| rdn.len() + 1).sum();
+    &branch[branch.len() + 1 - length..]
+}
+
+#[test]
+fn a_subtree_lies_at_most_two_levels_below_its_suffix() {
+    let branches = [
+        "uid=a,cn=users,cn=accounts,dc=b,dc=c",
+        "ou=a,dc=b",
+        "a=1,b=2,c=3,o=d",
+        "",
+    ];
+    let expected = [
+        "cn=users,cn=accounts,dc=b,dc=c",
+        "ou=a,dc=b",
+        "b=2,c=3,o=d",
+        "",
+    ];
+    assert_eq!(branches.map(subtree), expected);
+}

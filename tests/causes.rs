@@ -1,0 +1,388 @@
+//! Errors logs, `dse.ldif`, and the causes and cures that they give. `cases` holds the causes themselves.
+
+use std::fs;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use serde_json::{Value, json};
+
+use crate::cases::{all_cases, on_case};
+use crate::diagnosis::only;
+use crate::ingest::files;
+use crate::support::story::*;
+use crate::support::{
+    Capture, Report, TempDir, assert_contains, dslag, ingest, query, summary, temp_dir,
+};
+
+const EVENTS: &str = "SELECT server, time, last_time, repeats, severity, kind, agreement, message FROM events ORDER BY server, time, message";
+const SECRET: &str = "hunter2";
+const STAMP: &str = "[20/Dec/2026:07:59:00.000000001 +0000]";
+
+/// A case as the servers wrote it: a hub is stopped, and its sender complains.
+fn unpacked() -> TempDir {
+    let (root, case) = (temp_dir(), all_cases().join("random-22"));
+    for part in ["", "etc"] {
+        Capture {
+            directory: case.join(part),
+        }
+        .unpack(&root.path().join(part));
+    }
+    root
+}
+
+fn events(paths: &[impl AsRef<Path>]) -> Value {
+    let run = dslag("query --format json")
+        .arg(EVENTS)
+        .log_dirs(paths)
+        .ok();
+    assert!(!run.stderr.contains("errors"), "{}", run.stderr);
+    run.json()
+}
+
+fn finding<'a>(summary: &'a Value, cause: &str) -> &'a Value {
+    let findings = summary["findings"].as_array().unwrap();
+    findings.iter().find(|own| own["cause"] == cause).unwrap()
+}
+
+fn append(path: &Path, text: &str) {
+    let mut file = fs::File::options().append(true).open(path).unwrap();
+    file.write_all(text.as_bytes()).unwrap();
+}
+
+#[test]
+fn each_cure_is_a_command_with_the_real_names() {
+    let report = Report::of(on_case("causes", "report"), "json");
+    let summary = report.summary();
+    let agreement = |words: &str| {
+        format!(
+            "dsconf {}",
+            words.replace('S', "--suffix 'dc=example,dc=com'")
+        )
+    };
+    for (cause, command) in [
+        ("disabled", agreement("ldap2 repl-agmt enable S to-cons7")),
+        (
+            "generation_id",
+            agreement("ldap2 repl-agmt init S to-cons8"),
+        ),
+        (
+            "not_permitted",
+            agreement(
+                "cons5 replication set S --repl-add-bind-dn 'cn=replication manager,cn=config'",
+            ),
+        ),
+        ("server_down", "dsctl cons3 start".to_owned()),
+    ] {
+        assert_eq!(finding(&summary, cause)["commands"][0]["command"], command);
+        assert_contains(&report.run.stdout, &command);
+    }
+    let initialisation = json!({"needed": true, "server": "slapd-cons8", "from": "slapd-ldap2"});
+    assert_eq!(
+        finding(&summary, "generation_id")["initialisation"],
+        initialisation
+    );
+    let bind = finding(&summary, "bind_failed");
+    assert_eq!(bind["initialisation"]["needed"], false);
+    assert_contains(
+        bind["evidence"][0]["text"].as_str().unwrap(),
+        "LDAP error 49",
+    );
+    assert_eq!(summary["caveats"], json!([]));
+}
+
+#[test]
+fn access_logs_alone_give_the_same_states_and_say_once_what_is_lacking() {
+    let access: Vec<PathBuf> = (files(&all_cases().join("causes")).into_iter())
+        .filter(|file| file.ends_with("access.gz"))
+        .collect();
+    let [alone, whole] = [
+        dslag("report").log_dirs(&access),
+        on_case("causes", "report"),
+    ]
+    .map(summary);
+    let states = |summary: &Value| -> Vec<Value> {
+        let state =
+            |own: &Value| json!([own["server"], own["state"], own["since"], own["waiting"]]);
+        summary["replicas"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(state)
+            .collect()
+    };
+    assert_eq!(states(&alone), states(&whole));
+    assert_eq!(
+        alone["caveats"].to_string().matches("errors logs").count(),
+        1
+    );
+    assert_eq!(
+        finding(&alone, "bind_failed")["servers"],
+        json!(["slapd-ldap1", "slapd-cons2"])
+    );
+}
+
+#[test]
+fn agreements_have_their_ends_and_settings() {
+    let sql = "SELECT receiver, name, enabled, schedule, sender_replica_id, receiver_role, last_session IS NULL AS idle
+               FROM agreements WHERE name > 'to-cons5' AND name < 'to-l' ORDER BY name";
+    let rows = on_case("causes", "query --format csv").arg(sql).ok().stdout;
+    let expected = [
+        "slapd-cons6,to-cons6,true,2000-2045 0123456,2,consumer,false",
+        "slapd-cons7,to-cons7,false,,2,consumer,false",
+        "slapd-cons8,to-cons8,true,,2,consumer,false",
+        ",to-cons9,true,,1,,true",
+    ];
+    assert_eq!(rows.lines().skip(1).collect::<Vec<_>>(), expected);
+}
+
+#[test]
+fn a_hub_that_is_down_heads_one_finding() {
+    let summary = summary(on_case("random-22", "report"));
+    let message =
+        "slapd-z22h1 is down since 07:24:02; slapd-z22c1 and slapd-z22c2 lack 274 changes";
+    assert_eq!(only(&summary, "missing")["message"], message);
+    assert_eq!(summary["replicas"][2]["detail"], message);
+}
+
+#[test]
+fn an_errors_log_gives_the_same_events_in_every_form() {
+    let root = unpacked();
+    let server = root.path().join("slapd-z22s1");
+    let [access, errors] =
+        ["access", "errors"].map(|name| fs::read_to_string(server.join(name)).unwrap());
+    let named = |path: &Path| PathBuf::from(format!("one={}", path.display()));
+    let expected = events(&[named(&server)]);
+    let repeated =
+        |own: &&Value| own["kind"] == "unreachable" && own["repeats"].as_u64() > Some(10);
+    assert_eq!(
+        expected.as_array().unwrap().iter().filter(repeated).count(),
+        1
+    );
+
+    let each = |text: &str, prefix: &str| {
+        text.lines()
+            .map(|line| format!("{prefix}{line}\r\n"))
+            .collect::<String>()
+    };
+    let body = |text: &str| text.splitn(4, '\n').last().unwrap().to_owned();
+    let tail = &errors[errors[..errors.len() / 2].rfind('\n').unwrap() + 1..];
+    let syslog = "2026-12-20T07:00:00Z z22s1 ns-slapd[7]: ";
+    let forms: [Vec<(&str, String)>; 5] = [
+        vec![
+            ("ldap1-access.txt", access.clone()),
+            ("ldap1-errors.txt", each(&errors, "> ")),
+        ],
+        vec![("container.log", body(&errors) + &body(&access))],
+        vec![(
+            "messages",
+            each(&body(&errors), syslog) + &each(&body(&access), syslog),
+        )],
+        vec![
+            ("access", access.clone()),
+            ("errors", errors.clone()),
+            ("errors.tail", tail.to_owned()),
+        ],
+        vec![
+            ("access", access.clone()),
+            ("errors", tail.to_owned()),
+            ("errors.1", errors[..errors.len() - tail.len()].to_owned()),
+        ],
+    ];
+    for form in forms {
+        let directory = temp_dir();
+        for (name, text) in &form {
+            fs::write(directory.path().join(name), text).unwrap();
+        }
+        assert!(
+            events(&[named(directory.path())]) == expected,
+            "{}",
+            form[0].0
+        );
+    }
+}
+
+#[test]
+fn growth_rotation_and_upkeep_give_the_events_of_one_ingest() {
+    let (root, dataset) = (unpacked(), temp_dir());
+    let server = root.path().join("slapd-z22s1");
+    let (expected, log) = (events(&[&server]), server.join("errors"));
+    let whole = fs::read_to_string(&log).unwrap();
+    let rotation = whole[..whole.len() * 9 / 10].rfind('\n').unwrap() + 1;
+    for end in [0, 100, whole.len() / 2, whole.len() * 8 / 10] {
+        fs::write(&log, &whole[..end]).unwrap();
+        ingest(dataset.path(), &[&server]);
+    }
+    fs::write(server.join("errors.20261220-072000"), &whole[..rotation]).unwrap();
+    fs::write(&log, &whole[rotation..]).unwrap();
+    assert_contains(&ingest(dataset.path(), &[&server]).stdout, " events");
+    assert_contains(&ingest(dataset.path(), &[&server]).stdout, "Nothing is new");
+    let upkeep = |words: &str| dslag(words).option("--dataset", dataset.path()).ok();
+    upkeep("dataset compact");
+    assert!(Value::from(query(dataset.path(), EVENTS)) == expected);
+
+    upkeep("dataset prune --yes --before 2026-12-20T07:24:00Z");
+    append(&log, &format!("{STAMP} - INFO - main - slapd stopped.\n"));
+    ingest(dataset.path(), &[&server]);
+    let ends = query(
+        dataset.path(),
+        "SELECT min(time) >= '2026-12-20T07:24:00Z' AS pruned, max(time) > '2026-12-20T07:59:00Z' AS added FROM events",
+    );
+    assert_eq!(ends, [json!({"pruned": true, "added": true})]);
+    upkeep("dataset verify");
+}
+
+#[test]
+fn a_dse_ldif_is_found_beside_installed_logs_and_in_a_sosreport() {
+    let (root, system) = (unpacked(), temp_dir());
+    let logs = system.path().join("var/log/dirsrv/slapd-z22s1");
+    let config = system.path().join("etc/dirsrv/slapd-z22s1");
+    for (from, to) in [("slapd-z22s1", &logs), ("etc/slapd-z22s1", &config)] {
+        fs::create_dir_all(to.parent().unwrap()).unwrap();
+        fs::rename(root.path().join(from), to).unwrap();
+    }
+    fs::write(config.join("dse.ldif.bak"), "dn: cn=config\n").unwrap();
+    let mut archive = tar::Builder::new(fs::File::create(root.path().join("sos.tar")).unwrap());
+    archive.append_dir_all("sosreport", system.path()).unwrap();
+    archive.finish().unwrap();
+    for path in [logs, root.path().join("sos.tar")] {
+        let dataset = temp_dir();
+        assert_eq!(ingest(dataset.path(), &[path]).stderr, "");
+        assert_eq!(
+            query(
+                dataset.path(),
+                "SELECT name FROM agreements WHERE name = 'to-z22s2'"
+            )
+            .len(),
+            1
+        );
+    }
+}
+
+#[test]
+fn no_secret_reaches_any_output() {
+    let (root, out) = (unpacked(), temp_dir());
+    for file in files(&root.path().join("etc")) {
+        let plugin = format!(
+            "\ndn: cn=a plugin,cn=config\nnsSymmetricKey: {SECRET}\npluginToken: {SECRET}\n"
+        );
+        let text = fs::read_to_string(&file)
+            .unwrap()
+            .replace("LAB-SECRET", SECRET);
+        assert_contains(&text, SECRET);
+        fs::write(&file, text + &plugin).unwrap();
+    }
+    let damaged = format!("dn: cn=config\nnsslapd-rootpw: {SECRET}\ncn:: ?{SECRET}\n");
+    fs::write(root.path().join("etc/slapd-z22c1/dse.ldif"), damaged).unwrap();
+    let leaks = format!(
+        "{STAMP} - ERR - a - bad userPassword: {SECRET}\nnsDS5ReplicaCredentials: {SECRET}\n"
+    );
+    append(&root.path().join("slapd-z22s1/errors"), &leaks);
+
+    let dataset = out.path().join("data");
+    let mut said = format!("{:?}", ingest(&dataset, &[root.path()]));
+    assert_contains(&said, "dse.ldif is left out");
+    for words in [
+        "report --output-format html json csv --output-dir",
+        "query --format csv --output",
+    ] {
+        let sql = words
+            .starts_with("query")
+            .then_some("SELECT * FROM agreements; SELECT * FROM events");
+        let command = dslag(words).arg(out.path().join(&words[..5])).args(sql);
+        said += &format!("{:?}", command.option("--dataset", &dataset).ok());
+    }
+    assert!(!said.contains(SECRET));
+    for file in files(out.path()) {
+        assert!(!text_of(&file).contains(SECRET), "{file:?}");
+    }
+}
+
+#[test]
+fn no_secret_reaches_a_temporary_file() {
+    let (root, mut zip) = (
+        unpacked(),
+        zip::ZipWriter::new(std::io::Cursor::new(Vec::new())),
+    );
+    let stored =
+        zip::write::SimpleFileOptions::default().compression_method(zip::CompressionMethod::Stored);
+    for name in ["etc/slapd-z22s1/dse.ldif", "slapd-z22s1/access"] {
+        zip.start_file(name, stored).unwrap();
+        zip.write_all(&fs::read(root.path().join(name)).unwrap())
+            .unwrap();
+    }
+    let mut packed = flate2::write::GzEncoder::new(Vec::new(), Default::default());
+    packed.write_all(zip.finish().unwrap().get_ref()).unwrap();
+    let path = root.path().join("case.zip.gz");
+    fs::write(&path, packed.finish().unwrap()).unwrap();
+
+    let found = dslag_parse::input::discover(&[path]).unwrap();
+    assert!(found.servers[0].config.is_some());
+    let (copy, _) = found.servers[0].logs[0].plain().unwrap().unwrap();
+    let copy = fs::read_link(format!(
+        "/proc/self/fd/{}",
+        std::os::fd::AsRawFd::as_raw_fd(&copy)
+    ))
+    .unwrap();
+    assert_eq!(files(copy.parent().unwrap()), [copy]);
+}
+
+/// A Parquet file's is that of its rows.
+fn text_of(file: &Path) -> String {
+    use parquet::file::reader::SerializedFileReader;
+    match file.extension().is_some_and(|own| own == "parquet") {
+        true => (SerializedFileReader::try_from(file).unwrap().into_iter())
+            .map(|row| row.unwrap().to_string())
+            .collect(),
+        false => String::from_utf8_lossy(&fs::read(file).unwrap()).into_owned(),
+    }
+}
+
+#[test]
+fn anonymous_results_have_the_causes_and_no_names() {
+    let report = Report::of(on_case("causes", "report --anonymous"), "html json");
+    assert_contains(
+        &finding(&report.summary(), "bind_failed")["explanation"].to_string(),
+        "server_",
+    );
+    let sql = "SELECT * FROM events; SELECT * FROM agreements; SELECT * FROM findings";
+    let tables = on_case("causes", "query --anonymous").arg(sql).ok().stdout;
+    let names =
+        regex::Regex::new(r"cons\d|ldap[12]\b|example\.com|192\.0\.2|replication manager").unwrap();
+    for text in files(&report.directory)
+        .iter()
+        .map(|file| text_of(file))
+        .chain([tables])
+    {
+        let page = text
+            .split("<script type=\"application/json\"")
+            .last()
+            .unwrap();
+        assert_eq!(names.find(page.split("</script>").next().unwrap()), None);
+    }
+}
+
+#[test]
+fn a_backlog_names_the_client_whose_burst_made_it() {
+    let report = summary(dslag("report").log_dirs(&[Capture::named("backlog").directory]));
+    let explanation = only(&report, "backlog")["explanation"].as_str().unwrap();
+    assert_contains(
+        explanation,
+        "100% came from cn=directory manager at 192.0.2.200",
+    );
+    assert_contains(explanation, "under dc=example,dc=com");
+}
+
+#[test]
+fn a_change_that_is_too_large_is_told_from_the_access_log() {
+    let story = Story::of("ldap1 > ldap2", HOUR)
+        .writes("ldap1", MINUTE)
+        .probed("ldap2", MINUTE);
+    let told = story.cut_off("ldap2", 57 * MINUTE..FOREVER).logs();
+    let log = told.directory.path().join("ldap2/access");
+    let text = fs::read_to_string(&log).unwrap();
+    let close = text.rfind("00:57:01").unwrap();
+    let closed = text[close..].replacen("closed - U1", "closed error - B2", 1);
+    fs::write(&log, text[..close].to_owned() + &closed).unwrap();
+    let report = summary(dslag("report").log_dirs(&[told.directory.path()]));
+    assert_eq!(only(&report, "missing")["cause"], "too_large");
+}

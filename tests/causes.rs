@@ -347,17 +347,13 @@ fn anonymous_results_have_the_causes_and_no_names() {
     let sql = "SELECT * FROM events; SELECT * FROM agreements; SELECT * FROM findings";
     let tables = on_case("causes", "query --anonymous").arg(sql).ok().stdout;
     let names =
-        regex::Regex::new(r"cons\d|ldap[12]\b|example\.com|192\.0\.2|replication manager").unwrap();
+        regex::Regex::new(r"cons\d|-ldap\d|example\.com|192\.0\.2|replication manager").unwrap();
     for text in files(&report.directory)
         .iter()
         .map(|file| text_of(file))
         .chain([tables])
     {
-        let page = text
-            .split("<script type=\"application/json\"")
-            .last()
-            .unwrap();
-        assert_eq!(names.find(page.split("</script>").next().unwrap()), None);
+        assert_eq!(names.find(&text), None);
     }
 }
 

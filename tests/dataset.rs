@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 
+use crate::cases::all_cases;
 use crate::ingest::{files, info, row_counts};
 use crate::support::{
     Capture, Dslag, TempDir, assert_contains, dslag, ingest, query, summary, temp_dir,
@@ -206,7 +207,7 @@ fn a_damaged_or_newer_manifest_is_refused() {
         ),
         (
             "snapshots/0000000001.json",
-            "\"format\":1",
+            "\"format\":2",
             "\"format\":99",
             "newer than this dslag",
         ),
@@ -229,16 +230,46 @@ fn a_damaged_or_newer_manifest_is_refused() {
     }
 }
 
-/// `fixtures/format-1` must never be made again: every later dslag has to read it as it is.
-#[test]
-fn a_dataset_of_format_1_opens_and_can_be_added_to() {
-    let logs = Growing::new();
-    let fixture = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests/fixtures/format-1");
+/// A fixture must never be made again: every later dslag has to read it as it is.
+fn copy_fixture(name: &str, dataset: &Path) {
+    let fixture = Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("../../tests/fixtures")
+        .join(name);
     for file in files(&fixture) {
-        let copy = logs.dataset().join(file.strip_prefix(&fixture).unwrap());
+        let copy = dataset.join(file.strip_prefix(&fixture).unwrap());
         fs::create_dir_all(copy.parent().unwrap()).unwrap();
         fs::copy(file, copy).unwrap();
     }
+}
+
+/// It has two servers of the case `random-22`, with the first 300 lines of each log, and an acknowledgement.
+#[test]
+fn a_dataset_of_format_2_opens_and_can_be_added_to() {
+    let (dataset, whole) = (temp_dir(), temp_dir());
+    copy_fixture("format-2", dataset.path());
+    dslag("dataset verify")
+        .option("--dataset", dataset.path())
+        .ok();
+    let counts = |dataset: &Path| {
+        let sql = "SELECT (SELECT count(*) FROM changes) AS changes, (SELECT sum(repeats) FROM events) AS events,
+                          (SELECT count(*) FROM agreements) AS agreements";
+        query(dataset, sql).remove(0)
+    };
+    assert_eq!(
+        counts(dataset.path()),
+        json!({"changes": 48, "events": 187, "agreements": 3})
+    );
+    assert_eq!(info(dataset.path())["decisions"][0]["note"], "repaired");
+    for dataset in [&dataset, &whole] {
+        ingest(dataset.path(), &[all_cases().join("random-22")]);
+    }
+    assert_eq!(counts(dataset.path()), counts(whole.path()));
+}
+
+#[test]
+fn a_dataset_of_format_1_opens_and_can_be_added_to() {
+    let logs = Growing::new();
+    copy_fixture("format-1", &logs.dataset());
     logs.dslag("dataset verify").ok();
     let changes = |snapshot: &str| -> Value {
         logs.dslag("query --format json")

@@ -42,7 +42,7 @@ impl Capture {
                         File::create(directory.join(file.file_stem().unwrap())).unwrap();
                     let mut packed = MultiGzDecoder::new(File::open(&file).unwrap());
                     io::copy(&mut packed, &mut plain).unwrap();
-                } else {
+                } else if file.is_file() {
                     fs::copy(&file, directory.join(file.file_name().unwrap())).unwrap();
                 }
             }

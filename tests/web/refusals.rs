@@ -1,10 +1,12 @@
 use std::fs;
 use std::os::unix::fs::symlink;
+use std::path::Path;
 
 use serde_json::json;
 
 use super::server::Server;
-use crate::support::{Capture, assert_contains, dslag, ingest};
+use crate::cases::all_cases;
+use crate::support::{Capture, assert_contains, dslag, ingest, read_json};
 
 #[test]
 fn it_listens_on_loopback_with_a_new_token_each_time() {
@@ -284,4 +286,33 @@ fn sql_has_limits_on_rows_memory_and_time() {
         .call("sql", json!({ "sql": endless }))
         .refused(422, "time limit of 500 ms");
     server.call("config", json!({})).ok();
+}
+
+#[test]
+fn the_dse_ldif_of_installed_logs_is_read_only_within_the_roots() {
+    let server = Server::start(dslag("serve"));
+    let case = all_cases().join("random-7");
+    let unpack = |part: &str, to: &Path| {
+        Capture {
+            directory: case.join(part),
+        }
+        .unpack(to)
+    };
+    let logs = unpack("", &server.root.join("var/log/dirsrv"));
+    let logs: Vec<_> = logs.iter().filter(|path| !path.ends_with("etc")).collect();
+    unpack("etc", &server.outside.join("dirsrv"));
+    symlink(&server.outside, server.root.join("etc")).unwrap();
+    let agreements = |name: &str| {
+        let form = json!({ "source": { "log_dirs": logs }, "name": name, "formats": ["json"] });
+        server.call("run", form).ok();
+        let summary = server
+            .output
+            .join(name)
+            .join("replication_analysis_summary.json");
+        read_json(summary)["agreements"] != json!([])
+    };
+    assert!(!agreements("outside"));
+    fs::remove_file(server.root.join("etc")).unwrap();
+    unpack("etc", &server.root.join("etc/dirsrv"));
+    assert!(agreements("inside"));
 }

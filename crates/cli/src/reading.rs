@@ -24,7 +24,7 @@ const RESOURCES: &str = "Resources";
 #[group(skip)]
 #[command(group = clap::ArgGroup::new("source").required(true).args(["log_dirs", "dataset"]))]
 pub struct Reading {
-    /// Read these directories, files or archives of access logs; - is stdin. NAME=PATH names the server
+    /// Read these directories, files or archives of access logs, with any errors logs and dse.ldif; - is stdin. NAME=PATH names the server
     #[arg(long, value_name = "PATH", num_args = 1.., value_hint = clap::ValueHint::AnyPath, help_heading = INPUT)]
     log_dirs: Vec<OsString>,
 

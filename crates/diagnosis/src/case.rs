@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 use chrono::FixedOffset;
 use dslag_model::time;
 
+use crate::clues::{self, Clue};
 use crate::delays::Delays;
 use crate::facts::{Facts, Topology};
 use crate::present;
@@ -26,6 +27,7 @@ pub(crate) struct Case<'a> {
     pub facts: &'a Facts,
     pub delays: Delays<'a>,
     pub wiring: Wiring<'a>,
+    pub clues: Vec<Clue<'a>>,
     pub grace: i64,
     /// By the reference clock.
     pub end: i64,
@@ -40,7 +42,8 @@ impl<'a> Case<'a> {
         let day = |nanos: Option<i64>| {
             nanos.map(|nanos| time(nanos).with_timezone(&settings.utc_offset).date_naive())
         };
-        Case {
+        let mut case = Case {
+            clues: Vec::new(),
             topology: &facts.topology,
             facts,
             delays: Delays::of(facts),
@@ -50,7 +53,9 @@ impl<'a> Case<'a> {
             utc_offset: settings.utc_offset,
             dated: day(facts.coverage.iter().map(|log| log.first_time).min())
                 != day(facts.coverage.iter().map(|log| log.last_time).max()),
-        }
+        };
+        case.clues = clues::all(&case);
+        case
     }
 
     /// The end of the latest log, or of the time range, by a server's clock.

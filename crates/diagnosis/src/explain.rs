@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use dslag_model::{Cause, FindingKind, Severity, State};
 
 use crate::case::Case;
-use crate::clues::{self, Clue, Weight};
+use crate::clues::{Clue, Detail, Weight};
 use crate::cure::{self, commands};
 use crate::draft::{Draft, Trouble};
 use crate::unexplained;
@@ -18,7 +18,7 @@ const LONGEST_BACKOFF: i64 = seconds(330);
 
 /// The drafts must be in order, worst first.
 pub(crate) fn explain(case: &Case, drafts: Vec<Draft>) -> Vec<Draft> {
-    let clues = clues::all(case);
+    let clues = &case.clues;
     let (mut result, mut incidents) = (Vec::new(), BTreeMap::<usize, Vec<Draft>>::new());
     let mut is_used = vec![false; clues.len()];
     for mut draft in drafts {
@@ -36,20 +36,11 @@ pub(crate) fn explain(case: &Case, drafts: Vec<Draft>) -> Vec<Draft> {
             .and_then(|trouble| fitting.iter().max_by_key(|at| rank(&clues[**at], trouble)));
         match best {
             Some(best) => {
-                // A second fault that still stands must be cured too.
-                let is_same = |at: &&usize| {
-                    !clues[**at].stands
-                        || clues[**at].weight < Weight::Notable
-                        || clues[**at].cause == clues[*best].cause
-                };
-                fitting
+                let told = fitting
                     .iter()
-                    .filter(is_same)
-                    .for_each(|at| is_used[*at] = true);
-                incidents
-                    .entry(root(&clues, *best))
-                    .or_default()
-                    .push(draft);
+                    .filter(|at| is_part_of(&clues[**at], &clues[*best]));
+                told.for_each(|at| is_used[*at] = true);
+                incidents.entry(root(clues, *best)).or_default().push(draft);
             }
             None => {
                 say_what_to_fetch(case, &mut draft);
@@ -58,16 +49,16 @@ pub(crate) fn explain(case: &Case, drafts: Vec<Draft>) -> Vec<Draft> {
         }
     }
     for (at, clue) in clues.iter().enumerate() {
-        let is_told = is_used[at] || incidents.contains_key(&root(&clues, at));
+        let is_told = is_used[at] || incidents.contains_key(&root(clues, at));
         let alone = (!is_told)
-            .then(|| unexplained::finding(case, clue, &clues))
+            .then(|| unexplained::finding(case, clue))
             .flatten();
         if let Some(draft) = alone {
-            incidents.entry(root(&clues, at)).or_default().push(draft);
+            incidents.entry(root(clues, at)).or_default().push(draft);
         }
     }
     for (root, drafts) in incidents {
-        let twins = (0..clues.len()).filter(|at| *at != root && self::root(&clues, *at) == root);
+        let twins = (0..clues.len()).filter(|at| *at != root && self::root(clues, *at) == root);
         let mut draft = merged(case, &clues[root], drafts);
         draft
             .proofs
@@ -75,6 +66,14 @@ pub(crate) fn explain(case: &Case, drafts: Vec<Draft>) -> Vec<Draft> {
         result.push(draft);
     }
     result
+}
+
+/// A second fault is one of its own if it still stands, or was on another link.
+fn is_part_of(clue: &Clue, best: &Clue) -> bool {
+    let is_here = clue.server.or(best.server).is_some() || clue.link.may_be(&best.link);
+    clue.weight < Weight::Notable
+        || clue.cause == best.cause && is_here
+        || !clue.stands && (is_here || clue.cause == best.cause)
 }
 
 /// Some causes halt both directions, and several sources can show them. The first of those clues stands for all.
@@ -113,7 +112,7 @@ fn fits(case: &Case, clue: &Clue, trouble: &Trouble) -> bool {
         });
         return is_here
             && match trouble.end {
-                None => clue.stands && (is_lasting_state(clue) || clue.start <= span.0 + ONSET),
+                None => clue.stands && (can_show_late(clue) || clue.start <= span.0 + ONSET),
                 // What stands now was not what ended then.
                 Some(_) if clue.stands => false,
                 Some(_) if clue.cause == Cause::Restored => {
@@ -152,9 +151,15 @@ fn fits(case: &Case, clue: &Clue, trouble: &Trouble) -> bool {
         }
 }
 
-/// Its first message can come long after the fault began. A deed or a closing time cannot.
-fn is_lasting_state(clue: &Clue) -> bool {
-    clue.weight > Weight::Vague && clue.cause != Cause::Schedule
+/// Its first message can come long after the fault began. A deed or a closing time cannot, nor a
+/// refused connection, unless that goes on.
+fn can_show_late(clue: &Clue) -> bool {
+    let least = if clue.detail == Detail::Refused {
+        Weight::Notable
+    } else {
+        Weight::Telling
+    };
+    clue.weight >= least && clue.cause != Cause::Schedule
 }
 
 /// It was there when the trouble began, which ended within a backoff of it.
@@ -173,9 +178,15 @@ fn rank(clue: &Clue, trouble: &Trouble) -> impl Ord + use<> {
     };
     let weight = clue.weight.min(Weight::Telling);
     match trouble.end {
-        None => (weight, urgency, clue.start),
+        None => (
+            weight,
+            clue.start <= trouble.start + 4 * ONSET,
+            urgency,
+            clue.start,
+        ),
         Some(end) => (
             weight,
+            true,
             urgency / 3,
             overlap((trouble.start, end), clue.span()),
         ),

@@ -155,7 +155,8 @@ fn source<'a>(case: &Case<'a>, row: &'a Shortfall) -> &'a Shortfall {
     path[path.len() - 1]
 }
 
-/// One loss for each receiver, or for several that lack the same changes from the same senders.
+/// One loss for each receiver, or for several that lack the same changes from the same senders
+/// and have no fault of their own.
 pub(crate) fn losses<'a>(case: &Case<'a>, reason: Reason) -> Vec<Loss<'a>> {
     let mut by_receiver: BTreeMap<usize, Loss> = BTreeMap::new();
     for row in shortfalls(case, reason) {
@@ -187,7 +188,12 @@ pub(crate) fn losses<'a>(case: &Case<'a>, reason: Reason) -> Vec<Loss<'a>> {
             (&other.senders, other.first().first_change, other.changes())
                 == (&loss.senders, loss.first().first_change, loss.changes())
         };
-        match losses.iter_mut().find(same) {
+        let may_share = |loss: &Loss| !has_own_fault(case, loss.receivers[0]);
+        match losses
+            .iter_mut()
+            .filter(|other| may_share(other) && may_share(&loss))
+            .find(same)
+        {
             Some(other) => {
                 other.receivers.extend(loss.receivers);
                 other.downstream.extend(loss.downstream);
@@ -197,4 +203,9 @@ pub(crate) fn losses<'a>(case: &Case<'a>, reason: Reason) -> Vec<Loss<'a>> {
         }
     }
     losses
+}
+
+fn has_own_fault(case: &Case, receiver: usize) -> bool {
+    (case.clues.iter())
+        .any(|clue| clue.stands && clue.server.or(clue.link.receiver) == Some(receiver))
 }

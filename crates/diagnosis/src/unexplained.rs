@@ -12,7 +12,7 @@ use crate::facts::{Reason, Shortfall};
 use crate::wiring::agree;
 use crate::words::{count, overlap, seconds};
 
-pub(crate) fn finding(case: &Case, clue: &Clue, all: &[Clue]) -> Option<Draft> {
+pub(crate) fn finding(case: &Case, clue: &Clue) -> Option<Draft> {
     let is_better = |other: &Clue| {
         other.weight > Weight::Vague
             && (other.link.may_be(&clue.link)
@@ -23,7 +23,7 @@ pub(crate) fn finding(case: &Case, clue: &Clue, all: &[Clue]) -> Option<Draft> {
     };
     let is_edit = clue.cause == Cause::Reconfigured
         && clue.end - clue.start >= seconds(10)
-        && !all.iter().any(is_better);
+        && !case.clues.iter().any(is_better);
     if clue.weight < Weight::Notable && !is_edit {
         return None;
     }

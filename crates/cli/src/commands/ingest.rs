@@ -17,7 +17,7 @@ Examples:
   dslag ingest --dataset data logs/slapd-* sosreport-ldap3.tar.xz
   dslag ingest --dataset s3://logs/dslag ldap1=/var/log/dirsrv/slapd-EXAMPLE-COM";
 
-/// Add what is new in access logs to a dataset, as one snapshot
+/// Add what is new in the logs to a dataset, as one snapshot
 ///
 /// Lines are known by their content, so the same logs can be given again and again, also after
 /// they have grown, been rotated or been compressed. The dataset is created if it does not exist.
@@ -27,7 +27,7 @@ pub struct Args {
     #[command(flatten)]
     place: Place,
 
-    /// Directories, files or archives of access logs; - is stdin. NAME=PATH names the server
+    /// Directories, files or archives of access logs, with any errors logs and dse.ldif; - is stdin. NAME=PATH names the server
     #[arg(value_name = "PATH", required = true, value_hint = clap::ValueHint::AnyPath)]
     paths: Vec<OsString>,
 

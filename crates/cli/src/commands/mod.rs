@@ -24,7 +24,7 @@ Examples:
 
 Exit status: 0 done, 1 failed, 2 wrong usage. `check` has its own.";
 
-/// Tells from 389 Directory Server's access logs how late replication was, on which link, why,
+/// Tells from 389 Directory Server's logs how late replication was, on which link, why,
 /// and what never arrived
 #[derive(Parser)]
 #[command(name = "dslag", version, args_override_self = true, max_term_width = 100, after_help = EXAMPLES)]

@@ -391,3 +391,64 @@ fn a_backlog_is_a_burst_if_clients_wrote_twice_as_much_as_usual() {
             .ends_with("90% came from one client on ldap1, under ou=people.")
     );
 }
+
+#[test]
+fn what_began_the_trouble_is_its_cause_although_the_receiver_was_stopped_later() {
+    let finding = of_loss(|facts| {
+        let refused = Event {
+            code: Some(107),
+            ..complaint(EventKind::Unreachable, 3_590, 3_599)
+        };
+        facts
+            .causes
+            .events
+            .extend([complaint(EventKind::BindFailed, 661, 3_500), refused]);
+    });
+    assert_eq!(finding.cause, Some(Cause::BindFailed));
+}
+
+#[test]
+fn what_never_left_is_right_only_if_an_agreement_excludes_something() {
+    let said = |excluded: &[&str], made| {
+        let all = findings(|facts| {
+            configure(facts, |own| {
+                own.excluded = excluded.iter().map(|name| name.to_string()).collect()
+            });
+            facts.unsent.push(Unsent {
+                origin_id: 1,
+                changes: 2,
+                first_time: at(made),
+                ..Unsent::default()
+            });
+        });
+        all.iter()
+            .map(|own| format!("{}: {}", own.severity.name(), own.message))
+            .collect::<String>()
+    };
+    assert_eq!(
+        said(&["memberof"], 100),
+        "info: 2 changes never left ldap2, as is right: its agreements exclude memberof"
+    );
+    assert_eq!(
+        said(&[], 100),
+        "warning: 2 changes never left ldap2, although its agreements exclude no attribute"
+    );
+    assert_eq!(said(&[], 3_590), "");
+}
+
+#[test]
+fn receivers_that_lack_the_same_changes_for_different_reasons_have_a_finding_each() {
+    let all = findings(|facts| {
+        facts.receipts[2].sender_id = Some(0);
+        facts.causes.traffic[1].sender_id = Some(0);
+        for (server, kind) in [(1, SignKind::BindFailed), (2, SignKind::TlsFailed)] {
+            facts.shortfalls.push(shortfall(server, Reason::Missing, 7));
+            facts.causes.signs.push(Sign {
+                sender_id: Some(0),
+                ..sign(server, kind, 661, 3_590)
+            });
+        }
+    });
+    let causes: Vec<_> = all.iter().map(|own| own.cause).collect();
+    assert_eq!(causes, [Some(Cause::BindFailed), Some(Cause::TlsFailed)]);
+}

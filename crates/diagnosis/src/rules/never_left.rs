@@ -11,10 +11,10 @@ use crate::words::count;
 
 pub(super) fn findings(case: &Case) -> Vec<Draft> {
     let origins = case.facts.unsent.iter();
-    origins.map(|unsent| finding(case, unsent)).collect()
+    origins.filter_map(|unsent| finding(case, unsent)).collect()
 }
 
-fn finding(case: &Case, unsent: &Unsent) -> Draft {
+fn finding(case: &Case, unsent: &Unsent) -> Option<Draft> {
     let origin = unsent.origin_id;
     let own = (case.wiring.wires.iter())
         .filter(|wire| wire.link.sender == Some(origin) && wire.link.suffix.is_some());
@@ -33,12 +33,20 @@ fn finding(case: &Case, unsent: &Unsent) -> Draft {
         let names: BTreeSet<&str> = lists.into_iter().flatten().map(String::as_str).collect();
         Vec::from_iter(names).join(", ")
     });
+    let made = case.true_time(origin, unsent.first_time);
     let (severity, because, next_step) = match names.as_deref() {
         None => (
             Severity::Info,
             "as is right for attributes that are excluded from replication".to_owned(),
             "Nothing, if its agreements exclude those attributes (nsDS5ReplicatedAttributeList), as FreeIPA's do.",
         ),
+        // It may still lie in the buffers of those that got it.
+        Some("")
+            if (0..case.topology.servers())
+                .any(|id| case.last_line(id) < made + 2 * case.grace) =>
+        {
+            return None;
+        }
         Some("") => (
             Severity::Warning,
             "although its agreements exclude no attribute".to_owned(),
@@ -52,7 +60,7 @@ fn finding(case: &Case, unsent: &Unsent) -> Draft {
     };
     let changes = count(unsent.changes, "change", "changes");
     let message = format!("{changes} never left {}, {because}", case.name(origin));
-    Draft::new(
+    let draft = Draft::new(
         FindingKind::NotSent,
         severity,
         [unsent.origin_id],
@@ -65,7 +73,8 @@ fn finding(case: &Case, unsent: &Unsent) -> Draft {
         Some(unsent.origin_id),
         unsent.first_change,
         "the first change that was not sent",
-    )
+    );
+    Some(draft)
 }
 
 #[cfg(test)]

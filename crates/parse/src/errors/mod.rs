@@ -74,14 +74,13 @@ impl<R: BufRead> Entries<R> {
             if !self.append_line()? {
                 return Ok(None);
             }
-            if self.bytes.trim_ascii_end() == b"{" {
-                while !self.bytes.trim_ascii_end().ends_with(b"\n}")
-                    && self.bytes.len() < LONGEST_LINE
-                {
-                    if !self.append_line()? {
-                        break;
-                    }
-                }
+            let is_pretty = self.bytes.trim_ascii_end() == b"{";
+            let is_open = |bytes: &[u8]| {
+                !bytes.trim_ascii_end().ends_with(b"\n}") && bytes.len() < LONGEST_LINE
+            };
+            while is_pretty && is_open(&self.bytes) && self.append_line()? {}
+            if is_pretty && is_open(&self.bytes) && self.may_grow {
+                return Ok(None);
             }
             let record = input::without_margin(&self.bytes).trim_ascii();
             let entry = match record {
@@ -89,11 +88,9 @@ impl<R: BufRead> Entries<R> {
                 [b'{', ..] if !is_json_header(record) => json(record, line),
                 _ => continue,
             };
-            let is_growing =
-                self.may_grow && record.starts_with(b"{\n") && !record.ends_with(b"\n}");
             match entry {
                 Some(entry) => return Ok(Some(entry)),
-                None if is_growing || is_header(record) => {}
+                None if is_header(record) => {}
                 None => self.unreadable.get_or_insert((0, line)).0 += 1,
             }
         }

@@ -87,7 +87,7 @@ fn each_cure_is_a_command_with_the_real_names() {
         bind["evidence"][0]["text"].as_str().unwrap(),
         "LDAP error 49",
     );
-    assert_eq!(summary["caveats"], json!([]));
+    assert_eq!(summary["advice"], Value::Null);
 }
 
 #[test]
@@ -111,9 +111,9 @@ fn access_logs_alone_give_the_same_states_and_say_once_what_is_lacking() {
             .collect()
     };
     assert_eq!(states(&alone), states(&whole));
-    assert_eq!(
-        alone["caveats"].to_string().matches("errors logs").count(),
-        1
+    assert_contains(
+        alone["advice"].as_str().unwrap(),
+        "errors logs and dse.ldif",
     );
     assert_eq!(
         finding(&alone, "bind_failed")["servers"],

@@ -38,6 +38,7 @@ export function fromJson(summaryFile, chartFile) {
     clocks: summaryFile.clocks ?? [],
     replicas: summaryFile.replicas,
     agreements: summaryFile.agreements,
+    advice: summaryFile.advice,
     findings: summaryFile.findings ?? [],
     caveats: summaryFile.caveats ?? [
       "lib389 made this report. It does not look for missing changes or wrong clocks, and either can hide in these figures.",

@@ -5,17 +5,17 @@ import { instant, plural } from "./format.js";
 import { badge } from "./verdict.js";
 
 /** @import { Zone } from "./format.js" */
-/** @import { Finding } from "./types.js" */
+/** @import { Finding, Summary } from "./types.js" */
 
 /** Past this, findings of one kind fold together whatever their servers. */
 const MOST_GROUPS = 12;
 
 /**
- * @param {Finding[]} findings
+ * @param {Summary} summary
  * @param {Zone} zone
  * @param {((finding: Finding) => void) | null} show Zooms the charts to a finding.
  */
-export function findingList(findings, zone, show) {
+export function findingList({ findings, advice }, zone, show) {
   if (findings.length === 0)
     return section("Findings", "None: no missing changes, stalls, contention, errors or wrong clocks.");
   const byServers = grouped(findings, ({ servers }) => servers);
@@ -30,7 +30,8 @@ export function findingList(findings, zone, show) {
     plural(total("warning"), "warning"),
     `${total("info")} for information`,
   ];
-  return section("Findings", tally.filter((part) => !part.startsWith("0")).join(", "), list, more);
+  const lead = tally.filter((part) => !part.startsWith("0")).join(", ");
+  return section("Findings", lead, list, more, advice && h("p", { class: "note info" }, advice));
 }
 
 /**

@@ -51,7 +51,7 @@ export function reportViews(report, { live = null, revealCharts = () => {} } = {
       verdict(report, zone),
       about.diagnosed &&
         findingList(
-          summary.findings,
+          summary,
           zone,
           onCharts((charts, finding) => charts.showFinding(finding)),
         ),

@@ -37,6 +37,7 @@ export interface Summary {
   /** Worst first. Absent from the reports of lib389 and of dslag 0.1. */
   replicas?: Replica[];
   agreements?: Agreement[];
+  advice?: string | null;
   findings: Finding[];
   caveats: string[];
 }

@@ -68,6 +68,10 @@ impl<'a> Case<'a> {
         (time - self.facts.clocks.servers[server].ahead).min(self.end)
     }
 
+    pub fn true_span(&self, server: usize, (start, end): (i64, i64)) -> (i64, i64) {
+        (self.true_time(server, start), self.true_time(server, end))
+    }
+
     /// A time of the reference clock by a server's.
     pub fn own_time(&self, server: usize, time: i64) -> i64 {
         time + self.facts.clocks.servers[server].ahead

@@ -2,10 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use dslag_model::{Cause, Nanos, Severity};
+use dslag_model::Nanos;
 
 use crate::case::Case;
-use crate::draft::Draft;
 use crate::words::distinct;
 
 const MOST_ADDRESSES: usize = 8;
@@ -24,32 +23,6 @@ pub(crate) fn caveats(case: &Case) -> Vec<String> {
     .iter()
     .filter_map(|caveat| caveat(case))
     .collect()
-}
-
-/// Said only where it would help.
-pub(crate) fn unread(case: &Case, drafts: &[Draft]) -> Option<String> {
-    let is_open = |draft: &&Draft| {
-        draft.severity != Severity::Info
-            && draft.trouble.is_some()
-            && matches!(draft.cause, None | Some(Cause::Reconfigured))
-    };
-    let servers = drafts
-        .iter()
-        .filter(is_open)
-        .flat_map(|draft| &draft.servers);
-    let hosts = || servers.clone().map(|id| &case.topology.hosts[*id]);
-    let what = match (
-        hosts().any(|host| !host.has_errors_log),
-        hosts().any(|host| host.dse.is_none()),
-    ) {
-        (true, true) => "errors logs and dse.ldif",
-        (true, false) => "errors logs",
-        (false, true) => "dse.ldif",
-        (false, false) => return None,
-    };
-    Some(format!(
-        "With each server's {what}, dslag could tell more of why replication stopped, and give the cure."
-    ))
 }
 
 fn clocks(case: &Case) -> Option<String> {

@@ -8,7 +8,7 @@ use dslag_model::{Agreement, Finding, FindingKind, GapStatus, Replica, Severity}
 use crate::agreements::agreements;
 use crate::case::{Case, Settings};
 use crate::draft::{Draft, Logs};
-use crate::explain::explain;
+use crate::explain::{advice, explain};
 use crate::facts::Facts;
 use crate::words::count;
 use crate::{caveats, losses, present, rules, states};
@@ -23,6 +23,7 @@ pub struct Diagnosis {
     /// Worst first.
     pub replicas: Vec<Replica>,
     pub caveats: Vec<String>,
+    pub advice: Option<String>,
     pub agreements: Vec<Agreement>,
     /// By sender and receiver.
     pub missing_on_links: BTreeMap<(usize, usize), u64>,
@@ -53,14 +54,14 @@ impl Diagnosis {
             draft.start <= *settings.times.end() && (stands || draft.end >= *settings.times.start())
         });
         drafts.sort_by_key(order);
-        let mut caveats = caveats::caveats(&case);
-        caveats.extend(caveats::unread(&case, &drafts));
+        let advice = advice(&case, &drafts);
         let replicas = states::replicas(&case, &drafts);
         keep_the_worst(&mut drafts);
         Diagnosis {
             drafts,
             replicas,
-            caveats,
+            caveats: caveats::caveats(&case),
+            advice,
             agreements: agreements(&case),
             missing_on_links: losses::missing_on_links(&case),
             facts,

@@ -2,9 +2,9 @@
 
 use dslag_model::{Cause, Change, Csn, Evidence, Finding, FindingKind, Severity, State, time};
 
-use crate::case::Case;
 use crate::cure::Cure;
 use crate::facts::Topology;
+use crate::trouble::Trouble;
 use crate::words::distinct;
 
 /// Where the evidence is looked up.
@@ -39,47 +39,6 @@ pub(crate) struct Draft {
     pub proofs: Vec<Proof>,
     /// With any, it stands whatever the time range.
     pub marks: Vec<Mark>,
-}
-
-/// Where and when changes were held up.
-#[derive(Clone, Default)]
-pub(crate) struct Trouble {
-    /// Each is a sender, unless it could be any, and a receiver. Their causes count, and their servers'.
-    pub links: Vec<(Option<usize>, usize)>,
-    /// Other servers whose outage would account for it.
-    pub servers: Vec<usize>,
-    pub suffix: Option<usize>,
-    /// By the reference clock.
-    pub start: i64,
-    /// Without one it goes on.
-    pub end: Option<i64>,
-}
-
-impl Trouble {
-    /// Nothing is known to have reached a server since a time of its own clock.
-    pub fn cut_off(case: &Case, server: usize, suffix: Option<usize>, since: i64) -> Trouble {
-        Trouble {
-            links: vec![(None, server)],
-            suffix,
-            start: case.true_time(server, since),
-            ..Trouble::default()
-        }
-    }
-
-    /// For a time, by the clock of `clock`, that only an outage of these servers could account for.
-    pub fn unless_down(
-        case: &Case,
-        servers: Vec<usize>,
-        clock: usize,
-        span: (i64, i64),
-    ) -> Trouble {
-        Trouble {
-            servers,
-            start: case.true_time(clock, span.0),
-            end: Some(case.true_time(clock, span.1)),
-            ..Trouble::default()
-        }
-    }
 }
 
 /// That a replica is not in sync.

@@ -33,8 +33,8 @@ mod rules;
 mod states;
 #[cfg(test)]
 mod testing;
+mod trouble;
 mod unchecked;
-mod unexplained;
 mod wiring;
 mod words;
 

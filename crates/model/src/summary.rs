@@ -23,6 +23,8 @@ pub struct Summary {
     pub replicas: Vec<Replica>,
     /// Of the servers whose `dse.ldif` is known.
     pub agreements: Vec<Agreement>,
+    /// What more could be told with files that were not given.
+    pub advice: Option<String>,
     /// Worst first.
     pub findings: Vec<Finding>,
     /// What a reader must know before trusting the figures: skewed clocks, whole-second stamps,

@@ -237,6 +237,7 @@ pub(crate) async fn summary(
             maximum: Nanos(maximum),
         },
         replicas: diagnosis.replicas.clone(),
+        advice: diagnosis.advice.clone(),
         agreements: diagnosis.agreements.clone(),
         findings: Vec::new(),
         caveats: diagnosis.caveats.clone(),

@@ -83,10 +83,7 @@ fn broken_off<'a>(case: &Case, init: &TotalInit) -> Option<Clue<'a>> {
         init.abandoned.filter(|_| init.ended.is_none())?,
     );
     let link = Link::new(init.sender_id, receiver, init.suffix_id);
-    let span = (
-        case.true_time(receiver, init.start),
-        case.true_time(receiver, end),
-    );
+    let span = case.true_span(receiver, (init.start, end));
     let sentence = format!(
         "An initialisation that does not end leaves {} without usable data",
         case.name(receiver)

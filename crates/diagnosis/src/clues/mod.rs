@@ -166,6 +166,23 @@ const NEAR: i64 = crate::words::seconds(5);
 /// A sender that cannot go on tries again within five minutes, so two such waits mean that it has stopped.
 const TWO_RETRIES: i64 = crate::words::seconds(660);
 
+/// Joins the clues of a fault that is logged again and again. They are in order of time.
+fn runs<'a>(case: &Case, clues: impl Iterator<Item = Clue<'a>>) -> Vec<Clue<'a>> {
+    let mut runs: Vec<Clue> = Vec::new();
+    for clue in clues {
+        let key = |own: &Clue<'a>| (own.cause, own.server, own.link, own.detail);
+        let last = runs.iter_mut().rfind(|run| key(run) == key(&clue));
+        match last.filter(|run| {
+            clue.start - run.end <= TWO_RETRIES
+                && !recovered_between(case, &clue.link, (run.end, clue.start))
+        }) {
+            Some(run) => (run.end, run.stands) = (run.end.max(clue.end), clue.stands),
+            None => runs.push(clue),
+        }
+    }
+    runs
+}
+
 fn message(event: &Event, note: &'static str) -> Proof {
     Proof::Message {
         server: event.server_id,

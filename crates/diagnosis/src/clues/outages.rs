@@ -141,10 +141,7 @@ fn crashed<'a>(case: &Case, alive: Option<i64>, start: &Event, crash: &Event) ->
 /// An idle server logs nothing either, so it may have been down for only a part of the break.
 fn restarted<'a>(case: &Case, found: &Break) -> Clue<'a> {
     let server = found.server_id;
-    let span = (
-        case.true_time(server, found.from_time),
-        case.true_time(server, found.to_time),
-    );
+    let span = case.true_span(server, (found.from_time, found.to_time));
     let sentence = format!(
         "{} restarted between {} and {}",
         case.name(server),

@@ -3,32 +3,15 @@
 use dslag_model::Cause;
 
 use super::sender::{cause_of, halts, saying};
-use super::{Clue, TWO_RETRIES, Weight, has_worked_since, message, recovered_between};
+use super::{Clue, TWO_RETRIES, Weight, has_worked_since, message, runs};
 use crate::case::Case;
 use crate::facts::{Event, EventKind};
 use crate::wiring::Link;
 use crate::words::{overlap, seconds};
 
 pub(super) fn clues<'a>(case: &Case<'a>) -> Vec<Clue<'a>> {
-    let mut clues: Vec<Clue> = Vec::new();
-    for clue in case
-        .facts
-        .causes
-        .events
-        .iter()
-        .filter_map(|event| clue(case, event))
-    {
-        let goes_on = |known: &&mut Clue| {
-            (known.cause, known.link) == (clue.cause, clue.link)
-                && clue.start - known.end <= TWO_RETRIES
-                && !recovered_between(case, &clue.link, (known.end, clue.start))
-        };
-        match clues.iter_mut().rfind(goes_on) {
-            Some(known) => (known.end, known.stands) = (known.end.max(clue.end), clue.stands),
-            None => clues.push(clue),
-        }
-    }
-    clues
+    let events = case.facts.causes.events.iter();
+    runs(case, events.filter_map(|event| clue(case, event)))
 }
 
 fn clue<'a>(case: &Case<'a>, event: &Event) -> Option<Clue<'a>> {
@@ -55,10 +38,7 @@ fn clue<'a>(case: &Case<'a>, event: &Event) -> Option<Clue<'a>> {
         receiver,
         case.topology.suffixes.iter().position(is_suffix),
     );
-    let span = (
-        case.true_time(receiver, event.start),
-        case.true_time(receiver, event.end),
-    );
+    let span = case.true_span(receiver, (event.start, event.end));
     let (from, to) = case.ends(&link);
     let is_over = !has_worked_since(case, &link, cause, span.1).contains(&false);
     Some(Clue {

@@ -2,29 +2,13 @@
 
 use dslag_model::Cause;
 
-use super::{Clue, Detail, TWO_RETRIES, Weight, message};
+use super::{Clue, Detail, Weight, message, runs};
 use crate::case::Case;
 use crate::facts::{Event, EventKind};
 
 pub(super) fn clues<'a>(case: &Case<'a>) -> Vec<Clue<'a>> {
-    let mut clues: Vec<Clue> = Vec::new();
-    for clue in case
-        .facts
-        .causes
-        .events
-        .iter()
-        .filter_map(|event| clue(case, event))
-    {
-        let goes_on = |known: &&mut Clue| {
-            (known.server, known.detail) == (clue.server, clue.detail)
-                && clue.start - known.end <= TWO_RETRIES
-        };
-        match clues.iter_mut().rfind(goes_on) {
-            Some(known) => (known.end, known.stands) = (known.end.max(clue.end), clue.stands),
-            None => clues.push(clue),
-        }
-    }
-    clues
+    let events = case.facts.causes.events.iter();
+    runs(case, events.filter_map(|event| clue(case, event)))
 }
 
 fn clue<'a>(case: &Case, event: &Event) -> Option<Clue<'a>> {
@@ -44,10 +28,7 @@ fn clue<'a>(case: &Case, event: &Event) -> Option<Clue<'a>> {
         _ => return None,
     };
     let server = event.server_id;
-    let span = (
-        case.true_time(server, event.start),
-        case.true_time(server, event.end),
-    );
+    let span = case.true_span(server, (event.start, event.end));
     let sentence = format!(
         "{} ran out of {what} at {}",
         case.name(server),

@@ -92,10 +92,7 @@ fn episodes<'a>(case: &Case<'a>, server: usize) -> Vec<Episode<'a>> {
         }
         let mut is_new = cause.is_some();
         for own in open.iter_mut().filter(|own| is_same_peer(&own.link, &link)) {
-            let pause = (
-                case.true_time(server, own.end),
-                case.true_time(server, event.start),
-            );
+            let pause = case.true_span(server, (own.end, event.start));
             let is_recent = (event.start - own.end <= TWO_RETRIES
                 || own.cause == Cause::BindFailed)
                 && !recovered_between(case, &own.link, pause);
@@ -151,10 +148,7 @@ fn clue<'a>(case: &Case<'a>, episode: &Episode<'a>) -> Clue<'a> {
         cause, link, first, ..
     } = *episode;
     let sender = first.server_id;
-    let (start, last) = (
-        case.true_time(sender, first.start),
-        case.true_time(sender, episode.end),
-    );
+    let (start, last) = case.true_span(sender, (first.start, episode.end));
     let end = episode
         .ended_by
         .map_or(last, |event| case.true_time(sender, event.start));

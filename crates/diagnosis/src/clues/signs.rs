@@ -66,10 +66,7 @@ fn failures<'a>(
     if run.iter().map(|sign| sign.repeats).sum::<u64>() < 2 && cause != Cause::TooLarge {
         return None;
     }
-    let span = (
-        case.true_time(receiver, first.start),
-        case.true_time(receiver, last.end),
-    );
+    let span = case.true_span(receiver, (first.start, last.end));
     let stands = has_worked_since(case, &link, cause, span.1).contains(&false)
         && case.last_line(receiver) - span.1 <= TWO_RETRIES;
     let lapsed = case.facts.causes.lapses.iter().find(|lapse| {

@@ -15,19 +15,21 @@ const BUFFER: i64 = seconds(60);
 
 /// `outages` are those that have a better reason, and `links` the senders' clues.
 pub(super) fn clues<'a>(case: &Case<'a>, outages: &[Clue], links: &[Clue]) -> Vec<Clue<'a>> {
-    let silences = || case.facts.signs(SignKind::Silence);
+    let silences = case.facts.signs(SignKind::Silence);
+    let mut pauses: Vec<Clue> = silences.map(|sign| pause(case, sign)).collect();
+    pauses.sort_by_key(|pause| pause.start);
     // Where several fall silent at once, their clients or their common host did.
-    let is_alone = |sign: &&Sign| {
-        let span = |sign: &Sign| {
-            (
-                case.true_time(sign.server_id, sign.start),
-                case.true_time(sign.server_id, sign.end),
-            )
-        };
-        let mut others = silences().filter(|other| other.server_id != sign.server_id);
-        others.all(|other| 2 * overlap(span(other), span(sign)) < sign.end - sign.start)
-    };
-    let pauses = silences().filter(is_alone).map(|sign| pause(case, sign));
+    let mut is_shared = vec![false; pauses.len()];
+    for (at, own) in pauses.iter().enumerate() {
+        let later = pauses.iter().enumerate().skip(at + 1);
+        for (next, other) in later.take_while(|(_, other)| other.start < own.end) {
+            let shared = overlap(own.span(), other.span());
+            is_shared[at] |= 2 * shared >= own.end - own.start;
+            is_shared[next] |= 2 * shared >= other.end - other.start;
+        }
+    }
+    let pauses = (pauses.into_iter().zip(is_shared))
+        .filter_map(|(pause, is_shared)| (!is_shared).then_some(pause));
     let lasting = (0..case.topology.servers()).filter_map(|server| lasting(case, server, links));
     let is_new = |clue: &Clue| {
         !(outages.iter()).any(|known| {
@@ -42,10 +44,7 @@ pub(super) fn clues<'a>(case: &Case<'a>, outages: &[Clue], links: &[Clue]) -> Ve
 
 fn pause<'a>(case: &Case, sign: &Sign) -> Clue<'a> {
     let server = sign.server_id;
-    let span = (
-        case.true_time(server, sign.start),
-        case.true_time(server, sign.end),
-    );
+    let span = case.true_span(server, (sign.start, sign.end));
     let sentence = format!(
         "{} answered nobody for {} from {}: it was frozen, or cut off",
         case.name(server),

@@ -3,10 +3,11 @@
 use dslag_model::{FindingKind, Nanos, Severity, State};
 
 use crate::case::Case;
-use crate::draft::{Draft, Trouble};
+use crate::draft::Draft;
 use crate::facts::Break;
 use crate::movers::CHECK_TIME;
 use crate::present::leaps;
+use crate::trouble::Trouble;
 
 pub(super) fn findings(case: &Case) -> Vec<Draft> {
     let leaps = leaps(case.facts).into_iter();

@@ -3,8 +3,9 @@
 use dslag_model::{FindingKind, Severity, State};
 
 use crate::case::Case;
-use crate::draft::{Draft, Trouble};
+use crate::draft::Draft;
 use crate::facts::{SharedId, Standing};
+use crate::trouble::Trouble;
 
 pub(super) fn findings(case: &Case) -> Vec<Draft> {
     let shared = case.facts.shared_ids.iter();

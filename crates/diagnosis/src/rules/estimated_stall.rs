@@ -3,8 +3,9 @@
 use dslag_model::{FindingKind, Nanos, Severity};
 
 use crate::case::Case;
-use crate::draft::{Draft, Trouble};
+use crate::draft::Draft;
 use crate::facts::{EstimatedStall, Facts};
+use crate::trouble::Trouble;
 use crate::words::{count, overlap};
 
 pub(super) fn findings(case: &Case) -> Vec<Draft> {

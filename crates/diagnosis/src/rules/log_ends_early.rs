@@ -3,8 +3,9 @@
 use dslag_model::{Nanos, Severity, State};
 
 use crate::case::Case;
-use crate::draft::{Draft, Trouble};
+use crate::draft::Draft;
 use crate::facts::{Coverage, Reason};
+use crate::trouble::Trouble;
 use crate::unchecked::Unchecked;
 
 pub(super) fn findings(case: &Case) -> Vec<Draft> {

@@ -3,9 +3,10 @@
 use dslag_model::{FindingKind, Nanos, Severity, State};
 
 use crate::case::Case;
-use crate::draft::{Draft, Trouble};
+use crate::draft::Draft;
 use crate::facts::{Reason, Receipt};
 use crate::losses::{Loss, feeder, losses, receipts};
+use crate::trouble::Trouble;
 use crate::words::{count, overlap, seconds};
 
 pub(super) fn findings(case: &Case) -> Vec<Draft> {

@@ -3,7 +3,8 @@
 use dslag_model::{FindingKind, Severity, State};
 
 use crate::case::Case;
-use crate::draft::{Draft, Trouble};
+use crate::draft::Draft;
+use crate::trouble::Trouble;
 
 pub(super) fn findings(case: &Case) -> Vec<Draft> {
     let servers = 0..case.topology.servers();

@@ -3,8 +3,9 @@
 use dslag_model::{FindingKind, Nanos, Severity, State};
 
 use crate::case::Case;
-use crate::draft::{Draft, Trouble};
+use crate::draft::Draft;
 use crate::facts::{Probe, Reason};
+use crate::trouble::Trouble;
 use crate::unchecked::Unchecked;
 
 pub(super) fn findings(case: &Case) -> Vec<Draft> {

@@ -5,8 +5,9 @@ use std::collections::BTreeMap;
 use dslag_model::{Cause, FindingKind, Nanos, Severity};
 
 use crate::case::Case;
-use crate::draft::{Draft, Trouble};
+use crate::draft::Draft;
 use crate::facts::SlowOperation;
+use crate::trouble::Trouble;
 use crate::words::{count, distinct, seconds};
 
 /// Slow writes this close together are one incident.

@@ -4,7 +4,8 @@ use dslag_model::{FindingKind, Nanos, Severity};
 
 use crate::case::Case;
 use crate::delays::{Incident, NEAR};
-use crate::draft::{Draft, Trouble};
+use crate::draft::Draft;
+use crate::trouble::Trouble;
 use crate::words::{count, distinct, overlap};
 
 pub(super) fn findings(case: &Case) -> Vec<Draft> {

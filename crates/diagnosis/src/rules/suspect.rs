@@ -3,8 +3,9 @@
 use dslag_model::{FindingKind, Severity, State};
 
 use crate::case::Case;
-use crate::draft::{Draft, Trouble};
+use crate::draft::Draft;
 use crate::facts::Suspect;
+use crate::trouble::Trouble;
 use crate::words::count;
 
 pub(super) fn findings(case: &Case) -> Vec<Draft> {

@@ -4,8 +4,9 @@ use dslag_model::{FindingKind, Nanos, Severity, State};
 
 use crate::case::Case;
 use crate::cure::commands;
-use crate::draft::{Draft, Trouble};
+use crate::draft::Draft;
 use crate::facts::{Standing, TotalInit};
+use crate::trouble::Trouble;
 use crate::wiring::Link;
 use crate::words::count;
 

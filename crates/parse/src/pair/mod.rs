@@ -7,6 +7,7 @@ mod client;
 mod connection;
 mod output;
 mod pending;
+mod pulse;
 mod session;
 mod sign;
 #[cfg(test)]
@@ -24,8 +25,8 @@ pub use client::address;
 use connection::Connection;
 pub use output::{Operation, Outcome, Place, Sender, Sink, Write};
 use pending::Requests;
+use pulse::Pulse;
 pub use session::Session;
-use sign::Pulse;
 pub use sign::{Sign, SignKind};
 
 /// Beyond these, the older half is given up: requests are kept without a result.
@@ -113,12 +114,7 @@ impl Pairer {
     #[inline(always)]
     fn take(&mut self, event: &Event<Text>, batch: &Batch, place: Place, sink: &mut impl Sink) {
         let number = event.conn.unwrap_or(NO_CONNECTION);
-        if let Some(since) = self.pulse.line(event.time) {
-            sink.sign(&Sign {
-                until: event.time,
-                ..Sign::new(SignKind::Silence, since, place)
-            });
-        }
+        self.pulse.line(event.time, place, sink);
         match event.body {
             Body::Other => return,
             Body::Open { local, .. } => {
@@ -144,7 +140,7 @@ impl Pairer {
                 match connection.replicates {
                     Some(true) if replicated => {}
                     Some(true) => self.pulse.note_sender(connection.client.peer()),
-                    _ => self.pulse.asked(event.time, connection.client.peer()),
+                    _ => self.pulse.asked(event.time, connection.client.peer(), sink),
                 }
             }
             Body::Result(result) => {

@@ -1,8 +1,6 @@
 //! What an access log shows of a fault's cause.
 
-use serde::{Deserialize, Serialize};
-
-use super::{Place, SECOND};
+use super::Place;
 
 /// A line that may tell why replication failed. Whether it does depends on whose it is.
 #[derive(Clone, Copy, Debug)]
@@ -78,61 +76,5 @@ impl<'a> Sign<'a> {
             dn: None,
             err: None,
         }
-    }
-}
-
-const SHORTEST_SILENCE: i64 = 10 * SECOND;
-const MOST_SENDERS: usize = 256;
-
-/// Tells a silence from a server that is merely idle.
-#[derive(Default, Serialize, Deserialize)]
-pub(super) struct Pulse {
-    last_line: i64,
-    /// The last times at which clients asked, a second or more apart, the latest first.
-    asked: [i64; 5],
-    /// Their binds and searches come with the changes, and so are no client's.
-    senders: Vec<String>,
-}
-
-impl Pulse {
-    /// The start of the silence that a line at this time ends.
-    #[inline(always)]
-    pub fn line(&mut self, time: i64) -> Option<i64> {
-        let last = std::mem::replace(&mut self.last_line, time);
-        (time - last >= SHORTEST_SILENCE && self.is_unusual(last, time)).then_some(last)
-    }
-
-    #[cold]
-    fn is_unusual(&self, from: i64, to: i64) -> bool {
-        let waits: Vec<i64> = self
-            .asked
-            .windows(2)
-            .map(|pair| pair[0] - pair[1])
-            .collect();
-        // Two waits that are alike show a monitor's probes.
-        let are_probes = (waits[0] - waits[1]).abs() <= waits[0] / 10;
-        let waits = &waits[..if are_probes { 2 } else { waits.len() }];
-        let longest = waits.iter().copied().max().unwrap_or_default();
-        self.asked[waits.len()] > 0
-            && (to - from) / 3 >= longest
-            && (from - self.asked[0]) / 2 <= longest
-    }
-
-    #[inline(always)]
-    pub fn asked(&mut self, time: i64, peer: Option<&str>) {
-        if (time - self.asked[0]).abs() >= SECOND && peer.is_some_and(|peer| !self.is_sender(peer))
-        {
-            self.asked.rotate_right(1);
-            self.asked[0] = time;
-        }
-    }
-
-    pub fn note_sender(&mut self, peer: Option<&str>) {
-        let is_new = |peer: &&str| self.senders.len() < MOST_SENDERS && !self.is_sender(peer);
-        self.senders.extend(peer.filter(is_new).map(str::to_owned));
-    }
-
-    fn is_sender(&self, peer: &str) -> bool {
-        self.senders.iter().any(|sender| sender == peer)
     }
 }

@@ -18,6 +18,7 @@ pub fn write_summary(report: &Report, mut out: impl Write) -> io::Result<()> {
         "caveats": summary.caveats,
         "replicas": summary.replicas,
         "findings": summary.findings,
+        "advice": summary.advice,
         "links": summary.links.iter().map(link).collect::<Vec<_>>(),
         "agreements": summary.agreements,
         "estimated_lag": summary.estimated_lag,

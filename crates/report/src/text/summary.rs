@@ -43,6 +43,8 @@ fn diagnosis(summary: &Summary, palette: Palette) -> Vec<String> {
         let details = why.into_iter().chain(next_step).chain(commands);
         lines.extend(details.map(|text| format!("{:10}{text}", "")));
     }
+    let advice = summary.advice.iter();
+    lines.extend(advice.map(|text| palette.faint(&format!("{:10}{text}", "note"))));
     lines
 }
 

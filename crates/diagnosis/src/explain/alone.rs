@@ -12,7 +12,7 @@ use crate::facts::{Reason, Shortfall};
 use crate::wiring::agree;
 use crate::words::{count, overlap, seconds};
 
-pub(crate) fn finding(case: &Case, clue: &Clue) -> Option<Draft> {
+pub(super) fn finding(case: &Case, clue: &Clue) -> Option<Draft> {
     let is_better = |other: &Clue| {
         other.weight > Weight::Vague
             && (other.link.may_be(&clue.link)

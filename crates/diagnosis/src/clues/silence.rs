@@ -106,7 +106,15 @@ fn lasting<'a>(case: &Case<'a>, server: usize, links: &[Clue]) -> Option<Clue<'a
     {
         return None;
     }
-    let (name, at) = (case.name(server), case.at(case.own_time(server, since)));
+    // Its log ends early by what was in the buffer, and its senders noticed at once.
+    let noticed = failures(case, since - NEAR)
+        .filter(|event| case.wiring.of_event(event).receiver == Some(server));
+    let noticed = noticed
+        .map(|event| case.true_time(event.server_id, event.start))
+        .min();
+    let is_prompt = |time: &i64| refused.is_some() && time - since <= BUFFER;
+    let at = case.at(case.own_time(server, noticed.filter(is_prompt).unwrap_or(since)));
+    let name = case.name(server);
     let (cause, sentence) = match (is_cut_off, refused) {
         (true, _) => (
             Cause::Unreachable,

@@ -452,3 +452,34 @@ fn receivers_that_lack_the_same_changes_for_different_reasons_have_a_finding_eac
     let causes: Vec<_> = all.iter().map(|own| own.cause).collect();
     assert_eq!(causes, [Some(Cause::BindFailed), Some(Cause::TlsFailed)]);
 }
+
+#[test]
+fn a_stall_of_two_links_tells_the_cause_of_each() {
+    let all = findings(|facts| {
+        facts
+            .stalls
+            .extend([stall((1, 0), 100, 140), stall((1, 2), 100, 141)]);
+        facts
+            .causes
+            .events
+            .push(complaint(EventKind::NotPermitted, 100, 138));
+        let dn = Some("cn=to-ldap1,cn=replica".to_owned());
+        facts.causes.signs.push(Sign {
+            dn,
+            ..sign(1, SignKind::AgreementEdited, 139, 139)
+        });
+        let (since, start, end) = (at(90), at(100), Some(at(140)));
+        facts.causes.lapses.push(Lapse {
+            sender_id: 1,
+            since,
+            start,
+            end,
+            ..Lapse::default()
+        });
+    });
+    let causes: Vec<_> = all.iter().map(|own| own.cause).collect();
+    assert_eq!(
+        causes,
+        [Some(Cause::NotPermitted), Some(Cause::Reconfigured)]
+    );
+}

@@ -53,9 +53,10 @@ pub(crate) fn explain(case: &Case, drafts: Vec<Draft>) -> Vec<Draft> {
 /// A second fault is one of its own if it still stands, or was on another link.
 fn is_part_of(clue: &Clue, best: &Clue) -> bool {
     let is_here = clue.server.or(best.server).is_some() || clue.link.may_be(&best.link);
-    clue.weight < Weight::Notable
-        || clue.cause == best.cause && is_here
-        || !clue.stands && (is_here || clue.cause == best.cause)
+    match clue.stands {
+        true => is_here && (clue.cause == best.cause || clue.weight < Weight::Notable),
+        false => is_here || clue.cause == best.cause,
+    }
 }
 
 /// Some causes halt both directions, and several sources can show them. The first of those clues stands for all.

@@ -24,5 +24,8 @@ estimated AS (
 )
 -- A supplier writes a keep-alive as soon as it has been initialised, before its agreements are at work.
 SELECT e.* EXCEPT (replica_no)
-FROM (SELECT p.replica_no, i.start, i.ended FROM replicas p JOIN total_inits i ON i.receiver_id = p.origin_id) i
-RIGHT ANTI JOIN estimated e ON i.replica_no = e.replica_no AND e.time - e.lag BETWEEN i.start AND i.ended + ${60s}
+FROM (
+    SELECT p.replica_no, i.start, i.ended, unnest(range(i.start / ${600s}, i.ended / ${600s} + 2)) AS slot
+    FROM replicas p JOIN total_inits i ON i.receiver_id = p.origin_id AND i.ended IS NOT NULL
+) i
+RIGHT ANTI JOIN estimated e ON i.replica_no = e.replica_no AND i.slot = (e.time - e.lag) / ${600s} AND e.time - e.lag BETWEEN i.start AND i.ended + ${60s}

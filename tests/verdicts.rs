@@ -24,7 +24,8 @@ fn misjudged(seed: u64, story: &Story, told: &Told, options: &str, right: bool) 
 
 #[test]
 fn no_healthy_story_is_anything_but_ok() {
-    let wrong = seeds().filter_map(|seed| {
+    // In these, a sender's log ends while its excluded changes go on prompting sessions.
+    let wrong = seeds().chain([112, 167]).filter_map(|seed| {
         let story = draw::healthy(&mut Rng::with_seed(seed));
         let options = if seed % 2 == 0 { "" } else { "--last 5m" };
         misjudged(seed, &story, &story.logs(), options, true)

@@ -5,7 +5,7 @@
 -- those; or a last session after which the sender has let more than its longest backoff pass.
 WITH paces AS (
     SELECT link, count(*) AS sessions, min(started) AS first_started, max(started) AS last_started, bool_or(vague) AS vague,
-           coalesce(bool_or(place = 1 AND complete), false) AS ended_well,
+           coalesce(bool_or(is_last AND complete), false) AS ended_well,
            count(*) FILTER (WHERE doubled OR steady) >= greatest(2, count(*) / 2 - 1) AS paced,
            count(*) FILTER (WHERE doubled) >= 2 OR count(*) FILTER (WHERE steady AND wait <= ${5s}) >= 3 AS backs_off
     FROM attempts

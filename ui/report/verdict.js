@@ -35,6 +35,7 @@ function judge({ summary, about }) {
   const unknown = summary.replicas?.find(({ state }) => state !== "in_sync");
   if (unknown) return ["unknown", unknown.detail];
   const warnings = findings.filter(({ severity }) => severity === "warning");
+  if (warnings[0]?.kind === "broken_link") return ["warning", `Nothing is missing, but ${warnings[0].message}`];
   const delay = warnings.find(({ kind }) =>
     ["stall", "backlog", "contention", "slow_operation", "outage"].includes(kind),
   );

@@ -103,7 +103,11 @@ impl<R: BufRead> Entries<R> {
         let is_ended =
             self.bytes.ends_with(b"\n") || read == LONGEST_LINE && self.log.skip_until(b'\n')? > 0;
         self.lines += 1;
-        Ok(read > 0 && (is_ended || !self.may_grow))
+        let is_whole = read > 0 && (is_ended || !self.may_grow);
+        if !is_whole {
+            self.bytes.truncate(self.bytes.len() - read);
+        }
+        Ok(is_whole)
     }
 }
 

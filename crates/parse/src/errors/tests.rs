@@ -148,3 +148,11 @@ fn repeats_have_one_shape() {
     let [a, b, c] = ["conn=8 op=2 b", "conn=9 op=31 b", "conn=8 op=2 c"].map(message);
     assert!(a.shape().eq(b.shape()) && !a.shape().eq(c.shape()));
 }
+
+#[test]
+fn a_closing_brace_waits_for_its_newline_while_the_log_may_grow() {
+    let log =
+        "{\n\"local_time\":\"2026-03-02T11:00:00 +0100\",\"severity\":\"ERR\",\"msg\":\"a\"\n}";
+    let counts = [true, false].map(|may_grow| entries(log.as_bytes(), may_grow).0.len());
+    assert_eq!(counts, [0, 1]);
+}

@@ -135,11 +135,11 @@ fn agreements_have_their_ends_and_settings() {
     assert_eq!(rows.lines().skip(1).collect::<Vec<_>>(), expected);
 }
 
+/// It had also restarted within nine seconds, and two starts must not fold into one.
 #[test]
 fn a_hub_that_is_down_heads_one_finding() {
     let summary = summary(on_case("random-22", "report"));
-    let message =
-        "slapd-z22h1 is down since 07:24:02; slapd-z22c1 and slapd-z22c2 lack 274 changes";
+    let message = "slapd-z22h1 is down since it was stopped at 07:24:02; slapd-z22c1 and slapd-z22c2 lack 274 changes";
     assert_eq!(only(&summary, "missing")["message"], message);
     assert_eq!(summary["replicas"][2]["detail"], message);
 }

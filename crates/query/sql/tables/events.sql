@@ -1,7 +1,6 @@
 -- One row for each message of an errors log, with its repeats that follow within eleven minutes of each other.
 WITH marked AS (
     SELECT *, CASE WHEN CAST(time AS BIGINT) - CAST(lag(last_time) OVER (PARTITION BY server, shape ORDER BY time, line) AS BIGINT) <= ${660s}
-                        AND kind NOT IN ('started', 'stopping', 'stopped', 'crashed', 'resumed', 'init_started', 'init_finished', 'offline', 'online')
                    THEN 0 ELSE 1 END AS is_first
     FROM events
 ),

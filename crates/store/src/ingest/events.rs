@@ -5,7 +5,7 @@
 
 use std::io::BufReader;
 
-use dslag_parse::errors::{Entries, Entry, Message};
+use dslag_parse::errors::{Entries, Entry, Kind, Message};
 use dslag_parse::input::Log;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::{Xxh3, xxh3_64_with_seed};
@@ -103,7 +103,7 @@ impl<'a> Events<'a> {
                 let (message, line) = (entry.message(), log.first_line() + entry.line);
                 self.write(
                     log,
-                    folds.add(shape(&message), entry.time, || (message, line)),
+                    folds.add(shape(&message, entry.time), entry.time, || (message, line)),
                 )?;
             }
         }
@@ -164,9 +164,28 @@ impl KnownErrors {
     }
 }
 
-/// Stored rows carry this hash, so it must never change.
-fn shape(message: &Message) -> u64 {
-    let mut hash = Xxh3::new();
+/// Stored rows carry this hash, so it must never change. A start or an end is no repeat of the one
+/// before, since their order tells what state a server or a link is in.
+fn shape(message: &Message, time: i64) -> u64 {
+    use Kind::{
+        Crashed, InitFinished, InitStarted, Offline, Online, Resumed, Started, Stopped, Stopping,
+    };
+    let milestones = [
+        Started,
+        Stopping,
+        Stopped,
+        Crashed,
+        Resumed,
+        InitStarted,
+        InitFinished,
+        Offline,
+        Online,
+    ];
+    let mut hash = Xxh3::with_seed(if milestones.contains(&message.kind) {
+        time as u64
+    } else {
+        0
+    });
     for word in message.severity.into_iter().chain(message.shape()) {
         hash.update(word.as_bytes());
         hash.update(b" ");

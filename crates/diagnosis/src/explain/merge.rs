@@ -52,11 +52,12 @@ pub(super) fn merged(case: &Case, clue: &Clue, mut drafts: Vec<Draft>) -> Draft 
 /// `; ldap2 and ldap3 lack 274 changes`
 fn lacks(case: &Case, losses: &[&Draft]) -> Option<String> {
     let marks = losses.iter().flat_map(|loss| &loss.marks);
-    let servers = distinct(
+    let mut servers = distinct(
         marks
             .filter(|mark| mark.state < State::Unknown)
             .map(|mark| mark.server),
     );
+    servers.sort_unstable();
     let counts = || losses.iter().filter_map(|loss| loss.changes);
     let (least, most) = (counts().min()?, counts().max()?);
     Some(format!(

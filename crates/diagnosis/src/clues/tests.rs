@@ -320,7 +320,7 @@ fn a_stop_explains_what_began_with_it_and_a_full_disk_explains_the_stop() {
         stopped(650, EventKind::DiskFull).cause,
         Some(Cause::Resources)
     );
-    assert_eq!(stopped(3_000, EventKind::Other).cause, None);
+    assert_eq!(stopped(710, EventKind::Other).cause, None);
 }
 
 #[test]

@@ -74,7 +74,9 @@ fn involves(case: &Case, server: usize, trouble: &Trouble) -> bool {
 /// It must have been there from the start, or for much of the time: a restart at the end of a long stall is its cure.
 fn is_then_on_server(case: &Case, clue: &Clue, trouble: &Trouble) -> bool {
     let Some(end) = trouble.end else {
-        return clue.stands && clue.start <= trouble.start + 2 * case.grace;
+        // A logged stop has an exact time, and what was overdue by then has another cause.
+        let graces = if clue.detail == Detail::Stopped { 1 } else { 2 };
+        return clue.stands && clue.start <= trouble.start + graces * case.grace;
     };
     let (shared, length) = (
         overlap((trouble.start, end), clue.span()),

@@ -9,6 +9,7 @@ use serde_json::Value;
 pub fn dslag(words: &str) -> Dslag {
     let mut command = Command::new(env!("CARGO_BIN_EXE_dslag"));
     command.args(words.split_whitespace()).stdin(Stdio::null());
+    command.env_remove("COLUMNS");
     Dslag(command)
 }
 

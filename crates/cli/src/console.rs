@@ -1,10 +1,11 @@
 //! Results go to stdout and the rest to stderr, with control characters spelled out.
 
 use std::io::{self, IsTerminal, Write};
+use std::os::fd::AsFd;
 
 use anyhow::{Context, Result, bail};
 use clap::builder::styling::{AnsiColor, Style};
-use dslag_report::text::{Palette, printable_lines};
+use dslag_report::text::{Palette, Screen, printable_lines};
 
 use crate::progress;
 
@@ -32,8 +33,30 @@ pub fn error(message: &str) {
     tell(&label("error", AnsiColor::Red), message);
 }
 
+/// Prints sentences on stdout, which a terminal gets broken at words.
+pub fn say(text: &str) -> Result<()> {
+    let (screen, text) = (screen(&io::stdout()), printable_lines(text));
+    let lines: Vec<_> = text
+        .lines()
+        .flat_map(|line| screen.wrap("", 2, line))
+        .collect();
+    print(&lines.join("\n"))
+}
+
+/// How to lay out text for a stream. `COLUMNS` sets the width of a pipe too.
+pub fn screen(stream: &(impl IsTerminal + AsFd)) -> Screen {
+    let given = std::env::var("COLUMNS")
+        .ok()
+        .and_then(|text| text.parse().ok());
+    let measured = || terminal_size::terminal_size_of(stream).map(|(width, _)| width.0.into());
+    Screen {
+        palette: palette(stream),
+        width: given.filter(|width| *width > 0).or_else(measured),
+    }
+}
+
 /// Colours for a stream, if a person is looking at it.
-pub fn palette(stream: &impl IsTerminal) -> Palette {
+fn palette(stream: &impl IsTerminal) -> Palette {
     let declined = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
     let dumb = std::env::var_os("TERM").is_none_or(|term| term == "dumb");
     match stream.is_terminal() && !declined && !dumb {
@@ -51,14 +74,19 @@ fn label(word: &str, colour: AnsiColor) -> String {
 }
 
 fn tell(label: &str, message: &str) {
-    let mut text = label.to_owned();
+    let (screen, mut text) = (screen(&io::stderr()), String::new());
     for (index, line) in printable_lines(message).lines().enumerate() {
-        let indent = if index == 0 || line.starts_with("  ") {
-            ""
-        } else {
-            "  "
+        let lead = match index {
+            0 => label,
+            _ if line.starts_with("  ") => "",
+            _ => "  ",
         };
-        text.extend([indent, line, "\n"]);
+        text.extend(
+            screen
+                .wrap(lead, 2, line)
+                .into_iter()
+                .map(|line| line + "\n"),
+        );
     }
     // With stderr closed there is nobody left to tell.
     let _ = progress::suspend(|| io::stderr().write_all(text.as_bytes()));

@@ -7,6 +7,7 @@
 mod commands;
 mod console;
 mod failure;
+mod paths;
 mod process;
 mod progress;
 mod reading;

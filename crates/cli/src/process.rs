@@ -1,10 +1,10 @@
-//! The runtime, the temporary directory and signals.
+//! The runtime, the temporary directory, signals and a time limit.
 
 use std::fs::Permissions;
 use std::io::IsTerminal;
 use std::os::unix::fs::PermissionsExt;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::mpsc;
+use std::sync::{Mutex, MutexGuard, PoisonError, mpsc};
 use std::time::Duration;
 use std::{fs, io, thread};
 
@@ -25,6 +25,12 @@ static CTRL_C_IS_CLAIMED: AtomicBool = AtomicBool::new(false);
 static CTRL_C_IS_IGNORED: AtomicBool = AtomicBool::new(false);
 static CTRL_C: Notify = Notify::const_new();
 
+/// Gives the exit code of a command whose time is up.
+type LastWords = Box<dyn FnOnce() -> Result<u8> + Send>;
+static DEADLINE: Mutex<Option<(Duration, LastWords)>> = Mutex::new(None);
+static DEADLINE_IS_SET: Notify = Notify::const_new();
+static TIME_IS_UP: AtomicBool = AtomicBool::new(false);
+
 /// Runs a command to its exit code, or until a signal drops it. Temporary data goes either way.
 pub fn run<F>(command: impl FnOnce() -> F + Send + 'static) -> Result<u8>
 where
@@ -40,7 +46,7 @@ where
         .context("cannot start threads")?;
     // A query can keep every worker busy for minutes, so signals have a runtime of their own.
     let listener = tokio::runtime::Builder::new_current_thread()
-        .enable_io()
+        .enable_all()
         .build()
         .context("cannot listen for signals")?;
     let signalled = {
@@ -81,6 +87,7 @@ where
                 Err(anyhow!("internal error\n  This is a bug in dslag. Please report it with the message above."))
             }),
             number = signalled => Err(Interrupted(number).into()),
+            last_words = deadline() => last_words(),
         }
     });
     drop(cancel);
@@ -90,6 +97,35 @@ where
         let _ = (0..5).find(|_| fs::remove_dir_all(scratch.path()).is_ok());
     }
     result
+}
+
+/// Ends the command after so long, even while it blocks, unless [`lift_deadline`] comes first.
+pub fn set_deadline(limit: Duration, last_words: impl FnOnce() -> Result<u8> + Send + 'static) {
+    *lock_deadline() = Some((limit, Box::new(last_words)));
+    DEADLINE_IS_SET.notify_one();
+}
+
+/// Never returns if the time is up, so that only one outcome is told.
+pub async fn lift_deadline() {
+    let was_open = lock_deadline().take().is_some();
+    if !was_open && TIME_IS_UP.load(Ordering::SeqCst) {
+        std::future::pending().await
+    }
+}
+
+async fn deadline() -> LastWords {
+    DEADLINE_IS_SET.notified().await;
+    let limit = lock_deadline().as_ref().map(|(limit, _)| *limit);
+    tokio::time::sleep(limit.unwrap_or_default()).await;
+    let taken = lock_deadline().take_if(|_| !TIME_IS_UP.swap(true, Ordering::SeqCst));
+    match taken {
+        Some((_, last_words)) => last_words,
+        None => std::future::pending().await,
+    }
+}
+
+fn lock_deadline() -> MutexGuard<'static, Option<(Duration, LastWords)>> {
+    DEADLINE.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// Starts a thread that nobody waits for. Its handle is never dropped, since that would detach it,

@@ -1,10 +1,9 @@
 //! The options of every command that reads logs or a dataset, and the session that they open.
 
-use std::ffi::{OsStr, OsString};
 use std::path::Path;
 
 use anyhow::Result;
-use chrono::FixedOffset;
+use chrono::{FixedOffset, TimeDelta};
 use dslag_options::parse;
 use dslag_query::model::Nanos;
 use dslag_query::{Options, Resources, Session};
@@ -13,24 +12,23 @@ use dslag_store::{Dataset, IngestOptions, Keep, Location, Snapshot};
 
 use crate::console::Strict;
 use crate::failure::Usage;
+use crate::paths::{self, Paths};
 use crate::progress::Progress;
 
-const INPUT: &str = "Input";
+pub const INPUT: &str = "Input";
 const ANALYSIS: &str = "Analysis";
 const PRESENTATION: &str = "Presentation";
 const RESOURCES: &str = "Resources";
 
 #[derive(clap::Args)]
 #[group(skip)]
-#[command(group = clap::ArgGroup::new("source").required(true).args(["log_dirs", "dataset"]))]
 pub struct Reading {
-    /// Read these directories, files or archives of access logs, with any errors logs and dse.ldif; - is stdin. NAME=PATH names the server
-    #[arg(long, value_name = "PATH", num_args = 1.., value_hint = clap::ValueHint::AnyPath, help_heading = INPUT)]
-    log_dirs: Vec<OsString>,
+    #[command(flatten)]
+    pub paths: Paths,
 
     /// Read a dataset that `dslag ingest` made: a directory or s3://BUCKET/PREFIX
     // A string, since clap repeats a value that it refuses, and a URL may hold a secret.
-    #[arg(long, value_name = "DIR", value_hint = clap::ValueHint::DirPath, help_heading = INPUT)]
+    #[arg(long, value_name = "DIR", conflicts_with = "log_dirs", value_hint = clap::ValueHint::DirPath, help_heading = INPUT)]
     dataset: Option<String>,
 
     /// Read the dataset as it was at this snapshot [default: the latest]
@@ -64,7 +62,7 @@ pub struct Reading {
     #[arg(long, help_heading = PRESENTATION)]
     anonymous: bool,
 
-    /// As --anonymous, and replace DNs too
+    /// As --anonymous, and replace DNs and suffixes too
     #[arg(long, help_heading = PRESENTATION)]
     anonymous_entries: bool,
 
@@ -78,6 +76,25 @@ pub struct Cluster {
     /// Run the SQL on an Apache Ballista cluster
     #[arg(long, value_name = "df://HOST:PORT", help_heading = RESOURCES)]
     cluster: Option<String>,
+}
+
+#[derive(Clone, Copy, clap::Args)]
+#[group(skip)]
+pub struct Last {
+    /// Take only this much time before the newest log line: 15m, 2h. An older fault that still stands counts too [default: all]
+    #[arg(long, value_name = "DURATION", value_parser = length_of_time)]
+    pub last: Option<Nanos>,
+}
+
+impl Last {
+    pub fn limit(self, options: Options, source: &Source) -> Options {
+        let last = self.last.zip(dslag_query::newest(&source.snapshot));
+        let start = last.map(|(last, newest)| newest - TimeDelta::nanoseconds(last.0));
+        Options {
+            start: start.or(options.start),
+            ..options
+        }
+    }
 }
 
 /// A snapshot that is ready to read. A temporary dataset lives as long as this does.
@@ -107,7 +124,7 @@ pub fn length_of_time(text: &str) -> Result<Nanos, String> {
 impl Reading {
     /// Only `serve` may go without a source.
     pub fn is_given(&self) -> bool {
-        self.dataset.is_some() || !self.log_dirs.is_empty()
+        self.dataset.is_some() || !self.paths.all().is_empty()
     }
 
     /// On this machine.
@@ -122,42 +139,73 @@ impl Reading {
         self.anonymous || self.anonymous_entries
     }
 
-    pub fn takes_stdin(&self) -> bool {
-        self.log_dirs
-            .iter()
-            .filter_map(|path| path.to_str())
-            .any(|path| path == "-" || path.ends_with("=-"))
+    /// Sorts out what was typed. It must be called before anything is opened.
+    pub fn settle(&mut self) -> Result<()> {
+        self.reclaim(|_| false);
+        self.find_dataset()
     }
 
-    /// Takes back a command's operand from the list of values before it, which clap let swallow it,
-    /// as in `--log-dirs a b "SELECT 1"`. Only what cannot belong to its list is taken.
-    pub fn reclaim(&mut self, is_operand: impl Fn(&str) -> bool) -> Option<String> {
-        let exists = |path: &str| Path::new(path).exists();
-        let is_path = |text: &str| {
-            exists(text)
-                || text
-                    .split_once('=')
-                    .is_some_and(|(_, path)| path == "-" || exists(path))
-        };
-        let stray = |text: &str| is_operand(text) && !is_path(text);
-        if self.log_dirs.len() > 1
-            && self
-                .log_dirs
-                .last()
-                .and_then(|last| last.to_str())
-                .is_some_and(stray)
-        {
-            return self.log_dirs.pop()?.into_string().ok();
+    /// As [`Reading::settle`], for a command that has an operand beside its paths, and gives that.
+    /// What `is_plain` accepts is taken for it even from the end of a list. What `may_be` accepts is so only among the paths.
+    pub fn settle_with_operand(
+        &mut self,
+        is_plain: impl Fn(&str) -> bool,
+        may_be: impl Fn(&str) -> bool,
+    ) -> Result<Option<String>> {
+        let stray = self.reclaim(&is_plain);
+        let has_dataset = self.dataset.is_some();
+        let operand = stray.or_else(|| {
+            self.paths
+                .take_operand(has_dataset, |text| is_plain(text) || may_be(text))
+        });
+        self.find_dataset()?;
+        Ok(operand)
+    }
+
+    /// Takes back the paths and the operand that clap let a list of values swallow, as in
+    /// `--clock-offset auto logs/* "SELECT 1"`. Only what cannot belong to its list is taken.
+    fn reclaim(&mut self, is_operand: impl Fn(&str) -> bool) -> Option<String> {
+        type Belongs = fn(&str) -> bool;
+        let lists: [(_, Belongs); 3] = [
+            (&mut self.clock_offset, |text| {
+                parse::clock_offsets(&[text]).is_ok()
+            }),
+            (&mut self.address, |text| parse::address(text).is_ok()),
+            (&mut self.suffixes, |text| {
+                parse::suffix(text).is_ok() && !text.contains('/')
+            }),
+        ];
+        let mut operand = None;
+        for (list, belongs) in lists.into_iter().filter(|(list, _)| list.len() > 1) {
+            let is_stray =
+                |last: &mut String| is_operand(last) && !belongs(last) && !paths::is_path(last);
+            operand = operand.or_else(|| list.pop_if(is_stray));
+            let paths = list.extract_if(1.., |text| !belongs(text) && paths::is_path(text));
+            self.paths.extend(paths.map(Into::into));
         }
-        let take = |list: &mut Vec<String>, belongs: fn(&str) -> bool| match list.len() {
-            0 | 1 => None,
-            _ => list.pop_if(|last| is_operand(last) && !belongs(last)),
-        };
-        take(&mut self.clock_offset, |text| {
-            parse::clock_offsets(&[text]).is_ok()
+        let may_be_dn = self.suffixes.len() > 1 && operand.is_none() && !self.paths.has_operand();
+        operand.or_else(|| {
+            self.suffixes
+                .pop_if(|last| may_be_dn && is_operand(last) && !self.paths.ends_with(&is_operand))
         })
-        .or_else(|| take(&mut self.address, |text| parse::address(text).is_ok()))
-        .or_else(|| take(&mut self.suffixes, |_| false))
+    }
+
+    /// A path alone may be a dataset's.
+    fn find_dataset(&mut self) -> Result<()> {
+        if self.dataset.is_none() {
+            self.dataset = self.paths.take_dataset();
+        }
+        let mistake = match (self.paths.all().first(), &self.dataset, self.snapshot) {
+            (Some(path), Some(_), _) => format!(
+                "{} is given beside --dataset\nGive logs or a dataset. `dslag ingest` adds logs to one.",
+                path.display()
+            ),
+            (Some(_), _, Some(_)) => {
+                "logs have no snapshots\nGive --snapshot with --dataset.".to_owned()
+            }
+            _ => return Ok(()),
+        };
+        Err(Usage(mistake).into())
     }
 
     /// The options that every reading command shares; the filters are left open.
@@ -227,7 +275,7 @@ impl Reading {
     }
 
     fn read_logs(&self, need: Need) -> Result<Dataset> {
-        let paths: Vec<&OsStr> = self.log_dirs.iter().map(OsString::as_os_str).collect();
+        let paths = self.paths.required()?;
         if let Some(path) = paths
             .iter()
             .map(Path::new)

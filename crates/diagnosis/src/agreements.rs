@@ -21,9 +21,11 @@ fn agreement(case: &Case, wire: &Wire) -> Option<Agreement> {
     Some(Agreement {
         sender: case.name(link.sender?).to_owned(),
         receiver: link.receiver.map(|id| case.name(id).to_owned()),
-        suffix: (link.suffix)
-            .map_or(&config.suffix, |id| &case.topology.suffixes[id])
-            .clone(),
+        suffix: match link.suffix {
+            Some(id) => case.topology.suffixes[id].clone(),
+            None if case.topology.hides_entries => "o=other-suffix".to_owned(),
+            None => config.suffix.clone(),
+        },
         name: place(&config.name),
         enabled: config.enabled,
         schedule: joined(&config.schedule, ", "),

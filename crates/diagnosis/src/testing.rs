@@ -54,6 +54,7 @@ pub fn chain() -> Facts {
             hides_places: false,
             hides_entries: false,
             suffixes: vec!["dc=example,dc=com".to_owned()],
+            spellings: vec!["dc=example,dc=com".to_owned()],
             replicas: vec![Replica {
                 suffix_id: 0,
                 replica_id: 1,

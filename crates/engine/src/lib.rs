@@ -4,7 +4,8 @@
 //! An [`Engine`] has a list of [`View`]s, and the [`Files`] of one snapshot. In a [`Scope`], a view
 //! is planned when it is first read, with the [`Variables`] and the tables that were given to that
 //! scope or to its parents. A kept view's rows go into a [`Spool`]. [`slices`] runs views on ranges
-//! of a key, side by side. A [`Statement`] is a user's SQL, which sees only the tables offered to it.
+//! of a key, side by side. A [`Statement`] is a user's SQL, which sees only the tables offered to it
+//! and the [`UserViews`].
 
 #[cfg_attr(not(feature = "cluster"), path = "no_cluster.rs")]
 mod cluster;
@@ -22,6 +23,7 @@ mod spool;
 mod statement;
 mod statements;
 mod stored;
+mod user_views;
 mod variables;
 mod view;
 
@@ -35,6 +37,7 @@ pub use spool::Spool;
 pub use statement::Statement;
 pub use statements::{is_complete, statements};
 pub use stored::{FileError, Files};
+pub use user_views::UserViews;
 pub use variables::{Code, Group, Timestamp, Value, Variables, quoted};
 pub use view::{Keep, Level, View};
 

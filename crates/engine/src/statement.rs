@@ -3,15 +3,17 @@
 use std::sync::Arc;
 
 use arrow::datatypes::Schema;
+use datafusion::common::{ScalarValue, TableReference};
 use datafusion::datasource::empty::EmptyTable;
 use datafusion::datasource::{ViewTable, provider_as_source};
 use datafusion::error::DataFusionError;
 use datafusion::logical_expr::{LogicalPlan, LogicalPlanBuilder};
-use datafusion::prelude::{DataFrame, SQLOptions, SessionContext, cast, ident};
+use datafusion::prelude::{DataFrame, SQLOptions, SessionContext, cast, ident, lit};
 use datafusion::sql::parser::Statement as Parsed;
 use datafusion::sql::sqlparser::ast;
 
-use crate::{Engine, Error, Fault, Provider, Result, Rows};
+use crate::user_views::UserView;
+use crate::{Engine, Error, Fault, Provider, Result, Rows, UserViews};
 
 /// It can change nothing and reach no file.
 pub struct Statement<'a> {
@@ -21,10 +23,11 @@ pub struct Statement<'a> {
     /// The tables whose rows it needs, and not only their descriptions.
     reads: Vec<String>,
     offered: Vec<&'static str>,
+    views: Vec<UserView>,
 }
 
 impl<'a> Statement<'a> {
-    pub fn parse(engine: &'a Engine, sql: &str) -> Result<Statement<'a>> {
+    pub fn parse(engine: &'a Engine, sql: &str, views: &UserViews) -> Result<Statement<'a>> {
         let context = engine.contexts.for_user();
         let state = context.state();
         let parsed = state
@@ -33,15 +36,23 @@ impl<'a> Statement<'a> {
         let reads_rows = reads_rows(&parsed)?;
         let mut tables = state.resolve_table_references(&parsed).map_err(mistake)?;
         tables.retain(|table| reads_rows && table.schema() != Some("information_schema"));
+        let mut reads: Vec<_> = tables
+            .iter()
+            .map(|table| table.table().to_owned())
+            .collect();
+        let views = views.in_order()?;
+        for view in views.iter().rev() {
+            if reads.contains(&view.name) {
+                reads.extend(view.reads.iter().cloned());
+            }
+        }
         Ok(Statement {
             engine,
             context,
             parsed,
-            reads: tables
-                .iter()
-                .map(|table| table.table().to_owned())
-                .collect(),
+            reads,
             offered: Vec::new(),
+            views,
         })
     }
 
@@ -50,12 +61,14 @@ impl<'a> Statement<'a> {
     }
 
     /// Offers a table with exactly the columns and types of `schema`. One that it does not
-    /// [read](Statement::reads) needs no `rows`.
+    /// [read](Statement::reads) needs no `rows`. With `since`, it has only the rows in which that
+    /// column is at least that many nanoseconds after 1970.
     pub fn offer(
         &mut self,
         name: &'static str,
         schema: Schema,
         rows: Option<Provider>,
+        since: Option<(&str, i64)>,
     ) -> Result<()> {
         let table: Provider = match rows {
             Some(rows) => {
@@ -63,7 +76,15 @@ impl<'a> Statement<'a> {
                     cast(ident(field.name()), field.data_type().clone()).alias(field.name())
                 });
                 let plan = LogicalPlanBuilder::scan(name, provider_as_source(rows), None)
-                    .and_then(|scan| scan.project(columns)?.build())
+                    .and_then(|scan| scan.project(columns))
+                    .and_then(|rows| match since {
+                        Some((column, time)) => {
+                            let time =
+                                ScalarValue::TimestampNanosecond(Some(time), Some("UTC".into()));
+                            rows.filter(ident(column).gt_eq(lit(time)))?.build()
+                        }
+                        None => rows.build(),
+                    })
                     .map_err(Error::during(name))?;
                 Arc::new(ViewTable::new(plan, None))
             }
@@ -74,9 +95,30 @@ impl<'a> Statement<'a> {
         registered.map(drop).map_err(Error::during(name))
     }
 
-    pub async fn run(self) -> Result<Rows> {
+    pub async fn run(mut self) -> Result<Rows> {
+        for UserView { name, query, .. } in std::mem::take(&mut self.views) {
+            if self.offered.contains(&&*name) {
+                let message = format!("{name} is a table\n  Give the view another name.");
+                return Err(Error::of(Fault::User, message));
+            }
+            let view = Arc::new(ViewTable::new(self.plan(query).await?, None));
+            let registered = self
+                .context
+                .register_table(TableReference::bare(name), view);
+            registered.map_err(mistake)?;
+        }
+        let plan = self.plan(self.parsed.clone()).await?;
+        let here = matches!(plan, LogicalPlan::Explain(_));
+        let frame = DataFrame::new(self.context.state(), plan);
+        match here {
+            true => Rows::local(frame, Fault::User).await,
+            false => self.engine.execute(frame, Fault::User).await,
+        }
+    }
+
+    async fn plan(&self, parsed: Parsed) -> Result<LogicalPlan> {
         let state = self.context.state();
-        let plan = match state.statement_to_plan(self.parsed).await.map_err(mistake) {
+        let plan = match state.statement_to_plan(parsed).await.map_err(mistake) {
             Err(Error::Query {
                 fault: Fault::User,
                 message,
@@ -96,12 +138,7 @@ impl<'a> Statement<'a> {
             .with_allow_dml(false)
             .with_allow_statements(false);
         read_only.verify_plan(&plan).map_err(|_| not_a_query())?;
-        let here = matches!(plan, LogicalPlan::Explain(_));
-        let frame = DataFrame::new(state, plan);
-        match here {
-            true => Rows::local(frame, Fault::User).await,
-            false => self.engine.execute(frame, Fault::User).await,
-        }
+        Ok(plan)
     }
 }
 

@@ -37,6 +37,15 @@ pub fn is_under(normal: &str, suffix: &str) -> bool {
         .is_some_and(|rest| rest.is_empty() || rest.ends_with(','))
 }
 
+/// The normal DN that a MODRDN gives an entry. `new_name` is an RDN, or a whole DN if the entry moves.
+pub fn renamed(normal: &str, new_name: &str) -> String {
+    let name = normalize(new_name);
+    match normal.split_once(',') {
+        Some((_, parent)) if !name.contains(',') => format!("{name},{parent}"),
+        _ => name,
+    }
+}
+
 /// Normalises many DNs without allocating for each.
 #[derive(Default)]
 pub struct Normalizer {

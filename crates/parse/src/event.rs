@@ -68,8 +68,10 @@ pub struct Request<T> {
     pub kind: Kind,
     /// The target, search base or bind DN.
     pub dn: Option<T>,
-    /// The filter of a search, or the OID of an extended operation.
+    /// The filter of a search, the OID of an extended operation, or the new RDN of a MODRDN.
     pub detail: Option<T>,
+    /// Of a MODRDN that moves its entry.
+    pub new_parent: Option<T>,
     /// The server cut the record within `dn`.
     pub dn_cut: bool,
     /// The CSN in a replication control.
@@ -212,6 +214,7 @@ impl<T> Event<T> {
                 kind: request.kind,
                 dn: request.dn.map(&mut convert),
                 detail: request.detail.map(&mut convert),
+                new_parent: request.new_parent.map(&mut convert),
                 dn_cut: request.dn_cut,
                 offered_csn: request.offered_csn,
             }),

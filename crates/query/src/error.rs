@@ -24,7 +24,7 @@ pub enum Error {
         known: String,
     },
     #[error(
-        "{0:?} is neither a CSN nor a DN\n  Give 20 hex digits, or a DN such as uid=ann,dc=example,dc=com."
+        "{0:?} is neither a CSN nor an entry\n  Give 20 hex digits, a DN, an RDN such as uid=ann, or a uid."
     )]
     NotTraceable(String),
     #[error("{0:?} is not a DN\n  A suffix looks like dc=example,dc=com.")]

@@ -106,6 +106,10 @@ fn names(topology: &Topology, hosts: Vec<facts::Host>, options: &Options) -> fac
         hides_places: options.anonymous,
         hides_entries: options.anonymous_entries,
         suffixes: suffixes.iter().map(|suffix| suffix.shown.clone()).collect(),
+        spellings: suffixes
+            .iter()
+            .map(|suffix| suffix.spelled.clone())
+            .collect(),
         guessed: (0..suffixes.len())
             .filter(|id| suffixes[*id].is_guess)
             .collect(),

@@ -47,7 +47,7 @@ pub struct RecordedOptions {
     pub sampling_mode: SamplingMode,
 }
 
-/// Stands for a name or an address in an anonymous report.
+/// Stands for a name, an address or a suffix in an anonymous report.
 const HIDDEN: &str = "(hidden)";
 
 impl Provenance {
@@ -137,7 +137,10 @@ impl RecordedOptions {
         let offset =
             |(name, offset): &(String, Nanos)| format!("{}={}", shown(name), offset.seconds());
         RecordedOptions {
-            suffixes: options.suffixes.clone(),
+            suffixes: match options.anonymous_entries {
+                true => vec![HIDDEN.to_owned(); options.suffixes.len()],
+                false => options.suffixes.clone(),
+            },
             start_time: options.start,
             end_time: options.end,
             lag_time_lowest: options.lag_time_lowest,

@@ -30,6 +30,8 @@ pub enum Table {
     Signs,
     /// How many writes a client made under a subtree in ten seconds. There may be several rows for one such.
     Tallies,
+    /// The names before and after each MODRDN that succeeded with a CSN.
+    Renames,
 }
 
 impl Table {
@@ -44,7 +46,12 @@ impl Table {
     ];
 
     pub fn all() -> impl Iterator<Item = Table> {
-        (Table::ALL.into_iter()).chain([Table::Events, Table::Signs, Table::Tallies])
+        (Table::ALL.into_iter()).chain([
+            Table::Events,
+            Table::Signs,
+            Table::Tallies,
+            Table::Renames,
+        ])
     }
 
     pub fn name(self) -> &'static str {
@@ -58,6 +65,7 @@ impl Table {
             Table::Events => "events",
             Table::Signs => "signs",
             Table::Tallies => "tallies",
+            Table::Renames => "renames",
         }
     }
 
@@ -81,6 +89,7 @@ impl Table {
             Table::Events => events(),
             Table::Signs => signs(),
             Table::Tallies => tallies(),
+            Table::Renames => renames(),
         }))
     }
 }
@@ -258,6 +267,18 @@ fn tallies() -> Vec<Field> {
         // The entries' parent in normal form, at most two levels below its trailing dc= parts.
         text("subtree"),
         integer("writes"),
+    ]
+}
+
+fn renames() -> Vec<Field> {
+    vec![
+        text("server"),
+        time("time"),
+        // As `csn_tick` in `writes`.
+        integer("tick"),
+        // Both in normal form.
+        text("old_dn"),
+        text("new_dn"),
     ]
 }
 

@@ -32,7 +32,10 @@ impl Api {
             .await?;
         let Analysis { session, .. } =
             Analysis::open(data, Sampling::default(), self.resources.clone()).await?;
-        Ok(json!({ "suffixes": session.suffixes(), "servers": session.server_names() }))
+        // The form would take pseudonyms for the suffixes themselves.
+        let mut suffixes = session.suffixes();
+        suffixes.retain(|_| !self.options.anonymous_entries);
+        Ok(json!({ "suffixes": suffixes, "servers": session.server_names() }))
     }
 
     /// Analyses, and writes nothing.

@@ -2,17 +2,18 @@ use std::fs::Permissions;
 use std::io::Write;
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use anyhow::Result;
-use chrono::{TimeDelta, Utc};
+use chrono::Utc;
 use clap::ValueEnum;
 use dslag_query::model::Nanos;
-use dslag_report::check::{Limits, Objective, Status, Verdict};
+use dslag_report::check::{Limits, Objective, Status, Threshold, Verdict};
 use dslag_report::{Error, StagedFile};
 
 use crate::progress::Progress;
-use crate::reading::{Cluster, Need, Reading, length_of_time};
-use crate::{console, failure};
+use crate::reading::{Cluster, Last, Need, Reading, length_of_time};
+use crate::{console, failure, process};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -26,17 +27,32 @@ Exit status: 0 OK, 1 warning, 2 critical, 3 unknown (also after any failure or w
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// Warning if a change's global lag is above this
-    #[arg(short, long, alias = "warning", value_name = "DURATION", default_value = "60s", value_parser = length_of_time)]
-    warn: Nanos,
+    /// Warning if the greatest global lag is above this, or outside a plugin's range such as 0:60
+    #[arg(
+        short,
+        long,
+        alias = "warning",
+        value_name = "DURATION",
+        default_value = "60s"
+    )]
+    warn: Threshold,
 
-    /// Critical if it is above this. A replica that is behind or diverged is always critical
-    #[arg(short, long, alias = "critical", value_name = "DURATION", default_value = "300s", value_parser = length_of_time)]
-    crit: Nanos,
+    /// Critical likewise. A replica that is behind or diverged is always critical
+    #[arg(
+        short,
+        long,
+        alias = "critical",
+        value_name = "DURATION",
+        default_value = "300s"
+    )]
+    crit: Threshold,
 
-    /// Judge the lag of only this much time before the newest log line. An older fault that still stands counts too [default: all]
-    #[arg(long, value_name = "DURATION", value_parser = length_of_time)]
-    last: Option<Nanos>,
+    #[command(flatten)]
+    last: Last,
+
+    /// Unknown if the check takes longer than this; 0 is no limit
+    #[arg(short, long, value_name = "DURATION", value_parser = length_of_time)]
+    timeout: Option<Nanos>,
 
     /// Unknown if any server's newest log line is older than this
     #[arg(long, value_name = "DURATION", value_parser = length_of_time)]
@@ -71,21 +87,37 @@ enum Format {
 
 /// Gives the exit code. A failed check is written like any other, so that no stale metrics remain.
 pub async fn run(mut args: Args) -> Result<u8> {
-    let verdict = judge(&mut args).await.unwrap_or_else(|error| {
+    let (format, output) = (args.format, args.output.clone());
+    if let Some(limit) = args.timeout.filter(|limit| limit.0 > 0) {
+        let (output, why) = (
+            output.clone(),
+            format!("the check took longer than --timeout {limit}"),
+        );
+        let tell = move || write(&Verdict::unknown(&why), format, output.as_deref());
+        process::set_deadline(Duration::from_nanos(limit.0.unsigned_abs()), tell);
+    }
+    let verdict = judge(&mut args).await;
+    process::lift_deadline().await;
+    let verdict = verdict.unwrap_or_else(|error| {
         console::error(&failure::message(&error));
         match args.reading.is_anonymous() {
             true => Verdict::unknown("the check failed; the cause is on stderr"),
             false => Verdict::unknown(first_line(&failure::message(&error))),
         }
     });
-    let text = match args.format {
-        Format::Nagios => verdict.status_line() + "\n",
+    write(&verdict, format, output.as_deref())
+}
+
+fn write(verdict: &Verdict, format: Format, output: Option<&Path>) -> Result<u8> {
+    let status_line = verdict.status_line() + "\n";
+    let text = match format {
+        Format::Nagios => status_line.clone(),
         Format::Prometheus => verdict.metrics(),
     };
-    let printed = match &args.output {
+    let printed = match output {
         Some(path) => {
             replace(path, &text)?;
-            console::print(&verdict.status_line())
+            console::print_raw(status_line.as_bytes())
         }
         None => console::print_raw(text.as_bytes()),
     };
@@ -106,26 +138,28 @@ fn first_line(message: &str) -> &str {
 }
 
 async fn judge(args: &mut Args) -> Result<Verdict> {
-    let mut options = args.reading.options()?;
+    args.reading.settle()?;
+    let options = args.reading.options()?;
     let source = args
         .reading
         .open(Need::Replication, std::mem::take(&mut args.cluster))?;
     let _spinner = Progress::spinner("Checking");
-    if let Some(last) = args.last {
-        let newest = dslag_query::newest(&source.snapshot);
-        options.start = newest.map(|newest| newest - TimeDelta::nanoseconds(last.0));
-    }
     let limits = Limits {
-        warn: args.warn,
-        crit: args.crit,
+        warn: args.warn.ceiling(),
+        crit: args.crit.ceiling(),
         max_age: args.max_age,
         objective: args.objective,
     };
-    let session = source.session(options).await?;
+    let session = source.session(args.last.limit(options, &source)).await?;
     let health = session
         .health(args.objective.map(|objective| objective.within))
         .await?;
-    Ok(Verdict::judge(health, limits, Utc::now()))
+    Ok(Verdict::judge_by(
+        health,
+        limits,
+        [args.warn, args.crit],
+        Utc::now(),
+    ))
 }
 
 fn replace(path: &Path, text: &str) -> Result<(), Error> {

@@ -128,7 +128,7 @@ fn info(args: Info) -> Result<()> {
     let info = args.place.open()?.info(args.snapshot)?;
     console::print(&match args.json {
         true => serde_json::to_string_pretty(&info)?,
-        false => describe::info(&info),
+        false => describe::info(&info, console::screen(&io::stdout())),
     })
 }
 
@@ -137,7 +137,7 @@ fn verify(place: Place) -> Result<()> {
         .open()?
         .verify(&showing(Progress::bytes("Verifying")))?;
     if verified.problems.is_empty() {
-        return console::print(&describe::verified(&verified));
+        return console::say(&describe::verified(&verified));
     }
     for problem in &verified.problems {
         console::error(problem.to_string().lines().next().unwrap_or_default());
@@ -158,7 +158,7 @@ fn compact(args: Compact) -> Result<()> {
         .place
         .open()?
         .compact(old, &showing(Progress::bytes("Compacting")))?;
-    console::print(&describe::compacted(&compacted))
+    console::say(&describe::compacted(&compacted))
 }
 
 fn prune(args: Prune) -> Result<()> {
@@ -173,14 +173,14 @@ fn prune(args: Prune) -> Result<()> {
         .to_string();
     if !args.yes {
         let preview = dataset.preview_prune(before)?;
-        console::print(&describe::pruned(&preview, "Would delete", &when))?;
+        console::say(&describe::pruned(&preview, "Would delete", &when))?;
         if preview.snapshots.is_none() {
             return Ok(());
         }
         confirm()?;
     }
     let pruned = dataset.prune(before, &showing(Progress::bytes("Pruning")))?;
-    console::print(&describe::pruned(&pruned, "Deleted", &when))
+    console::say(&describe::pruned(&pruned, "Deleted", &when))
 }
 
 fn confirm() -> Result<()> {

@@ -1,14 +1,13 @@
 //! `dslag ingest`
 
-use std::ffi::OsString;
-
 use anyhow::Result;
 use dslag_report::text::Align::{Left, Right};
-use dslag_report::text::{Columns, counted, printable};
+use dslag_report::text::{counted, printable};
 use dslag_store::{Added, IngestOptions, Ingested};
 
 use super::dataset::{Place, showing};
 use crate::console::{self, Strict};
+use crate::paths::Paths;
 use crate::progress::Progress;
 
 const EXAMPLES: &str = "\
@@ -27,9 +26,8 @@ pub struct Args {
     #[command(flatten)]
     place: Place,
 
-    /// Directories, files or archives of access logs, with any errors logs and dse.ldif; - is stdin. NAME=PATH names the server
-    #[arg(value_name = "PATH", required = true, value_hint = clap::ValueHint::AnyPath)]
-    paths: Vec<OsString>,
+    #[command(flatten)]
+    paths: Paths,
 
     #[command(flatten)]
     strict: Strict,
@@ -44,7 +42,7 @@ pub fn run(args: Args) -> Result<()> {
             progress: Some(&show),
             ..IngestOptions::default()
         };
-        dslag_store::ingest(&location, &args.paths, options)?
+        dslag_store::ingest(&location, &args.paths.required()?, options)?
     };
     ingested
         .warnings
@@ -61,21 +59,17 @@ fn describe(ingested: &Ingested) -> String {
         );
     }
     let row = |added: &Added| {
-        let counts = [
+        [
+            format!("  {}", printable(&added.server)),
             counted(added.lines, "line"),
             counted(added.operations, "operation"),
             match added.events {
                 0 => String::new(),
                 events => counted(events, "event"),
             },
-        ];
-        [
-            &[String::new(), printable(&added.server).into_owned()][..],
-            &counts,
         ]
-        .concat()
     };
     let rows: Vec<_> = ingested.servers.iter().map(row).collect();
-    let lines = Columns::lines(&[Left, Left, Right, Right, Right], &rows);
+    let lines = console::screen(&std::io::stdout()).table(&[Left, Right, Right, Right], &rows);
     format!("Snapshot {} adds:\n{}", ingested.snapshot, lines.join("\n"))
 }

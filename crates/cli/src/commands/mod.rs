@@ -16,10 +16,10 @@ use clap::{Parser, Subcommand};
 
 const EXAMPLES: &str = "\
 Examples:
-  dslag report --log-dirs logs/slapd-* --output-dir report
+  dslag report logs/slapd-* --output-dir report
   dslag ingest --dataset data /var/log/dirsrv
   dslag query --dataset data 'SELECT * FROM changes ORDER BY global_lag DESC LIMIT 10'
-  dslag trace --dataset data uid=ann,ou=people,dc=example,dc=com
+  dslag trace --dataset data uid=ann
   dslag check --dataset data --last 15m
 
 Exit status: 0 done, 1 failed, 2 wrong usage. `check` has its own.";
@@ -27,7 +27,7 @@ Exit status: 0 done, 1 failed, 2 wrong usage. `check` has its own.";
 /// Tells from 389 Directory Server's logs how late replication was, on which link, why,
 /// and what never arrived
 #[derive(Parser)]
-#[command(name = "dslag", version, args_override_self = true, max_term_width = 100, after_help = EXAMPLES)]
+#[command(name = "dslag", version, propagate_version = true, infer_long_args = true, args_override_self = true, max_term_width = 100, after_help = EXAMPLES)]
 pub struct Cli {
     #[command(subcommand)]
     pub command: Command,

@@ -1,22 +1,23 @@
+use std::ffi::{OsStr, OsString};
 use std::fmt::Write;
 use std::io;
 use std::path::PathBuf;
 
 use anyhow::Result;
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use dslag_options::parse::{self, TypedTime};
 use dslag_query::model::Nanos;
 use dslag_query::{Options, Precision, Replication, SamplingMode};
 use dslag_report::{DEFAULT_NAME, Format, Request, Written, text, write_report};
 use serde_json::{Map, Value, json};
 
-use crate::console;
 use crate::progress::Progress;
-use crate::reading::{Cluster, Need, Reading};
+use crate::reading::{Cluster, Last, Need, Reading};
+use crate::{console, paths};
 
 const EXAMPLES: &str = "\
 Examples:
-  dslag report --log-dirs logs/slapd-* --output-dir report
+  dslag report logs/slapd-* --last 2h --output-dir report
   dslag report --log-dirs sosreport-*.tar.xz --output-dir report --anonymous
   dslag report --dataset data --output-dir report --output-format html csv png \\
       --start-time '2026-12-20 10:00' --end-time '2026-12-20 11:00' --utc-offset -0500
@@ -40,8 +41,8 @@ pub struct Args {
 
     /// The files to write beside the summary JSON
     #[arg(long, value_name = "FORMAT", num_args = 1.., value_delimiter = ',', default_value = "html", ignore_case = true, help_heading = OUTPUT)]
-    #[arg(value_parser = PossibleValuesParser::new(Format::ALL.map(Format::name)).try_map(|name| name.parse::<Format>()))]
-    output_format: Vec<Format>,
+    #[arg(value_parser = FormatOrPath)]
+    output_format: Vec<Result<Format, OsString>>,
 
     /// Print the files' paths as JSON, in place of the summary
     #[arg(short, long, help_heading = OUTPUT)]
@@ -63,12 +64,15 @@ pub struct Args {
     #[arg(long, value_name = "DURATION", value_parser = parse::duration, allow_negative_numbers = true, help_heading = FILTERS)]
     etime_lowest: Option<Nanos>,
 
+    #[command(flatten, next_help_heading = FILTERS)]
+    last: Last,
+
     /// Keep changes with an arrival from this time on: 2026-12-20 10:00, a date, RFC 3339 or a log's stamp
-    #[arg(long, value_name = "TIME", value_parser = parse::time, help_heading = FILTERS)]
+    #[arg(long, value_name = "TIME", value_parser = parse::time, conflicts_with = "last", help_heading = FILTERS)]
     start_time: Option<TypedTime>,
 
     /// Keep changes with an arrival up to this time; a date alone includes that day
-    #[arg(long, value_name = "TIME", value_parser = parse::time, help_heading = FILTERS)]
+    #[arg(long, value_name = "TIME", value_parser = parse::time, conflicts_with = "last", help_heading = FILTERS)]
     end_time: Option<TypedTime>,
 
     /// Chart 2,000 points, 6,000 or all. The figures always come from all the data
@@ -89,7 +93,15 @@ pub struct Args {
     cluster: Cluster,
 }
 
-pub async fn run(args: Args) -> Result<()> {
+pub async fn run(mut args: Args) -> Result<()> {
+    let mut formats = Vec::new();
+    for listed in args.output_format {
+        match listed {
+            Ok(format) => formats.push(format),
+            Err(path) => args.reading.paths.extend([path]),
+        }
+    }
+    args.reading.settle()?;
     let (start, end) = parse::range(args.start_time, args.end_time, args.reading.utc_offset)?;
     let options = Options {
         start,
@@ -106,7 +118,7 @@ pub async fn run(args: Args) -> Result<()> {
     let request = Request {
         directory: args.output_dir,
         name: DEFAULT_NAME.to_owned(),
-        formats: args.output_format,
+        formats,
         sampling: parse::sampling(args.precision, args.max_chart_points, args.sampling_mode),
     };
     request.check()?;
@@ -114,7 +126,8 @@ pub async fn run(args: Args) -> Result<()> {
     let source = args.reading.open(Need::Report, args.cluster)?;
     let written = {
         let _spinner = Progress::spinner("Analysing");
-        write_report(&source.session(options).await?, &source.snapshot, &request).await?
+        let session = source.session(args.last.limit(options, &source)).await?;
+        write_report(&session, &source.snapshot, &request).await?
     };
     match args.json {
         true => print_as_dsconf_does(&written),
@@ -141,7 +154,7 @@ fn print_as_dsconf_does(written: &Written) -> Result<()> {
 }
 
 fn print_summary(written: &Written) -> Result<()> {
-    let mut text = text::summary(&written.report, console::palette(&io::stdout())) + "\n";
+    let mut text = console::screen(&io::stdout()).summary(&written.report) + "\n";
     for (kind, path) in &written.files {
         writeln!(
             text,
@@ -150,6 +163,33 @@ fn print_summary(written: &Written) -> Result<()> {
         )?;
     }
     console::print_raw(text.as_bytes())
+}
+
+/// A list of formats swallows the paths that follow it.
+#[derive(Clone)]
+struct FormatOrPath;
+
+impl TypedValueParser for FormatOrPath {
+    type Value = Result<Format, OsString>;
+
+    fn parse_ref(
+        &self,
+        command: &clap::Command,
+        arg: Option<&clap::Arg>,
+        typed: &OsStr,
+    ) -> Result<Self::Value, clap::Error> {
+        let formats = one_of(Format::ALL.map(|format| (format.name(), format)));
+        match formats.parse_ref(command, arg, typed) {
+            Err(_) if paths::is_path(typed) => Ok(Err(typed.to_owned())),
+            format => format.map(Ok),
+        }
+    }
+
+    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue>>> {
+        Some(Box::new(
+            Format::ALL.map(|format| format.name().into()).into_iter(),
+        ))
+    }
 }
 
 /// Choices for a type that knows nothing of clap.

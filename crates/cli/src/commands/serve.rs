@@ -24,7 +24,7 @@ const SYSTEM_ROOTS: [&str; 2] = ["/var/log/dirsrv", "/var/lib/dslag"];
 
 /// Make and explore reports in a web browser
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES, mut_group("source", |source| source.required(false)))]
+#[command(after_help = EXAMPLES)]
 pub struct Args {
     /// Listen here; port 0 takes a free one
     #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:0", value_parser = socket_address)]
@@ -97,10 +97,11 @@ impl Reach {
     }
 }
 
-pub async fn run(args: Args) -> Result<()> {
+pub async fn run(mut args: Args) -> Result<()> {
     if args.sql_worker {
         return Ok(dslag_web::run_sql_worker().await?);
     }
+    args.reading.settle()?;
     let options = args.reading.options()?;
     let settings = args
         .reach

@@ -3,7 +3,6 @@ use std::io;
 use anyhow::{Result, bail};
 use dslag_options::parse;
 use dslag_query::model::Csn;
-use dslag_report::text;
 
 use crate::console;
 use crate::failure::Usage;
@@ -13,16 +12,16 @@ use crate::reading::{Cluster, Need, Reading};
 const EXAMPLES: &str = "\
 Examples:
   dslag trace --dataset data 67c6d040000000010000
-  dslag trace --log-dirs logs/slapd-* uid=ann,ou=people,dc=example,dc=com";
+  dslag trace --dataset data uid=ann,ou=people,dc=example,dc=com
+  dslag trace logs/slapd-* ann";
 
 /// Show one change's way through the servers, or that of every change to an entry
+///
+/// Give a CSN of 20 hex digits, or an entry's DN, its RDN or its uid, in any case and spacing.
+/// An entry is followed through its renames.
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES, override_usage = "dslag trace [OPTIONS] [PATH]... <CSN_OR_DN>")]
 pub struct Args {
-    /// A CSN of 20 hex digits, or an entry's DN in any case and spacing
-    #[arg(value_name = "CSN_OR_DN")]
-    target: Option<String>,
-
     /// Print an array of changes as JSON
     #[arg(short, long)]
     json: bool,
@@ -33,16 +32,14 @@ pub struct Args {
 
 pub async fn run(mut args: Args) -> Result<()> {
     const ADVICE: &str =
-        "Give a CSN such as 67c6d040000000010000, or a DN such as uid=ann,dc=example,dc=com.";
-    let Some(typed) = args
-        .target
-        .or_else(|| args.reading.reclaim(|text| target(text).is_some()))
-    else {
+        "Give a CSN such as 67c6d040000000010000, a DN, an RDN such as uid=ann, or a uid.";
+    let is_plain = |text: &str| target(text).is_some() && !is_word(text);
+    let Some(typed) = args.reading.settle_with_operand(is_plain, is_word)? else {
         bail!(Usage(format!("there is nothing to trace\n{ADVICE}")));
     };
     let Some(target) = target(&typed) else {
         bail!(Usage(format!(
-            "{typed:?} is neither a CSN nor a DN\n{ADVICE}"
+            "{typed:?} is neither a CSN nor an entry\n{ADVICE}"
         )));
     };
     let options = args.reading.options()?;
@@ -59,15 +56,15 @@ pub async fn run(mut args: Args) -> Result<()> {
     if args.json {
         return console::print(&serde_json::to_string_pretty(&changes)?);
     }
-    let palette = console::palette(&io::stdout());
+    let screen = console::screen(&io::stdout());
     let trees: Vec<String> = changes
         .iter()
-        .map(|change| text::trace(change, args.reading.utc_offset, palette))
+        .map(|change| screen.trace(change, args.reading.utc_offset))
         .collect();
     console::print_raw(trees.join("\n").as_bytes())
 }
 
-/// A CSN, a report's `CSN@SUFFIX` or a DN, also as pasted from a log: `csn=...` or `dn="..."`.
+/// A CSN, a report's `CSN@SUFFIX` or an entry, also as pasted from a log: `csn=...` or `dn="..."`.
 fn target(typed: &str) -> Option<&str> {
     let text = typed.trim();
     let csn = text.strip_prefix("csn=").unwrap_or(text);
@@ -78,5 +75,14 @@ fn target(typed: &str) -> Option<&str> {
         .strip_prefix("dn=\"")
         .and_then(|rest| rest.strip_suffix('"'))
         .unwrap_or(text);
-    (!dn.starts_with("csn=") && parse::suffix(dn).is_ok()).then_some(dn)
+    let is_part_of_csn = dn.len() >= 8
+        && dn.bytes().all(|byte| byte.is_ascii_hexdigit())
+        && dn.parse::<u64>().is_err();
+    let is_entry = parse::suffix(dn).is_ok() || is_word(dn) && !is_part_of_csn;
+    (!dn.starts_with("csn=") && is_entry).then_some(dn)
+}
+
+/// Such as a uid, and no path.
+fn is_word(text: &str) -> bool {
+    !text.is_empty() && !text.contains(['=', '/', ',']) && Csn::parse(text).is_none()
 }

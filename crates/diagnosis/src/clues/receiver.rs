@@ -36,7 +36,7 @@ fn clue<'a>(case: &Case<'a>, event: &Event) -> Option<Clue<'a>> {
     let link = Link::new(
         sender,
         receiver,
-        case.topology.suffixes.iter().position(is_suffix),
+        case.topology.spellings.iter().position(is_suffix),
     );
     let span = case.true_span(receiver, (event.start, event.end));
     let (from, to) = case.ends(&link);

@@ -101,7 +101,7 @@ fn is_ipa(case: &Case) -> bool {
     (case.topology.hosts.iter()).any(|host| host.dse.as_ref().is_some_and(|dse| dse.is_ipa))
         || case
             .topology
-            .suffixes
+            .spellings
             .iter()
             .any(|suffix| suffix.eq_ignore_ascii_case(CA))
         || names.any(|name| name.starts_with("meTo") && name.contains('.'))

@@ -25,8 +25,9 @@ pub struct Topology {
     pub hides_places: bool,
     /// No DN may be shown.
     pub hides_entries: bool,
-    /// By `suffix_id`.
+    /// By `suffix_id`: as it is shown, and as the logs have it.
     pub suffixes: Vec<String>,
+    pub spellings: Vec<String>,
     /// Those of them that nothing proves.
     pub guessed: Vec<usize>,
     /// By `replica_no`.

@@ -20,8 +20,9 @@ pub struct Fields<'a> {
     pub dn: Option<Text<'a>>,
     /// Of a BIND, an autobind or a client certificate.
     pub bind_dn: Option<Text<'a>>,
-    /// The filter or the OID.
+    /// The filter, the OID or the new RDN.
     pub detail: Option<Text<'a>>,
+    pub new_parent: Option<Text<'a>>,
     pub client_ip: Option<Text<'a>>,
     pub server_ip: Option<Text<'a>>,
     pub sid: Option<Text<'a>>,
@@ -50,6 +51,8 @@ impl<'a> Fields<'a> {
                 b"target_dn" | b"base_dn" => self.dn = value.text()?,
                 b"bind_dn" | b"client_dn" => self.bind_dn = value.text()?,
                 b"filter" | b"oid" => self.detail = value.text()?,
+                b"newrdn" => self.detail = whole(value.text()?),
+                b"newsup" | b"newsuperior" => self.new_parent = value.text()?,
                 b"client_ip" | b"haproxy_ip" => self.client_ip = whole(value.text()?),
                 b"server_ip" => self.server_ip = whole(value.text()?),
                 b"sid" => self.sid = whole(value.text()?),

@@ -105,11 +105,12 @@ impl Parser {
             Kind::Bind => fields.bind_dn.or(fields.dn),
             _ => fields.dn,
         };
-        let has_detail = matches!(kind, Kind::Search | Kind::Extended);
+        let has_detail = matches!(kind, Kind::Search | Kind::Extended | Kind::ModRdn);
         Some(Body::Request(Request {
             kind,
             dn: self.span(dn),
             detail: self.span(fields.detail.filter(|_| has_detail)),
+            new_parent: self.span(fields.new_parent.filter(|parent| !parent.raw.is_empty())),
             dn_cut: dn.is_some_and(is_cut),
             offered_csn: fields.offered_csn.filter(|_| kind.is_write()),
         }))

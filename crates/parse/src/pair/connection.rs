@@ -278,6 +278,8 @@ impl Connection {
                 err,
                 kind,
                 dn: request.and_then(Pending::dn),
+                new_name: (request.filter(|request| request.kind == Kind::ModRdn))
+                    .and_then(Pending::detail),
                 dn_cut: request.is_some_and(|request| request.dn_cut),
                 csn,
                 replicated,

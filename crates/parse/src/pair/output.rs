@@ -58,7 +58,7 @@ pub struct Operation<'a> {
     pub internal: bool,
     pub kind: Option<Kind>,
     pub dn: Option<&'a str>,
-    /// The filter of a search, or the OID of an extended operation.
+    /// The filter of a search, the OID of an extended operation, or a MODRDN's [`Write::new_name`].
     pub detail: Option<&'a str>,
     pub bind_dn: Option<&'a str>,
     pub peer: Option<&'a str>,
@@ -89,6 +89,8 @@ pub struct Write<'a> {
     pub err: i32,
     pub kind: Option<Kind>,
     pub dn: Option<&'a str>,
+    /// Of a MODRDN: the new RDN, with the new parent if the entry moves.
+    pub new_name: Option<&'a str>,
     /// The server cut the DN short, so its suffix is unknown.
     pub dn_cut: bool,
     pub csn: Option<Csn>,

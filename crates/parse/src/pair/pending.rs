@@ -17,7 +17,7 @@ pub(super) struct Pending {
     pub offered_csn: Option<Csn>,
     file: Arc<str>,
     line: u64,
-    /// The DN, if `dn_length` says that there is one, and then the filter or OID.
+    /// The DN, if `dn_length` says that there is one, and then the filter, OID or new name.
     text: String,
     dn_length: Option<usize>,
 }
@@ -90,6 +90,9 @@ impl Requests {
         }
         if let Some(detail) = request.detail {
             pending.text.push_str(&decode(batch.text(detail)));
+            if let Some(parent) = request.new_parent {
+                pending.text.extend([",", &decode(batch.text(parent))]);
+            }
         }
         self.count += 1;
         self.bytes += pending.text.len();

@@ -46,6 +46,7 @@ impl Parser {
                 kind,
                 dn: Some(hold(dn)),
                 detail: None,
+                new_parent: None,
                 dn_cut: false,
                 offered_csn: None,
             });
@@ -90,6 +91,7 @@ fn body<'a, T>(
             kind,
             dn: dn.map(|dn| hold(dn.text)),
             detail: detail.map(|detail| hold(detail.text)),
+            new_parent: None,
             dn_cut: dn.is_some_and(|dn| dn.cut),
             offered_csn: None,
         })
@@ -108,7 +110,10 @@ fn body<'a, T>(
         [b' ', b'C', b'M', b'P', b' ', rest @ ..] => targeted(Kind::Compare, rest)?,
         [b' ', b'B', b'I', b'N', b'D', b' ', rest @ ..] => targeted(Kind::Bind, rest)?,
         [b' ', b'M', b'O', b'D', b'R', b'D', b'N', b' ', rest @ ..] => {
-            targeted(Kind::ModRdn, rest)?
+            match rest.strip_prefix(b"dn=\"") {
+                Some(dn) => Body::Request(rename(quoted::value(dn)?, hold)),
+                None => request(Kind::ModRdn, None, None),
+            }
         }
         [b' ', b'S', b'R', b'C', b'H', b' ', rest @ ..] => match rest.strip_prefix(b"base=\"") {
             Some(base) => {
@@ -131,6 +136,32 @@ fn body<'a, T>(
         _ => return None,
     };
     Some(())
+}
+
+/// A MODRDN. It has its new name only if the line holds all of that.
+#[cold]
+fn rename<'a, T>(dn: Value<'a>, hold: impl Fn(&'a [u8]) -> T) -> Request<T> {
+    let field = |text: &'a [u8], key: &[u8]| {
+        quoted::value(text.strip_prefix(key)?).filter(|value| !value.cut)
+    };
+    let names = field(dn.rest, b" newrdn=\"").and_then(|rdn| match rdn.rest {
+        rest if rest.starts_with(b" newsuperior=(null)") => Some((rdn.text, None)),
+        rest => {
+            let parent = field(rest, b" newsuperior=\"")?.text;
+            Some((
+                rdn.text,
+                (!matches!(parent, b"(null)" | b"")).then_some(parent),
+            ))
+        }
+    });
+    Request {
+        kind: Kind::ModRdn,
+        dn: Some(hold(dn.text)),
+        detail: names.map(|(rdn, _)| hold(rdn)),
+        new_parent: names.and_then(|(_, parent)| parent).map(&hold),
+        dn_cut: dn.cut,
+        offered_csn: None,
+    }
 }
 
 /// Whether a line is blank or one of the two with which the server opens a file.

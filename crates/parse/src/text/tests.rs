@@ -206,6 +206,26 @@ fn requests() {
 }
 
 #[test]
+fn a_rename_has_its_new_name_whole_or_not_at_all() {
+    for (fields, rdn, parent) in [
+        (r#"newrdn="cn=b" newsuperior="(null)""#, Some("cn=b"), None),
+        (r#"newrdn="cn=b" newsuperior=(null)"#, Some("cn=b"), None),
+        (
+            r#"newrdn="cn="b"" newsuperior="o=y" authzid="o=z""#,
+            Some(r#"cn="b""#),
+            Some("o=y"),
+        ),
+        (r#"newrdn="cn=b" newsuperior="o=very lo..."#, None, None),
+    ] {
+        let Body::Request(request) = body(&format!(r#"op=3 MODRDN dn="cn=a,o=x" {fields}"#)) else {
+            panic!("{fields}")
+        };
+        let names = (request.detail.as_deref(), request.new_parent.as_deref());
+        assert_eq!(names, (rdn, parent), "{fields}");
+    }
+}
+
+#[test]
 fn results_are_read_by_key_outside_quotes() {
     let csn = "67c6d040000000010000";
     let full = result(&format!(

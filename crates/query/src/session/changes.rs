@@ -3,15 +3,12 @@
 use std::collections::BTreeSet;
 
 use dslag_store::dn;
-use serde::Deserialize;
 
 use super::Session;
 use crate::analysis::Analysis;
 use crate::details::{self, Details};
 use crate::model::{Change, Csn, nanos};
-use crate::{Error, Result};
-use dslag_engine::Level;
-use dslag_engine::Lookup;
+use crate::{Error, Result, entries};
 
 impl Session {
     /// The changes of these [`Change::id`]s, which must lie in the time range, in order of CSN.
@@ -24,13 +21,16 @@ impl Session {
         Ok(self.with_gaps(numbers).await?.into_values().collect())
     }
 
-    /// The changes of a CSN or [`Change::id`], or all those to one entry, whatever the filters choose.
+    /// The changes of a CSN or [`Change::id`], or all those to an entry under any of its names, whatever the
+    /// filters choose. An entry is given by its DN, its first RDNs, or the value of its `uid` or `cn`.
     pub async fn trace(&self, csn_or_dn: &str) -> Result<Vec<Change>> {
         let text = csn_or_dn.trim();
         let numbers = match self.numbers(text.strip_prefix("csn=").unwrap_or(text)) {
             Some(numbers) => numbers,
-            None if dn::is_valid(text) => self.changes_to(text).await?,
-            None => return Err(Error::NotTraceable(text.to_owned())),
+            None => match entries::leading_rdns(text) {
+                Some(rdns) => entries::changes(&self.topology, rdns).await?,
+                None => return Err(Error::NotTraceable(text.to_owned())),
+            },
         };
         let mut details = self.details(numbers).await?;
         let times: BTreeSet<i64> = details
@@ -80,7 +80,9 @@ impl Session {
         });
         let in_suffix = |change: &i64| {
             let own = &self.topology.suffixes[self.topology.replica(*change).suffix_id];
-            suffix.as_ref().is_none_or(|suffix| *suffix == own.normal)
+            suffix
+                .as_ref()
+                .is_none_or(|suffix| *suffix == dn::normalize(&own.shown))
         };
         Some(
             self.topology
@@ -88,26 +90,5 @@ impl Session {
                 .filter(in_suffix)
                 .collect(),
         )
-    }
-
-    async fn changes_to(&self, entry: &str) -> Result<Vec<i64>> {
-        #[derive(Deserialize)]
-        struct Found {
-            change: i64,
-        }
-        let scope = self
-            .topology
-            .scope
-            .child(Level::Slice, self.topology.scope.engine.cores);
-        scope.bind(
-            "wanted_entry",
-            Lookup::default().texts("normal", [dn::normalize(entry)]),
-        )?;
-        Ok(scope
-            .records::<Found>("entry_changes")
-            .await?
-            .into_iter()
-            .map(|row| row.change)
-            .collect())
     }
 }

@@ -2,12 +2,12 @@
 
 use std::collections::BTreeSet;
 
-use dslag_engine::{Level, Lookup};
+use dslag_engine::Level;
 
 use super::Session;
 use crate::variables::Objective;
 use crate::views::VIEWS;
-use crate::{Error, Result, Rows, Sampling, bands, details, samples, summary, tables};
+use crate::{Error, Result, Rows, Sampling, bands, details, entries, samples, summary, tables};
 
 impl Session {
     /// The rows of a view of `sql/`, or of a table that one reads. They hide nothing, and are no part
@@ -19,7 +19,8 @@ impl Session {
         let level = scope.engine.view(name).map(|view| view.level);
         for scope in [&scope, &analysis.scope] {
             details::bind_wanted(scope, &BTreeSet::new())?;
-            scope.bind("wanted_entry", Lookup::default().texts("normal", [""; 0]))?;
+            entries::bind_rdns(scope, &[])?;
+            entries::bind_names(scope, &BTreeSet::new())?;
         }
         if level == Some(Level::Use) {
             let totals = self.totals().await?;

@@ -106,7 +106,7 @@ impl Session {
 
     /// Runs one statement of the user's over the [`tables`](crate::tables()). It can change nothing and reach no file.
     pub async fn sql(&self, sql: &str) -> Result<Rows> {
-        tables::run(self, sql).await
+        tables::run(self, sql, &tables::Script::default()).await
     }
 
     pub(crate) async fn analysis(&self) -> Result<&Analysis> {

@@ -4,9 +4,10 @@ mod catalog;
 mod lists;
 
 use arrow::datatypes::{DataType, Field, Schema};
-use dslag_engine::Statement;
-use serde::Serialize;
+use dslag_engine::{Statement, UserViews};
+use serde::{Deserialize, Serialize};
 
+use crate::model::nanos;
 use crate::{Result, Rows, Session};
 use catalog::{TABLES, Table};
 pub(crate) use lists::{agreement_list, finding_list, replica_list};
@@ -45,10 +46,50 @@ pub fn statements(text: &str) -> Result<Vec<String>> {
     Ok(dslag_engine::statements(text)?)
 }
 
-pub(crate) async fn run(session: &Session, sql: &str) -> Result<Rows> {
+/// What the statements of one script, or of one shell, have in common.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Script {
+    views: UserViews,
+    /// The tables of log lines then begin at the options' `start`, as those of changes always do.
+    from_start: bool,
+}
+
+impl Script {
+    /// One in which every table with a time begins at the options' `start`.
+    pub fn from_start() -> Script {
+        Script {
+            from_start: true,
+            ..Script::default()
+        }
+    }
+
+    /// Runs a statement as [`Session::sql`] does. It may also create or drop a view, which gives no rows.
+    pub async fn run(&mut self, session: &Session, sql: &str) -> Result<Option<Rows>> {
+        let Some(views) = self.views.after(sql)? else {
+            return run(session, sql, self).await.map(Some);
+        };
+        let next = Script { views, ..*self };
+        // Any statement plans all the views.
+        run(session, "SELECT 1", &next).await?;
+        *self = next;
+        Ok(None)
+    }
+}
+
+/// The column that dates the rows of a table that the filters on changes do not reach.
+fn own_time(table: &str) -> Option<&'static str> {
+    match table {
+        "operations" => Some("time"),
+        "events" => Some("last_time"),
+        "sessions" => Some("started"),
+        _ => None,
+    }
+}
+
+pub(crate) async fn run(session: &Session, sql: &str, script: &Script) -> Result<Rows> {
     let analysis = session.analysis().await?;
     let scope = analysis.scope.with(analysis.topology.names.in_tables());
-    let mut statement = Statement::parse(&scope.engine, sql)?;
+    let mut statement = Statement::parse(&scope.engine, sql, &script.views)?;
     if statement.reads("findings") {
         scope.bind("finding_list", finding_list(&session.findings().await?))?;
     }
@@ -65,7 +106,14 @@ pub(crate) async fn run(session: &Session, sql: &str) -> Result<Rows> {
             true => Some(scope.table(&format!("public_{}", table.name)).await?),
             false => None,
         };
-        statement.offer(table.name, schema(table, &scope.engine.text_type()), rows)?;
+        let start = session.options().start.filter(|_| script.from_start);
+        let since = own_time(table.name).zip(start.map(nanos));
+        statement.offer(
+            table.name,
+            schema(table, &scope.engine.text_type()),
+            rows,
+            since,
+        )?;
     }
     Ok(Rows(statement.run().await?))
 }

@@ -90,7 +90,7 @@ impl Names {
         place.filter(|_| !self.anonymous)
     }
 
-    /// An entry's pseudonym is the same throughout one snapshot, and keeps its suffix.
+    /// An entry's pseudonym is the same throughout one snapshot, and ends in that of its suffix.
     pub fn entry<'a>(&self, entry: &'a str, suffix: &str) -> Cow<'a, str> {
         if self.anonymous_entries {
             let mut hash = sha1_smol::Sha1::from(self.secret.to_le_bytes());

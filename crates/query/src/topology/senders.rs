@@ -21,7 +21,7 @@ pub(super) fn sid_owners(servers: &[Server], suffixes: &[Suffix]) -> Lookup {
         for (plain, secure) in as_plain.into_iter().chain(as_secure) {
             for spelling in suffixes
                 .iter()
-                .flat_map(|suffix| [&suffix.shown, &suffix.normal])
+                .flat_map(|suffix| [&suffix.spelled, &suffix.normal])
             {
                 let hash =
                     sha1_smol::Sha1::from(format!("{spelling}{host}{plain}{secure}")).digest();

@@ -15,7 +15,9 @@ use crate::{Error, Options, Result};
 const TWO_HOURS: i64 = 7_200 << 16;
 
 pub(crate) struct Suffix {
+    /// Its spelling, or its pseudonym.
     pub shown: String,
+    pub spelled: String,
     pub normal: String,
     pub is_guess: bool,
 }
@@ -43,6 +45,7 @@ pub(super) async fn given_or_discovered(
     }
     let given = |shown: &String| Suffix {
         shown: shown.clone(),
+        spelled: shown.clone(),
         normal: dn::normalize(shown),
         is_guess: false,
     };
@@ -52,6 +55,11 @@ pub(super) async fn given_or_discovered(
     };
     suffixes.sort_by(|a, b| (a.normal.len(), &a.normal).cmp(&(b.normal.len(), &b.normal)));
     suffixes.dedup_by(|a, b| a.normal == b.normal);
+    if options.anonymous_entries {
+        for (id, suffix) in suffixes.iter_mut().enumerate() {
+            suffix.shown = format!("o=suffix-{id}");
+        }
+    }
     Ok(suffixes)
 }
 
@@ -88,7 +96,8 @@ pub(crate) async fn discover(scope: &Arc<Scope>, source: &Source) -> Result<Vec<
     }
     let typed = |suffix: dslag_suffixes::Suffix| Suffix {
         normal: dn::normalize(&suffix.dn),
-        shown: suffix.dn,
+        shown: suffix.dn.clone(),
+        spelled: suffix.dn,
         is_guess: suffix.is_guess,
     };
     Ok(found.into_iter().map(typed).collect())

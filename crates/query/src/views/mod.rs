@@ -61,6 +61,8 @@ pub(crate) const VIEWS: &[View] = views! {
         tick_range: No takes [Logged],
         tick_counts: No takes [Slice],
         entry_changes: No takes [Specials, Numbering],
+        entry_matches: No,
+        entry_renames: No,
         wanted_writes: No,
         candidates: InSlice takes [Specials, Numbering, Filters, Slice],
         estimated_candidates: No takes [Servers, Numbering, Filters, Slice],

@@ -4,12 +4,14 @@
 mod metrics;
 mod objective;
 mod status_line;
+mod threshold;
 
 use dslag_query::model::{
     Finding, FindingKind, Health, Nanos, Replica, Severity, State, Summary, Time,
 };
 pub use objective::Objective;
 use objective::Outcome;
+pub use threshold::Threshold;
 
 use crate::headlines::explanation;
 use crate::text::counted;
@@ -56,16 +58,30 @@ pub struct Verdict {
 struct Measured {
     health: Health,
     limits: Limits,
+    /// For a warning, and for a critical status.
+    thresholds: [Threshold; 2],
     /// Of the newest log line.
     age: Option<Nanos>,
 }
 
 impl Verdict {
     pub fn judge(health: Health, limits: Limits, now: Time) -> Verdict {
+        let thresholds = [limits.warn, limits.crit].map(Threshold::above);
+        Verdict::judge_by(health, limits, thresholds, now)
+    }
+
+    /// The `thresholds` stand in for the limits' `warn` and `crit`.
+    pub fn judge_by(
+        health: Health,
+        limits: Limits,
+        thresholds: [Threshold; 2],
+        now: Time,
+    ) -> Verdict {
         let age = health.newest.map(|newest| Nanos::between(newest, now));
         let measured = Measured {
             health,
             limits,
+            thresholds,
             age,
         };
         let mut reasons = Vec::from_iter(measured.staleness(now));
@@ -131,20 +147,25 @@ impl Measured {
 
     /// Wrong clocks are no lag, and an estimate counts where it is the worst.
     fn lag(&self, summary: &Summary) -> (Status, String) {
-        let (limits, logged) = (&self.limits, summary.global_lag);
+        let ([warn, crit], logged) = (self.thresholds, summary.global_lag);
         if logged.count == 0 {
             return (Status::Ok, "no changes in this period".to_owned());
         }
         let (lag, how) = match (self.health.corrected_lag, summary.estimated_lag.maximum) {
-            (known, estimate) if estimate > known.unwrap_or(logged.maximum).max(limits.warn) => {
+            (known, estimate)
+                if estimate
+                    > known
+                        .unwrap_or(logged.maximum)
+                        .max(warn.ceiling().min(crit.ceiling())) =>
+            {
                 (estimate, " judging by CSNs")
             }
             (Some(corrected), _) => (corrected, " by corrected clocks"),
             (None, _) => (logged.maximum, ""),
         };
-        let (status, excess) = match lag {
-            _ if lag > limits.crit => (Status::Critical, format!(" (over {})", limits.crit)),
-            _ if lag > limits.warn => (Status::Warning, format!(" (over {})", limits.warn)),
+        let (status, excess) = match [crit, warn].map(|limit| limit.breach(lag.max(Nanos(0)))) {
+            [Some(how), _] => (Status::Critical, format!(" ({how})")),
+            [_, Some(how)] => (Status::Warning, format!(" ({how})")),
             _ => (Status::Ok, String::new()),
         };
         let changes = counted(logged.count, "change");

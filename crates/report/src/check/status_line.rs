@@ -40,8 +40,9 @@ impl Verdict {
 fn performance_data(measured: &Measured) -> Vec<String> {
     let Measured {
         health,
-        limits,
+        thresholds: [warn, crit],
         age,
+        ..
     } = measured;
     let summary = health.summary.as_ref();
     let lag = summary
@@ -60,12 +61,7 @@ fn performance_data(measured: &Measured) -> Vec<String> {
     };
     let seconds = |value: Nanos| format!("{}s", Decimal::<3>(value));
     let mut data = vec![
-        format!(
-            "max_lag={};{};{};0",
-            seconds(lag.maximum),
-            limits.warn.seconds(),
-            limits.crit.seconds()
-        ),
+        format!("max_lag={};{warn};{crit};0", seconds(lag.maximum)),
         format!("p99_lag={};;;0", seconds(lag.p99)),
         format!("median_lag={};;;0", seconds(lag.median)),
         format!("changes={};;;0", lag.count),

@@ -76,6 +76,14 @@ impl RowWriter {
         Ok(RowWriter { schema, encoder })
     }
 
+    /// Has a table that is wider than this written one field to a line.
+    pub fn within(mut self, width: Option<usize>) -> RowWriter {
+        if let Encoder::Table(table) = &mut self.encoder {
+            table.screen.width = width;
+        }
+        self
+    }
+
     /// The bytes that are ready after this batch. Text formats never split a character.
     pub fn encode(&mut self, batch: &RecordBatch) -> Result<Vec<u8>, ArrowError> {
         let columns = (batch.columns().iter().zip(self.schema.fields()))

@@ -1,7 +1,8 @@
 use arrow::datatypes::Schema;
 use arrow::util::display::FormatOptions;
+use unicode_width::UnicodeWidthStr;
 
-use crate::text::{Align, Columns, counted, printable};
+use crate::text::{Align, Columns, Screen, counted, printable};
 
 pub(super) const OPTIONS: FormatOptions = FormatOptions::new()
     .with_null("NULL")
@@ -12,11 +13,18 @@ pub(super) const OPTIONS: FormatOptions = FormatOptions::new()
 const MEASURED_ROWS: usize = 5_000;
 
 pub(super) struct Table {
+    pub screen: Screen,
     aligns: Vec<Align>,
-    /// Until `columns` is known, this begins with the header.
+    header: Vec<String>,
     waiting: Vec<Vec<String>>,
-    columns: Option<Columns>,
+    layout: Option<Layout>,
+    /// Of those that have been written.
     rows: u64,
+}
+
+enum Layout {
+    Across(Columns),
+    FieldToALine,
 }
 
 impl Table {
@@ -24,47 +32,78 @@ impl Table {
         let fields = schema.fields().iter();
         let align = |numeric| if numeric { Align::Right } else { Align::Left };
         Table {
-            aligns: fields
-                .clone()
+            screen: Screen::PIPE,
+            aligns: (fields.clone())
                 .map(|field| align(field.data_type().is_numeric()))
                 .collect(),
-            waiting: vec![
-                fields
-                    .map(|field| printable(field.name()).into_owned())
-                    .collect(),
-            ],
-            columns: None,
+            header: fields
+                .map(|field| printable(field.name()).into_owned())
+                .collect(),
+            waiting: Vec::new(),
+            layout: None,
             rows: 0,
         }
     }
 
     pub(super) fn add(&mut self, rows: Vec<Vec<String>>) -> String {
-        self.rows += rows.len() as u64;
-        self.waiting.extend(rows.iter().flat_map(|row| lines(row)));
-        match self.columns.is_some() || self.waiting.len() > MEASURED_ROWS {
+        self.waiting.extend(rows);
+        match self.layout.is_some() || self.waiting.len() >= MEASURED_ROWS {
             true => self.drain(),
             false => String::new(),
         }
     }
 
     pub(super) fn finish(mut self) -> String {
-        format!("{}({})\n", self.drain(), counted(self.rows, "row"))
+        let text = self.drain();
+        format!("{text}({})\n", counted(self.rows, "row"))
     }
 
     fn drain(&mut self) -> String {
-        let mut text = String::new();
-        let columns = self.columns.get_or_insert_with(|| {
-            let columns = Columns::fit(&self.aligns, &self.waiting);
-            text = format!(
-                "{}\n{}\n",
-                columns.line(&self.waiting.remove(0)),
-                columns.rule()
-            );
-            columns
+        let rows: Vec<_> = self.waiting.drain(..).map(|row| lines(&row)).collect();
+        let mut text = Vec::new();
+        let layout = self.layout.get_or_insert_with(|| {
+            let all: Vec<_> = rows.iter().flatten().chain([&self.header]).collect();
+            let columns = Columns::fit(&self.aligns, &all);
+            let is_wide = |width| self.header.len() > 1 && columns.width() > width;
+            if self.screen.width.is_some_and(is_wide) {
+                return Layout::FieldToALine;
+            }
+            text = vec![columns.line(&self.header), columns.rule()];
+            Layout::Across(columns)
         });
-        text.extend(self.waiting.drain(..).map(|row| columns.line(&row) + "\n"));
-        text
+        for row in rows {
+            self.rows += 1;
+            match layout {
+                Layout::Across(columns) => text.extend(row.iter().map(|line| columns.line(line))),
+                Layout::FieldToALine => {
+                    text.push(format!("-- row {}", self.rows));
+                    text.extend(fields(&self.header, &row, self.screen));
+                }
+            }
+        }
+        text.into_iter().map(|line| line + "\n").collect()
     }
+}
+
+/// Each field of a row beside its name.
+fn fields(header: &[String], row: &[Vec<String>], screen: Screen) -> Vec<String> {
+    let indent = header
+        .iter()
+        .map(|name| name.width())
+        .max()
+        .unwrap_or_default()
+        + 2;
+    let mut text = Vec::new();
+    for (column, name) in header.iter().enumerate() {
+        for (index, line) in row.iter().enumerate() {
+            if index == 0 || !line[column].is_empty() {
+                let name = if index == 0 { name } else { "" };
+                let lead = format!("{name}{}", " ".repeat(indent - name.width()));
+                text.extend(screen.wrap(&lead, indent, &line[column]));
+            }
+        }
+    }
+    text
 }
 
 /// A cell of several lines, such as a plan from EXPLAIN, goes on below in its column.

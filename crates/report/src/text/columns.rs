@@ -48,6 +48,44 @@ impl Columns {
         line
     }
 
+    pub(crate) fn width(&self) -> usize {
+        self.start_of(self.columns.len()).saturating_sub(2)
+    }
+
+    pub(super) fn start_of(&self, column: usize) -> usize {
+        self.columns[..column]
+            .iter()
+            .map(|(_, width)| width + 2)
+            .sum()
+    }
+
+    /// Takes from the first column what a line has over `width`, and gives what it has left.
+    pub(super) fn narrow_first(&mut self, width: usize) -> usize {
+        let excess = self.width().saturating_sub(width);
+        let first = &mut self.columns[0].1;
+        *first = first.saturating_sub(excess);
+        *first
+    }
+
+    /// A row in as many lines as keep it within `width`.
+    pub(super) fn folded(&self, row: &[String], width: usize) -> Vec<String> {
+        let (mut lines, mut first) = (Vec::new(), 0);
+        while first < row.len() {
+            let margin = if first == 0 { "" } else { "  " };
+            let fits = |end: &usize| {
+                margin.len() + self.start_of(*end) - self.start_of(first) <= width + 2
+            };
+            let end = (first + 1..=row.len()).rfind(fits).unwrap_or(first + 1);
+            let part = Columns {
+                columns: self.columns[first..end].to_vec(),
+            };
+            lines.push(format!("{margin}{}", part.line(&row[first..end])));
+            first = end;
+        }
+        lines.retain(|line| !line.trim().is_empty());
+        lines
+    }
+
     pub(crate) fn rule(&self) -> String {
         let dashes: Vec<String> = self
             .columns

@@ -1,6 +1,7 @@
 //! Text for a terminal. Whatever came from a log passes through [`printable`].
 
 mod columns;
+mod screen;
 mod summary;
 mod tables;
 mod trace;
@@ -10,6 +11,7 @@ use std::borrow::Cow;
 use chrono::FixedOffset;
 pub use columns::{Align, Columns};
 use dslag_query::model::{Severity, Time};
+pub use screen::Screen;
 pub use summary::summary;
 pub use tables::{describe, tables};
 pub use trace::trace;

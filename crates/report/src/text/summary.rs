@@ -4,7 +4,7 @@ use chrono::FixedOffset;
 use dslag_query::model::{Link, Replica, State, Statistics, Summary};
 
 use super::Align::{Left, Right};
-use super::{Columns, Palette, counted, grouped, period, printable};
+use super::{Columns, Palette, Screen, counted, grouped, period, printable};
 use crate::Report;
 use crate::headlines::headlines;
 
@@ -13,63 +13,95 @@ const MOST_FINDINGS: usize = 8;
 const MOST_REPLICAS: usize = 8;
 const MOST_LINKS: usize = 12;
 
-/// What `dslag report` prints: the answer first, then the figures.
+/// Its tables are often pasted into mail and tickets, so they are narrow even in a pipe.
+const TABLE_WIDTH: usize = 70;
+/// Of the severities.
+const LABEL: usize = 10;
+
+/// [`Screen::summary`] at any width.
 pub fn summary(report: &Report, palette: Palette) -> String {
-    let summary = &report.summary;
-    let mut lines = diagnosis(summary, palette);
-    lines.push(String::new());
-    lines.extend(replicas(summary, report.provenance.utc_offset, palette));
-    lines.push(String::new());
-    lines.push(format!(
-        "{} on {}, {}",
-        counted(summary.global_lag.count, "change"),
-        counted(summary.servers.len() as u64, "server"),
-        period(summary.start, summary.end, report.provenance.utc_offset),
-    ));
-    lines.push(String::new());
-    lines.extend(lags(summary, palette));
-    lines.join("\n") + "\n"
+    Screen::unbounded(palette).summary(report)
 }
 
-fn diagnosis(summary: &Summary, palette: Palette) -> Vec<String> {
-    let mut lines = Vec::new();
-    for line in headlines(summary, MOST_FINDINGS) {
-        let label = palette.severity(line.severity, &format!("{:10}", line.label));
-        lines.push(label + &printable(&line.text));
-        let why = line.explanation.map(|text| printable(text).into_owned());
-        let next_step = line.next_step.map(|text| palette.faint(&printable(text)));
-        let commands = (line.commands.iter())
-            .map(|own| printable(&format!("{}  # on {}", own.command, own.server)).into_owned());
-        let details = why.into_iter().chain(next_step).chain(commands);
-        lines.extend(details.map(|text| format!("{:10}{text}", "")));
+impl Screen {
+    /// What `dslag report` prints: the answer first, then the figures.
+    pub fn summary(self, report: &Report) -> String {
+        let (summary, zone) = (&report.summary, report.provenance.utc_offset);
+        let tables = Screen {
+            width: self.width.or(Some(TABLE_WIDTH)),
+            ..self
+        };
+        let scope = format!(
+            "{} on {}, {}",
+            counted(summary.global_lag.count, "change"),
+            counted(summary.servers.len() as u64, "server"),
+            period(summary.start, summary.end, zone),
+        );
+        let parts = [
+            diagnosis(summary, self),
+            replicas(summary, zone, tables),
+            self.wrap("", 0, &scope),
+            lags(summary, tables),
+        ];
+        parts.map(|lines| lines.join("\n") + "\n").join("\n")
     }
-    let advice = summary.advice.iter();
-    lines.extend(advice.map(|text| palette.faint(&format!("{:10}{text}", "note"))));
+}
+
+fn diagnosis(summary: &Summary, screen: Screen) -> Vec<String> {
+    let (mut lines, palette) = (Vec::new(), screen.palette);
+    let paragraph =
+        |label: &str, text: &str| screen.wrap(&format!("{label:LABEL$}"), LABEL, &printable(text));
+    let faint = |lines: Vec<String>| lines.into_iter().map(move |line| palette.faint(&line));
+    for line in headlines(summary, MOST_FINDINGS) {
+        let label = palette.severity(line.severity, &format!("{:LABEL$}", line.label));
+        lines.extend(paragraph(&label, &line.text));
+        lines.extend(line.explanation.iter().flat_map(|text| paragraph("", text)));
+        lines.extend(
+            line.next_step
+                .iter()
+                .flat_map(|text| faint(paragraph("", text))),
+        );
+        for own in line.commands {
+            lines.extend(screen.command(LABEL, &printable(&own.command), &printable(&own.server)));
+        }
+    }
+    lines.extend((summary.advice.iter()).flat_map(|text| faint(paragraph("note", text))));
     lines
 }
 
 /// Those that are not in sync, and how many are.
-fn replicas(summary: &Summary, offset: FixedOffset, palette: Palette) -> Vec<String> {
+fn replicas(summary: &Summary, offset: FixedOffset, screen: Screen) -> Vec<String> {
     let all = &summary.replicas;
     let troubled = all.iter().filter(|replica| replica.state != State::InSync);
+    let has_suffixes = all.iter().any(|replica| replica.suffix != all[0].suffix);
+    let today = summary.end.with_timezone(&offset).date_naive();
     let row = |replica: &Replica| {
         let since = replica.since.with_timezone(&offset);
+        let name = match replica.suffix.as_ref().filter(|_| has_suffixes) {
+            Some(suffix) => format!("{} {suffix}", replica.server),
+            None => replica.server.clone(),
+        };
         [
-            printable(&replica.server).into_owned(),
-            printable(replica.suffix.as_deref().unwrap_or("-")).into_owned(),
+            printable(&name).into_owned(),
             replica.state.name().to_owned(),
-            since.format("%F %T").to_string(),
-            grouped(replica.waiting),
+            since
+                .format(if since.date_naive() == today {
+                    "%T"
+                } else {
+                    "%F %T"
+                })
+                .to_string(),
             replica.reason.to_owned(),
+            grouped(replica.waiting),
         ]
     };
-    let header = ["Replica", "suffix", "state", "since", "waiting", "reason"];
+    let header = ["Replica", "state", "since", "reason", "waiting"];
     let mut rows = vec![header.map(String::from)];
     rows.extend(troubled.clone().take(MOST_REPLICAS).map(row));
     let mut lines = Vec::new();
     if rows.len() > 1 {
-        lines = Columns::lines(&[Left, Left, Left, Left, Right, Left], &rows);
-        lines[0] = palette.bold(&lines[0]);
+        lines = screen.table(&[Left, Left, Left, Left, Right], &rows);
+        lines[0] = screen.palette.bold(&lines[0]);
     }
     let mut last = crate::check::in_sync(all);
     if let more @ 1.. = troubled.count().saturating_sub(MOST_REPLICAS) {
@@ -80,11 +112,11 @@ fn replicas(summary: &Summary, offset: FixedOffset, palette: Palette) -> Vec<Str
     if !retired.is_empty() {
         last += &format!("; retired: {}", retired.join(", "));
     }
-    lines.push(last);
+    lines.extend(screen.wrap("", 0, &last));
     lines
 }
 
-fn lags(summary: &Summary, palette: Palette) -> Vec<String> {
+fn lags(summary: &Summary, screen: Screen) -> Vec<String> {
     let row = |name: String, lag: &Statistics, missing: u64| {
         let lags = [lag.median, lag.average, lag.p95, lag.maximum];
         let mut row = vec![name, grouped(lag.count)];
@@ -101,6 +133,7 @@ fn lags(summary: &Summary, palette: Palette) -> Vec<String> {
     let header = [
         "Lag", "changes", "median", "average", "p95", "maximum", "missing",
     ];
+    const AVERAGE: usize = 3;
     let missing = summary.servers.iter().map(|server| server.missing).sum();
     let mut rows = vec![
         header.map(String::from).to_vec(),
@@ -133,8 +166,27 @@ fn lags(summary: &Summary, palette: Palette) -> Vec<String> {
         );
         rows.push(row(name, &link.lag, link.missing));
     }
-    let mut lines = Columns::lines(&[Left, Right, Right, Right, Right, Right, Right], &rows);
-    lines[0] = palette.bold(&lines[0]);
+    let aligns = [Left, Right, Right, Right, Right, Right, Right];
+    let fits = |rows: &[Vec<String>]| {
+        Some(Columns::fit(&aligns[..rows[0].len()], rows).width()) <= screen.width
+    };
+    if !fits(&rows) {
+        rows.iter_mut().for_each(|row| drop(row.remove(AVERAGE)));
+    }
+    if !fits(&rows)
+        && summary
+            .servers
+            .iter()
+            .all(|own| own.server.starts_with("slapd-"))
+    {
+        rows.iter_mut().for_each(|row| {
+            row[0] = row[0]
+                .trim_start_matches("slapd-")
+                .replace("→ slapd-", "→ ")
+        });
+    }
+    let mut lines = screen.table(&aligns[..rows[0].len()], &rows);
+    lines[0] = screen.palette.bold(&lines[0]);
     if links.len() > MOST_LINKS {
         lines.push(format!(
             "and {} in the report",

@@ -1,28 +1,39 @@
 use dslag_query::TableInfo;
 
 use super::Align::Left;
-use super::Columns;
+use super::Screen;
 
-/// Each table with what its rows are.
+/// [`Screen::tables`] at any width.
 pub fn tables(tables: &[TableInfo]) -> String {
-    let rows: Vec<_> = tables
-        .iter()
-        .map(|table| [table.name.to_string(), table.description.to_string()])
-        .collect();
-    Columns::lines(&[Left, Left], &rows).join("\n")
+    Screen::PIPE.tables(tables)
 }
 
-/// One table's columns, with their types and meanings.
+/// [`Screen::describe`] at any width.
 pub fn describe(table: &TableInfo) -> String {
-    let rows: Vec<_> = (table.columns.iter())
-        .map(|column| {
-            [
-                format!("  {}", column.name),
-                column.data_type.to_string(),
-                column.description.to_string(),
-            ]
-        })
-        .collect();
-    let columns = Columns::lines(&[Left, Left, Left], &rows).join("\n");
-    format!("{}: {}\n{columns}", table.name, table.description)
+    Screen::PIPE.describe(table)
+}
+
+impl Screen {
+    /// Each table with what its rows are.
+    pub fn tables(self, tables: &[TableInfo]) -> String {
+        let row = |table: &TableInfo| [table.name.clone(), table.description.clone()];
+        let rows: Vec<_> = tables.iter().map(row).collect();
+        self.table(&[Left, Left], &rows).join("\n")
+    }
+
+    /// One table's columns, with their types and meanings.
+    pub fn describe(self, table: &TableInfo) -> String {
+        let rows: Vec<_> = (table.columns.iter())
+            .map(|column| {
+                [
+                    format!("  {}", column.name),
+                    column.data_type.clone(),
+                    column.description.clone(),
+                ]
+            })
+            .collect();
+        let mut lines = self.wrap(&format!("{}: ", table.name), 2, &table.description);
+        lines.extend(self.table(&[Left, Left, Left], &rows));
+        lines.join("\n")
+    }
 }

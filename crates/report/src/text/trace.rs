@@ -2,30 +2,67 @@ use chrono::FixedOffset;
 use dslag_query::model::{Arrival, Change, Gap, GapStatus, Severity};
 
 use super::Align::{Left, Right};
-use super::{Columns, Palette, printable};
+use super::{Columns, Palette, Screen, printable};
 use crate::clock::zone_name;
 
-/// A change's way through the servers, as a tree in which each server hangs from its real sender.
+/// [`Screen::trace`] at any width.
 pub fn trace(change: &Change, zone: FixedOffset, palette: Palette) -> String {
-    let title = [
-        Some(change.csn.to_string()),
-        change.kind.clone(),
-        change.dn.clone(),
-    ];
-    let title: Vec<String> = title.into_iter().flatten().collect();
-    let mut lines = vec![
-        palette.bold(&printable(&title.join("  "))),
-        format!(
-            "  suffix {}, global lag {}, times in {}",
+    Screen::unbounded(palette).trace(change, zone)
+}
+
+impl Screen {
+    /// A change's way through the servers, as a tree in which each server hangs from its real sender.
+    pub fn trace(self, change: &Change, zone: FixedOffset) -> String {
+        let title = [
+            Some(change.csn.to_string()),
+            change.kind.clone(),
+            change.dn.clone(),
+        ];
+        let title: Vec<String> = title.into_iter().flatten().collect();
+        let title = self.wrap("", 2, &printable(&title.join("  ")));
+        let mut lines: Vec<_> = title.iter().map(|line| self.palette.bold(line)).collect();
+        let mut scope = format!(
+            "suffix {}, global lag {}, times in {}",
             printable(&change.suffix),
             change.global_lag,
             zone_name(zone)
-        ),
-    ];
-    let tree = Columns::lines(&[Left, Left, Right, Left, Left], &Tree::rows(change, zone));
-    lines.extend(tree.iter().map(|line| format!("  {line}")));
-    lines.extend(change.gaps.iter().map(|gap| not_reached(gap, palette)));
-    lines.join("\n") + "\n"
+        );
+        let rows = Tree::rows(change, zone);
+        let aligns = [Left, Left, Right, Left, Left];
+        let mut tree = Columns::lines(&aligns, &rows);
+        if self
+            .width
+            .is_some_and(|width| Columns::fit(&aligns, &rows).width() + 2 > width)
+        {
+            let first = change
+                .arrivals
+                .first()
+                .map(|first| first.time.with_timezone(&zone));
+            let date = first.unwrap_or_default().format("%F ").to_string();
+            scope += &format!(" on {}", date.trim_end());
+            tree = self.narrow_tree(rows, &date);
+        }
+        lines.extend(self.wrap("  ", 2, &scope));
+        lines.extend(tree.iter().map(|line| format!("  {line}")));
+        let gaps = change.gaps.iter().map(|gap| not_reached(gap, self.palette));
+        lines.extend(gaps.flat_map(|text| self.wrap("  ", 4, &text)));
+        lines.join("\n") + "\n"
+    }
+
+    /// The tree without the date, and below it the lines of the logs.
+    fn narrow_tree(self, rows: Vec<[String; 5]>, date: &str) -> Vec<String> {
+        let inner = Screen {
+            width: self.width.map(|width| width.saturating_sub(2)),
+            ..self
+        };
+        let places: Vec<_> = (rows.iter().filter(|row| !row[4].is_empty()))
+            .map(|row| self.palette.faint(&row[4]))
+            .collect();
+        let short =
+            |[name, time, lag, notes, _]: [String; 5]| [name, time.replace(date, ""), lag, notes];
+        let rows: Vec<_> = rows.into_iter().map(short).collect();
+        [inner.table(&[Left, Left, Right, Left], &rows), places].concat()
+    }
 }
 
 fn not_reached(gap: &Gap, palette: Palette) -> String {
@@ -47,7 +84,7 @@ fn not_reached(gap: &Gap, palette: Palette) -> String {
         ),
     };
     format!(
-        "  {} {} ({why})",
+        "{} {} ({why})",
         palette.severity(severity, label),
         printable(&gap.server)
     )

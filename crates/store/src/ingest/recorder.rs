@@ -14,18 +14,20 @@ use crate::summary::{Route, Span, Summary, Totals};
 use crate::table::{Rows, TableWriter};
 use crate::{DataFile, Result, Table};
 
-const TABLES: [Table; 5] = [
+const TABLES: [Table; 6] = [
     Table::Operations,
     Table::Writes,
     Table::Sessions,
     Table::Signs,
     Table::Tallies,
+    Table::Renames,
 ];
 const OPERATIONS: usize = 0;
 const WRITES: usize = 1;
 const SESSIONS: usize = 2;
 const SIGNS: usize = 3;
 const TALLIES: usize = 4;
+const RENAMES: usize = 5;
 const MANY_ROUTES: usize = 2000;
 /// A span ends before so long a pause, since a clock that jumped looks the same.
 const LONG_PAUSE: i64 = 6 * 3_600 * 1_000_000_000;
@@ -270,6 +272,16 @@ impl Sink for Recorder<'_> {
             .shared(write.place.file)
             .number(write.place.line as i64);
         self.added.writes += 1;
+        let renamed = normal.zip(write.new_name).zip(tick).filter(|_| !failed);
+        if let Some(((old, new_name), tick)) = renamed {
+            self.rows[RENAMES]
+                .row()
+                .server()
+                .number(write.time)
+                .number(tick)
+                .text(old)
+                .text(&*dn::renamed(old, new_name));
+        }
         if let Some(branch) =
             branch.filter(|_| write.replicated != Some(true) && !write.internal && !failed)
         {
@@ -277,6 +289,9 @@ impl Sink for Recorder<'_> {
             self.set_aside_if_full(TALLIES);
         }
         self.set_aside_if_full(WRITES);
+        if write.new_name.is_some() {
+            self.set_aside_if_full(RENAMES);
+        }
         id
     }
 

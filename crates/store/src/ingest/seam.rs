@@ -281,7 +281,8 @@ impl Sink for Pending {
             time: operation.time,
             kind: operation.kind,
             dn: operation.dn.map(str::to_owned),
-            detail: operation.detail.map(str::to_owned),
+            detail: (operation.detail.map(str::to_owned))
+                .filter(|_| operation.kind != Some(Kind::ModRdn)),
             file: operation.place.file.to_string(),
             line: operation.place.line as i64,
         };

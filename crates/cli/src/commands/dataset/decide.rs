@@ -42,5 +42,5 @@ pub(super) fn run(kind: DecisionKind, args: Decide) -> Result<()> {
         ),
     };
     drop(waiting);
-    console::print(&format!("{verb}: {}", describe::decision(&decision)))
+    console::say(&format!("{verb}: {}", describe::decision(&decision)))
 }

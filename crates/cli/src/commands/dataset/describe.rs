@@ -2,11 +2,11 @@
 
 use chrono::{DateTime, Offset, Utc};
 use dslag_report::text::Align::{Left, Right};
-use dslag_report::text::{Columns, counted, grouped, period, printable};
+use dslag_report::text::{Screen, counted, grouped, period, printable};
 use dslag_store::upkeep::{Compacted, Decision, Info, Pruned, ServerInfo, TableInfo, Verified};
 use indicatif::DecimalBytes;
 
-pub fn info(info: &Info) -> String {
+pub fn info(info: &Info, screen: Screen) -> String {
     let created = info
         .snapshots
         .last()
@@ -77,11 +77,12 @@ pub fn info(info: &Info) -> String {
         )
     };
     let parts = [
-        Columns::lines(&[Left, Left], &facts),
-        Columns::lines(&[Left, Left, Left, Right, Right, Right], &servers),
-        Columns::lines(&[Left, Right, Right, Right], &tables),
+        screen.table(&[Left, Left], &facts),
+        screen.table(&[Left, Left, Left, Right, Right, Right], &servers),
+        screen.table(&[Left, Right, Right, Right], &tables),
         (info.decisions.iter().map(decision))
             .chain(info.servers.iter().filter_map(unreadable))
+            .flat_map(|text| screen.wrap("", 2, &text))
             .collect(),
     ];
     parts

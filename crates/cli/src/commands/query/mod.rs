@@ -8,11 +8,12 @@ use std::io::{self, IsTerminal, Read};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
+use dslag_query::Script;
 use printer::{Format, Printer};
 use script::Step;
 
 use crate::failure::Usage;
-use crate::reading::{Cluster, Need, Reading};
+use crate::reading::{Cluster, Last, Need, Reading};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -20,18 +21,17 @@ Examples:
   dslag query --dataset data .tables
   dslag query --dataset data '.describe links'
   dslag query --dataset data 'SELECT sender, receiver, max(lag) FROM links GROUP BY 1, 2'
-  dslag query --log-dirs logs/slapd-* --format csv --file slow-searches.sql
+  dslag query logs/slapd-* --last 1h --format csv --file slow-searches.sql
   dslag query --dataset data --format parquet --output gaps.parquet 'SELECT * FROM gaps'";
 
 /// Run SQL over operations, arrivals, changes, links, gaps and more
+///
+/// The SQL is statements with semicolons between. Without it they come from stdin, or a shell starts.
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES, override_usage = "dslag query [OPTIONS] [PATH]... [SQL]")]
 pub struct Args {
-    /// Statements, separated by semicolons. Without them they come from stdin, or a shell starts
-    sql: Option<String>,
-
     /// Read the statements from this file; - is stdin
-    #[arg(short, long, value_name = "FILE", conflicts_with = "sql")]
+    #[arg(short, long, value_name = "FILE")]
     file: Option<PathBuf>,
 
     /// How to write the rows
@@ -46,10 +46,13 @@ pub struct Args {
     reading: Reading,
 
     #[command(flatten)]
+    last: Last,
+
+    #[command(flatten)]
     cluster: Cluster,
 
     /// Print one of dslag's own views, for those who work on them
-    #[arg(long, hide = true, conflicts_with_all = ["sql", "file", "anonymous", "anonymous_entries"])]
+    #[arg(long, hide = true, conflicts_with_all = ["file", "anonymous", "anonymous_entries"])]
     view: Option<String>,
 
     #[arg(long = worker::FLAG, hide = true)]
@@ -57,13 +60,16 @@ pub struct Args {
 }
 
 pub async fn run(mut args: Args) -> Result<()> {
+    let sql = args
+        .reading
+        .settle_with_operand(script::looks_like_one, |_| false)?;
     if args.shell_worker {
-        return worker::serve(&args.reading, args.reading.options()?, args.cluster).await;
+        return worker::serve(&args.reading, args.last, args.cluster).await;
     }
     if let Some(name) = args.view.take() {
         return print_view(&name, args).await;
     }
-    let steps = statements(&mut args)?
+    let steps = statements(sql, &args)?
         .map(|text| script::steps(&text))
         .transpose()?;
     check_usage(&args, steps.as_deref())?;
@@ -73,10 +79,11 @@ pub async fn run(mut args: Args) -> Result<()> {
     let Some(steps) = steps else {
         return shell::run(&source, printer).await;
     };
-    let session = source.session(options).await?;
+    let session = source.session(args.last.limit(options, &source)).await?;
+    let mut script = Script::from_start();
     for step in steps.into_iter().take_while(|step| *step != Step::Quit) {
         step.run(&mut printer, async |printer, sql| {
-            printer.rows(&session, &sql).await
+            printer.rows(&session, &mut script, &sql).await
         })
         .await?;
     }
@@ -87,21 +94,23 @@ async fn print_view(name: &str, args: Args) -> Result<()> {
     let printer = Printer::new(args.format, args.output.as_deref())?;
     let source = args.reading.open(Need::EveryOperation, args.cluster)?;
     let session = source.session(args.reading.options()?).await?;
-    printer.write_rows(&session, session.view(name)).await?;
+    printer
+        .write_rows(&session, async { session.view(name).await.map(Some) })
+        .await?;
     printer.finish()
 }
 
 /// Absent if a person is to type them.
-fn statements(args: &mut Args) -> Result<Option<String>> {
-    if args.file.is_none() && args.sql.is_none() {
-        args.sql = args.reading.reclaim(script::looks_like_one);
-    }
-    let bytes = match (args.sql.take(), args.file.as_deref()) {
+fn statements(sql: Option<String>, args: &Args) -> Result<Option<String>> {
+    let bytes = match (sql, args.file.as_deref()) {
+        (Some(_), Some(_)) => bail!(Usage(
+            "SQL is given both as an argument and with --file\nGive one of them.".into()
+        )),
         (Some(sql), _) if sql != "-" => return Ok(Some(sql)),
         (_, Some(path)) if path != Path::new("-") => {
             fs::read(path).with_context(|| format!("cannot read {}", path.display()))?
         }
-        _ if args.reading.takes_stdin() => {
+        _ if args.reading.paths.takes_stdin() => {
             bail!(Usage("stdin cannot hold both the logs and the SQL\nGive the SQL as an argument, or with --file.".into()))
         }
         (None, None) if io::stdin().is_terminal() => return Ok(None),

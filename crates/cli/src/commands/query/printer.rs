@@ -4,9 +4,9 @@ use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 
 use anyhow::{Context, Result};
-use dslag_query::{Rows, Session};
+use dslag_query::{Rows, Script, Session};
 use dslag_report::rows::{RowFormat, RowWriter};
-use dslag_report::text::printable_lines;
+use dslag_report::text::{Screen, printable_lines};
 use dslag_report::{Error, StagedFile};
 
 use crate::console;
@@ -36,14 +36,14 @@ impl Printer {
     }
 
     /// Runs a statement, and writes its rows as they come.
-    pub async fn rows(&self, session: &Session, sql: &str) -> Result<()> {
-        self.write_rows(session, session.sql(sql)).await
+    pub async fn rows(&self, session: &Session, script: &mut Script, sql: &str) -> Result<()> {
+        self.write_rows(session, script.run(session, sql)).await
     }
 
     pub async fn write_rows(
         &self,
         session: &Session,
-        rows: impl Future<Output = dslag_query::Result<Rows>>,
+        rows: impl Future<Output = dslag_query::Result<Option<Rows>>>,
     ) -> Result<()> {
         const UNWRITABLE: &str = "cannot write these rows in this format";
         let format = match self.format {
@@ -53,9 +53,12 @@ impl Printer {
             Format::Parquet => RowFormat::Parquet,
         };
         let mut spinner = Some(Progress::spinner("Querying"));
-        let mut rows = rows.await?;
+        let Some(mut rows) = rows.await? else {
+            return Ok(());
+        };
         let mut writer = RowWriter::new(format, &rows.schema(), session.options().utc_offset)
-            .context(UNWRITABLE)?;
+            .context(UNWRITABLE)?
+            .within(self.screen().width);
         while let Some(batch) = rows.next().await? {
             let bytes = writer.encode(&batch).context(UNWRITABLE)?;
             // The terminal may be a pager's by now.
@@ -64,6 +67,13 @@ impl Printer {
         }
         drop(spinner);
         self.write(&writer.finish().context(UNWRITABLE)?)
+    }
+
+    pub fn screen(&self) -> Screen {
+        match self.file {
+            Some(_) => Screen::PIPE,
+            None => console::screen(&io::stdout()),
+        }
     }
 
     pub fn line(&self, text: &str) -> Result<()> {

@@ -2,7 +2,6 @@
 
 use anyhow::{Result, bail};
 use clap::ValueEnum;
-use dslag_report::text;
 
 use super::printer::{Format, Printer};
 use crate::failure::Usage;
@@ -13,7 +12,8 @@ const HELP: &str = "\
 .format FORMAT     Write rows as table, csv or json
 .quit              Leave, as Ctrl-D does
 
-End SQL with a semicolon. Tab completes names, Ctrl-R searches the history, Ctrl-C cancels.";
+End SQL with a semicolon. CREATE VIEW keeps a query until you leave.
+Tab completes names, Ctrl-R searches the history, Ctrl-C cancels.";
 
 #[derive(Debug, PartialEq)]
 pub enum Step {
@@ -104,7 +104,7 @@ impl Step {
     ) -> Result<()> {
         match self {
             Step::Sql(sql) => query(printer, sql).await,
-            Step::Tables => printer.line(&text::tables(&dslag_query::tables())),
+            Step::Tables => printer.line(&printer.screen().tables(&dslag_query::tables())),
             Step::Describe(name) => {
                 let mut tables = dslag_query::tables();
                 tables.retain(|table| name.as_ref().is_none_or(|name| *name == table.name));
@@ -114,7 +114,7 @@ impl Step {
                 printer.line(
                     &tables
                         .iter()
-                        .map(text::describe)
+                        .map(|table| printer.screen().describe(table))
                         .collect::<Vec<_>>()
                         .join("\n\n"),
                 )

@@ -7,6 +7,7 @@ use std::os::unix::fs::DirBuilderExt;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
+use dslag_query::Script;
 use rustyline::completion::Completer;
 use rustyline::error::ReadlineError;
 use rustyline::history::FileHistory;
@@ -27,6 +28,7 @@ pub async fn run(source: &Source, mut printer: Printer) -> Result<()> {
         .max_history_size(1_000)?;
     let mut editor = Editor::with_config(config.build()).context("cannot use the terminal")?;
     editor.set_helper(Some(Names::new()));
+    let mut script = Script::from_start();
     // The shell is of use without its history, as in a read-only home.
     let history = history_file();
     if let Some(history) = &history {
@@ -39,7 +41,7 @@ pub async fn run(source: &Source, mut printer: Printer) -> Result<()> {
         if let Some(history) = &history {
             let _ = editor.append_history(history);
         }
-        let work = goes_on(&input, source, &mut worker, &mut printer);
+        let work = goes_on(&input, source, &mut worker, &mut script, &mut printer);
         match process::unless_ctrl_c(work).await {
             Some(Ok(true)) => {}
             Some(Ok(false)) => break,
@@ -61,6 +63,7 @@ async fn goes_on(
     input: &str,
     source: &Source,
     worker: &mut Option<Worker>,
+    script: &mut Script,
     printer: &mut Printer,
 ) -> Result<bool> {
     for step in script::steps(input)? {
@@ -73,7 +76,8 @@ async fn goes_on(
                 Some(worker) => worker,
                 none => none.insert(Worker::start(source).await?),
             };
-            worker.run(sql, printer.format).await
+            *script = worker.run(sql, printer.format, script.clone()).await?;
+            Ok(())
         };
         step.run(printer, query).await?;
     }

@@ -11,7 +11,7 @@ use std::path::PathBuf;
 use std::{env, thread};
 
 use anyhow::{Context, Result, anyhow, bail};
-use dslag_query::Options;
+use dslag_query::Script;
 use serde::{Deserialize, Serialize};
 use tempfile::TempDir;
 use tokio::io::{AsyncBufReadExt, AsyncWriteExt, BufReader};
@@ -19,7 +19,7 @@ use tokio::process::{Child, Command};
 use tokio::sync::mpsc;
 
 use super::printer::{Format, Printer};
-use crate::reading::{Cluster, Reading, Source};
+use crate::reading::{Cluster, Last, Reading, Source};
 use crate::{failure, process};
 
 /// Given this flag, `dslag query` must call [`serve`].
@@ -36,11 +36,13 @@ struct Open {
 struct Statement {
     sql: String,
     format: Format,
+    /// The shell keeps it, so that its views outlive a worker.
+    script: Script,
 }
 
 #[derive(Serialize, Deserialize)]
 enum Answer {
-    Done,
+    Done(Script),
     Failed(String),
     ClosedPipe,
 }
@@ -84,8 +86,13 @@ impl Worker {
         })
     }
 
-    pub async fn run(&mut self, sql: String, format: Format) -> Result<()> {
-        self.ask(&Statement { sql, format }).await
+    pub async fn run(&mut self, sql: String, format: Format, script: Script) -> Result<Script> {
+        self.ask(&Statement {
+            sql,
+            format,
+            script,
+        })
+        .await
     }
 
     pub fn is_alive(&mut self) -> bool {
@@ -97,13 +104,13 @@ impl Worker {
         let _ = self.child.kill().await;
     }
 
-    async fn ask(&mut self, request: &impl Serialize) -> Result<()> {
+    async fn ask(&mut self, request: &impl Serialize) -> Result<Script> {
         let (request, mut answer) = (serde_json::to_string(request)? + "\n", String::new());
         if self.socket.write_all(request.as_bytes()).await.is_ok() {
             let _ = self.socket.read_line(&mut answer).await;
         }
         match serde_json::from_str(&answer) {
-            Ok(Answer::Done) => Ok(()),
+            Ok(Answer::Done(script)) => Ok(script),
             Ok(Answer::Failed(message)) => Err(anyhow!(message)),
             Ok(Answer::ClosedPipe) => Err(io::Error::from(io::ErrorKind::BrokenPipe).into()),
             Err(_) => bail!(
@@ -115,12 +122,12 @@ impl Worker {
 }
 
 /// Answers the shell until that is gone.
-pub async fn serve(reading: &Reading, options: Options, cluster: Cluster) -> Result<()> {
+pub async fn serve(reading: &Reading, last: Last, cluster: Cluster) -> Result<()> {
     process::ignore_ctrl_c();
     let socket = UnixStream::from(io::stdin().as_fd().try_clone_to_owned()?);
-    let answer = |outcome: Result<()>| {
+    let answer = |outcome: Result<Script>| {
         let answer = match outcome {
-            Ok(()) => Answer::Done,
+            Ok(script) => Answer::Done(script),
             Err(error) if failure::is_closed_pipe(&error) => Answer::ClosedPipe,
             Err(error) => Answer::Failed(failure::message(&error)),
         };
@@ -137,19 +144,26 @@ pub async fn serve(reading: &Reading, options: Options, cluster: Cluster) -> Res
     let Open { location, snapshot } =
         serde_json::from_str(&requests.recv().await.unwrap_or_default())?;
     let opening = async {
-        reading
-            .reopen(&location, snapshot, cluster)?
-            .session(options)
+        let source = reading.reopen(&location, snapshot, cluster)?;
+        source
+            .session(last.limit(reading.options()?, &source))
             .await
     };
     let session = match opening.await {
         Ok(session) => session,
         Err(error) => return answer(Err(error)),
     };
-    answer(Ok(()))?;
+    answer(Ok(Script::default()))?;
     while let Some(request) = requests.recv().await {
-        let Statement { sql, format } = serde_json::from_str(&request)?;
-        answer(Printer::new(format, None)?.rows(&session, &sql).await)?;
+        let Statement {
+            sql,
+            format,
+            mut script,
+        } = serde_json::from_str(&request)?;
+        let printed = Printer::new(format, None)?
+            .rows(&session, &mut script, &sql)
+            .await;
+        answer(printed.map(|()| script))?;
     }
     Ok(())
 }

@@ -44,7 +44,8 @@ export async function start(api, notice = null) {
     scrollTo(0, 0);
     load(async (signal) => {
       if (page === "report") return storedReport(api, decodeURIComponent(argument), signal);
-      if (page === "data") return unsavedReport(api, Number(argument), signal);
+      if (page === "data")
+        return unsavedReport(api, Number(argument), config.follows && Number(argument) === config.analysis, signal);
       if (page === "reports") return reportList(api, config);
       form ??= new ReportForm(api, config);
       return [notice, form.element];

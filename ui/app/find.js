@@ -1,4 +1,4 @@
-// Finds one change by its CSN, or every change to an entry by its DN.
+// Finds one change by its CSN, or every change to an entry.
 
 import { changeDetails } from "../report/change.js";
 import { h, paged, section } from "../report/dom.js";
@@ -19,8 +19,8 @@ export function findBox(api, analysis, zone) {
   const input = h("input", {
     type: "search",
     class: "grow mono",
-    "aria-label": "CSN or DN",
-    placeholder: "uid=jdoe,ou=people,dc=example,dc=com",
+    "aria-label": "CSN, DN or uid",
+    placeholder: "jdoe",
     required: true,
   });
   const results = h("div", { class: "stack" });
@@ -33,8 +33,7 @@ export function findBox(api, analysis, zone) {
     load(async (signal) => {
       /** @type {PackedTimeline} */
       const packed = await api.call("trace", { analysis, text }, signal);
-      if (packed.ids.length === 0)
-        return h("p", { class: "note info" }, `No change has the CSN or the DN ${text}. A DN must be whole.`);
+      if (packed.ids.length === 0) return h("p", { class: "note info" }, `No change has the CSN, DN or uid ${text}.`);
       const { change } = unpackTimeline(packed);
       const list = h("div", { class: "stack" });
       const more = paged(
@@ -48,5 +47,12 @@ export function findBox(api, analysis, zone) {
   }
 
   const form = h("form", { class: "row", onsubmit }, input, h("button", { class: "primary" }, "Find"));
-  return [section("Find a change", "By its CSN, or every change to an entry by its DN.", form), results];
+  return [
+    section(
+      "Find a change",
+      "By its CSN, or every change to an entry by its DN, RDN or uid, through its renames.",
+      form,
+    ),
+    results,
+  ];
 }

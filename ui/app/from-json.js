@@ -1,7 +1,7 @@
 // Reads a report from its JSON files, as lib389 writes them and as dslag does.
 
 import { instant } from "../report/format.js";
-import { addPoint, emptySeries, seriesOfDetails } from "../report/series.js";
+import { addPoint, emptySeries, oncePerChange, seriesOfDetails } from "../report/series.js";
 
 /** @import { Change, Report, Series, Statistics, Summary, Timeline } from "../report/types.js" */
 
@@ -20,7 +20,7 @@ export function fromJson(summaryFile, chartFile) {
   const timeline = chartFile && readTimeline(chartFile, details);
   const diagnosed = Array.isArray(summaryFile.findings);
   const names = timeline
-    ? timeline.global.map((/** @type {Series} */ { server }) => server)
+    ? timeline.duration.map((/** @type {Series} */ { server }) => server)
     : figures.processed_log_dirs.map((/** @type {string} */ path) => path.split("/").at(-1));
   /** @type {Summary} */
   const summary = {
@@ -30,6 +30,7 @@ export function fromJson(summaryFile, chartFile) {
     arrivals_by_suffix: Object.entries(figures.updates_by_suffix ?? {}),
     start: figures.time_range.start,
     end: figures.time_range.end,
+    logs_end: summaryFile.logs_end,
     servers: summaryFile.servers ?? [...new Set(names)].map((server) => ({ server })),
     links: (summaryFile.links ?? []).map((/** @type {any} */ link) => ({
       ...link,
@@ -141,7 +142,7 @@ function readTimeline(file, details) {
     );
   return {
     sampled: Boolean(file.metadata?.sampling?.applied),
-    global: arrivals("y"),
+    global: oncePerChange(arrivals("y"), (index) => changes[index]),
     duration: arrivals("duration"),
     hop: seriesOf(file.hopLags).map(({ name, points }) => {
       const [from, to] = name.split(" → ");

@@ -32,6 +32,8 @@ export interface Config {
   output_dir: string;
   /** The analysis of the data that dslag was started with. */
   analysis: number | null;
+  /** That is a dataset's latest snapshot, whichever that is. */
+  follows: boolean;
 }
 
 export interface Listing {

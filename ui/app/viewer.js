@@ -1,9 +1,10 @@
 // A report, or data that has no report, in tabs.
 
-import { h, section, table } from "../report/dom.js";
+import { fill, h, section, table } from "../report/dom.js";
 import { reportViews } from "../report/report.js";
 import { unpackReport, unpackTimeline } from "../report/unpack.js";
 import { findBox } from "./find.js";
+import { follow } from "./follow.js";
 import { fromJson } from "./from-json.js";
 import { sqlConsole } from "./sql.js";
 import { bytes, Tabs } from "./widgets.js";
@@ -41,48 +42,72 @@ export async function storedReport(api, path, signal) {
     ]);
   if (csv) pages.push(["CSV", () => csvPreview(csv)]);
   pages.push(["Downloads", () => downloads(api, opened)]);
-  return viewer(api, opened.name, report, opened.analysis, pages);
+  return viewer(api, { name: opened.name, report, analysis: opened.analysis, filePages: pages }, { corrected: true });
 }
 
 /**
  * @param {Transport} api
  * @param {number} analysis
+ * @param {boolean} follows Whether new snapshots take its place.
  * @param {AbortSignal} signal
  */
-export async function unsavedReport(api, analysis, signal) {
-  return viewer(api, "", unpackReport(await api.call("view", { analysis }, signal)), analysis, []);
+export async function unsavedReport(api, analysis, follows, signal) {
+  const choices = { corrected: true };
+  const load = async () => {
+    const report = unpackReport(await api.call("view", { analysis }, signal));
+    const { snapshot } = report.about;
+    const name = follows ? `Snapshot ${snapshot}; new ones are followed` : "";
+    return { snapshot, element: viewer(api, { name, report, analysis, filePages: [] }, choices) };
+  };
+  const first = await load();
+  return follows ? follow(first, () => api.call("snapshot", { analysis }, signal), load, signal) : first.element;
 }
 
 /**
  * @param {Transport} api
- * @param {string} name
- * @param {Report} report
- * @param {number | null} analysis
- * @param {Page[]} filePages
+ * @param {{ name: string, report: Report, analysis: number | null, filePages: Page[] }} subject
+ * @param {{ corrected: boolean }} choices What the reader has chosen, which outlasts a snapshot.
  */
-function viewer(api, name, report, analysis, filePages) {
-  const live = analysis == null ? null : liveData(api, analysis);
-  const { answer, charts, details, zone } = reportViews(report, { live, revealCharts: () => tabs.select("Charts") });
-  /** @type {Page[]} */
-  const pages = [["Summary", () => [...answer, ...details]]];
-  if (charts) pages.push(["Charts", () => charts.element]);
-  if (analysis != null)
-    pages.push(["Find", () => findBox(api, analysis, zone)], ["SQL", () => sqlConsole(api, analysis)]);
-  const tabs = new Tabs([...pages, ...filePages]);
-  return [h("div", { class: "row spread tab-bar" }, tabs.list, h("span", { class: "muted" }, name)), ...tabs.panels];
+function viewer(api, { name, report, analysis, filePages }, choices) {
+  const element = h("div", { class: "stack" });
+  /** @param {boolean} corrected */
+  function show(corrected) {
+    choices.corrected = corrected;
+    const live = analysis == null ? null : liveData(api, { analysis, corrected });
+    const revealCharts = () => tabs.select("Charts");
+    const { answer, charts, details, zone } = reportViews(report, {
+      live,
+      corrected,
+      switchClocks: show,
+      revealCharts,
+    });
+    /** @type {Page[]} */
+    const pages = [["Summary", () => [...answer, ...details]]];
+    if (charts) pages.push(["Charts", () => charts.element]);
+    if (analysis != null)
+      pages.push(["Find", () => findBox(api, analysis, zone)], ["SQL", () => sqlConsole(api, analysis)]);
+    const tabs = new Tabs([...pages, ...filePages]);
+    fill(
+      element,
+      h("div", { class: "row spread tab-bar" }, tabs.list, h("span", { class: "muted" }, name)),
+      tabs.panels,
+    );
+  }
+  show(choices.corrected);
+  return element;
 }
 
 /**
  * @param {Transport} api
- * @param {number} analysis
+ * @param {{ analysis: number, corrected: boolean }} data
  * @returns {Live}
  */
-function liveData(api, analysis) {
+function liveData(api, data) {
   return {
     timeline: async ([start, end], signal) =>
-      unpackTimeline(await api.call("timeline", { analysis, start, end }, signal)),
+      unpackTimeline(await api.call("timeline", { ...data, start, end }, signal)),
     async change(id) {
-      const packed = await api.call("change", { analysis, id });
+      const packed = await api.call("change", { ...data, id });
       return packed.ids.length > 0 ? unpackTimeline(packed).change(0) : undefined;
     },
   };

@@ -1,6 +1,6 @@
 // Where a time or a length of time falls on a chart, and which round values label it.
 
-import { roundDuration } from "./format.js";
+import { count, roundDuration } from "./format.js";
 
 /** @import { Zone } from "./format.js" */
 /** @import { Range, Tick } from "./types.js" */
@@ -91,6 +91,21 @@ export function durationAxis([low, high], log, [top, bottom]) {
   /** @type {(seconds: number) => string} */
   const label = (seconds) => (seconds === 0 ? "0" : seconds === LOG_FLOOR ? "10 µs" : roundDuration(seconds));
   return { y, ticks: values.map((value) => ({ y: y(value), label: label(value) })) };
+}
+
+/**
+ * A vertical axis for numbers of things, from zero.
+ * @param {number} high
+ * @param {Range} pixels The top and the bottom.
+ * @returns {{ y: (value: number) => number, ticks: Tick[] }}
+ */
+export function countAxis(high, [top, bottom]) {
+  const unit = 10 ** Math.max(0, Math.floor(Math.log10(high / 4)));
+  const step = unit * ([1, 2, 5].find((times) => high / (unit * times) <= 4) ?? 10);
+  /** @type {(value: number) => number} */
+  const y = (value) => pixel((value / high + 0.05) / 1.13, bottom, top);
+  const values = Array.from({ length: Math.floor(high / step) + 1 }, (_, index) => index * step);
+  return { y, ticks: values.map((value) => ({ y: y(value), label: count(value) })) };
 }
 
 /** @typedef {(low: number, high: number, most: number) => { place: (seconds: number) => number, from: number, to: number, values: number[] }} Scale */

@@ -12,7 +12,11 @@ import { markers } from "./markers.js";
 
 /** @type {Record<Measure, { title: string, meaning: string, height: number }>} */
 export const MEASURES = {
-  global: { title: "Global lag", meaning: "a change’s first arrival to its last", height: 170 },
+  global: {
+    title: "Global lag",
+    meaning: "a change’s first arrival to its last, in the colour of the server that got it last",
+    height: 150,
+  },
   link: { title: "Link lag", meaning: "arrival on the real sender to arrival on the receiver", height: 150 },
   hop: { title: "Hop lag", meaning: "one arrival to the next, in order of time", height: 110 },
   duration: { title: "Duration", meaning: "request to result, on one server", height: 110 },

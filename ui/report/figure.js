@@ -5,9 +5,10 @@ import { chart, MEASURES, valueOf } from "./chart.js";
 import { svg } from "./dom.js";
 import { instant } from "./format.js";
 import { strip, stripHeight } from "./strip.js";
+import { waitingChart, WAITS, waitsAt } from "./waiting.js";
 
 /** @import { Zone } from "./format.js" */
-/** @import { Finding, Measure, Panel, Point, Range, ShownBand, Spot, View } from "./types.js" */
+/** @import { Finding, Measure, Moment, Panel, Point, Range, Spot, View } from "./types.js" */
 /** @typedef {{ name: string, title: string, meaning: string, height: number }} Heading */
 
 const MARGIN = { top: 12, left: 62, right: 10, bottom: 40 };
@@ -24,6 +25,7 @@ export class Figure {
    */
   constructor(view, { findings, chosen, zone, width }) {
     const times = new TimeAxis(view.range, MARGIN.left, width - MARGIN.right);
+    this.view = view;
     this.times = times;
     this.width = width;
     this.bandWidth = view.timeline.bandWidth;
@@ -34,8 +36,13 @@ export class Figure {
       const heading = { name: "findings", title: "Findings", meaning, height: stripHeight(findings) };
       this.add(heading, ([top]) => strip(findings, times, top));
     }
+    const { waiting } = view;
+    for (const name of /** @type {(keyof WAITS)[]} */ (Object.keys(WAITS))) {
+      if (waiting?.servers.length)
+        this.add({ name, ...WAITS[name] }, (pixels) => waitingChart(name, { ...view, waiting }, times, pixels));
+    }
     for (const name of /** @type {Measure[]} */ (Object.keys(MEASURES))) {
-      if (name === "global" || view.timeline[name].length > 0)
+      if (name === "global" || (view.timeline[name].length > 0 && (name !== "hop" || view.hops)))
         this.add({ name, ...MEASURES[name] }, (pixels) => chart(name, view, times, pixels));
     }
     this.unplottable = this.panels.reduce((sum, panel) => sum + panel.unplottable, 0);
@@ -64,7 +71,7 @@ export class Figure {
   drawing(zone, chosen) {
     const { times } = this;
     const moments = times.ticks(zone);
-    const period = chosen && [instant(chosen.start), instant(chosen.end)];
+    const period = chosen && [instant(chosen.start), chosen.stands ? Infinity : instant(chosen.end)];
     const panels = this.panels.map(({ name, title, meaning, ticks, shapes, top, bottom }) => {
       const grid = [
         ...moments.map(({ x }) => `M${x} ${top}V${bottom}`),
@@ -126,14 +133,15 @@ export class Figure {
   }
 
   /**
-   * The bands of the moment at `x`, in the chart at `y`.
+   * The bands or the waits of the moment at `x`, in the chart at `y`.
    * @param {number} x
    * @param {number} y
-   * @returns {ShownBand[]}
+   * @returns {Moment}
    */
-  bandsAt(x, y) {
-    const time = this.times.time(x);
-    return this.panelAt(y)?.bands.filter(({ start }) => start <= time && time < start + this.bandWidth) ?? [];
+  momentAt(x, y) {
+    const [time, panel] = [this.times.time(x), this.panelAt(y)];
+    if (panel && panel.name in WAITS) return waitsAt(this.view, time);
+    return panel?.bands.filter(({ start }) => start <= time && time < start + this.bandWidth) ?? [];
   }
 
   /** @param {number} y */

@@ -1,7 +1,9 @@
 // The findings, worst first. Repeats of one kind and cause on the same servers fold under the worst of them.
 
-import { button, h, paged, section } from "./dom.js";
-import { instant, plural } from "./format.js";
+import { cure } from "./cure.js";
+import { button, h, modal, paged, section } from "./dom.js";
+import { plural } from "./format.js";
+import { mergedLines } from "./lines.js";
 import { badge } from "./verdict.js";
 
 /** @import { Zone } from "./format.js" */
@@ -11,18 +13,23 @@ import { badge } from "./verdict.js";
 const MOST_GROUPS = 12;
 
 /**
- * @param {Summary} summary
- * @param {Zone} zone
- * @param {((finding: Finding) => void) | null} show Zooms the charts to a finding.
+ * @typedef {object} Actions
+ * @property {(finding: Finding) => void} open
+ * @property {((finding: Finding) => void) | null} show Zooms the charts to a finding.
  */
-export function findingList({ findings, advice }, zone, show) {
+
+/**
+ * @param {Summary} summary
+ * @param {Actions} actions
+ */
+export function findingList({ findings, advice }, actions) {
   if (findings.length === 0)
     return section("Findings", "None: no missing changes, stalls, contention, errors or wrong clocks.");
   const byServers = grouped(findings, ({ servers }) => servers);
   const groups = byServers.length > MOST_GROUPS ? grouped(findings, () => []) : byServers;
   const urgent = groups.filter(([{ severity }]) => severity !== "info").length;
   const list = h("ol", { class: "findings" });
-  const more = paged(list, groups, (group) => item(group, zone, show), Math.max(urgent, 2));
+  const more = paged(list, groups, (group) => item(group, actions), Math.max(urgent, 2));
   /** @type {(severity: string) => number} */
   const total = (severity) => findings.filter((finding) => finding.severity === severity).length;
   const tally = [
@@ -52,11 +59,17 @@ function grouped(findings, also) {
 
 /**
  * @param {Finding[]} group
- * @param {Zone} zone
- * @param {((finding: Finding) => void) | null} show
+ * @param {Actions} actions
  * @returns {HTMLElement}
  */
-function item([finding, ...repeats], zone, show) {
+function item([finding, ...repeats], actions) {
+  const { open, show } = actions;
+  const more =
+    repeats.length > 0 &&
+    fold(`${repeats.length} more like it`, () => {
+      const list = h("ol", { class: "findings" });
+      return [list, paged(list, repeats, (repeat) => item([repeat], actions), 5)];
+    });
   return h(
     "li",
     {},
@@ -65,32 +78,27 @@ function item([finding, ...repeats], zone, show) {
       "div",
       {},
       h("p", { class: "message" }, finding.message),
-      why(finding) && h("p", {}, why(finding)),
-      h("p", { class: "muted" }, finding.next_step),
-      finding.commands?.map(({ server, command }) =>
-        h("p", { class: "command" }, h("span", { class: "muted" }, `On ${server}`), h("code", {}, command)),
-      ),
-      h(
-        "div",
-        { class: "folds" },
-        finding.evidence.length > 0 && fold("Evidence", () => [evidence(finding, zone)]),
-        repeats.length > 0 &&
-          fold(`${repeats.length} more like it`, () => {
-            const list = h("ol", { class: "findings" });
-            return [list, paged(list, repeats, (repeat) => item([repeat], zone, show), 5)];
-          }),
-      ),
+      cure(finding),
+      more && h("div", { class: "folds" }, more),
     ),
-    show && button("Show on chart", () => show(finding), { class: "screen" }),
+    h(
+      "div",
+      { class: "joined screen" },
+      button("Log lines", () => open(finding)),
+      show && button("Show on chart", () => show(finding)),
+    ),
   );
 }
 
 /**
- * Its explanation, unless its message says that already.
+ * Shows a finding with its cure and the lines around it.
  * @param {Finding} finding
+ * @param {Summary} summary
+ * @param {Zone} zone
  */
-function why({ explanation, message }) {
-  return explanation && !message.includes(explanation.slice(0, -1)) ? explanation : null;
+export function openFinding(finding, { clocks }, zone) {
+  const message = h("p", { class: "message" }, badge(finding.severity), " ", finding.message);
+  modal("Finding", h("div", { class: "finding" }, message, cure(finding)), mergedLines(finding, clocks, zone));
 }
 
 /**
@@ -102,21 +110,4 @@ function fold(label, content) {
   const details = h("details", {}, h("summary", {}, label));
   details.addEventListener("toggle", () => details.append(...content()), { once: true });
   return details;
-}
-
-/**
- * @param {Finding} finding
- * @param {Zone} zone
- */
-function evidence(finding, zone) {
-  const lines = finding.evidence.map(({ server, file, line, time, note, text }) =>
-    h(
-      "li",
-      {},
-      `${zone.stamp(instant(time), 3)} on ${server}: ${note} `,
-      h("code", { class: "muted" }, file ? `${file}:${line}` : `line ${line}`),
-      text && h("code", {}, text),
-    ),
-  );
-  return h("ul", { class: "evidence" }, lines);
 }

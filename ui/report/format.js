@@ -43,6 +43,17 @@ export function signed(seconds) {
 }
 
 /**
+ * `+7.5 s`, or for a clock that moved, `0 → +20 s`.
+ * @param {import("./types.js").Clock} clock
+ */
+export function clockOffset({ offset_seconds: usual, latest_offset_seconds: latest, moved_seconds: moved }) {
+  if (latest == null || moved == null) return usual == null ? null : signed(usual);
+  return [latest - moved, latest]
+    .map((offset) => (Math.abs(offset) < Math.abs(moved) / 50 ? "0" : signed(offset)))
+    .join(" → ");
+}
+
+/**
  * Seconds since 1970 of an RFC 3339 time, or of Python's spelling of one. `Date` alone would
  * drop the microseconds.
  * @param {string} text

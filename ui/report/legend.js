@@ -39,7 +39,7 @@ export class Legend {
       /** @type {(name: string) => number} */
       const trouble = (name) =>
         Math.max(
-          0,
+          summary.replicas?.some(({ server, state }) => server === name && state !== "in_sync") ? 1e6 : 0,
           ...summary.links
             .filter(({ receiver }) => receiver === name)
             .map(({ lag, missing }) => missing * 1e6 + lag.maximum),

@@ -4,7 +4,7 @@ import { fill, h } from "./dom.js";
 
 /** @import { Child } from "./dom.js" */
 /** @import { Figure } from "./figure.js" */
-/** @import { Finding, Point, Range, ShownBand } from "./types.js" */
+/** @import { Finding, Moment, Point, Range } from "./types.js" */
 
 /**
  * @typedef {object} Host
@@ -13,7 +13,7 @@ import { fill, h } from "./dom.js";
  * @property {(event: KeyboardEvent) => void} press
  * @property {(range: Range | null) => void} zoom Null is everything.
  * @property {(target: Point | Finding) => void} activate
- * @property {(subject: Point | Finding | ShownBand[]) => Child[]} explain
+ * @property {(subject: Point | Finding | Moment) => Child[]} explain
  */
 
 /** A press that moves fewer pixels than this is a click. */
@@ -109,8 +109,8 @@ export class Plot {
     if (left > right) return;
     this.sweep.hidden = false;
     this.sweep.style.cssText = `left: ${left}px; width: ${right - left}px; height: ${figure.bottom}px`;
-    const bands = start === end ? figure.bandsAt(x, y) : [];
-    if (bands.length > 0) this.say(bands, x, y);
+    const moment = start === end ? figure.momentAt(x, y) : [];
+    if (moment.length > 0) this.say(moment, x, y);
   }
 
   /** @param {PointerEvent} event */
@@ -128,7 +128,7 @@ export class Plot {
 
   /**
    * Shows a tip beside the pointer, on the side that has more room.
-   * @param {Point | Finding | ShownBand[]} subject
+   * @param {Point | Finding | Moment} subject
    * @param {number} x
    * @param {number} y
    */

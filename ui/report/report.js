@@ -1,22 +1,32 @@
 // Puts a report's views together. The HTML file shows them in one column; the web UI, in tabs.
 
 import { changeDetails } from "./change.js";
+import { byCorrectedClocks } from "./clocks.js";
 import { errorNote, fill, h, modal } from "./dom.js";
-import { findingList } from "./findings.js";
+import { findingList, openFinding } from "./findings.js";
 import { Zone } from "./format.js";
-import { replicaStates } from "./replicas.js";
+import { replicaStates } from "./states.js";
 import { coverage, missingChanges, slowestChanges } from "./tables.js";
 import { Charts } from "./timeline.js";
 import { topology } from "./topology.js";
 import { verdict } from "./verdict.js";
 
-/** @import { Change, Live, Report } from "./types.js" */
+/** @import { Change, Finding, Live, Report } from "./types.js" */
 
 /**
- * @param {Report} report
- * @param {{ live?: Live | null, revealCharts?: () => void }} host
+ * @typedef {object} Host
+ * @property {boolean} corrected Whether to correct the clocks, if they are wrong.
+ * @property {(corrected: boolean) => void} switchClocks Shows the report anew.
+ * @property {Live | null} [live]
+ * @property {() => void} [revealCharts]
  */
-export function reportViews(report, { live = null, revealCharts = () => {} } = {}) {
+
+/**
+ * @param {Report} asLogged
+ * @param {Host} host
+ */
+export function reportViews(asLogged, { corrected, switchClocks, live = null, revealCharts = () => {} }) {
+  const report = corrected ? byCorrectedClocks(asLogged) : asLogged;
   const { summary, about, timeline } = report;
   const zone = new Zone(about.utc_offset);
 
@@ -32,7 +42,7 @@ export function reportViews(report, { live = null, revealCharts = () => {} } = {
     }
   }
 
-  const charts = timeline && new Charts(timeline, summary, { zone, open, live });
+  const charts = timeline && new Charts({ ...report, timeline }, { zone, open, live });
   /** @type {<T>(show: (charts: Charts, item: T) => void) => ((item: T) => void) | null} */
   const onCharts = (show) =>
     charts &&
@@ -40,6 +50,8 @@ export function reportViews(report, { live = null, revealCharts = () => {} } = {
       revealCharts();
       show(charts, item);
     });
+  /** @param {Finding} finding */
+  const explain = (finding) => openFinding(finding, summary, zone);
   const colophon = [
     `Made by ${about.generator}`,
     about.snapshot != null && `snapshot ${about.snapshot}`,
@@ -48,14 +60,10 @@ export function reportViews(report, { live = null, revealCharts = () => {} } = {
   return {
     zone,
     answer: [
-      verdict(report, zone),
+      verdict(report, zone, switchClocks),
+      summary.replicas && replicaStates(report, zone, explain),
       about.diagnosed &&
-        findingList(
-          summary,
-          zone,
-          onCharts((charts, finding) => charts.showFinding(finding)),
-        ),
-      summary.replicas && replicaStates(summary.replicas, zone),
+        findingList(summary, { open: explain, show: onCharts((charts, finding) => charts.showFinding(finding)) }),
       about.diagnosed &&
         topology(
           summary,

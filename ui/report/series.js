@@ -10,7 +10,9 @@ const ROUNDING = 3e-6;
 /** @type {Record<Measure, (change: Change) => Reading[]>} A change's arrivals are in order of time. */
 const READINGS = {
   global: ({ arrivals, lag }) =>
-    arrivals.slice(0, 1).map(({ server, time }) => ({ server, from: null, time, value: lag })),
+    arrivals
+      .slice(0, 1)
+      .map(({ time }) => ({ server: arrivals[arrivals.length - 1].server, from: null, time, value: lag })),
   link: ({ arrivals }) => {
     const times = new Map(arrivals.map(({ server, time }) => [server, time]));
     return arrivals.flatMap(({ server, sender, time }) => {
@@ -67,6 +69,30 @@ export function seriesOfDetails(measure, changes, wanted = () => true) {
       all.set(key, series);
       addPoint(series, time, value, change.index);
     }
+  }
+  return [...all.values()];
+}
+
+/**
+ * One point for each change that any server's series has, under the server that got it last.
+ * Where the details do not tell which, that is "".
+ * @param {Series[]} byServer
+ * @param {(index: number) => Change} change
+ */
+export function oncePerChange(byServer, change) {
+  /** @type {Map<string, Series>} */
+  const all = new Map();
+  const seen = new Set();
+  for (const { suffix, time, value, change: indexes } of byServer) {
+    indexes.forEach((index, at) => {
+      if (seen.has(index)) return;
+      seen.add(index);
+      const [reading = { server: "", time: time[at] }] = READINGS.global(change(index));
+      const key = `${reading.server}\n${suffix}`;
+      const series = all.get(key) ?? emptySeries(reading.server, null, suffix);
+      all.set(key, series);
+      addPoint(series, reading.time, value[at], index);
+    });
   }
   return [...all.values()];
 }

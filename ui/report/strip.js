@@ -38,7 +38,7 @@ export function strip(findings, times, top) {
     const y = top + (lane + 0.5) * LANE_HEIGHT;
     const spots = findings.flatMap((target) => {
       if (target.severity !== severity) return [];
-      const [start, end] = [instant(target.start), instant(target.end)];
+      const [start, end] = [instant(target.start), target.stands ? Infinity : instant(target.end)];
       return times.shows(start, end) ? { x: times.x(start), y, reach: times.x(end), target } : [];
     });
     const begun = spots.filter(({ target }) => times.shows(instant(target.start)));

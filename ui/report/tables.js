@@ -1,7 +1,8 @@
 // The slowest and the missing changes, and what each server's log covers.
 
 import { button, h, hint, section, table } from "./dom.js";
-import { byName, count, duration, instant, servers, signed } from "./format.js";
+import { byName, clockOffset, count, duration, instant, servers } from "./format.js";
+import { shortfall } from "./shortfall.js";
 
 /** @import { Column } from "./dom.js" */
 /** @import { Zone } from "./format.js" */
@@ -89,7 +90,12 @@ export function coverage(summary, zone) {
   /** @param {Server} server */
   const clock = ({ server }) => {
     const found = summary.clocks.find((clock) => clock.server === server);
-    return h("span", { title: found?.basis }, found?.offset_seconds == null ? "–" : signed(found.offset_seconds));
+    return h("span", { title: found?.basis }, (found && clockOffset(found)) ?? "–");
+  };
+  /** @type {(key: "missing" | "failed" | "unchecked", style: string | null) => (server: Server) => HTMLElement} */
+  const lacking = (key, style) => (server) => {
+    const changes = shortfall(server, summary)[key];
+    return h("span", { class: changes ? style : null }, count(changes));
   };
   /** @type {Column<Server>[]} */
   const columns = [
@@ -100,14 +106,11 @@ export function coverage(summary, zone) {
     ["To", ({ last_seen }) => spell(last_seen), "nowrap"],
     ["Clock", clock, "number"],
     ["Arrivals", ({ arrivals }) => count(arrivals), "number"],
-    ["Missing", ({ missing }) => h("span", { class: missing ? "alarm" : null }, count(missing)), "number"],
+    ["Missing", lacking("missing", "alarm"), "number"],
+    ["Failed", lacking("failed", "alarm"), "number"],
+    ["Unchecked", lacking("unchecked", null), "number"],
     ["Skipped", ({ skipped }) => count(skipped), "number"],
-    ["Unknown", ({ unknown }) => count(unknown), "number"],
   ];
   const rows = [...summary.servers].sort((a, b) => (b.missing ?? 0) - (a.missing ?? 0) || byName(a.server, b.server));
-  return section(
-    "Log coverage",
-    "A change outside a server’s log is unknown there, never missing.",
-    table(columns, rows, 12),
-  );
+  return section("Log coverage", "A change outside a server’s log cannot be checked there.", table(columns, rows, 12));
 }

@@ -7,9 +7,10 @@ import { Legend } from "./legend.js";
 import { Plot } from "./plot.js";
 import { explain } from "./tip.js";
 import { badge } from "./verdict.js";
+import { whoWrote } from "./writers.js";
 
 /** @import { Zone } from "./format.js" */
-/** @import { Change, Finding, Link, Live, Point, Range, Summary, Timeline } from "./types.js" */
+/** @import { Change, Finding, Link, Live, Point, Range, Report, Timeline } from "./types.js" */
 
 /** @type {[string, number][]} */
 const RANGES = [
@@ -21,30 +22,35 @@ const RANGES = [
   ["1 day", 86400],
   ["7 days", 604800],
 ];
+/** Arrivals this long after the end of the logs are by a clock that leapt. */
+const LEAP = 3600;
 const NARROWEST = 0.02;
 /** A held key zooms many times a second, and only the last range is worth an analysis. */
 const SETTLE_MS = 200;
 
 export class Charts {
   /**
-   * @param {Timeline} timeline
-   * @param {Summary} summary
+   * @param {Report & { timeline: Timeline }} report
    * @param {{ zone: Zone, open: (change: Change) => void, live: Live | null }} context
    */
-  constructor(timeline, summary, { zone, open, live }) {
+  constructor({ timeline, summary, waiting }, { zone, open, live }) {
     this.overview = timeline;
     this.timeline = timeline;
+    this.waiting = waiting;
     this.findings = summary.findings;
     this.zone = zone;
     this.open = open;
     this.live = live;
-    const [start, end] = [instant(summary.start), instant(summary.end)];
+    const [start, last] = [instant(summary.start), instant(summary.end)];
+    const now = summary.logs_end ? instant(summary.logs_end) : last;
+    const end = Math.max(last - now > LEAP ? now : last, now, start);
     const margin = Math.max((end - start) / 100, 0.5);
     /** @type {Range} */
     this.whole = [start - margin, end + margin];
     /** @type {Range} */
     this.range = this.whole;
     this.log = false;
+    this.hops = false;
     /** @type {Finding | null} */
     this.chosen = null;
     /** What has become of the request for the range's full detail. */
@@ -61,6 +67,7 @@ export class Charts {
       explain: (subject) => explain(subject, this.timeline, zone),
     });
     this.caption = h("div", { class: "caption" });
+    this.writers = h("section", { class: "writers", "aria-label": "Who wrote" });
     this.status = h("p", { class: "muted small", role: "status" });
     const lead = hint("Drag across a chart to zoom. Click a finding to zoom to it, or a point to open its change.");
     this.element = section(
@@ -71,20 +78,22 @@ export class Charts {
       this.caption,
       this.plot.element,
       this.status,
+      timeline.writers && this.writers,
     );
   }
 
   toolbar() {
     const ranges = RANGES.filter(([, seconds]) => seconds < this.whole[1] - this.whole[0]).slice(-4);
-    const log = button(
-      "Log scale",
-      () => {
-        this.log = !this.log;
-        log.setAttribute("aria-pressed", String(this.log));
+    /** @type {(label: string, option: "log" | "hops") => HTMLElement} */
+    const toggle = (label, option) => {
+      const flip = () => {
+        this[option] = !this[option];
+        element.setAttribute("aria-pressed", String(this[option]));
         this.draw();
-      },
-      { "aria-pressed": "false" },
-    );
+      };
+      const element = button(label, flip, { "aria-pressed": "false" });
+      return element;
+    };
     /** @type {(symbol: string, label: string, act: () => void) => HTMLElement} */
     const icon = (symbol, label, act) => button(symbol, act, { "aria-label": label, title: label });
     return h(
@@ -104,7 +113,8 @@ export class Charts {
         icon("−", "Zoom out", () => this.move(0, 2)),
         icon("→", "Later", () => this.move(0.5, 1)),
       ),
-      log,
+      toggle("Log scale", "log"),
+      this.overview.hop.length > 0 && toggle("Hop lag", "hops"),
       button("Slowest in view", () => this.openSlowest()),
     );
   }
@@ -177,7 +187,7 @@ export class Charts {
       finding && h("p", { class: "row chosen" }, badge(finding.severity), h("span", {}, finding.message), clear),
     );
     if (!finding) return this.zoom(this.whole);
-    const [start, end] = [instant(finding.start), instant(finding.end)];
+    const [start, end] = [instant(finding.start), finding.stands ? this.whole[1] : instant(finding.end)];
     const margin = Math.max((end - start) / 2, 5);
     this.zoom([start - margin, end + margin]);
     this.reveal();
@@ -210,6 +220,8 @@ export class Charts {
     if (width === 0) return;
     const figure = new Figure(this, { findings: this.findings, chosen: this.chosen, zone: this.zone, width });
     this.plot.show(figure);
+    const writers = this.timeline.writers ?? this.overview.writers;
+    if (writers) fill(this.writers, whoWrote(writers, this.range, this.zone));
     this.status.textContent = this.notes(figure).filter(Boolean).join(" ");
   }
 
@@ -222,6 +234,7 @@ export class Charts {
       sampled && "Points are a sample.",
       banded &&
         `Bands come from all the data: the median (line), 95th percentile and maximum of every ${roundDuration(bandWidth)}.`,
+      this.waiting?.servers.length && `What waited is the worst of every ${roundDuration(this.waiting.width)}.`,
       banded && this.legend.hidesAny() && "They count hidden series too, except that a hidden link has no band.",
       unplottable > 0 && `The log scale hides ${plural(unplottable, "point")} at or below zero.`,
       sampled &&

@@ -1,26 +1,43 @@
-// What the tip beside the pointer says of a point, a finding, or the bands of a moment.
+// What the tip beside the pointer says of a point, a finding, or the bands or waits of a moment.
 
 import { MEASURES, valueOf } from "./chart.js";
 import { h } from "./dom.js";
-import { duration, route } from "./format.js";
+import { duration, plural, route } from "./format.js";
 import { badge } from "./verdict.js";
 
 /** @import { Zone } from "./format.js" */
-/** @import { Finding, Point, ShownBand, Timeline } from "./types.js" */
+/** @import { Finding, Moment, Point, ShownBand, ShownWait, Timeline } from "./types.js" */
+
+const MOST_WAITS = 8;
 
 /**
- * @param {Point | Finding | ShownBand[]} subject
+ * @param {Point | Finding | Moment} subject
  * @param {Timeline} timeline
  * @param {Zone} zone
  */
 export function explain(subject, timeline, zone) {
-  if (Array.isArray(subject)) return ofBands(subject, timeline, zone);
+  if (Array.isArray(subject)) {
+    const bands = subject.filter((own) => "measure" in own);
+    return bands.length > 0
+      ? ofBands(bands, timeline, zone)
+      : ofWaits(
+          subject.filter((own) => "oldest" in own),
+          zone,
+        );
+  }
   if (!("measure" in subject)) return [badge(subject.severity), h("div", {}, subject.message)];
   const { series, at, measure } = subject;
+  const time = zone.time(series.time[at], 3);
   const change = timeline.change(series.change[at]);
   return [
     h("strong", {}, `${MEASURES[measure].title} ${duration(valueOf(subject))}`),
-    h("div", {}, `${route(series.from, series.server)} at ${zone.time(series.time[at], 3)}`),
+    h(
+      "div",
+      {},
+      measure === "global"
+        ? `first seen at ${time}${series.server && `, last on ${series.server}`}`
+        : `${route(series.from, series.server)} at ${time}`,
+    ),
     h("div", { class: "muted" }, change.dn ?? change.suffix),
     h("code", { class: "muted" }, change.id.split("@")[0]),
   ];
@@ -40,5 +57,21 @@ function ofBands(bands, { bandWidth }, zone) {
       link && h("div", {}, route(link.sender, link.receiver)),
       h("div", { class: "muted" }, `median ${duration(median)} · 95th ${duration(p95)} · maximum ${duration(maximum)}`),
     ]),
+  ];
+}
+
+/**
+ * @param {ShownWait[]} waits Of one moment.
+ * @param {Zone} zone
+ */
+function ofWaits(waits, zone) {
+  const worst = waits.toSorted((a, b) => b.oldest - a.oldest).slice(0, MOST_WAITS);
+  return [
+    h("strong", {}, `Waiting at ${zone.time(worst[0].start)}`),
+    ...worst.map(({ server, changes, oldest }) =>
+      h("div", {}, `${server}: ${plural(changes, "change")}, the oldest for ${duration(oldest)}`),
+    ),
+    waits.length > worst.length &&
+      h("div", { class: "muted" }, `and ${plural(waits.length - worst.length, "more server")}`),
   ];
 }

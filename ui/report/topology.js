@@ -1,15 +1,17 @@
-// Who really sent to whom, and who should: a diagram whose links show their lag and their missing changes.
+// Who really sent to whom, and who should: a diagram of the servers' and the links' states.
 
 import { button, h, hint, section, svg, table } from "./dom.js";
-import { byName, count, duration, route, signed } from "./format.js";
+import { byName, clockOffset, count, duration, plural, route } from "./format.js";
 import { branch, chord } from "./edges.js";
 import { arrange, at } from "./layout.js";
+import { LEVELS, linkState } from "./link-state.js";
+import { STATES } from "./words.js";
 
 /** @import { Place, Size } from "./layout.js" */
 /** @import { Link, Server, Summary } from "./types.js" */
+/** @typedef {Link & ReturnType<typeof linkState>} Judged */
 
 const LONGEST_NAME = 30;
-const DELAYS = ["stall", "backlog", "contention", "broken_link"];
 
 /**
  * @param {Summary} summary
@@ -17,16 +19,19 @@ const DELAYS = ["stall", "backlog", "contention", "broken_link"];
  */
 export function topology(summary, show) {
   const known = new Set(summary.servers.map(({ server }) => server));
+  /** @type {(link: Judged) => number} */
+  const rank = (link) => LEVELS.findIndex(([level]) => level === link.level);
   const links = [...summary.links, ...idleLinks(summary)]
     .filter(({ sender, receiver }) => known.has(sender) && known.has(receiver))
-    .sort((a, b) => b.missing - a.missing || b.lag.maximum - a.lag.maximum);
+    .map((link) => ({ ...link, ...linkState(link, summary) }))
+    .sort((a, b) => rank(a) - rank(b) || b.missing - a.missing || b.lag.maximum - a.lag.maximum);
   if (links.length === 0) {
     return section(
       "Topology",
       "The logs do not show who sent to whom. Behind NAT or a load balancer, name the servers’ addresses with --address.",
     );
   }
-  const lead = "Each link shows the lag within which 95% of its changes arrived.";
+  const lead = "A link that works shows the lag within which 95% of its changes arrived.";
   const figures = table(
     [
       [
@@ -37,17 +42,31 @@ export function topology(summary, show) {
             : route(link.sender, link.receiver),
         "nowrap",
       ],
+      ["State", (link) => h("span", { class: `link-state ${link.level}` }, link.state), "wide"],
       ["Changes", (link) => count(link.lag.count), "number"],
       ["Median", (link) => duration(link.lag.median), "number"],
       ["95th", (link) => duration(link.lag.p95), "number"],
       ["99th", (link) => duration(link.lag.p99), "number"],
       ["Worst", (link) => duration(link.lag.count ? link.lag.maximum : null), "number"],
-      ["Missing", (link) => h("span", { class: link.missing ? "alarm" : "muted" }, count(link.missing)), "number"],
     ],
     links,
     6,
   );
-  return section("Topology", lead, diagram(summary, links, show), figures);
+  return section("Topology", lead, diagram(summary, links, show), figures, strangers(summary));
+}
+
+/** The agreements whose receivers' logs are not given. @param {Summary} summary */
+function strangers({ agreements = [] }) {
+  const away = agreements.filter(({ receiver }) => receiver == null);
+  const names = [...new Set(away.map(({ sender, host }) => route(sender, host ?? "?")))].slice(0, 8).join(", ");
+  return (
+    away.length > 0 &&
+    h(
+      "p",
+      { class: "note info" },
+      `Not drawn: ${plural(away.length, "agreement")} to servers whose logs are not given (${names}).`,
+    )
+  );
 }
 
 /**
@@ -67,7 +86,7 @@ function idleLinks({ agreements = [], links }) {
 
 /**
  * @param {Summary} summary
- * @param {Link[]} links Worst first.
+ * @param {Judged[]} links Worst first.
  * @param {((link: Link) => void) | null} show
  */
 function diagram(summary, links, show) {
@@ -85,33 +104,29 @@ function diagram(summary, links, show) {
     links,
     box,
   );
-  const delayed = new Set(
-    summary.findings
-      .filter(({ kind, severity }) => severity !== "info" && DELAYS.includes(kind))
-      .map(({ servers }) => route(servers[0], servers[1])),
-  );
-
   const drawn = links.map((link, index) => {
     const name = route(link.sender, link.receiver);
-    const level = link.missing > 0 ? "critical" : delayed.has(name) ? "warning" : "fine";
+    const { level } = link;
     const twoWay = links.some(({ sender, receiver }) => sender === link.receiver && receiver === link.sender);
     const { path, label } = layout.ring ? chord(link, layout, box) : branch(link, layout, box, twoWay);
     const inTree =
       layout.parents.get(link.receiver) === link.sender || layout.parents.get(link.sender) === link.receiver;
     const crowded = links.length > (servers.length > 10 ? 16 : 30) && !inTree && index >= (level === "fine" ? 4 : 8);
     const idle = link.lag.count === 0;
-    const text =
-      (idle ? "nothing" : duration(link.lag.p95)) + (link.missing > 0 ? ` · ${count(link.missing)} missing` : "");
     return svg(
       "g",
       { class: `edge ${level}${idle ? " idle" : ""}${crowded ? " quiet" : ""}`, onclick: () => show?.(link) },
-      svg("title", {}, `${name}: median ${duration(link.lag.median)}, worst ${duration(link.lag.maximum)}`),
+      svg(
+        "title",
+        {},
+        `${name}: ${link.state}; median ${duration(link.lag.median)}, worst ${duration(link.lag.maximum)}`,
+      ),
       svg("path", { d: path, class: "reach" }),
       svg("path", { d: path, "marker-end": `url(#arrow-${level})` }),
-      svg("text", label, text),
+      svg("text", label, link.label),
     );
   });
-  const arrows = ["fine", "warning", "critical"].map((level) =>
+  const arrows = LEVELS.map(([level]) =>
     svg(
       "marker",
       {
@@ -147,10 +162,11 @@ function diagram(summary, links, show) {
     h(
       "figcaption",
       { class: "row muted" },
-      h("span", { class: "key fine" }, "delivering"),
-      h("span", { class: "key warning" }, "held up or broken"),
-      links.some(({ lag }) => lag.count === 0) && h("span", { class: "key fine idle" }, "delivered nothing"),
-      h("span", { class: "key critical" }, "changes missing"),
+      LEVELS.toReversed().map(
+        ([level, meaning]) =>
+          links.some((link) => link.level === level) && h("span", { class: `key ${level}` }, meaning),
+      ),
+      links.some(({ lag }) => lag.count === 0) && h("span", { class: "key fine idle" }, "carried nothing"),
       drawn.some((edge) => edge.matches(".quiet")) && hint("Point at a link to see its lag."),
     ),
   );
@@ -176,16 +192,22 @@ function shortName(server, { servers }) {
 function node({ server, replica_ids: ids = [], missing }, summary, { x, y, turn = 0 }, box) {
   const sends = summary.links.some(({ sender }) => sender === server);
   const skewed = summary.findings.some(({ kind, servers }) => kind === "clock_skew" && servers.includes(server));
-  const offset = skewed && summary.clocks.find((clock) => clock.server === server)?.offset_seconds;
+  const clock = summary.clocks.find((own) => skewed && own.server === server);
+  const offset = clock && clockOffset(clock);
   const configured = summary.agreements?.map((own) =>
     own.sender === server ? own.sender_role : own.receiver === server && own.receiver_role,
   );
-  const state = summary.replicas?.find((replica) => replica.server === server)?.state;
-  const level =
-    missing || state === "behind" || state === "diverged" ? " critical" : state === "unknown" ? " unknown" : "";
-  const role =
-    (configured?.find(Boolean) || (ids.length > 0 ? "supplier" : sends ? "hub" : "consumer")) +
-    (offset ? ` · clock ${signed(offset)}` : "");
+  const state = summary.replicas?.find((own) => own.server === server)?.state ?? (missing ? "behind" : "in_sync");
+  const level = state === "in_sync" ? "" : ` ${STATES[state][0]}`;
+  const isDown = summary.findings.some(
+    ({ stands, cause, servers }) => stands && cause === "server_down" && servers[0] === server,
+  );
+  const notes = [
+    configured?.find(Boolean) || (ids.length > 0 ? "supplier" : sends ? "hub" : "consumer"),
+    isDown ? "down" : state !== "in_sync" && STATES[state][1].toLowerCase(),
+    offset && `clock ${offset}`,
+  ].filter(Boolean);
+  const role = notes.slice(notes.join(" · ").length * 5.6 > box.width ? 1 : 0).join(" · ");
   const degrees = (turn * 180) / Math.PI + (Math.cos(turn) < 0 ? 180 : 0);
   const tall = box.height > 30;
   return svg(
@@ -194,7 +216,7 @@ function node({ server, replica_ids: ids = [], missing }, summary, { x, y, turn 
       class: `node${ids.length > 0 ? " supplier" : ""}${level}`,
       transform: `translate(${x} ${y}) rotate(${degrees})`,
     },
-    svg("title", {}, `${server}: ${role}`),
+    svg("title", {}, `${server}: ${notes.join(", ")}`),
     svg("rect", { x: -box.width / 2, y: -box.height / 2, ...box, rx: 7 }),
     svg("text", { y: tall ? -7 : 0 }, shortName(server, summary)),
     tall && svg("text", { y: 10, class: "role" }, role),

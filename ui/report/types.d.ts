@@ -6,8 +6,66 @@ export interface Report {
   summary: Summary;
   /** Absent where a report was written with neither HTML nor JSON. */
   timeline: Timeline | null;
+  waiting?: Waiting;
   slowest: Change[];
   missing: Change[];
+  /** What differs by corrected clocks, where they are wrong. */
+  corrected?: (Corrected & { timeline: Timeline; slowest: Change[] }) | null;
+  /** That has been put in. */
+  isCorrected?: boolean;
+}
+
+export interface Corrected {
+  left_out: [server: string, from: string, to: string][];
+  global_lag: Statistics;
+  hop_lag: Statistics;
+  links: Link[];
+}
+
+export interface Waiting {
+  width: number;
+  servers: { server: string; waits: Wait[] }[];
+}
+
+export interface Wait {
+  start: number;
+  changes: number;
+  oldest: number;
+}
+
+export interface Writers {
+  width: number;
+  all: Tally[];
+  clients: Writer[];
+  subtrees: Writer[];
+}
+
+export interface Writer {
+  dn?: string;
+  address?: string;
+  server?: string;
+  tallies: Tally[];
+}
+
+export interface Tally {
+  start: number;
+  writes: number;
+}
+
+export interface LogLine {
+  server: string;
+  time: string;
+  source: "message" | "write" | "session" | "sign";
+  kind: string | null;
+  text: string | null;
+  sender: string | null;
+  from_client: boolean;
+  csn: string | null;
+  err: number | null;
+  count: number | null;
+  until: string | null;
+  file: string | null;
+  line: number;
 }
 
 export interface About {
@@ -31,6 +89,7 @@ export interface Summary {
   arrivals_by_suffix: [string, number][];
   start: string;
   end: string;
+  logs_end?: string;
   servers: Server[];
   links: Link[];
   clocks: Clock[];
@@ -49,7 +108,9 @@ export interface Replica {
   since: string;
   waiting: number;
   oldest_waiting: string | null;
+  reason: string;
   detail: string;
+  history?: { state: Replica["state"]; since: string }[];
 }
 
 export interface Statistics {
@@ -73,6 +134,7 @@ export interface Server {
   missing?: number;
   skipped?: number;
   unknown?: number;
+  failed?: number;
 }
 
 export interface Link {
@@ -85,6 +147,8 @@ export interface Link {
 export interface Clock {
   server: string;
   offset_seconds: number | null;
+  latest_offset_seconds?: number | null;
+  moved_seconds?: number | null;
   basis: string;
   applied_seconds: number;
 }
@@ -98,17 +162,30 @@ export interface Finding {
   start: string;
   end: string;
   message: string;
-  /** These three are absent from the reports of dslag 0.1. */
+  /** The optional ones are absent from the reports of dslag 0.1. */
+  held_up?: string[];
+  suffix?: string | null;
+  stands?: boolean;
+  lines?: LogLine[];
   cause?: string | null;
   explanation?: string | null;
   commands?: { server: string; command: string }[];
   next_step: string;
-  evidence: { server: string; file: string | null; line: number; time: string; note: string; text?: string | null }[];
+  evidence: {
+    server: string;
+    file: string | null;
+    line: number;
+    time: string;
+    note: string;
+    csn?: string | null;
+    text?: string | null;
+  }[];
 }
 
 export interface Agreement {
   sender: string;
   receiver: string | null;
+  host?: string | null;
   enabled: boolean;
   sender_role: string | null;
   receiver_role: string | null;
@@ -121,6 +198,7 @@ export interface Timeline extends Record<Measure, Series[]> {
   bandWidth: number;
   /** Empty where the report has no bands. */
   bands: Record<Measure, BandSeries[]>;
+  writers?: Writers;
   /** The change that a series' `change` column names. Without details it has no arrivals. */
   change(index: number): Change;
 }
@@ -181,7 +259,9 @@ export type Range = [start: number, end: number];
 export interface View {
   timeline: Timeline;
   range: Range;
+  waiting?: Waiting;
   log: boolean;
+  hops: boolean;
   legend: import("./legend.js").Legend;
 }
 
@@ -220,6 +300,11 @@ export interface ShownBand extends Band {
   link: BandSeries["link"];
 }
 
+export type ShownWait = Wait & { server: string };
+
+/** What a chart has at one moment. */
+export type Moment = (ShownBand | ShownWait)[];
+
 /** What a report can ask of the data behind it, where that is still at hand. */
 export interface Live {
   timeline(range: Range, signal: AbortSignal): Promise<Timeline>;
@@ -235,7 +320,11 @@ export interface PackedReport {
   timeline: PackedTimeline;
   slowest: number[];
   missing: number[];
+  lines?: LogLine[][];
+  corrected?: (Corrected & { timeline: PackedTimeline; slowest: number[] }) | null;
 }
+
+export type PackedWriter = [dn: number, address: number, server: number, tallies: number[]];
 
 export interface PackedTimeline {
   epoch: number;
@@ -251,4 +340,10 @@ export interface PackedTimeline {
   hop_bands?: number[];
   duration_bands?: number[];
   link_bands: [sender: number, receiver: number, bands: number[]][];
+  waiting_width?: number;
+  waiting?: [server: number, buckets: number[]][];
+  writers_width?: number;
+  written?: number[];
+  clients?: PackedWriter[];
+  subtrees?: PackedWriter[];
 }

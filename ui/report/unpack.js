@@ -1,8 +1,8 @@
 // Reads the compact forms that crates/report/src/html/ writes.
 
-import { addPoint, emptySeries, peakSeries, seriesOfDetails } from "./series.js";
+import { addPoint, emptySeries, oncePerChange, peakSeries, seriesOfDetails } from "./series.js";
 
-/** @import { Band, BandSeries, Change, PackedReport, PackedTimeline, Report, Timeline } from "./types.js" */
+/** @import { Band, BandSeries, Change, PackedReport, PackedTimeline, PackedWriter, Report, Timeline, Waiting, Writers } from "./types.js" */
 
 const MICRO = 1e6;
 
@@ -12,14 +12,62 @@ const MICRO = 1e6;
  */
 export function unpackReport(packed) {
   if (packed.format !== 1) throw new Error("A newer dslag wrote this report. Open its HTML file, or upgrade dslag.");
-  const timeline = unpackTimeline(packed.timeline);
+  const { summary, lines = [], corrected } = packed;
+  const findings = summary.findings.map((finding, index) => ({ ...finding, lines: lines[index] }));
+  const details = changeReader(packed.timeline);
   return {
     about: { ...packed.about, diagnosed: true },
-    summary: packed.summary,
-    timeline,
-    slowest: packed.slowest.map(timeline.change),
-    missing: packed.missing.map(timeline.change),
+    summary: { ...summary, findings },
+    timeline: unpackTimeline(packed.timeline),
+    waiting: unpackWaiting(packed.timeline),
+    slowest: packed.slowest.map(details),
+    missing: packed.missing.map(details),
+    corrected: corrected && {
+      ...corrected,
+      timeline: unpackTimeline(corrected.timeline),
+      slowest: corrected.slowest.map(changeReader(corrected.timeline)),
+    },
   };
+}
+
+/**
+ * @param {PackedTimeline} packed
+ * @returns {Waiting}
+ */
+function unpackWaiting({ texts, waiting = [], waiting_width = 0 }) {
+  const width = waiting_width / MICRO;
+  const servers = waiting.map(([server, flat]) => {
+    let bucket = 0;
+    const waits = rows(flat, 3, ([step, changes, oldest]) => ({
+      start: (bucket += step) * width,
+      changes,
+      oldest: oldest / 1e3,
+    }));
+    return { server: texts[server], waits };
+  });
+  return { width, servers };
+}
+
+/**
+ * @param {PackedTimeline} packed
+ * @returns {Writers | undefined}
+ */
+function unpackWriters({ texts, writers_width, written = [], clients = [], subtrees = [] }) {
+  if (!writers_width) return undefined;
+  const width = writers_width / MICRO;
+  /** @param {number[]} flat */
+  const tallies = (flat) => {
+    let bucket = 0;
+    return rows(flat, 2, ([step, writes]) => ({ start: (bucket += step) * width, writes }));
+  };
+  /** @param {PackedWriter} writer */
+  const writer = ([dn, address, server, flat]) => ({
+    dn: texts[dn],
+    address: texts[address],
+    server: texts[server],
+    tallies: tallies(flat),
+  });
+  return { width, all: tallies(written), clients: clients.map(writer), subtrees: subtrees.map(writer) };
 }
 
 /**
@@ -69,12 +117,16 @@ export function unpackTimeline(packed) {
     return { global, duration };
   });
   const detailed = packed.details.map(([index]) => ({ index, ...change(index) }));
+  const known = new Map(detailed.map((own) => [own.index, own]));
   /** @type {(flat?: number[]) => BandSeries[]} */
   const ofAll = (flat = []) => (flat.length > 0 ? [{ link: null, bands: bands(flat) }] : []);
   /** @type {Timeline} */
   const timeline = {
     sampled: packed.sampled,
-    global: arrivals.map((series) => series.global),
+    global: oncePerChange(
+      arrivals.map((series) => series.global),
+      (index) => known.get(index) ?? change(index),
+    ),
     duration: arrivals.map((series) => series.duration),
     link: seriesOfDetails("link", detailed),
     hop: packed.hops.map(([from, to, points]) => {
@@ -92,6 +144,7 @@ export function unpackTimeline(packed) {
       hop: ofAll(packed.hop_bands),
       duration: ofAll(packed.duration_bands),
     },
+    writers: unpackWriters(packed),
     change,
   };
   for (const measure of /** @type {const} */ (["global", "hop", "duration"]))

@@ -1,7 +1,10 @@
 // The answer, which opens a report: one sentence, what to distrust, and the key figures.
 
+import { caveats } from "./clocks.js";
 import { h } from "./dom.js";
 import { count, duration, instant, plural, servers } from "./format.js";
+import { shortfall } from "./shortfall.js";
+import { explanationOf } from "./words.js";
 
 /** @import { Zone } from "./format.js" */
 /** @import { Report, Severity } from "./types.js" */
@@ -54,10 +57,17 @@ function judge({ summary, about }) {
 /**
  * @param {Report} report
  * @param {Zone} zone
+ * @param {(corrected: boolean) => void} switchClocks
  */
-export function verdict(report, zone) {
+export function verdict(report, zone, switchClocks) {
   const { summary, about } = report;
   const [level, sentence] = judge(report);
+  const [worst] = summary.findings.filter(({ severity }) => severity !== "info");
+  const why =
+    worst &&
+    [worst.message !== sentence && !sentence.endsWith(worst.message) && `${worst.message}.`, explanationOf(worst)]
+      .filter(Boolean)
+      .join(" ");
   const suffixes = summary.arrivals_by_suffix.map(([suffix]) => suffix);
   const scope = [
     `${zone.span(instant(summary.start), instant(summary.end))} ${zone.name}`,
@@ -68,9 +78,10 @@ export function verdict(report, zone) {
     "section",
     { class: `verdict card ${level}`, "aria-label": "Verdict" },
     h("div", { class: "row" }, badge(level), h("span", { class: "muted" }, scope.join(" · "))),
-    h("h1", {}, sentence),
+    h("h1", { class: sentence.length > 70 ? "long" : null }, sentence),
+    why && h("p", { class: "why" }, why),
     filters(about.options ?? {}, zone),
-    summary.caveats.map((caveat) => h("p", { class: "note warning" }, caveat)),
+    caveats(report, zone, switchClocks),
     about.warnings.length > 0 &&
       h(
         "details",
@@ -110,7 +121,6 @@ function filters(options, zone) {
 /** @param {Report} report */
 function figures({ summary, about }) {
   const lag = summary.global_lag;
-  const missing = summary.servers.reduce((sum, server) => sum + (server.missing ?? 0), 0);
   /** @type {(label: string, value: string, detail: string, style?: string) => HTMLElement} */
   const figure = (label, value, detail, style) =>
     h(
@@ -119,7 +129,21 @@ function figures({ summary, about }) {
       h("dt", {}, label),
       h("dd", {}, h("strong", {}, value), h("span", { class: "muted" }, detail)),
     );
-  const affected = summary.servers.filter((server) => server.missing).length;
+  const shortfalls = summary.servers.map((server) => ({ name: server.server, ...shortfall(server, summary) }));
+  /** @type {(label: string, key: "missing" | "failed" | "unchecked", style: string | undefined) => HTMLElement} */
+  const lacking = (label, key, style) => {
+    const affected = shortfalls.filter((own) => own[key] > 0);
+    const total = affected.reduce((sum, own) => sum + own[key], 0);
+    if (total === 0)
+      return figure(label, "0", key === "missing" && isUnsure ? "that the logs can show" : "on any server");
+    return figure(
+      label,
+      count(total),
+      `on ${affected.length > 1 ? plural(affected.length, "server") : affected[0].name}`,
+      style,
+    );
+  };
+  const isUnsure = summary.replicas?.some(({ state }) => state === "unknown");
   return h(
     "dl",
     { class: "figures" },
@@ -130,12 +154,11 @@ function figures({ summary, about }) {
     lag.p95 != null && figure("95th percentile", duration(lag.p95), `99th ${duration(lag.p99)}`),
     figure("Worst lag", duration(lag.maximum), "first to last arrival"),
     about.diagnosed
-      ? figure(
-          "Missing",
-          count(missing),
-          missing ? `on ${plural(affected, "server")}` : "on any server",
-          missing ? "alarm" : undefined,
-        )
+      ? [
+          lacking("Missing", "missing", "alarm"),
+          lacking("Failed", "failed", "alarm"),
+          lacking("Unchecked", "unchecked", isUnsure ? "doubt" : undefined),
+        ]
       : figure("Average hop lag", duration(summary.hop_lag.average), plural(summary.hop_lag.count, "hop")),
   );
 }

@@ -127,6 +127,11 @@ impl Reading {
         self.dataset.is_some() || !self.paths.all().is_empty()
     }
 
+    /// Whether it is a dataset, at no particular snapshot.
+    pub fn is_latest(&self) -> bool {
+        self.dataset.is_some() && self.snapshot.is_none()
+    }
+
     /// On this machine.
     pub fn resources(&self) -> Resources {
         Resources {

@@ -3,13 +3,14 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use dslag_model::{Agreement, Finding, FindingKind, GapStatus, Replica, Severity};
+use dslag_model::{Agreement, Finding, GapStatus, Replica, Severity};
 
 use crate::agreements::agreements;
 use crate::case::{Case, Settings};
 use crate::draft::{Draft, Logs};
 use crate::explain::{advice, explain};
 use crate::facts::Facts;
+use crate::movers::{Move, movers};
 use crate::words::count;
 use crate::{caveats, losses, present, rules, states};
 
@@ -27,6 +28,8 @@ pub struct Diagnosis {
     pub agreements: Vec<Agreement>,
     /// By sender and receiver.
     pub missing_on_links: BTreeMap<(usize, usize), u64>,
+    /// The sender, name and receiver of each agreement of which all three are known.
+    pub wires: Vec<(usize, String, usize)>,
     facts: Facts,
 }
 
@@ -36,8 +39,7 @@ impl Diagnosis {
         present::discount_leaps(&mut facts);
         let case = Case::new(&facts, settings);
         let order = |draft: &Draft| {
-            let is_over = draft.marks.is_empty() && draft.kind != FindingKind::BrokenLink
-                || draft.severity == Severity::Info;
+            let is_over = !draft.stands() || draft.severity == Severity::Info;
             (
                 draft.severity,
                 is_over,
@@ -64,6 +66,9 @@ impl Diagnosis {
             advice,
             agreements: agreements(&case),
             missing_on_links: losses::missing_on_links(&case),
+            wires: (case.wiring.wires.iter().map(|wire| wire.link))
+                .filter_map(|link| Some((link.sender?, link.name?.to_owned(), link.receiver?)))
+                .collect(),
             facts,
         }
     }
@@ -85,6 +90,24 @@ impl Diagnosis {
         self.facts
             .coverage(server)
             .map(|log| (log.first_time, log.last_time))
+    }
+
+    /// The end of the latest log by the reference clock, leaps aside.
+    pub fn now(&self) -> i64 {
+        present::now(&self.facts)
+    }
+
+    /// How many changes a server lacks because it failed to apply them.
+    pub fn failed(&self, server: usize) -> u64 {
+        let own = (self.facts.apply_errors.iter())
+            .filter(|row| row.server_id == server && row.lasting && !row.cured);
+        own.map(|row| row.failures).sum()
+    }
+
+    /// The clocks that stepped or drifted, where it is known how.
+    pub fn moves(&self) -> Vec<Move> {
+        let movers = movers(&self.facts.clocks).into_iter();
+        movers.filter_map(|mover| mover.course()).collect()
     }
 
     pub fn is_retired(&self, server: usize) -> bool {
@@ -130,6 +153,8 @@ fn keep_the_worst(drafts: &mut Vec<Draft>) {
 
 #[cfg(test)]
 mod tests {
+    use dslag_model::FindingKind;
+
     use super::*;
     use crate::facts::Reason;
     use crate::testing::*;

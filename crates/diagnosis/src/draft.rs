@@ -174,6 +174,34 @@ impl Draft {
         self
     }
 
+    /// Whether it still holds at the end of the logs.
+    pub fn stands(&self) -> bool {
+        !self.marks.is_empty()
+            || self.kind == FindingKind::BrokenLink && self.severity != Severity::Info
+    }
+
+    fn held_up(&self) -> Vec<usize> {
+        use FindingKind::{ClockSkew, Conflict, CsnSkew, NotSent, Outage, SlowOperation};
+        let links = self.trouble.iter().flat_map(|trouble| &trouble.links);
+        let marked = self.marks.iter().map(|mark| mark.server);
+        let known = distinct(marked.chain(links.map(|(_, receiver)| *receiver)));
+        match (self.kind, &self.servers[..]) {
+            _ if !known.is_empty() => known,
+            (ClockSkew | CsnSkew | Conflict | NotSent, _) | (FindingKind::BrokenLink, [_]) => known,
+            (Outage | SlowOperation, [server, ..]) | (_, [server] | [_, server, ..]) => {
+                vec![*server]
+            }
+            (_, []) => known,
+        }
+    }
+
+    fn suffix(&self) -> Option<usize> {
+        let marked = self.marks.iter().map(|mark| mark.suffix);
+        let mut all = marked.chain(self.trouble.iter().filter_map(|own| own.suffix.map(Some)));
+        let first = all.next()?;
+        first.filter(|_| all.all(|other| other == first))
+    }
+
     pub fn wanted_changes(&self) -> impl Iterator<Item = i64> {
         let proven = self.proofs.iter().filter_map(|proof| match proof {
             Proof::Arrival { change, .. } => Some(*change),
@@ -184,6 +212,7 @@ impl Draft {
 
     pub fn finish(self, topology: &Topology, logs: &impl Logs) -> Finding {
         let names = &topology.names;
+        let (held_up, suffix, stands) = (self.held_up(), self.suffix(), self.stands());
         let subject = self.subject.map(|change| {
             match logs
                 .change(change)
@@ -253,6 +282,9 @@ impl Draft {
             kind: self.kind,
             severity: self.severity,
             servers: self.servers.iter().map(|id| names[*id].clone()).collect(),
+            held_up: held_up.iter().map(|id| names[*id].clone()).collect(),
+            suffix: suffix.map(|id| topology.suffixes[id].clone()),
+            stands,
             start: time(self.start),
             end: time(self.end),
             message: subject.unwrap_or_default() + &self.message,

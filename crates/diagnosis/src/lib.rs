@@ -43,3 +43,4 @@ pub use diagnosis::Diagnosis;
 pub use draft::Logs;
 pub use errors::PASSED_OVER;
 pub use facts::Facts;
+pub use movers::Move;

@@ -16,6 +16,41 @@ pub(crate) struct Mover<'a> {
     pub sure: bool,
 }
 
+/// How one server's clock moved.
+#[derive(Clone, Copy, Debug)]
+pub struct Move {
+    pub server: usize,
+    /// Positive: forward.
+    pub by: i64,
+    /// By its own clock. It moved steadily in between, or else `stepped` at some moment there.
+    pub between: (i64, i64),
+    pub stepped: bool,
+}
+
+impl Mover<'_> {
+    pub fn course(&self) -> Option<Move> {
+        let course = self.moved.course?;
+        let (by, after) = match self.server == self.pair.b {
+            true => (course.moved, self.pair.latest?),
+            false => (-course.moved, 0),
+        };
+        let before = if self.server == self.pair.b {
+            after - by
+        } else {
+            0
+        };
+        Some(Move {
+            server: self.server,
+            by,
+            between: (
+                course.between.0 + before.min(after),
+                course.between.1 + before.max(after),
+            ),
+            stepped: course.stepped,
+        })
+    }
+}
+
 pub(crate) fn movers(clocks: &Clocks) -> Vec<Mover<'_>> {
     let mut movers = Vec::new();
     let mut moving: Vec<(&Pair, Unsteady)> = clocks

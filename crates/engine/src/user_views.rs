@@ -57,7 +57,18 @@ impl UserViews {
             }
             _ => return Ok(None),
         }
-        Ok(Some(UserViews(views)))
+        let views = UserViews(views);
+        for view in views.in_order()? {
+            let is_dropped =
+                |read: &&String| self.0.contains_key(*read) && !views.0.contains_key(*read);
+            if let Some(dropped) = view.reads.iter().find(is_dropped) {
+                return Err(mistake(format!(
+                    "the view {} reads {dropped}\n  Drop that first.",
+                    view.name
+                )));
+            }
+        }
+        Ok(Some(views))
     }
 
     /// Every view after those that it reads.

@@ -23,6 +23,52 @@ pub struct Charts {
     pub hop_bands: Vec<Band>,
     /// Duration on any server, by the arrival.
     pub duration_bands: Vec<Band>,
+    pub waiting: Waiting,
+    pub writers: Writers,
+}
+
+/// The changes that had been made for a second or more, and were not yet on a server. Times are by the reference clock.
+#[derive(Clone, Debug, Default, Serialize)]
+pub struct Waiting {
+    /// Of a bucket.
+    pub width: Nanos,
+    /// Each in order of time. A bucket in which nothing waited is left out.
+    pub servers: Vec<(String, Vec<Wait>)>,
+}
+
+/// The worst moments of one bucket.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct Wait {
+    pub start: Time,
+    pub changes: u64,
+    pub oldest: Nanos,
+}
+
+/// Clients' writes in buckets of time. Those that wrote most, in a bucket or in all, are named.
+#[derive(Clone, Debug, Default, Serialize)]
+pub struct Writers {
+    pub width: Nanos,
+    pub all: Vec<Tally>,
+    pub clients: Vec<Writer>,
+    pub subtrees: Vec<Writer>,
+}
+
+/// A client, or a subtree.
+#[derive(Clone, Debug, Serialize)]
+pub struct Writer {
+    /// A client's bind DN, or the subtree's DN.
+    pub dn: Option<String>,
+    /// A client's address, and the server that it wrote to.
+    pub address: Option<String>,
+    pub server: Option<String>,
+    /// In order of time.
+    pub tallies: Vec<Tally>,
+}
+
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct Tally {
+    pub start: Time,
+    pub writes: u64,
 }
 
 #[derive(Clone, Debug, Serialize)]

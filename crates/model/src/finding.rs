@@ -9,8 +9,14 @@ pub struct Finding {
     pub severity: Severity,
     /// Of a link, the sender and then the receiver.
     pub servers: Vec<String>,
+    /// The servers on which it kept changes from arriving, or from being checked.
+    pub held_up: Vec<String>,
+    /// Absent where it is of several, or that is not known.
+    pub suffix: Option<String>,
     pub start: Time,
     pub end: Time,
+    /// It still holds at the end of the logs.
+    pub stands: bool,
     /// What happened, in one sentence.
     pub message: String,
     /// Absent where the logs do not show it.

@@ -9,6 +9,7 @@ mod cause;
 mod change;
 mod charts;
 mod finding;
+mod line;
 mod replica;
 mod summary;
 mod units;
@@ -16,8 +17,11 @@ mod units;
 pub use agreement::Agreement;
 pub use cause::{Cause, Command, Initialisation};
 pub use change::{Arrival, ArrivalRow, Change, Gap, GapStatus, HopRow, Row};
-pub use charts::{Band, Charts, LinkBands, PairSeries, Point, ServerSeries};
+pub use charts::{
+    Band, Charts, LinkBands, PairSeries, Point, ServerSeries, Tally, Wait, Waiting, Writer, Writers,
+};
 pub use finding::{Evidence, Finding, FindingKind, Severity};
+pub use line::LogLine;
 pub use replica::{Replica, Spell, State};
 pub use summary::{Clock, EstimatedLag, Health, Link, Notable, Server, Statistics, Summary};
 pub use units::{Csn, Nanos, Time, nanos, time};

@@ -14,6 +14,8 @@ pub struct Summary {
     /// The first and the last arrival.
     pub start: Time,
     pub end: Time,
+    /// The end of the latest log by the reference clock, or of the time range. A clock that leapt ahead does not count.
+    pub logs_end: Time,
     /// In the snapshot's order.
     pub servers: Vec<Server>,
     pub links: Vec<Link>,
@@ -69,6 +71,8 @@ pub struct Server {
     pub missing: u64,
     pub skipped: u64,
     pub unknown: u64,
+    /// Replicated changes that it failed to apply, and lacks for that.
+    pub failed: u64,
     /// For every suffix.
     pub retired: bool,
 }
@@ -90,6 +94,12 @@ pub struct Clock {
     /// Positive: ahead of the reference. Absent where no link ties it to another clock.
     #[serde(rename = "offset_seconds")]
     pub offset: Option<Nanos>,
+    /// The same at the end of the logs, if the clock stepped or drifted.
+    #[serde(rename = "latest_offset_seconds")]
+    pub latest: Option<Nanos>,
+    /// How far it stepped or drifted.
+    #[serde(rename = "moved_seconds")]
+    pub moved: Option<Nanos>,
     pub basis: String,
     /// The correction that the lag figures got.
     #[serde(rename = "applied_seconds")]

@@ -38,6 +38,7 @@ const FACTS: &[&str] = &[
     "unsourced",
 ];
 
+#[derive(Clone)]
 pub(crate) struct Analysis {
     pub topology: Arc<Topology>,
     pub scope: Arc<Scope>,

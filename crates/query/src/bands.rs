@@ -133,7 +133,7 @@ impl Bands {
 }
 
 /// The next width at which buckets begin on round times.
-fn round_width(width: i64) -> i64 {
+pub(crate) fn round_width(width: i64) -> i64 {
     const DAY: i64 = 86_400;
     let seconds = width / Nanos::SECOND + 1;
     let round = [

@@ -6,8 +6,9 @@
 //! Every analysis is a view in `sql/`, which has its own README; `views` lists them, and `variables`
 //! has what they take. `dslag-engine` runs them. The Rust here gives them their files (`source`,
 //! `analysis`) and small lookups (`topology`, `clocks`), and puts their rows into types (`summary`,
-//! `samples`, `bands`, `details`, and `facts` and `reads` for `dslag-diagnosis`).
+//! `samples`, `bands`, `activity`, `lines`, `details`, and `facts` and `reads` for `dslag-diagnosis`).
 
+mod activity;
 mod analysis;
 mod bands;
 mod causes;
@@ -16,6 +17,7 @@ mod details;
 mod entries;
 mod error;
 mod facts;
+mod lines;
 mod nothing;
 mod reads;
 mod rows;
@@ -37,5 +39,6 @@ pub use dslag_options::{
 pub use dslag_store as store;
 pub use error::{Error, Result};
 pub use rows::Rows;
-pub use session::{Session, newest};
+pub use session::{Corrected, Session, newest};
 pub use tables::{ColumnInfo, Script, TableInfo, statements, tables};
+pub use topology::Corrections;

@@ -64,6 +64,7 @@ impl Samples {
             .map(|sample| sample.change)
     }
 
+    /// `analysis` tells the changes' gaps.
     pub async fn add_to(
         self,
         mut charts: Charts,

@@ -1,5 +1,7 @@
 //! The figures of a report.
 
+use std::collections::BTreeMap;
+
 use serde::Deserialize;
 
 use crate::analysis::Analysis;
@@ -17,7 +19,7 @@ use futures::TryFutureExt;
 #[derive(Default)]
 pub(crate) struct Totals {
     pub changes: u64,
-    global_lag: Statistics,
+    pub global_lag: Statistics,
     series: Vec<SeriesTotal>,
 }
 
@@ -126,6 +128,18 @@ impl Totals {
     }
 }
 
+/// Hop lag, and the lag of each link by its sender and receiver.
+pub(crate) async fn lags(
+    analysis: &Analysis,
+) -> Result<(Statistics, BTreeMap<(usize, usize), Statistics>)> {
+    let (hops, links) = futures::try_join!(
+        overall(analysis, "hop_facts", "lag"),
+        statistics(analysis, "link_facts", "series", "lag"),
+    )?;
+    let by_ends = |(series, lag)| (analysis.topology.split(series), lag);
+    Ok((hops, links.into_iter().map(by_ends).collect()))
+}
+
 /// All but the findings, which wait for the details of their evidence.
 pub(crate) async fn summary(
     analysis: &Analysis,
@@ -133,11 +147,10 @@ pub(crate) async fn summary(
     diagnosis: impl Future<Output = Result<&Diagnosis>>,
 ) -> Result<Summary> {
     let topology = &analysis.topology;
-    let (totals, diagnosis, hop_lag, link_lags, clocks, (deliveries, average, maximum)) = futures::try_join!(
+    let (totals, diagnosis, (hop_lag, mut links), clocks, (deliveries, average, maximum)) = futures::try_join!(
         totals,
         diagnosis,
-        overall(analysis, "hop_facts", "lag"),
-        statistics(analysis, "link_facts", "series", "lag"),
+        lags(analysis),
         analysis.clocks().err_into(),
         analysis.scope.record("estimated_lag").err_into(),
     )?;
@@ -188,14 +201,11 @@ pub(crate) async fn summary(
                 missing: diagnosis.gaps(id, GapStatus::Missing),
                 skipped: diagnosis.gaps(id, GapStatus::Skipped),
                 unknown: diagnosis.gaps(id, GapStatus::Unknown),
+                failed: diagnosis.failed(id),
                 retired: diagnosis.is_retired(id),
             }
         });
 
-    let mut links: std::collections::BTreeMap<(usize, usize), Statistics> = link_lags
-        .into_iter()
-        .map(|(series, lag)| (topology.split(series), lag))
-        .collect();
     for link in diagnosis.missing_on_links.keys() {
         links.entry(*link).or_default();
     }
@@ -209,6 +219,8 @@ pub(crate) async fn summary(
             .copied()
             .unwrap_or_default(),
     });
+    let moves = diagnosis.moves();
+    let moved = |id| Some(Nanos(moves.iter().find(|own| own.server == id)?.by));
     let clocks =
         clocks
             .servers
@@ -218,6 +230,8 @@ pub(crate) async fn summary(
             .map(|(id, (offset, shift))| Clock {
                 server: topology.server(id),
                 offset: (offset.basis != Basis::NoLink).then_some(Nanos(offset.ahead + shift)),
+                latest: moved(id).map(|_| Nanos(offset.latest + shift)),
+                moved: moved(id),
                 basis: offset.basis.name().to_owned(),
                 applied: Nanos(*shift),
             });
@@ -228,6 +242,7 @@ pub(crate) async fn summary(
         arrivals_by_suffix,
         start: time(totals.start()),
         end: time(totals.end()),
+        logs_end: time(diagnosis.now().min(*analysis.times.end())),
         servers: servers.collect(),
         links: links.collect(),
         clocks: clocks.collect(),

@@ -18,6 +18,8 @@ variables! {
         and_estimates: Code,
         /// Conditions that drop a write that will be retried, and one outside its address's tenure.
         and_counted: Code,
+        /// What is taken off the time of the write `w`, for a clock that moved.
+        less_moves: Code,
         /// The errors after which a sender does not try a write again.
         passed_over: Code,
     }
@@ -91,6 +93,20 @@ variables! {
         value: Code,
         band: i64,
         first_bucket: i64,
+    }
+
+    /// Buckets of time by the reference clock, each a whole number of ticks wide.
+    pub(crate) struct Buckets {
+        first_time: i64,
+        last_time: i64,
+        width: i64,
+        tick: i64,
+    }
+
+    /// Conditions that pass the sessions, and the writes `w`, that are near some moment.
+    pub(crate) struct Near {
+        near_sessions: Code,
+        near_writes: Code,
     }
 
     pub(crate) struct Objective {

@@ -27,7 +27,7 @@ pub mod text;
 pub use dslag_options::parse;
 use dslag_query::model::{Charts, Summary};
 use dslag_query::store::Snapshot;
-use dslag_query::{Sampling, Session};
+use dslag_query::{Corrected, Sampling, Session};
 pub use error::Error;
 pub use format::{DEFAULT_NAME, Format, summary_file_name};
 pub use json::write_summary;
@@ -40,6 +40,8 @@ pub use staged::StagedFile;
 pub struct Report {
     pub summary: Summary,
     pub charts: Charts,
+    /// Where clocks are wrong, in a report with HTML or PNG.
+    pub corrected: Option<Corrected>,
     pub provenance: Provenance,
 }
 
@@ -65,10 +67,15 @@ impl Report {
         let (summary, charts) = session
             .summary_and_charts(has_charts.then_some(sampling), illustrated)
             .await?;
+        let corrected = match illustrated {
+            true => session.corrected(sampling).await?,
+            false => None,
+        };
         let provenance = Provenance::new(Sources::of(snapshot), session.options(), sampling);
         Ok(Report {
             summary,
             charts,
+            corrected,
             provenance,
         })
     }

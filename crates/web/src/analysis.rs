@@ -6,12 +6,12 @@ use std::sync::{Arc, Mutex};
 
 use dslag_query::model::{Charts, Time};
 use dslag_query::store::{Dataset, Snapshot};
-use dslag_query::{Options, Resources, Sampling, Session};
+use dslag_query::{Corrections, Options, Resources, Sampling, Session};
 use dslag_report::Report;
 use dslag_report::html::Timeline;
 use tokio::sync::OnceCell;
 
-use crate::{Error, lock};
+use crate::{Error, blocking, lock};
 
 /// The number of the analysis of the data that dslag was started with.
 pub(crate) const SERVED: u64 = 0;
@@ -65,8 +65,51 @@ impl Analysis {
         Ok(self.report.get_or_try_init(analyse).await?)
     }
 
+    async fn corrections(&self, wanted: bool) -> Result<Option<&Corrections>, Error> {
+        Ok(match wanted {
+            true => (self.report().await?.corrected.as_ref()).map(|own| &own.corrections),
+            false => None,
+        })
+    }
+
+    pub(crate) async fn change(&self, id: String, corrected: bool) -> Result<Timeline, Error> {
+        let changes = match self.corrections(corrected).await? {
+            Some(corrections) => {
+                self.session
+                    .with_corrections(corrections)
+                    .await?
+                    .changes(&[id])
+                    .await?
+            }
+            None => self.session.changes(&[id]).await?,
+        };
+        Ok(Timeline::of_changes(&changes))
+    }
+
+    /// The same of the dataset's latest snapshot, if that is another.
+    async fn successor(&self) -> Result<Option<Analysis>, Error> {
+        let dataset = self.data.dataset.clone();
+        let latest = blocking(move || Ok(dataset.snapshot(None)?)).await?;
+        let shown = &self.data.snapshot;
+        if (latest.number, latest.created) == (shown.number, shown.created) {
+            return Ok(None);
+        }
+        let data = Data {
+            snapshot: Arc::new(latest),
+            ..self.data.clone()
+        };
+        Ok(Some(
+            Analysis::open(data, self.sampling, self.resources.clone()).await?,
+        ))
+    }
+
     /// The charts of a part of the time, with bands of their own.
-    pub(crate) async fn timeline(&self, start: Time, end: Time) -> Result<Timeline, Error> {
+    pub(crate) async fn timeline(
+        &self,
+        start: Time,
+        end: Time,
+        corrected: bool,
+    ) -> Result<Timeline, Error> {
         let Data {
             dataset,
             snapshot,
@@ -77,8 +120,13 @@ impl Analysis {
             end: Some(options.end.map_or(end, |limit| limit.min(end))),
             ..options.clone()
         };
+        let corrections = self.corrections(corrected).await?;
         let charts = async {
-            let session = Session::open(dataset, snapshot, options, self.resources.clone()).await?;
+            let mut session =
+                Session::open(dataset, snapshot, options, self.resources.clone()).await?;
+            if let Some(corrections) = corrections {
+                session = session.with_corrections(corrections).await?;
+            }
             let sampling = Sampling {
                 max_chart_points: Some(DETAIL_POINTS),
                 ..Sampling::default()
@@ -103,14 +151,17 @@ struct Kept {
 
 /// The served analysis, and the latest few that the form made.
 pub(crate) struct Analyses {
-    pub(crate) served: Option<Arc<Analysis>>,
+    served: Option<tokio::sync::Mutex<Arc<Analysis>>>,
+    /// The served one gives way to that of each new snapshot.
+    pub(crate) follows: bool,
     latest: Mutex<VecDeque<Kept>>,
 }
 
 impl Analyses {
-    pub(crate) fn new(served: Option<Analysis>) -> Analyses {
+    pub(crate) fn new(served: Option<Analysis>, follows: bool) -> Analyses {
         Analyses {
-            served: served.map(Arc::new),
+            served: served.map(|served| Arc::new(served).into()),
+            follows,
             latest: Mutex::default(),
         }
     }
@@ -128,14 +179,24 @@ impl Analyses {
         number
     }
 
-    pub(crate) fn get(&self, number: u64) -> Result<Arc<Analysis>, Error> {
+    pub(crate) fn serves(&self) -> bool {
+        self.served.is_some()
+    }
+
+    pub(crate) async fn get(&self, number: u64) -> Result<Arc<Analysis>, Error> {
         if number == SERVED {
             let none = || {
                 Error::not_found(
                     "dslag was started with no data\n  Give it --dataset or --log-dirs, or use the form.",
                 )
             };
-            return self.served.clone().ok_or_else(none);
+            let mut served = self.served.as_ref().ok_or_else(none)?.lock().await;
+            if self.follows
+                && let Some(successor) = served.successor().await?
+            {
+                *served = Arc::new(successor);
+            }
+            return Ok(served.clone());
         }
         let latest = lock(&self.latest);
         let kept = latest.iter().find(|kept| kept.number == number);

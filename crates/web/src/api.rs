@@ -47,6 +47,8 @@ struct Parameters {
     /// Seconds since 1970.
     start: f64,
     end: f64,
+    /// By corrected clocks, if they are wrong.
+    corrected: bool,
     id: String,
     text: String,
     sql: String,
@@ -60,6 +62,24 @@ impl Api {
         options: Options,
         served: Option<Data>,
     ) -> Result<Arc<Api>, Error> {
+        Api::start(settings, options, served, false).await
+    }
+
+    /// As [`Api::new`], but each call is answered from the latest snapshot of the served dataset.
+    pub async fn following(
+        settings: Settings,
+        options: Options,
+        served: Data,
+    ) -> Result<Arc<Api>, Error> {
+        Api::start(settings, options, Some(served), true).await
+    }
+
+    async fn start(
+        settings: Settings,
+        options: Options,
+        served: Option<Data>,
+        follows: bool,
+    ) -> Result<Arc<Api>, Error> {
         let served = match served {
             Some(data) => {
                 Some(Analysis::open(data, Sampling::default(), settings.resources.clone()).await?)
@@ -70,7 +90,7 @@ impl Api {
             roots: Roots::new(&settings.roots, &settings.output_dir)?,
             resources: settings.resources,
             options,
-            analyses: Analyses::new(served),
+            analyses: Analyses::new(served, follows),
             jobs: Jobs::default(),
             sql_time_limit: settings.sql_time_limit,
         }))
@@ -95,6 +115,7 @@ impl Api {
             analysis,
             start,
             end,
+            corrected,
             id,
             text,
             sql,
@@ -110,26 +131,32 @@ impl Api {
             }
             "summary" => {
                 let mut file = Vec::new();
-                dslag_report::write_summary(analysis?.report().await?, &mut file)?;
+                dslag_report::write_summary(analysis.await?.report().await?, &mut file)?;
                 answer(serde_json::from_slice::<Value>(&file)?)
             }
             "view" => {
-                let analysis = analysis?;
+                let analysis = analysis.await?;
                 let report = analysis.report().await?;
                 answer(View::new(
                     report,
                     &Highlights::gather(&analysis.session, report).await?,
                 ))
             }
-            "timeline" => answer(analysis?.timeline(instant(start)?, instant(end)?).await?),
-            "change" => answer(Timeline::of_changes(
-                &analysis?.session.changes(&[id]).await?,
+            "timeline" => answer(
+                analysis
+                    .await?
+                    .timeline(instant(start)?, instant(end)?, corrected)
+                    .await?,
+            ),
+            "change" => answer(analysis.await?.change(id, corrected).await?),
+            "snapshot" => answer(analysis.await?.data.snapshot.number),
+            "trace" => answer(Timeline::of_changes(
+                &analysis.await?.session.trace(&text).await?,
             )),
-            "trace" => answer(Timeline::of_changes(&analysis?.session.trace(&text).await?)),
             "tables" => answer(dslag_query::tables()),
             "sql" => answer(
                 sql::run(
-                    &analysis?.data,
+                    &analysis.await?.data,
                     sql,
                     self.resources.memory_limit,
                     self.sql_time_limit,
@@ -147,7 +174,8 @@ impl Api {
         json!({
             "roots": Vec::from_iter(roots.iter().map(|root| root.to_string_lossy())),
             "output_dir": self.roots.writable.to_string_lossy(),
-            "analysis": self.analyses.served.as_ref().map(|_| SERVED),
+            "analysis": self.analyses.serves().then_some(SERVED),
+            "follows": self.analyses.follows,
         })
     }
 }

@@ -25,6 +25,7 @@ static APP: &[Asset] = assets![
     "cockpit.js",
     "fields.js",
     "find.js",
+    "follow.js",
     "form.js",
     "from-json.js",
     "options.js",

@@ -95,7 +95,7 @@ impl Api {
         if source.served {
             return Ok(Data {
                 options,
-                ..self.analyses.get(SERVED)?.data.clone()
+                ..self.analyses.get(SERVED).await?.data.clone()
             });
         }
         let (roots, status) = (self.roots.clone(), job.0.clone());

@@ -126,7 +126,10 @@ pub async fn run(mut args: Args) -> Result<()> {
         roots.join(", "),
         settings.output_dir.display()
     );
-    let api = Api::new(settings, options, served).await?;
+    let api = match served {
+        Some(data) if args.reading.is_latest() => Api::following(settings, options, data).await?,
+        served => Api::new(settings, options, served).await?,
+    };
 
     console::print(&server.url())?;
     console::note(&reach);

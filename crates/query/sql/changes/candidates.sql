@@ -2,7 +2,7 @@
 -- An ADD, DEL or MODRDN is `vital`: fractional replication never holds it back.
 SELECT (w.csn_tick - ${base_tick}) * ${replicas} + k.replica_no AS change,
        k.server_id, k.series, k.sender_id, k.at_origin, k.replicated, false AS estimated, k.preference,
-       CAST(w.time AS BIGINT) - k.shift AS time,
+       CAST(w.time AS BIGINT) - k.shift ${less_moves} AS time,
        w.duration_ns AS duration,
        ${etime_lowest} IS NULL OR coalesce(w.etime_ns, 0) > ${etime_lowest} AS slow_enough,
        k.can_be_vital AND w.kind <> 'MOD' AS vital,

@@ -69,7 +69,7 @@ impl Session {
 
     pub(super) async fn with_gaps(&self, numbers: Vec<i64>) -> Result<Details> {
         let mut details = self.details(numbers).await?;
-        details::add_gaps(self.analysis().await?, &mut details).await?;
+        details::add_gaps(self.analysis_of_gaps().await?, &mut details).await?;
         Ok(details)
     }
 

@@ -7,7 +7,10 @@ use dslag_engine::Level;
 use super::Session;
 use crate::variables::Objective;
 use crate::views::VIEWS;
-use crate::{Error, Result, Rows, Sampling, bands, details, entries, samples, summary, tables};
+use crate::{
+    Error, Result, Rows, Sampling, activity, bands, details, entries, lines, samples, summary,
+    tables,
+};
 
 impl Session {
     /// The rows of a view of `sql/`, or of a table that one reads. They hide nothing, and are no part
@@ -39,6 +42,9 @@ impl Session {
                 objective: i64::MAX,
             });
             scope.set(self.topology.names.in_tables());
+            scope.set(activity::buckets(totals.start(), totals.end(), 100, 0));
+            activity::bind_stranded(&scope, [])?;
+            lines::bind(&scope, &self.topology, self.diagnosis().await?, &[])?;
             let replicas = &self.diagnosis().await?.replicas;
             scope.bind("replica_list", tables::replica_list(replicas))?;
             let agreements = &self.diagnosis().await?.agreements;

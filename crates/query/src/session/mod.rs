@@ -1,6 +1,7 @@
 //! One snapshot under one set of options.
 
 mod changes;
+mod corrected;
 mod health;
 mod inspect;
 mod results;
@@ -15,9 +16,10 @@ use crate::details::Details;
 use crate::model::{Time, time};
 use crate::source::Source;
 use crate::summary::Totals;
-use crate::topology::Topology;
+use crate::topology::{Corrections, Topology};
 use crate::views::VIEWS;
 use crate::{ClockOffsets, Options, Resources, Result, Rows, facts, tables};
+pub use corrected::Corrected;
 use dslag_diagnosis::Diagnosis;
 use dslag_engine::Engine;
 
@@ -39,6 +41,8 @@ pub struct Session {
     diagnosis: OnceCell<Diagnosis>,
     /// Details that were read along with others. With a change come all of the same CSN.
     at_hand: OnceCell<Details>,
+    /// In a session with corrected clocks, the analysis that tells its changes' gaps.
+    as_logged: Option<Analysis>,
 }
 
 impl Session {
@@ -54,7 +58,13 @@ impl Session {
             cluster,
         } = resources;
         let engine = Engine::new(VIEWS, source.clone(), memory_limit, cluster.as_deref()).await?;
-        let as_logged = Session::new(engine.clone(), source.clone(), options, None).await?;
+        let as_logged = Session::new(
+            engine.clone(),
+            source.clone(),
+            options,
+            &Corrections::default(),
+        )
+        .await?;
         if as_logged.options.clock_offsets != ClockOffsets::Auto {
             return Ok(as_logged);
         }
@@ -62,16 +72,20 @@ impl Session {
         let shifts = clocks.servers.iter().map(|offset| offset.ahead).collect();
         let options = as_logged.options.clone();
         drop(as_logged);
-        Session::new(engine, source, options, Some(shifts)).await
+        let corrections = Corrections {
+            shifts,
+            moves: Vec::new(),
+        };
+        Session::new(engine, source, options, &corrections).await
     }
 
     async fn new(
         engine: Arc<Engine>,
         source: Arc<Source>,
         options: Options,
-        shifts: Option<Vec<i64>>,
+        corrections: &Corrections,
     ) -> Result<Session> {
-        let topology = Arc::new(Topology::new(engine, source, &options, shifts).await?);
+        let topology = Arc::new(Topology::new(engine, source, &options, corrections).await?);
         topology.scope.set(analysis::filters(&options));
         Ok(Session {
             options,
@@ -80,6 +94,7 @@ impl Session {
             totals: OnceCell::new(),
             diagnosis: OnceCell::new(),
             at_hand: OnceCell::new(),
+            as_logged: None,
         })
     }
 
@@ -115,6 +130,13 @@ impl Session {
                 Ok(Analysis::of_range(self.topology.clone(), &self.options).await?)
             })
             .await
+    }
+
+    async fn analysis_of_gaps(&self) -> Result<&Analysis> {
+        match &self.as_logged {
+            Some(analysis) => Ok(analysis),
+            None => self.analysis().await,
+        }
     }
 
     pub(crate) async fn diagnosis(&self) -> Result<&Diagnosis> {

@@ -6,9 +6,9 @@ use serde::Deserialize;
 
 use super::Session;
 use crate::bands::Bands;
-use crate::model::{Change, Charts, Finding, Notable, Row, Summary};
+use crate::model::{Change, Charts, Finding, LogLine, Notable, Row, Summary};
 use crate::samples::Samples;
-use crate::{Result, Sampling, details, facts, streams, summary};
+use crate::{Result, Sampling, activity, details, facts, lines, streams, summary};
 use futures::TryFutureExt;
 
 /// A row of `notable`.
@@ -25,8 +25,14 @@ impl Session {
         Ok(self.summary_and_charts(None, false).await?.0)
     }
 
-    /// The sampled series with their changes, and the bands.
+    /// The sampled series with their changes, the bands, and who wrote.
     pub async fn charts(&self, sampling: Sampling) -> Result<Charts> {
+        let writers = activity::writers(self.analysis().await?, self.totals().await?);
+        let (charts, writers) = futures::try_join!(self.lag_charts(sampling), writers.err_into())?;
+        Ok(Charts { writers, ..charts })
+    }
+
+    pub(super) async fn lag_charts(&self, sampling: Sampling) -> Result<Charts> {
         let (analysis, totals) = (self.analysis().await?, self.totals().await?);
         let (samples, bands) = futures::try_join!(
             Samples::of(analysis, totals, sampling),
@@ -38,11 +44,13 @@ impl Session {
         )
         .await?;
         let charts = bands.into_charts(&self.topology, &details);
-        samples.add_to(charts, analysis, details).await
+        samples
+            .add_to(charts, self.analysis_of_gaps().await?, details)
+            .await
     }
 
     /// Both at less cost than each on its own. Without `sampling` the charts have no series. With
-    /// `illustrated` they have bands, and [`Session::notable`] and the bands' changes are then at hand.
+    /// `illustrated` they have bands, what waited and who wrote, and [`Session::notable`] and the bands' changes are then at hand.
     pub async fn summary_and_charts(
         &self,
         sampling: Option<Sampling>,
@@ -89,17 +97,38 @@ impl Session {
             let charts = bands.into_charts(&self.topology, &details);
             Ok((findings, samples.add_to(charts, analysis, details).await?))
         };
-        let (summary, (findings, charts)) = futures::try_join!(
+        let activity = async {
+            if !illustrated {
+                return Ok(Default::default());
+            }
+            let (totals, diagnosis) = futures::try_join!(self.totals(), self.diagnosis())?;
+            let waiting = activity::waiting(analysis, totals, diagnosis);
+            Ok(futures::try_join!(
+                waiting,
+                activity::writers(analysis, totals)
+            )?)
+        };
+        let (summary, (findings, charts), (waiting, writers)) = futures::try_join!(
             summary::summary(analysis, self.totals(), self.diagnosis()),
-            fetched
+            fetched,
+            activity
         )?;
         Ok((
             Summary {
                 findings,
                 ..summary
             },
-            charts,
+            Charts {
+                waiting,
+                writers,
+                ..charts
+            },
         ))
+    }
+
+    /// For each of this session's findings, the lines around its start and its end.
+    pub async fn lines_around(&self, findings: &[Finding]) -> Result<Vec<Vec<LogLine>>> {
+        Ok(lines::around(self.analysis().await?, self.diagnosis().await?, findings).await?)
     }
 
     pub async fn notable(&self) -> Result<Notable> {

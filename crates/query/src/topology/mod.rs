@@ -1,5 +1,6 @@
 //! What holds for a whole snapshot: its servers, suffixes and origins, and how changes are numbered.
 
+mod corrections;
 mod decisions;
 mod files;
 mod names;
@@ -11,6 +12,7 @@ use std::sync::Arc;
 use dslag_store::{Table, dn};
 use serde::Deserialize;
 
+pub use corrections::Corrections;
 pub(crate) use names::Names;
 pub(crate) use suffixes::{Suffix, discover as discover_suffixes};
 
@@ -62,12 +64,12 @@ pub(crate) struct Replica {
 }
 
 impl Topology {
-    /// `estimated` are the shifts to use where the options give none.
+    /// `estimated` applies to the servers for which the options give no offset.
     pub async fn new(
         engine: Arc<Engine>,
         source: Arc<Source>,
         options: &Options,
-        estimated: Option<Vec<i64>>,
+        estimated: &Corrections,
     ) -> Result<Topology> {
         let scope = Scope::root(engine);
         for table in Table::all() {
@@ -79,7 +81,8 @@ impl Topology {
         )?;
         let servers = &source.snapshot.servers;
         let names = Names::new(&source.snapshot, options, extent.secret)?;
-        let mut shifts = estimated.unwrap_or_else(|| vec![0; servers.len()]);
+        let mut shifts = estimated.shifts.clone();
+        shifts.resize(servers.len(), 0);
         if let ClockOffsets::Given(offsets) = &options.clock_offsets {
             for (name, ahead) in offsets {
                 shifts[names.find("--clock-offset", name)?] = ahead.0;
@@ -96,10 +99,11 @@ impl Topology {
             files: files::Files::default(),
         };
         topology.bind_lookups(options)?;
-        topology.skip_what_is_absent().await?;
+        topology.skip_what_is_absent(estimated).await?;
         let scope = topology.scope.clone();
+        let moved = estimated.moves.iter().map(|own| own.by.abs()).sum();
         (topology.files, ()) =
-            futures::try_join!(files::Files::read(&scope), topology.number_changes())?;
+            futures::try_join!(files::Files::read(&scope), topology.number_changes(moved))?;
         Ok(topology)
     }
 
@@ -154,7 +158,7 @@ impl Topology {
     }
 
     /// Some views read every write or session for a case that most logs do not have.
-    async fn skip_what_is_absent(&self) -> Result<()> {
+    async fn skip_what_is_absent(&self, corrections: &Corrections) -> Result<()> {
         #[derive(Deserialize)]
         struct Tenure {
             since: Option<i64>,
@@ -185,9 +189,9 @@ impl Topology {
             ),
         };
         let passed_over = passed_over();
-        let mut and_counted = String::new();
+        let mut and_counted = corrections.and_not_blind();
         if self.extent.failures {
-            and_counted += &format!("AND w.err IN (0, {})", passed_over.0);
+            and_counted += &format!(" AND w.err IN (0, {})", passed_over.0);
         }
         let tenures: Vec<Tenure> = scope.records("tenures").await?;
         if tenures.iter().any(|tenure| tenure.since.is_some()) {
@@ -198,13 +202,15 @@ impl Topology {
             route: Code(route),
             and_estimates: and_estimates.into(),
             and_counted: Code(and_counted),
+            less_moves: Code(corrections.less_moves()),
             passed_over,
         });
         scope.provide("every_route", move |scope| scope.table(routes));
         Ok(())
     }
 
-    async fn number_changes(&mut self) -> Result<()> {
+    /// A time can differ from the logged one by its shift, and by `moved`.
+    async fn number_changes(&mut self, moved: i64) -> Result<()> {
         self.replicas = self.scope.records("replicas").await?;
         self.replicas.sort_by_key(|replica| replica.replica_no);
         // The views also number each change on each server.
@@ -215,11 +221,12 @@ impl Topology {
 
         // hop_facts.sql packs a time and a server into one number. Only years of logs from dozens
         // of servers make that too long for nanoseconds.
-        let first = self.extent.first_time.saturating_sub(self.largest_shift());
+        let margin = self.largest_shift().saturating_add(moved);
+        let first = self.extent.first_time.saturating_sub(margin);
         let length = self
             .extent
             .last_time
-            .saturating_add(self.largest_shift())
+            .saturating_add(margin)
             .saturating_sub(first);
         self.scope.set(Numbering {
             base_tick: self.base_tick(),
@@ -247,6 +254,18 @@ impl Topology {
                 .unwrap_or(read_as)
                 .to_owned(),
         ))
+    }
+
+    /// How to show a normal DN.
+    pub fn entry(&self, normal: &str) -> String {
+        let suffix = (self.suffixes.iter()).rfind(|suffix| dn::is_under(normal, &suffix.normal));
+        match suffix {
+            Some(suffix) if suffix.normal == normal => suffix.shown.clone(),
+            _ => self
+                .names
+                .entry(normal, suffix.map_or("o=other-suffix", |own| &own.shown))
+                .into_owned(),
+        }
     }
 
     /// The end of the second latest log. One log alone can run on for days, by a clock that jumped.

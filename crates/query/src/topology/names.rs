@@ -90,6 +90,11 @@ impl Names {
         place.filter(|_| !self.anonymous)
     }
 
+    /// Whether bind DNs, filters and messages are hidden.
+    pub fn hides_text(&self) -> bool {
+        self.anonymous || self.anonymous_entries
+    }
+
     /// An entry's pseudonym is the same throughout one snapshot, and ends in that of its suffix.
     pub fn entry<'a>(&self, entry: &'a str, suffix: &str) -> Cow<'a, str> {
         if self.anonymous_entries {
@@ -115,7 +120,7 @@ impl Names {
             .map(|(stored, shown)| format!("WHEN {} THEN {} ", quoted(stored), quoted(shown)));
         Shown {
             show_places: !self.anonymous,
-            show_text: !self.anonymous && !self.anonymous_entries,
+            show_text: !self.hides_text(),
             shown_dn: match &self.revealing {
                 _ if self.anonymous_entries => "CAST(NULL AS VARCHAR)".into(),
                 Some((pattern, _)) => Code(format!(

@@ -146,6 +146,7 @@ async fn scope_of(session: &Session, given: &[Block<'_>]) -> Arc<Scope> {
         route: "w.route".into(),
         and_estimates: "".into(),
         and_counted: "".into(),
+        less_moves: "".into(),
         passed_over: crate::topology::passed_over(),
     });
     scope.set(Numbering {

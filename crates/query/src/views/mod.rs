@@ -168,6 +168,15 @@ pub(crate) const VIEWS: &[View] = views! {
         bands: No takes [Banding],
         wanted_gaps: No takes [Numbering],
     }
+    Use "charts" {
+        waiting_spans: No takes [Servers, Numbering, Buckets],
+        waiting_ticks: Yes takes [Buckets],
+        waiting: No takes [Buckets],
+        written: Yes takes [Buckets],
+        writers: No,
+        log_lines: No takes [Specials, Numbering, Near],
+        nearby_lines: No,
+    }
     Use "tables" {
         replica_names: Yes,
         pair_names: Yes takes [Servers],

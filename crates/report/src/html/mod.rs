@@ -11,8 +11,8 @@ use std::cmp::Reverse;
 use std::io::{self, Write};
 
 pub use assets::{ASSETS, Asset};
-use dslag_query::Session;
-use dslag_query::model::{Band, Change, Notable, Summary};
+use dslag_query::model::{Band, Change, Link, LogLine, Notable, Statistics, Summary, Time};
+use dslag_query::{Corrected, Session};
 pub use page::embedded_view;
 use serde::Serialize;
 pub use timeline::Timeline;
@@ -35,6 +35,34 @@ pub struct View<'a> {
     /// Indexes of the timeline's changes.
     slowest: Vec<i64>,
     missing: Vec<i64>,
+    /// For each finding.
+    lines: Vec<Vec<LogLine>>,
+    corrected: Option<CorrectedView<'a>>,
+}
+
+/// What takes the place of the view's own when the reader has the clocks corrected.
+#[derive(Serialize)]
+struct CorrectedView<'a> {
+    left_out: &'a [(String, Time, Time)],
+    global_lag: Statistics,
+    hop_lag: Statistics,
+    links: &'a [Link],
+    timeline: Timeline,
+    slowest: Vec<i64>,
+}
+
+impl CorrectedView<'_> {
+    fn new(corrected: &Corrected) -> CorrectedView<'_> {
+        let mut timeline = Timeline::of_charts(&corrected.charts);
+        CorrectedView {
+            left_out: &corrected.left_out,
+            global_lag: corrected.global_lag,
+            hop_lag: corrected.hop_lag,
+            links: &corrected.links,
+            slowest: timeline.add_changes(&corrected.slowest),
+            timeline,
+        }
+    }
 }
 
 #[derive(Serialize)]
@@ -46,10 +74,11 @@ struct About<'a> {
     warnings: &'a [String],
 }
 
-/// The changes that a [`View`] shows beyond those of the charts.
+/// The changes and the lines that a [`View`] shows beyond those of the charts.
 pub struct Highlights {
     notable: Notable,
     peaks: Vec<Change>,
+    lines: Vec<Vec<LogLine>>,
 }
 
 impl Highlights {
@@ -58,14 +87,24 @@ impl Highlights {
         report: &Report,
     ) -> Result<Highlights, dslag_query::Error> {
         let ids = peaks(report);
-        let (notable, peaks) = tokio::try_join!(session.notable(), session.changes(&ids))?;
-        Ok(Highlights { notable, peaks })
+        let lines = session.lines_around(&report.summary.findings);
+        let (notable, peaks, lines) =
+            tokio::try_join!(session.notable(), session.changes(&ids), lines)?;
+        Ok(Highlights {
+            notable,
+            peaks,
+            lines,
+        })
     }
 }
 
 impl<'a> View<'a> {
     pub fn new(report: &'a Report, highlights: &Highlights) -> View<'a> {
-        let Highlights { notable, peaks } = highlights;
+        let Highlights {
+            notable,
+            peaks,
+            lines,
+        } = highlights;
         let provenance = &report.provenance;
         let mut timeline = Timeline::of_charts(&report.charts);
         timeline.add_changes(peaks);
@@ -82,6 +121,8 @@ impl<'a> View<'a> {
             slowest: timeline.add_changes(&notable.slowest),
             missing: timeline.add_changes(&notable.missing),
             timeline,
+            lines: lines.clone(),
+            corrected: report.corrected.as_ref().map(CorrectedView::new),
         }
     }
 

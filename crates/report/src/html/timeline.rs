@@ -2,7 +2,10 @@
 
 use std::collections::HashMap;
 
-use dslag_query::model::{Band, Change, Charts, GapStatus, Nanos, Point, Time};
+use dslag_query::model::{
+    Band, Change, Charts, GapStatus, Nanos, Point, Tally, Time, Wait, Waiting, Writer, Writers,
+    nanos,
+};
 use serde::Serialize;
 
 /// Stands for a text or a duration that is not known.
@@ -32,6 +35,14 @@ pub struct Timeline {
     duration_bands: Vec<i64>,
     /// Sender, receiver, bands.
     link_bands: Vec<(i64, i64, Vec<i64>)>,
+    waiting_width: i64,
+    /// Server, and buckets of start (in widths since 1970, as a step), changes, oldest (in milliseconds).
+    waiting: Vec<(i64, Vec<i64>)>,
+    writers_width: i64,
+    /// Tallies of start (likewise) and writes.
+    written: Vec<i64>,
+    clients: Vec<PackedWriter>,
+    subtrees: Vec<PackedWriter>,
     #[serde(skip)]
     text_indexes: HashMap<String, i64>,
     /// With whether the change has its details.
@@ -42,6 +53,9 @@ pub struct Timeline {
 /// Change, kind, origin; arrivals of server, time, duration, sender, err, estimated, file, line;
 /// and gaps of server, status, age.
 type Details = (i64, i64, i64, Vec<i64>, Vec<i64>);
+
+/// DN, address, server, tallies.
+type PackedWriter = (i64, i64, i64, Vec<i64>);
 
 impl Timeline {
     pub fn of_charts(charts: &Charts) -> Timeline {
@@ -86,7 +100,40 @@ impl Timeline {
             timeline.hops.push(row);
         }
         timeline.add_changes(&charts.changes);
+        timeline.add_waiting(&charts.waiting);
+        timeline.add_writers(&charts.writers);
         timeline
+    }
+
+    fn add_waiting(&mut self, waiting: &Waiting) {
+        self.waiting_width = micros(waiting.width);
+        for (server, waits) in &waiting.servers {
+            let starts = steps(waits.iter().map(|wait| wait.start), waiting.width);
+            let row = |(start, wait): (i64, &Wait)| {
+                [start, wait.changes as i64, micros(wait.oldest) / 1_000]
+            };
+            let server = self.text(server);
+            self.waiting
+                .push((server, starts.zip(waits).flat_map(row).collect()));
+        }
+    }
+
+    fn add_writers(&mut self, writers: &Writers) {
+        let tallies = |tallies: &[Tally]| -> Vec<i64> {
+            let starts = steps(tallies.iter().map(|tally| tally.start), writers.width);
+            (starts
+                .zip(tallies)
+                .flat_map(|(start, tally)| [start, tally.writes as i64]))
+            .collect()
+        };
+        let mut pack = |own: &Writer| {
+            let [dn, address, server] =
+                [&own.dn, &own.address, &own.server].map(|text| self.optional(text));
+            (dn, address, server, tallies(&own.tallies))
+        };
+        let lists = [&writers.clients, &writers.subtrees];
+        [self.clients, self.subtrees] = lists.map(|list| list.iter().map(&mut pack).collect());
+        (self.writers_width, self.written) = (micros(writers.width), tallies(&writers.all));
     }
 
     /// Changes with no charts, in the order given.
@@ -194,6 +241,14 @@ impl Timeline {
     fn time(&self, time: Time) -> i64 {
         time.timestamp_micros() - self.epoch * 1_000_000
     }
+}
+
+/// How many widths each start is after the one before.
+fn steps(starts: impl Iterator<Item = Time>, width: Nanos) -> impl Iterator<Item = i64> {
+    starts.scan(0, move |before, start| {
+        let bucket = nanos(start) / width.0;
+        Some(bucket - std::mem::replace(before, bucket))
+    })
 }
 
 fn micros(length: Nanos) -> i64 {

@@ -125,6 +125,7 @@ fn metadata(report: &Report) -> Value {
         summary,
         charts,
         provenance,
+        ..
     } = report;
     let arrivals = charts.arrivals.iter().map(|series| series.points.len());
     let hops = charts.hops.iter().map(|series| series.points.len());

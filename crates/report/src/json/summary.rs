@@ -24,6 +24,7 @@ pub fn write_summary(report: &Report, mut out: impl Write) -> io::Result<()> {
         "estimated_lag": summary.estimated_lag,
         "clocks": summary.clocks,
         "servers": summary.servers,
+        "logs_end": summary.logs_end,
         "warnings": provenance.sources.warnings,
         "version": provenance.version,
         "snapshot": provenance.sources.snapshot,

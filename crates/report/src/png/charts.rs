@@ -1,10 +1,10 @@
-//! What the three panels show.
+//! What the panels show.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use chrono::TimeDelta;
-use dslag_query::model::{Band, FindingKind, Nanos, Severity, Time};
+use dslag_query::model::{Band, Charts, FindingKind, Nanos, Severity, Time};
 
 use super::axis::{Scale, Timeline};
 use super::canvas::{Canvas, Colour};
@@ -32,35 +32,62 @@ struct Series {
     points: Vec<(Time, Nanos)>,
 }
 
-pub(super) fn height(report: &Report) -> i32 {
-    Panel::HEIGHT
-        * if report.charts.link_bands.is_empty() {
-            2
-        } else {
-            3
-        }
+type Draw = fn(&mut Canvas, &Report, i32, Timeline);
+
+fn panels(report: &Report) -> impl Iterator<Item = Draw> {
+    let all: [(bool, Draw); 4] = [
+        (!report.charts.waiting.servers.is_empty(), waiting),
+        (true, global_lag),
+        (!lags(report).link_bands.is_empty(), link_lag),
+        (true, duration),
+    ];
+    all.into_iter()
+        .filter_map(|(shows, draw)| shows.then_some(draw))
 }
 
-pub(super) fn draw(canvas: &mut Canvas, report: &Report, top: i32) {
-    let timeline = Timeline::new(
-        report.summary.start,
-        report.summary.end,
-        report.provenance.utc_offset,
-    );
-    global_lag(canvas, report, top, timeline);
-    if !report.charts.link_bands.is_empty() {
-        link_lag(canvas, report, top + Panel::HEIGHT, timeline);
+/// By corrected clocks, where they are wrong.
+fn lags(report: &Report) -> &Charts {
+    (report.corrected.as_ref()).map_or(&report.charts, |corrected| &corrected.charts)
+}
+
+pub(super) fn height(report: &Report) -> i32 {
+    Panel::HEIGHT * panels(report).count() as i32
+}
+
+pub(super) fn draw(canvas: &mut Canvas, report: &Report, top: i32, timeline: Timeline) {
+    for (draw, row) in panels(report).zip(0..) {
+        draw(canvas, report, top + Panel::HEIGHT * row, timeline);
     }
-    duration(
-        canvas,
-        report,
-        top + height(report) - Panel::HEIGHT,
-        timeline,
-    );
+}
+
+fn waiting(canvas: &mut Canvas, report: &Report, top: i32, timeline: Timeline) {
+    let waiting = &report.charts.waiting;
+    let servers = waiting.servers.iter().map(|(name, waits)| Series {
+        name: name.clone(),
+        points: waits.iter().map(|wait| (wait.start, wait.oldest)).collect(),
+    });
+    let servers = worst_first(servers.collect());
+    let frame = Frame {
+        heading: "Oldest waiting",
+        explanation: "the age of the oldest change that is not yet on each server",
+        legend: legend(&servers, "other server"),
+        scale: Scale::linear(values(&servers)),
+    };
+    let panel = Panel::draw(canvas, top, timeline, frame);
+    let width = TimeDelta::nanoseconds(waiting.width.0);
+    for (rank, series) in servers.iter().enumerate().rev() {
+        let colour = colours::SERIES.get(rank).copied().unwrap_or(OTHERS);
+        for (start, age) in &series.points {
+            let (left, right) = (panel.at(*start, *age), panel.at(*start + width, Nanos(0)));
+            let right = ((right.0 - 1).max(left.0), right.1);
+            canvas.rectangle(left, right, colour, 0.15);
+            canvas.rectangle((left.0, left.1 - 1), (right.0 + 1, left.1 + 1), colour, 1.0);
+        }
+    }
 }
 
 fn global_lag(canvas: &mut Canvas, report: &Report, top: i32, timeline: Timeline) {
-    let bands = &report.charts.global_bands;
+    let bands = &lags(report).global_bands;
     let findings = report.summary.findings.iter();
     let marked: Vec<_> = findings
         .filter(|finding| finding.severity != Severity::Info)
@@ -109,7 +136,7 @@ fn bars(
     colour: Colour,
     value: fn(&Band) -> Nanos,
 ) {
-    let width = TimeDelta::nanoseconds(report.charts.band_width.0);
+    let width = TimeDelta::nanoseconds(lags(report).band_width.0);
     for band in bands {
         let (foot, head) = (
             panel.at(band.start, Nanos(0)),
@@ -120,8 +147,8 @@ fn bars(
 }
 
 fn link_lag(canvas: &mut Canvas, report: &Report, top: i32, timeline: Timeline) {
-    let half = TimeDelta::nanoseconds(report.charts.band_width.0 / 2);
-    let links = report.charts.link_bands.iter().map(|link| Series {
+    let half = TimeDelta::nanoseconds(lags(report).band_width.0 / 2);
+    let links = lags(report).link_bands.iter().map(|link| Series {
         name: format!("{} → {}", link.sender, link.receiver),
         points: link
             .bands
@@ -150,7 +177,7 @@ fn link_lag(canvas: &mut Canvas, report: &Report, top: i32, timeline: Timeline) 
 
 fn duration(canvas: &mut Canvas, report: &Report, top: i32, timeline: Timeline) {
     let mut by_server = BTreeMap::<&str, Vec<_>>::new();
-    for series in &report.charts.arrivals {
+    for series in &lags(report).arrivals {
         let points = series
             .points
             .iter()
@@ -162,12 +189,12 @@ fn duration(canvas: &mut Canvas, report: &Report, top: i32, timeline: Timeline) 
         points,
     });
     let servers = worst_first(servers.collect());
-    let bands = &report.charts.duration_bands;
+    let bands = &lags(report).duration_bands;
     let mut legend = legend(&servers, "other server");
     legend.push(("longest of all writes".to_owned(), LONGEST));
     let frame = Frame {
         heading: "Operation duration",
-        explanation: match report.charts.sampled {
+        explanation: match lags(report).sampled {
             true => "from request to result; the dots are a sample; logarithmic",
             false => "from request to result, of every write; logarithmic",
         },

@@ -1,4 +1,4 @@
-//! The PNG: the verdict, then global lag, link lag and duration on one time axis.
+//! The PNG: the verdict, then the [`states`], what waited, lag and duration on one time axis.
 //!
 //! [`canvas`] draws shapes and text, [`axis`] places values, and [`panel`] is one chart's frame.
 
@@ -6,10 +6,13 @@ mod axis;
 mod canvas;
 mod charts;
 mod panel;
+mod states;
 
 use std::io::{self, Write};
 
+use axis::Timeline;
 use canvas::{Anchor, Canvas, Colour, FAINT, INK, Type};
+use chrono::TimeDelta;
 use dslag_query::model::Severity;
 
 use crate::Report;
@@ -20,16 +23,41 @@ const WIDTH: i32 = 1800;
 const MARGIN: i32 = 48;
 const LINE: i32 = 34;
 const MOST_HEADLINES: usize = 6;
+/// Of the caveat on wrong clocks.
+const IN_THE_FIGURES: &str = "skew is in the lag figures";
 
 pub(crate) fn write_png(report: &Report, out: impl Write) -> io::Result<()> {
-    let headlines = headlines(&report.summary, MOST_HEADLINES);
-    let top = 150 + LINE * headlines.len() as i32;
-    let height = top + charts::height(report) + MARGIN / 2;
+    let summary = &report.summary;
+    let mut headlines = headlines(summary, MOST_HEADLINES);
+    if report.corrected.is_some() {
+        let skew = headlines
+            .iter_mut()
+            .find(|line| line.text.contains(IN_THE_FIGURES));
+        skew.into_iter().for_each(|line| {
+            line.text = "The lag figures are corrected for wrong clocks.".to_owned()
+        });
+    }
+    let explained = headlines.iter().filter(|line| line.explanation.is_some());
+    let top = 150 + LINE * (headlines.len() + explained.count()) as i32;
+    let height = top + states::height(report) + charts::height(report) + MARGIN / 2;
+    // Arrivals far beyond the end of the logs are by a clock that leapt.
+    let is_leap = summary.end - summary.logs_end > TimeDelta::hours(1);
+    let end = if is_leap {
+        summary.logs_end
+    } else {
+        summary.end.max(summary.logs_end)
+    };
+    let timeline = Timeline::new(
+        summary.start,
+        end.max(summary.start),
+        report.provenance.utc_offset,
+    );
     let mut pixels = vec![255; (WIDTH * height * 3) as usize];
     {
         let mut canvas = Canvas::new(&mut pixels, WIDTH, height)?;
         heading(&mut canvas, report, &headlines);
-        charts::draw(&mut canvas, report, top);
+        states::draw(&mut canvas, report, top, timeline);
+        charts::draw(&mut canvas, report, top + states::height(report), timeline);
         canvas.finish()?;
     }
     let mut encoder = ::png::Encoder::new(out, WIDTH as u32, height as u32);
@@ -65,7 +93,7 @@ fn heading(canvas: &mut Canvas, report: &Report, headlines: &[Headline]) {
     );
     canvas.text(&scope, (MARGIN, 100), Anchor::Left, Type::BODY, FAINT);
 
-    let lag = &summary.global_lag;
+    let lag = (report.corrected.as_ref()).map_or(&summary.global_lag, |own| &own.global_lag);
     let figures = [
         ("maximum", lag.maximum),
         ("p95", lag.p95),
@@ -85,8 +113,8 @@ fn heading(canvas: &mut Canvas, report: &Report, headlines: &[Headline]) {
     }
     canvas.rectangle((MARGIN, 126), (WIDTH - MARGIN, 126), canvas::GRID, 1.0);
 
-    for (line, row) in headlines.iter().zip(0..) {
-        let (left, y) = (MARGIN + 116, 158 + LINE * row);
+    let (left, mut y) = (MARGIN + 116, 158);
+    for line in headlines {
         canvas.text(
             line.label,
             (MARGIN, y),
@@ -94,7 +122,11 @@ fn heading(canvas: &mut Canvas, report: &Report, headlines: &[Headline]) {
             Type::STRONG,
             severity_colour(line.severity),
         );
-        let text = canvas.shortened(&line.text, Type::BODY, WIDTH - MARGIN - left);
-        canvas.text(&text, (left, y), Anchor::Left, Type::BODY, INK);
+        let why = line.explanation.map(|text| (text, FAINT));
+        for (text, colour) in [(&*line.text, INK)].into_iter().chain(why) {
+            let text = canvas.shortened(text, Type::BODY, WIDTH - MARGIN - left);
+            canvas.text(&text, (left, y), Anchor::Left, Type::BODY, colour);
+            y += LINE;
+        }
     }
 }

@@ -6,8 +6,8 @@ use super::axis::{Scale, Timeline};
 use super::canvas::{Anchor, Canvas, Colour, FAINT, GRID, INK, Pixel, Type};
 use super::{MARGIN, WIDTH};
 
-const LEFT: i32 = MARGIN + 88;
-const RIGHT: i32 = WIDTH - MARGIN;
+pub(super) const LEFT: i32 = MARGIN + 88;
+pub(super) const RIGHT: i32 = WIDTH - MARGIN;
 const LEGEND_LINE: i32 = 30;
 
 pub(super) struct Panel {
@@ -25,7 +25,7 @@ pub(super) struct Frame<'a> {
 }
 
 impl Panel {
-    pub(super) const HEIGHT: i32 = 390;
+    pub(super) const HEIGHT: i32 = 350;
 
     /// Draws the frame from `top` down, and gives the area inside it.
     pub(super) fn draw(canvas: &mut Canvas, top: i32, timeline: Timeline, frame: Frame) -> Panel {
@@ -97,13 +97,17 @@ impl Panel {
     }
 
     fn x(&self, time: Time) -> i32 {
-        LEFT + (self.timeline.fraction(time) * f64::from(RIGHT - LEFT)).round() as i32
+        x(self.timeline, time)
     }
 
     fn y(&self, value: Nanos) -> i32 {
         self.bottom
             - (self.scale.fraction(value) * f64::from(self.bottom - self.top)).round() as i32
     }
+}
+
+pub(super) fn x(timeline: Timeline, time: Time) -> i32 {
+    LEFT + (timeline.fraction(time) * f64::from(RIGHT - LEFT)).round() as i32
 }
 
 /// Flows the entries over as many lines as they need, and gives the height of the last.

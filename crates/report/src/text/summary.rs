@@ -41,7 +41,7 @@ impl Screen {
             diagnosis(summary, self),
             replicas(summary, zone, tables),
             self.wrap("", 0, &scope),
-            lags(summary, tables),
+            lags(report, tables),
         ];
         parts.map(|lines| lines.join("\n") + "\n").join("\n")
     }
@@ -116,7 +116,8 @@ fn replicas(summary: &Summary, offset: FixedOffset, screen: Screen) -> Vec<Strin
     lines
 }
 
-fn lags(summary: &Summary, screen: Screen) -> Vec<String> {
+fn lags(report: &Report, screen: Screen) -> Vec<String> {
+    let summary = &report.summary;
     let row = |name: String, lag: &Statistics, missing: u64| {
         let lags = [lag.median, lag.average, lag.p95, lag.maximum];
         let mut row = vec![name, grouped(lag.count)];
@@ -139,6 +140,9 @@ fn lags(summary: &Summary, screen: Screen) -> Vec<String> {
         header.map(String::from).to_vec(),
         row("first to last server".into(), &summary.global_lag, missing),
     ];
+
+    let corrected = report.corrected.iter();
+    rows.extend(corrected.map(|own| row("  by corrected clocks".into(), &own.global_lag, missing)));
 
     let estimated = &summary.estimated_lag;
     if estimated.maximum > summary.global_lag.maximum {

@@ -76,9 +76,19 @@ pub fn info(info: &Info, screen: Screen) -> String {
             .into_owned(),
         )
     };
+    let aligns = [Left, Left, Left, Right, Right, Right];
+    let mut of_servers = screen.table(&aligns, &servers);
+    if of_servers.len() > servers.len() {
+        let pick = |columns: &[usize]| {
+            let cells = |row: &[String; 6]| columns.iter().map(|at| row[*at].clone()).collect();
+            let rows: Vec<Vec<String>> = servers.iter().map(cells).collect();
+            screen.table(&Vec::from_iter(columns.iter().map(|at| aligns[*at])), &rows)
+        };
+        of_servers = [pick(&[0, 1, 3, 4, 5]), vec![String::new()], pick(&[0, 2])].concat();
+    }
     let parts = [
         screen.table(&[Left, Left], &facts),
-        screen.table(&[Left, Left, Left, Right, Right, Right], &servers),
+        of_servers,
         screen.table(&[Left, Right, Right, Right], &tables),
         (info.decisions.iter().map(decision))
             .chain(info.servers.iter().filter_map(unreadable))

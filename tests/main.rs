@@ -20,6 +20,7 @@ mod shell;
 mod states;
 mod stories;
 mod trace;
+mod typing;
 mod usage;
 mod verdicts;
 mod web;

@@ -82,6 +82,7 @@ fn ctrl_c_stops_a_join_that_never_gives_way_and_the_shell_goes_on() {
     let mut shell = Shell::start();
     shell.ask(".format csv");
     assert_contains(&shell.ask("SELECT nothing FROM servers;"), "error: ");
+    shell.ask("CREATE VIEW kept AS SELECT * FROM servers;");
     let (worker, before) = shell.processes()[1];
     shell.press(
         "SELECT count(*) FROM operations a, operations b, operations c \
@@ -94,7 +95,7 @@ fn ctrl_c_stops_a_join_that_never_gives_way_and_the_shell_goes_on() {
     assert_contains(&shell.prompt(), "cancelled");
     assert!(shell.processes().iter().all(|(id, _)| *id != worker));
 
-    let answer = shell.ask("SELECT count(*) AS n, 'x' AS x FROM servers;");
+    let answer = shell.ask("SELECT count(*) AS n, 'x' AS x FROM kept;");
     assert_contains(&answer, "4,x");
     shell.press(".quit\n");
     assert!(shell.script.wait().unwrap().success());

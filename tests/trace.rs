@@ -1,6 +1,6 @@
 //! `dslag trace`.
 
-use crate::support::{assert_contains, on};
+use crate::support::{Capture, assert_contains, dslag, on};
 
 /// One of the last changes of cascade, which slapd-consumer2 never got.
 const CSN: &str = "6b271d2a000700010000";
@@ -48,6 +48,43 @@ fn a_dn_in_any_spelling_gives_its_changes() {
         .unwrap();
     assert_eq!(change["origin"], "slapd-supplier1");
     assert_eq!(change["gaps"][0]["status"], "missing");
+}
+
+#[test]
+fn an_entry_is_found_by_any_of_its_names_and_followed_through_its_rename() {
+    let dataset = Capture::named("cascade").dataset();
+    for name in [
+        "user954341211",
+        "CN=User954341211",
+        "cn=山田 太郎,dc=example,dc=com",
+    ] {
+        let changes = dslag("trace --json")
+            .arg(dataset.path())
+            .arg(name)
+            .ok()
+            .json();
+        let kinds: Vec<_> = changes
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|change| &change["kind"])
+            .collect();
+        assert_eq!(
+            kinds[..6],
+            ["ADD", "MOD", "MODRDN", "MOD", "MOD", "DEL"],
+            "{name}"
+        );
+    }
+}
+
+#[test]
+fn a_rename_in_a_json_log_is_followed() {
+    let logs = Capture::named("v3").directory;
+    let trace = dslag("trace").paths(&["slapd-json1", "slapd-pretty1"].map(|name| logs.join(name)));
+    assert_contains(
+        &trace.arg("user610215503").ok().stdout,
+        "MODRDN  cn=Zoë Müller",
+    );
 }
 
 #[test]

@@ -61,10 +61,11 @@ export class TimeAxis {
 
   /**
    * @param {Zone} zone
+   * @param {number} room The fewest pixels from one to the next.
    * @returns {{ x: number, lines: string[] }[]}
    */
-  ticks(zone) {
-    const most = Math.max(2, (this.right - this.left) / 90);
+  ticks(zone, room = 90) {
+    const most = Math.max(2, (this.right - this.left) / room);
     const { step, values } = roundValues([this.start + zone.offset, this.end + zone.offset], most);
     const times = values.map((value) => value - zone.offset);
     return times.map((time, index) => {

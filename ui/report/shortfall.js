@@ -15,9 +15,6 @@ export function shortfall({ server, missing = 0, unknown = 0, failed = 0 }, { re
     missing,
     waiting((state) => state === "behind" || state === "diverged"),
   );
-  const unchecked = Math.max(
-    unknown - (lacks - missing),
-    waiting((state) => state === "unknown"),
-  );
+  const unchecked = waiting((state) => state === "unknown") || Math.max(0, unknown - (lacks - missing));
   return { missing: lacks, failed, unchecked };
 }

@@ -12,8 +12,8 @@ import { causeOf, STATES, whyNot } from "./words.js";
 /** So many replicas get a row of their own at first, and the others a thin band. */
 const MOST_ROWS = 11;
 /** About as wide as a band is on a desktop, for choosing ticks and labels. */
-const WIDTH = 480;
-const CHARACTER = 6.2;
+const WIDTH = 420;
+const CHARACTER = 6.4;
 /** Marks that are closer than this show as the worst of them. */
 const CROWDED = 9;
 
@@ -39,7 +39,8 @@ export function replicaStates(report, zone, open) {
   rows.sort(worstFirst);
   const named = new Set(replicas.flatMap(({ suffix }) => suffix ?? [])).size > 1;
   const troubled = replicas.filter(({ state }) => state !== "in_sync").length;
-  const first = rows.length <= MOST_ROWS + 2 ? rows.length : MOST_ROWS;
+  const eventful = rows.filter(({ replica, findings }) => replica.state !== "in_sync" || findings.length > 0);
+  const first = rows.length <= MOST_ROWS + 2 ? rows.length : Math.max(2, Math.min(MOST_ROWS, eventful.length));
   const grid = h("div", { class: "states", role: "list" });
   /** @param {number} shown */
   const draw = (shown) =>
@@ -108,8 +109,8 @@ function percent(x) {
  */
 function axis(times, zone) {
   const days = zone.date(times.start) !== zone.date(times.end);
-  const ticks = times.ticks(zone).map(({ x, lines }) => {
-    const label = days && lines.length > 1 ? `${lines[1].slice(5)} ${lines[0]}` : lines[0];
+  const ticks = times.ticks(zone, days ? 60 : 64).map(({ x, lines }) => {
+    const label = days && lines.length > 1 ? lines[1].slice(5) : lines[0].replace(/^\d{4}-/, "");
     return h("span", { style: `left: ${percent(x)}` }, label);
   });
   return h("div", { class: "state-axis muted", "aria-hidden": "true" }, h("div", {}, ticks));
@@ -128,7 +129,7 @@ function fullRow(row, named) {
       "div",
       { class: "name", title: `${server} ${suffix ?? ""}` },
       h("strong", {}, server),
-      named && suffix && h("span", { class: "muted" }, ` ${suffix}`),
+      named && suffix && h("span", { class: "muted" }, ` ${suffix.replace(/,dc=.*/, "…")}`),
     ),
     h("div", { class: "band" }, spells(row), marks(row)),
     standing(row),
@@ -188,8 +189,11 @@ function marks({ findings, times, open }) {
   kept.sort((a, b) => a.x - b.x);
   return kept.map(({ x, finding }, at) => {
     const label = causeOf(finding);
-    const fits = !finding.stands && x + CROWDED + label.length * CHARACTER < (kept[at + 1]?.x ?? WIDTH);
-    return button(fits && h("span", {}, label), () => open(finding), {
+    // The label follows what it names, so as not to cover it.
+    const after = Math.max(0, times.x(instant(finding.end)) - x - CROWDED / 2);
+    const fits = !finding.stands && x + after + CROWDED + label.length * CHARACTER < (kept[at + 1]?.x ?? WIDTH);
+    const text = h("span", { style: `margin-left: ${((100 * after) / WIDTH).toFixed(2)}cqw` }, label);
+    return button(fits && text, () => open(finding), {
       class: `cause-mark ${finding.severity}`,
       style: `left: ${percent(x)}`,
       title: finding.message,

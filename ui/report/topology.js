@@ -64,7 +64,7 @@ function strangers({ agreements = [] }) {
     h(
       "p",
       { class: "note info" },
-      `Not drawn: ${plural(away.length, "agreement")} to servers whose logs are not given (${names}).`,
+      `Not drawn: ${plural(away.length, "agreement")} whose receiver’s logs are not given (${names}).`,
     )
   );
 }
@@ -207,7 +207,7 @@ function node({ server, replica_ids: ids = [], missing }, summary, { x, y, turn 
     isDown ? "down" : state !== "in_sync" && STATES[state][1].toLowerCase(),
     offset && `clock ${offset}`,
   ].filter(Boolean);
-  const role = notes.slice(notes.join(" · ").length * 5.6 > box.width ? 1 : 0).join(" · ");
+  const role = notes.slice(notes.join(" · ").length * 6.2 > box.width ? 1 : 0).join(" · ");
   const degrees = (turn * 180) / Math.PI + (Math.cos(turn) < 0 ? 180 : 0);
   const tall = box.height > 30;
   return svg(

@@ -24,6 +24,8 @@ export interface Corrected {
 
 export interface Waiting {
   width: number;
+  /** Of the logs. */
+  end: number;
   servers: { server: string; waits: Wait[] }[];
 }
 

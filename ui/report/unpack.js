@@ -1,8 +1,9 @@
 // Reads the compact forms that crates/report/src/html/ writes.
 
+import { instant } from "./format.js";
 import { addPoint, emptySeries, oncePerChange, peakSeries, seriesOfDetails } from "./series.js";
 
-/** @import { Band, BandSeries, Change, PackedReport, PackedTimeline, PackedWriter, Report, Timeline, Waiting, Writers } from "./types.js" */
+/** @import { Band, BandSeries, Change, PackedReport, PackedTimeline, PackedWriter, Report, Timeline, Writers } from "./types.js" */
 
 const MICRO = 1e6;
 
@@ -19,7 +20,7 @@ export function unpackReport(packed) {
     about: { ...packed.about, diagnosed: true },
     summary: { ...summary, findings },
     timeline: unpackTimeline(packed.timeline),
-    waiting: unpackWaiting(packed.timeline),
+    waiting: { ...unpackWaiting(packed.timeline), end: instant(summary.logs_end ?? summary.end) },
     slowest: packed.slowest.map(details),
     missing: packed.missing.map(details),
     corrected: corrected && {
@@ -32,7 +33,6 @@ export function unpackReport(packed) {
 
 /**
  * @param {PackedTimeline} packed
- * @returns {Waiting}
  */
 function unpackWaiting({ texts, waiting = [], waiting_width = 0 }) {
   const width = waiting_width / MICRO;

@@ -136,12 +136,11 @@ function figures({ summary, about }) {
     const total = affected.reduce((sum, own) => sum + own[key], 0);
     if (total === 0)
       return figure(label, "0", key === "missing" && isUnsure ? "that the logs can show" : "on any server");
-    return figure(
-      label,
-      count(total),
-      `on ${affected.length > 1 ? plural(affected.length, "server") : affected[0].name}`,
-      style,
-    );
+    const most = affected.find((own) => 2 * own[key] > total);
+    const where = most
+      ? `${most[key] < total ? `${count(most[key])} ` : ""}on ${most.name}`
+      : `on ${plural(affected.length, "server")}`;
+    return figure(label, count(total), where, style);
   };
   const isUnsure = summary.replicas?.some(({ state }) => state === "unknown");
   return h(

@@ -23,7 +23,7 @@ const LABEL_HEIGHT = 15;
  * @param {Range} pixels The top and the bottom.
  * @returns {Panel}
  */
-export function waitingChart(measure, { waiting: { width, servers }, legend, log }, times, pixels) {
+export function waitingChart(measure, { waiting: { width, servers, end }, legend, log }, times, pixels) {
   const series = servers
     .filter(({ server }) => legend.shows({ server, from: null, suffix: null }, false))
     .map(({ server, waits }) => {
@@ -38,36 +38,50 @@ export function waitingChart(measure, { waiting: { width, servers }, legend, log
     measure === "changes" ? countAxis(high, pixels) : durationAxis([log ? 1 : 0, Math.max(high, 1)], log, pixels);
   const floor = y(log && measure === "oldest" ? LOG_FLOOR : 0);
 
-  /** @param {Wait[]} waits */
-  const path = (waits) =>
-    waits.map((wait, at) => {
-      /** @type {(other: Wait | undefined) => boolean} */
-      const adjoins = (other) => other != null && Math.abs(other.start - wait.start) < width * 1.5;
-      const begin = adjoins(waits[at - 1]) ? "" : `M${times.x(wait.start)} ${floor}`;
-      return `${begin}V${y(wait[measure])}H${times.x(wait.start + width)}${adjoins(waits[at + 1]) ? "" : `V${floor}`}`;
-    });
+  /** @type {(waits: Wait[], closed: boolean) => string} What still waits at the end must not seem to fall. */
+  const path = (waits, closed) =>
+    waits
+      .map((wait, at) => {
+        /** @type {(other: Wait | undefined) => boolean} */
+        const adjoins = (other) => other != null && Math.abs(other.start - wait.start) < width * 1.5;
+        const begin = adjoins(waits[at - 1]) ? "" : `M${times.x(wait.start)} ${floor}`;
+        const goesOn = adjoins(waits[at + 1]) || (!closed && wait.start + width >= Math.min(end, times.end));
+        return `${begin}V${y(wait[measure])}H${times.x(wait.start + width)}${goesOn ? "" : `V${floor}`}`;
+      })
+      .join("");
   const lines = series
     .toSorted((a, b) => Number(b.style === OTHERS) - Number(a.style === OTHERS))
-    .map(({ waits, style }) =>
-      svg("path", { class: "waits", d: path(waits).join(""), stroke: style.colour, fill: style.colour }),
+    .flatMap(({ waits, style }) =>
+      [
+        style === OTHERS ? [] : svg("path", { class: "waits-area", d: path(waits, true), fill: style.colour }),
+        svg("path", { class: "waits", d: path(waits, false), stroke: style.colour }),
+      ].flat(),
     );
 
   /** @type {{ x: number, y: number }[]} */
   const taken = [];
-  const labels = series.slice(0, MOST_LABELS).map(({ server, peak }) => {
-    const text = `${server} ${measure === "changes" ? count(peak.changes) : duration(peak.oldest)}`;
-    const place = { x: times.x(peak.start), y: y(peak[measure]) };
-    const room = text.length * 7;
-    if (taken.some((other) => Math.abs(other.y - place.y) < LABEL_HEIGHT && Math.abs(other.x - place.x) < room))
-      return null;
-    taken.push(place);
-    const leftwards = place.x - room > times.left;
-    return svg(
-      "text",
-      { class: "peak", x: place.x + (leftwards ? -6 : 8), y: place.y - 2, "text-anchor": leftwards ? "end" : "start" },
-      text,
-    );
-  });
+  const labels = series
+    .filter(({ peak }) => peak[measure] > high / 5)
+    .slice(0, MOST_LABELS)
+    .map(({ server, peak }) => {
+      const text = `${server} ${measure === "changes" ? count(peak.changes) : duration(peak.oldest)}`;
+      const place = { x: times.x(peak.start), y: y(peak[measure]) };
+      const room = text.length * 7;
+      if (taken.some((other) => Math.abs(other.y - place.y) < LABEL_HEIGHT && Math.abs(other.x - place.x) < room))
+        return null;
+      taken.push(place);
+      const leftwards = place.x - room > times.left;
+      return svg(
+        "text",
+        {
+          class: "peak",
+          x: place.x + (leftwards ? -6 : 8),
+          y: place.y - 2,
+          "text-anchor": leftwards ? "end" : "start",
+        },
+        text,
+      );
+    });
   return {
     ticks,
     shapes: [...lines, ...labels.filter((label) => label != null)],

@@ -2,16 +2,7 @@ import assert from "node:assert/strict";
 import fs from "node:fs";
 import path from "node:path";
 import { test } from "node:test";
-import { pathToFileURL } from "node:url";
-import { clickMarker, dslag, hoverMarker, logs, markers, newPage, serve } from "./support.js";
-
-async function openFile(t, directory, ...options) {
-  const output = `${directory}-report`;
-  dslag("report", "--log-dirs", directory, "--output-dir", output, ...options);
-  const page = await newPage(t, { offline: true });
-  await page.goto(pathToFileURL(path.join(output, "replication_analysis.html")).href);
-  return page;
-}
+import { clickMarker, dslag, hoverMarker, logs, markers, newPage, openFile, serve } from "./support.js";
 
 test("the file works with no network, by mouse and by keyboard", async (t) => {
   const page = await openFile(t, logs("cascade"), "--utc-offset", "+0530");
@@ -55,11 +46,11 @@ test("the file works with no network, by mouse and by keyboard", async (t) => {
   const all = await markers(page, "global");
   await page
     .getByLabel("Servers", { exact: true })
-    .getByText("slapd-hub1")
+    .getByText("slapd-consumer1")
     .click({ modifiers: ["Shift"] });
   assert.ok((await markers(page, "global")).length < all.length);
   await hoverMarker(page, "global");
-  assert.match(await page.locator(".tip").innerText(), /slapd-hub1 at 05:/);
+  assert.match(await page.locator(".tip").innerText(), /first seen at 05:.*, last on slapd-consumer1/);
 
   await page.getByLabel("Missing changes").getByRole("button").first().click();
   assert.match(await page.getByRole("dialog").innerText(), /Missing on slapd-consumer2, for 6\d s or more/);
@@ -68,6 +59,7 @@ test("the file works with no network, by mouse and by keyboard", async (t) => {
 test("the fewest points still show each chart's peak, and bands from all the data", async (t) => {
   const directory = logs("cascade");
   const page = await openFile(t, directory, "--max-chart-points", "1");
+  await page.getByRole("button", { name: "Hop lag" }).click();
   const sql = `SELECT
     (SELECT csn FROM changes ORDER BY global_lag DESC LIMIT 1) AS global,
     (SELECT csn FROM links ORDER BY lag DESC LIMIT 1) AS link,
@@ -82,7 +74,7 @@ test("the fewest points still show each chart's peak, and bands from all the dat
     const grid = page.locator(`[data-chart="${chart}"] .grid`);
     await grid.scrollIntoViewIfNeeded();
     const { x, y, width } = await grid.boundingBox();
-    await page.mouse.move(x + width * 0.9, y + 5);
+    await page.mouse.move(x + width * 0.72, y + 5);
     assert.match(
       await page.locator(".tip").innerText(),
       /00:11:\d\d to 00:11:\d\d[^]*median .* 95th .* maximum/,
@@ -115,6 +107,7 @@ test("a skewed report says so at its top, and its log scale says what it hides",
   const page = await openFile(t, logs("skew"));
   assert.match(await page.getByLabel("Verdict").innerText(), /clocks disagree/);
 
+  await page.getByRole("button", { name: "Show as logged" }).click();
   // Two of the receivers' clocks are behind, so their links' lags are below zero.
   const bands = page.locator('[data-chart="link"] .median:not([d=""])');
   const all = await bands.count();
@@ -147,7 +140,12 @@ test("markup in a DN or a server's name stays text", async (t) => {
   );
   const check = async (page, showCharts) => {
     page.on("dialog", () => assert.fail("a script ran"));
-    assert.ok((await page.getByLabel("Findings").innerText()).includes(name));
+    assert.ok((await page.getByLabel("Findings", { exact: true }).innerText()).includes(name));
+    await page.getByRole("button", { name: "Log lines" }).first().click();
+    const lines = await page.getByRole("dialog").innerText();
+    assert.ok(lines.includes(dn) && lines.includes(name), lines);
+    assert.equal(await page.locator("img, b").count(), 0);
+    await page.keyboard.press("Escape");
     await page.getByLabel("Slowest changes").getByRole("button", { name: dn }).first().click();
     const details = await page.getByRole("dialog").innerText();
     assert.ok(details.includes(dn) && details.includes(name), details);
@@ -158,7 +156,7 @@ test("markup in a DN or a server's name stays text", async (t) => {
       .getByLabel("Servers", { exact: true })
       .getByText(name)
       .click({ modifiers: ["Shift"] });
-    await hoverMarker(page, "global");
+    await hoverMarker(page, "link");
     assert.ok((await page.locator(".tip").innerText()).includes(name));
     assert.equal(await page.locator("img, b").count(), 0);
   };

@@ -4,6 +4,7 @@ import path from "node:path";
 import { test } from "node:test";
 import { fileURLToPath } from "node:url";
 import { formToDownload } from "./flow.js";
+import { MINUTE, story } from "./story.js";
 import { clickMarker, dslag, logs, newPage, scratch, serve } from "./support.js";
 
 test("the form leads to a report, a change and a download", async (t) => {
@@ -28,7 +29,7 @@ test("the form leads to a report, a change and a download", async (t) => {
   await page.getByLabel("Report name").fill("third report");
   await page.getByLabel("HTML").uncheck();
   await page.getByRole("button", { name: "Make report" }).click();
-  await page.getByText("404 missing").waitFor();
+  await page.getByText("404 missing").first().waitFor();
   await page.getByRole("link", { name: "Reports" }).click();
   await page.getByRole("link", { name: "first report" }).waitFor();
   assert.deepEqual(await page.locator("td a").allInnerTexts(), ["third report", "first report"]);
@@ -51,8 +52,9 @@ test("over a dataset, zooming fetches detail, and changes are found and queried"
     [csn, dn],
     ["cn=nobody", "No change has"],
     [dn, csn],
+    ["user954341211", "cn=山田 太郎"],
   ]) {
-    await page.getByLabel("CSN or DN").fill(text);
+    await page.getByLabel("CSN, DN or uid").fill(text);
     await page.keyboard.press("Enter");
     await page.getByRole("tabpanel", { name: "Find" }).getByText(found).first().waitFor();
   }
@@ -65,6 +67,37 @@ test("over a dataset, zooming fetches detail, and changes are found and queried"
   await page.getByRole("textbox", { name: "SQL" }).fill("SELECT nonsense FROM changes");
   await page.keyboard.press("Control+Enter");
   assert.match(await page.getByRole("alert").innerText(), /nonsense/);
+});
+
+test("the page follows new snapshots, and asks first while it is in use", async (t) => {
+  const [dataset, directory] = [path.join(scratch, "growing"), path.join(scratch, "growing-logs")];
+  const grow = (length) => {
+    story(directory, { servers: 3, length, every: 10, cut: { ldap3: [[10 * MINUTE, 20 * MINUTE]] } });
+    dslag("ingest", "--dataset", dataset, directory);
+  };
+  grow(5 * MINUTE);
+  const page = await newPage(t);
+  await page.goto(await serve("--dataset", dataset));
+  await page.getByRole("heading", { name: "Nothing is missing, and" }).waitFor();
+  grow(15 * MINUTE);
+  await page.getByRole("heading", { name: "never reached ldap3" }).waitFor();
+
+  await page.getByRole("tab", { name: "SQL" }).click();
+  grow(25 * MINUTE);
+  await page.getByText("Snapshot 3 has come.").waitFor();
+  assert.ok(await page.getByRole("textbox", { name: "SQL" }).isVisible());
+  await page.getByRole("button", { name: "Show it" }).click();
+  await page.getByRole("heading", { name: "Nothing is missing, but" }).waitFor();
+});
+
+test("zooming keeps to the corrected clocks", async (t) => {
+  const page = await newPage(t);
+  await page.goto(await serve(logs("faults")));
+  await page.getByRole("tab", { name: "Charts" }).click();
+  await page.getByRole("button", { name: "1 min" }).click();
+  await page.getByText("Full detail.").waitFor();
+  await page.getByRole("button", { name: "Slowest in view" }).click();
+  assert.match(await page.getByRole("dialog").innerText(), /Global lag\s+\d\.\d s/);
 });
 
 // lib389 3.3.1 made the fixture from the first lines of two logs of the skew sample.

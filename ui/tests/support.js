@@ -8,7 +8,7 @@ import os from "node:os";
 import path from "node:path";
 import readline from "node:readline";
 import { after } from "node:test";
-import { fileURLToPath } from "node:url";
+import { fileURLToPath, pathToFileURL } from "node:url";
 import zlib from "node:zlib";
 import { chromium } from "playwright-core";
 import { chromiumPath } from "./programs.js";
@@ -86,6 +86,15 @@ export async function newPage(test, { expected = /$^/, ...options } = {}) {
       [],
     );
   });
+  return page;
+}
+
+/** Makes the HTML file of some logs, and opens it with no network. */
+export async function openFile(test, directory, ...options) {
+  const output = fs.mkdtempSync(path.join(scratch, "report-"));
+  dslag("report", directory, "--output-dir", output, ...options);
+  const page = await newPage(test, { offline: true });
+  await page.goto(pathToFileURL(path.join(output, "replication_analysis.html")).href);
   return page;
 }
 

@@ -88,6 +88,9 @@ fn history(case: &Case, (server, suffix): Key, marks: &[(Mark, &Draft)]) -> Vec<
     let waits = (facts.waits.iter())
         .filter(|row| (row.server_id, Some(row.suffix_id)) == (server, suffix))
         .map(|row| (State::Behind, row.start, row.end));
+    let cured = (facts.causes.cured.iter())
+        .filter(|row| (row.receiver_id, Some(row.suffix_id)) == (server, suffix))
+        .map(|row| (State::Behind, row.first_made, row.start));
     let holes = (facts.breaks.iter())
         .filter(|row| row.server_id == server && row.kind == Some(BreakKind::Hole))
         .map(|row| (State::Unknown, row.from_time, row.to_time));
@@ -96,7 +99,7 @@ fn history(case: &Case, (server, suffix): Key, marks: &[(Mark, &Draft)]) -> Vec<
     let begin = log.map_or(case.now(server), |log| log.first_time);
 
     let mut edges: Vec<(i64, State, i64)> = vec![(begin, State::InSync, 1)];
-    for (state, start, end) in waits.chain(holes).chain(standing) {
+    for (state, start, end) in waits.chain(cured).chain(holes).chain(standing) {
         edges.push((start.max(begin), state, 1));
         edges.extend((end < i64::MAX).then_some((end.max(start).max(begin), state, -1)));
     }

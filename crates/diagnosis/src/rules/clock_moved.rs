@@ -20,7 +20,12 @@ fn finding(case: &Case, mover: Mover) -> Draft {
         sure,
     } = mover;
     let next_step = format!(
-        "{CHECK_TIME} No one offset corrects the lag figures, so report on the time before and after separately."
+        "{CHECK_TIME} {}",
+        match moved.course {
+            Some(_) => "The HTML report corrects the lag figures for it.",
+            None =>
+                "No one offset corrects the lag figures, so report on the time before and after separately.",
+        }
     );
     let Some(moved) = moved.course else {
         let message = format!(

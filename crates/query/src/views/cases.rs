@@ -12,11 +12,11 @@ use dslag_store::Table;
 
 use super::tests::on_sample;
 use crate::analysis::{ALWAYS, filters};
-use crate::variables::{Logged, Numbering, Period, Servers, Slice, Specials};
+use crate::variables::{Buckets, Logged, Numbering, Period, Servers, Slice, Specials};
 use crate::{Options, Session};
 
 /// What Rust gives the views, besides the stored tables.
-const LOOKUPS: [&str; 9] = [
+const LOOKUPS: [&str; 10] = [
     "server_list",
     "suffix_list",
     "given_addresses",
@@ -26,6 +26,7 @@ const LOOKUPS: [&str; 9] = [
     "every_route",
     "clock_offsets",
     "link_clocks",
+    "stranded",
 ];
 const UNITS: [(&str, i64); 2] = [("ms", 1_000_000), ("s", 1_000_000_000)];
 
@@ -170,6 +171,12 @@ async fn scope_of(session: &Session, given: &[Block<'_>]) -> Arc<Scope> {
         sessions_start: start(),
         sessions_end: end(),
         window: 10_000_000_000,
+    });
+    scope.set(Buckets {
+        first_time: 0,
+        last_time: 55_000_000_000,
+        width: 10_000_000_000,
+        tick: 1_000_000_000,
     });
     let inputs = Table::all().map(Table::name).chain(LOOKUPS);
     for block in inputs

@@ -80,7 +80,7 @@ fn waiting(canvas: &mut Canvas, report: &Report, top: i32, timeline: Timeline) {
         for (start, age) in &series.points {
             let (left, right) = (panel.at(*start, *age), panel.at(*start + width, Nanos(0)));
             let right = ((right.0 - 1).max(left.0), right.1);
-            canvas.rectangle(left, right, colour, 0.15);
+            canvas.rectangle(left, right, colour, 0.06);
             canvas.rectangle((left.0, left.1 - 1), (right.0 + 1, left.1 + 1), colour, 1.0);
         }
     }

@@ -6,16 +6,19 @@ usage() {
     cat <<'EOF'
 Usage: packaging/build.sh [--binary FILE] [--output-dir DIR]
 
-  --binary FILE      Pack this release binary instead of building one
+  --binary FILE      Pack this binary instead of building one
   --output-dir DIR   Where the packages go (target/packages)
 
-Needs python3, strip, xz, dpkg-shlibdeps and: cargo install --locked cargo-deb cargo-generate-rpm
-The packages need a glibc as new as this machine's: build on the oldest system that will run them.
+Needs python3, binutils, xz, and:
+  cargo install --locked cargo-deb cargo-generate-rpm
+  pip install cargo-zigbuild ziglang
+Zig links the binary against glibc 2.28, as RHEL 8 has it, whichever this machine has.
 EOF
 }
 
 root=$(cd "$(dirname "$0")/.." && pwd)
 target=${CARGO_TARGET_DIR:-$root/target}
+glibc=2.28
 binary=
 output=$target/packages
 while (($#)); do
@@ -35,8 +38,18 @@ for tool in deb generate-rpm; do
     fi
 done
 if [[ -z $binary ]]; then
-    cargo build --release --locked --manifest-path "$root/Cargo.toml" --target-dir "$target"
-    binary=$target/release/dslag
+    if ! cargo zigbuild --help &>/dev/null; then
+        echo "error: cargo-zigbuild is missing. Run: pip install cargo-zigbuild ziglang" >&2
+        exit 1
+    fi
+    triple=$(uname -m)-unknown-linux-gnu
+    cargo zigbuild --profile dist --locked --target "$triple.$glibc" --manifest-path "$root/Cargo.toml" --target-dir "$target"
+    binary=$target/$triple/dist/dslag
+fi
+needed=$({ objdump -T "$binary" | grep -o 'GLIBC_[0-9.]*' | cut -d_ -f2 && echo $glibc; } | sort -V | tail -1)
+if [[ $needed != "$glibc" ]]; then
+    echo "error: $binary needs glibc $needed, and the packages promise $glibc. Leave out --binary." >&2
+    exit 1
 fi
 
 umask 022
@@ -61,19 +74,23 @@ mkdir -p "$share"/{bash-completion/completions,zsh/site-functions,fish/vendor_co
 said=$("$binary" cockpit install --destination "$share/cockpit/dslag" --program /usr/bin/dslag 2>&1) ||
     { echo "$said" >&2 && exit 1; }
 install -Dm644 -t "$usr/lib/systemd/system" "$root"/packaging/systemd/*
+install -Dm644 "$root/packaging/sysusers.conf" "$usr/lib/sysusers.d/dslag.conf"
+install -Dm644 -t "$stage/etc" "$root/packaging/dslag.toml"
+install -Dm644 -t "$share/dslag" "$root"/packaging/monitoring/{alerts.yml,dashboard.json,icinga2.conf,nagios.cfg}
 install -Dm644 -t "$share/doc/dslag" "$root"/README.md "$root"/LICENSE*
 cp -r "$root/docs" "$share/doc/dslag"
 python3 "$root/packaging/notices.py" >"$share/doc/dslag/THIRD-PARTY-NOTICES"
-chmod -R u=rwX,go=rX "$usr"
+chmod -R u=rwX,go=rX "$usr" "$stage/etc"
 
 name=dslag-$version-$(uname -m)-linux
-tar -C "$stage" -czf "$output/$name.tar.gz" --transform "s/^usr/$name/" \
-    --sort=name --owner=0 --group=0 --numeric-owner --mtime="@$SOURCE_DATE_EPOCH" usr
+tar -C "$stage" -czf "$output/$name.tar.gz" --transform "s/^usr/$name/; s,^etc,$name/etc," \
+    --sort=name --owner=0 --group=0 --numeric-owner --mtime="@$SOURCE_DATE_EPOCH" usr etc
 
 # Both tools read a Cargo manifest. One of their own keeps packaging out of the workspace's.
 cd "$stage"
 sed "s/^version = .*/version = \"$version\"/" "$root/packaging/package.toml" >Cargo.toml
 touch lib.rs
+install -D "$root/packaging/add-user.sh" scripts/postinst
 export CARGO_TARGET_DIR=$stage/target
 cargo deb --quiet --no-build --no-strip --compress-system --fast --output "$output/" >/dev/null
 cargo generate-rpm --payload-compress gzip --output "$output/"

@@ -59,7 +59,7 @@ fn what_cannot_be_meant_is_wrong_usage() {
 
 #[test]
 fn last_limits_a_report_and_every_table_with_a_time() {
-    let summary = Report::of(on("cascade", "report --last 1m"), "json").summary();
+    let summary = Report::of(on("cascade", "report --last 70s"), "json").summary();
     assert_contains(
         summary["options"]["start_time"].as_str().unwrap(),
         "T00:11:0",
@@ -68,7 +68,7 @@ fn last_limits_a_report_and_every_table_with_a_time() {
     assert_eq!(summary["replicas"][0]["waiting"], 404);
     let sql = "SELECT (SELECT min(time) FROM operations) AS a, (SELECT min(started) FROM sessions) AS b, \
                (SELECT min(last_seen) FROM changes) AS c";
-    let rows = on("cascade", "query --last 1m --format json")
+    let rows = on("cascade", "query --last 70s --format json")
         .arg(sql)
         .ok()
         .json();

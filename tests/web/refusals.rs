@@ -136,7 +136,13 @@ fn nothing_outside_the_roots_is_read() {
                 .refused(400, "outside");
         }
     }
-    for not_a_path in ["-", "name=/", "s3://bucket/prefix"] {
+    for not_a_path in [
+        "-",
+        "name=/",
+        "s3://bucket/prefix",
+        "ssh://localhost:1",
+        "a=ssh://localhost:1",
+    ] {
         server
             .call("suffixes", json!({ "log_dirs": [not_a_path] }))
             .refused(403, "outside");

@@ -39,6 +39,7 @@ export function fromJson(summaryFile, chartFile) {
     clocks: summaryFile.clocks ?? [],
     replicas: summaryFile.replicas,
     agreements: summaryFile.agreements,
+    unreached: summaryFile.unreached,
     advice: summaryFile.advice,
     findings: summaryFile.findings ?? [],
     caveats: summaryFile.caveats ?? [

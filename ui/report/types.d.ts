@@ -98,6 +98,7 @@ export interface Summary {
   /** Worst first. Absent from the reports of lib389 and of dslag 0.1. */
   replicas?: Replica[];
   agreements?: Agreement[];
+  unreached?: string[];
   advice?: string | null;
   findings: Finding[];
   caveats: string[];

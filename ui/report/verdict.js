@@ -35,6 +35,8 @@ function judge({ summary, about }) {
     if (behind.length > 1) return ["critical", `Changes are missing on ${servers(behind.map(({ server }) => server))}`];
     return ["critical", `${plural(behind[0].missing ?? 0, "change")} never reached ${behind[0].server}`];
   }
+  if (summary.unreached?.length)
+    return ["unknown", `The logs of ${plural(summary.unreached.length, "host")} could not be read`];
   const unknown = summary.replicas?.find(({ state }) => state !== "in_sync");
   if (unknown) return ["unknown", unknown.detail];
   const warnings = findings.filter(({ severity }) => severity === "warning");

@@ -16,10 +16,7 @@ async function firstScreen(page) {
     .locator(".verdict h1, .why, .figures > div, .state-row")
     .evaluateAll((all) =>
       all
-        .filter(
-          (part) =>
-            (part.lastElementChild ?? part).getBoundingClientRect().bottom <= innerHeight,
-        )
+        .filter((part) => (part.lastElementChild ?? part).getBoundingClientRect().bottom <= innerHeight)
         .map((part) =>
           part.children.length ? [...part.children].map((child) => child.innerText).join(" ") : part.innerText,
         ),

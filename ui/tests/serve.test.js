@@ -29,7 +29,7 @@ test("the form leads to a report, a change and a download", async (t) => {
   await page.getByLabel("Report name").fill("third report");
   await page.getByLabel("HTML").uncheck();
   await page.getByRole("button", { name: "Make report" }).click();
-  await page.getByText("404 missing").first().waitFor();
+  await page.getByText("404 missing", { exact: true }).waitFor();
   await page.getByRole("link", { name: "Reports" }).click();
   await page.getByRole("link", { name: "first report" }).waitFor();
   assert.deepEqual(await page.locator("td a").allInnerTexts(), ["third report", "first report"]);
@@ -92,12 +92,13 @@ test("the page follows new snapshots, and asks first while it is in use", async 
 
 test("zooming keeps to the corrected clocks", async (t) => {
   const page = await newPage(t);
-  await page.goto(await serve(logs("faults")));
+  const aMinuteOff = (text) => (text.includes("slapd-consumer1)") ? text.replaceAll("0] conn=", "1] conn=") : text);
+  await page.goto(await serve(logs("cascade", aMinuteOff)));
   await page.getByRole("tab", { name: "Charts" }).click();
-  await page.getByRole("button", { name: "1 min" }).click();
+  await page.getByRole("button", { name: "Zoom in" }).click();
   await page.getByText("Full detail.").waitFor();
   await page.getByRole("button", { name: "Slowest in view" }).click();
-  assert.match(await page.getByRole("dialog").innerText(), /Global lag\s+\d\.\d s/);
+  assert.match(await page.getByRole("dialog").innerText(), /Global lag\s+3\d s/);
 });
 
 // lib389 3.3.1 made the fixture from the first lines of two logs of the skew sample.

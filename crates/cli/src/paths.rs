@@ -4,14 +4,16 @@ use std::ffi::{OsStr, OsString};
 use std::path::Path;
 
 use dslag_store::Dataset;
+use dslag_store::ssh::Url;
 
 use crate::failure::Usage;
 use crate::reading::INPUT;
+use crate::settings;
 
 #[derive(clap::Args)]
 #[group(skip)]
 pub struct Paths {
-    /// Directories, files or archives of access logs, with any errors logs and dse.ldif; - is stdin. NAME=PATH names the server
+    /// Directories, files or archives of access logs, with any errors logs and dse.ldif; ssh://[USER@]HOST[:PORT][/PATH]; - for stdin. NAME=PATH names the server
     #[arg(value_name = "PATH", value_hint = clap::ValueHint::AnyPath)]
     operands: Vec<OsString>,
 
@@ -31,6 +33,10 @@ pub fn is_path(typed: impl AsRef<OsStr>) -> bool {
 }
 
 fn is_url(path: &OsStr) -> bool {
+    is_s3(path) || path.to_str().is_some_and(Url::is_meant)
+}
+
+fn is_s3(path: &OsStr) -> bool {
     path.as_encoded_bytes().starts_with(b"s3://")
 }
 
@@ -40,11 +46,35 @@ impl Paths {
         all.map(OsString::as_os_str).collect()
     }
 
+    /// At least one, and no `ssh://` path that is wrong.
     pub fn required(&self) -> Result<Vec<&OsStr>, Usage> {
-        let none = "there is nothing to read\nGive the logs' paths, with or without --log-dirs, or --dataset.";
-        Some(self.all())
+        let all = self.all();
+        for text in all.iter().filter_map(|path| path.to_str()) {
+            let url = [Some(text), text.split_once('=').map(|(_, path)| path)]
+                .into_iter()
+                .flatten()
+                .find(|text| Url::is_meant(text));
+            url.map(str::parse::<Url>)
+                .transpose()
+                .map_err(|bad| Usage(bad.to_string()))?;
+        }
+        let none = "there is nothing to read\nGive the logs' paths, with or without --log-dirs, or set sources in /etc/dslag.toml.";
+        Some(all)
             .filter(|all| !all.is_empty())
             .ok_or(Usage(none.to_owned()))
+    }
+
+    /// Takes those of the settings file, if none was typed. True if it did.
+    pub fn or_settings(&mut self) -> bool {
+        let is_empty = self.all().is_empty();
+        self.extend(
+            settings::data()
+                .sources
+                .iter()
+                .filter(|_| is_empty)
+                .map(Into::into),
+        );
+        is_empty
     }
 
     pub fn extend(&mut self, paths: impl IntoIterator<Item = OsString>) {
@@ -72,7 +102,9 @@ impl Paths {
         has_dataset: bool,
         is_operand: impl Fn(&str) -> bool,
     ) -> Option<String> {
-        let has_source = has_dataset || !self.log_dirs.is_empty();
+        let settings = settings::data();
+        let has_source =
+            !self.log_dirs.is_empty() || settings.dataset.is_some() || !settings.sources.is_empty();
         let fits = |text: &OsString| !is_path(text) && text.to_str().is_some_and(&is_operand);
         let taken = match &self.operands[..] {
             [only] if has_dataset || has_source && (only == "-" || !is_path(only)) => {
@@ -91,7 +123,7 @@ impl Paths {
         let [path] = self.all()[..] else { return None };
         let text = path
             .to_str()
-            .filter(|_| is_url(path) || Dataset::is_at(Path::new(path)))?
+            .filter(|_| is_s3(path) || Dataset::is_at(Path::new(path)))?
             .to_owned();
         (self.operands, self.log_dirs) = Default::default();
         Some(text)

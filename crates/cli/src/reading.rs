@@ -3,22 +3,24 @@
 use std::path::Path;
 
 use anyhow::Result;
-use chrono::{FixedOffset, TimeDelta};
+use chrono::TimeDelta;
 use dslag_options::parse;
 use dslag_query::model::Nanos;
 use dslag_query::{Options, Resources, Session};
 use dslag_report::Sources;
 use dslag_store::{Dataset, IngestOptions, Keep, Location, Snapshot};
 
+use crate::analysis::Analysis;
 use crate::console::Strict;
 use crate::failure::Usage;
-use crate::paths::{self, Paths};
+use crate::paths::Paths;
 use crate::progress::Progress;
+use crate::settings;
+use crate::ssh::Ssh;
 
 pub const INPUT: &str = "Input";
-const ANALYSIS: &str = "Analysis";
-const PRESENTATION: &str = "Presentation";
-const RESOURCES: &str = "Resources";
+pub const PRESENTATION: &str = "Presentation";
+pub const RESOURCES: &str = "Resources";
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -38,25 +40,8 @@ pub struct Reading {
     #[command(flatten)]
     strict: Strict,
 
-    /// Analyse only these suffixes [default: all that the logs show]
-    #[arg(long, alias = "suffix", value_name = "DN", num_args = 1.., help_heading = ANALYSIS)]
-    suffixes: Vec<String>,
-
-    /// Correct lags for wrong clocks: auto, or how far each server's clock is ahead
-    #[arg(long, value_name = "auto|NAME=SECONDS", num_args = 1.., help_heading = ANALYSIS)]
-    clock_offset: Vec<String>,
-
-    /// The address from which others see a server connect, as behind NAT
-    #[arg(long, value_name = "NAME=IP", num_args = 1.., help_heading = ANALYSIS)]
-    address: Vec<String>,
-
-    /// How long a log must go on without a change before the change is missing
-    #[arg(long, value_name = "DURATION", default_value = "30s", value_parser = length_of_time, allow_hyphen_values = true, help_heading = ANALYSIS)]
-    grace: Nanos,
-
-    /// Show times at this offset from UTC, and read times without a zone in it: -0500, +05:30
-    #[arg(long, value_name = "OFFSET", default_value = "+0000", value_parser = parse::offset, allow_hyphen_values = true, help_heading = PRESENTATION)]
-    pub utc_offset: FixedOffset,
+    #[command(flatten)]
+    pub analysis: Analysis,
 
     /// Leave out server names, hosts, addresses and paths
     #[arg(long, help_heading = PRESENTATION)]
@@ -66,9 +51,8 @@ pub struct Reading {
     #[arg(long, help_heading = PRESENTATION)]
     anonymous_entries: bool,
 
-    /// Spill to the temporary directory beyond this much memory: 512M, 2G
-    #[arg(long, value_name = "SIZE", value_parser = parse::size, help_heading = RESOURCES)]
-    memory_limit: Option<usize>,
+    #[command(flatten)]
+    ssh: Ssh,
 }
 
 #[derive(Default, clap::Args)]
@@ -132,21 +116,13 @@ impl Reading {
         self.dataset.is_some() && self.snapshot.is_none()
     }
 
-    /// On this machine.
-    pub fn resources(&self) -> Resources {
-        Resources {
-            memory_limit: self.memory_limit,
-            cluster: None,
-        }
-    }
-
     pub fn is_anonymous(&self) -> bool {
         self.anonymous || self.anonymous_entries
     }
 
     /// Sorts out what was typed. It must be called before anything is opened.
     pub fn settle(&mut self) -> Result<()> {
-        self.reclaim(|_| false);
+        self.analysis.reclaim(&mut self.paths, |_| false);
         self.find_dataset()
     }
 
@@ -157,7 +133,7 @@ impl Reading {
         is_plain: impl Fn(&str) -> bool,
         may_be: impl Fn(&str) -> bool,
     ) -> Result<Option<String>> {
-        let stray = self.reclaim(&is_plain);
+        let stray = self.analysis.reclaim(&mut self.paths, &is_plain);
         let has_dataset = self.dataset.is_some();
         let operand = stray.or_else(|| {
             self.paths
@@ -167,37 +143,13 @@ impl Reading {
         Ok(operand)
     }
 
-    /// Takes back the paths and the operand that clap let a list of values swallow, as in
-    /// `--clock-offset auto logs/* "SELECT 1"`. Only what cannot belong to its list is taken.
-    fn reclaim(&mut self, is_operand: impl Fn(&str) -> bool) -> Option<String> {
-        type Belongs = fn(&str) -> bool;
-        let lists: [(_, Belongs); 3] = [
-            (&mut self.clock_offset, |text| {
-                parse::clock_offsets(&[text]).is_ok()
-            }),
-            (&mut self.address, |text| parse::address(text).is_ok()),
-            (&mut self.suffixes, |text| {
-                parse::suffix(text).is_ok() && !text.contains('/')
-            }),
-        ];
-        let mut operand = None;
-        for (list, belongs) in lists.into_iter().filter(|(list, _)| list.len() > 1) {
-            let is_stray =
-                |last: &mut String| is_operand(last) && !belongs(last) && !paths::is_path(last);
-            operand = operand.or_else(|| list.pop_if(is_stray));
-            let paths = list.extract_if(1.., |text| !belongs(text) && paths::is_path(text));
-            self.paths.extend(paths.map(Into::into));
-        }
-        let may_be_dn = self.suffixes.len() > 1 && operand.is_none() && !self.paths.has_operand();
-        operand.or_else(|| {
-            self.suffixes
-                .pop_if(|last| may_be_dn && is_operand(last) && !self.paths.ends_with(&is_operand))
-        })
-    }
-
-    /// A path alone may be a dataset's.
+    /// A path alone may be a dataset's. Without any, the settings file tells what to read.
     fn find_dataset(&mut self) -> Result<()> {
+        if !self.is_given() {
+            self.dataset.clone_from(&settings::data().dataset);
+        }
         if self.dataset.is_none() {
+            self.paths.or_settings();
             self.dataset = self.paths.take_dataset();
         }
         let mistake = match (self.paths.all().first(), &self.dataset, self.snapshot) {
@@ -215,27 +167,10 @@ impl Reading {
 
     /// The options that every reading command shares; the filters are left open.
     pub fn options(&self) -> Result<Options> {
-        let of = |option: &'static str| move |invalid| Usage(format!("{option}: {invalid}"));
-        let suffixes: Result<_, _> = self
-            .suffixes
-            .iter()
-            .map(|text| parse::suffix(text))
-            .collect();
-        let addresses: Result<_, _> = self
-            .address
-            .iter()
-            .map(|text| parse::address(text))
-            .collect();
         Ok(Options {
-            suffixes: suffixes.map_err(of("--suffixes"))?,
-            addresses: addresses.map_err(of("--address"))?,
-            clock_offsets: parse::clock_offsets(&self.clock_offset)
-                .map_err(of("--clock-offset"))?,
-            grace: self.grace,
             anonymous: self.is_anonymous(),
             anonymous_entries: self.anonymous_entries,
-            utc_offset: self.utc_offset,
-            ..Options::default()
+            ..self.analysis.options()?
         })
     }
 
@@ -270,7 +205,7 @@ impl Reading {
     fn source(&self, dataset: Dataset, snapshot: Snapshot, cluster: Cluster) -> Source {
         let resources = Resources {
             cluster: cluster.cluster,
-            ..self.resources()
+            ..self.analysis.resources()
         };
         Source {
             dataset,
@@ -302,7 +237,8 @@ impl Reading {
             progress: Some(&show),
             ..IngestOptions::default()
         };
-        let (dataset, ingested) = dslag_store::ingest_temporary(&paths, keep, options)?;
+        let (dataset, ingested) =
+            dslag_store::ingest_temporary_remote(&paths, &self.ssh.remote(), keep, options)?;
         self.strict.judge(&ingested.warnings)?;
         Ok(dataset)
     }

@@ -17,7 +17,8 @@ use serde::{Deserialize, Serialize};
 /// A real one has about 150 KiB.
 pub const MOST_BYTES: u64 = 16 << 20;
 
-const KEPT: &[&str] = &[
+/// The attributes that are read, in lower case.
+pub const KEPT: &[&str] = &[
     "dn",
     "objectclass",
     "cn",

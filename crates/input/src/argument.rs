@@ -5,7 +5,7 @@ use std::io::ErrorKind;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
-use crate::Error;
+use crate::{Error, Mirror};
 
 #[derive(Debug, PartialEq, Eq)]
 pub struct Argument {
@@ -15,7 +15,7 @@ pub struct Argument {
 
 impl Argument {
     /// A path that exists is never read as `NAME=PATH`, so `host=ldap1/` can be a directory.
-    pub fn parse(typed: &OsStr) -> Result<Argument, Error> {
+    pub fn parse(typed: &OsStr, mirrors: &[Mirror]) -> Result<Argument, Error> {
         let (name, path) = match split_name(typed) {
             Some((name, path)) if is_absent(Path::new(typed)) => (Some(name.to_owned()), path),
             _ => (None, Path::new(typed)),
@@ -24,10 +24,14 @@ impl Argument {
             name,
             path: expand_home(path),
         };
-        if !argument.is_stdin() && is_absent(&argument.path) {
+        if !argument.is_stdin() && argument.mirror(mirrors).is_none() && is_absent(&argument.path) {
             return Err(Error::Absent(argument.display()));
         }
         Ok(argument)
+    }
+
+    pub fn mirror<'a>(&self, mirrors: &'a [Mirror]) -> Option<&'a Mirror> {
+        (mirrors.iter()).find(|mirror| self.path.as_os_str() == &*mirror.given)
     }
 
     pub fn is_stdin(&self) -> bool {

@@ -1,6 +1,6 @@
 //! Finds access logs in whatever the user points at, and says which server wrote each.
 //!
-//! [`Discovery::search`] runs a `search` through directories (`walk`). It takes each file through
+//! [`Discovery::search`] runs a `search` through directories (`walk`) and copies (`mirror`). It takes each file through
 //! `unpack`, which undoes compression (`decode`) and comes back to itself for each member of an
 //! `archive`. What is left is text: `examine` tells access logs from other files by their first
 //! bytes (`sniff`), and cuts what a collector wrapped or mixed into one log a server (`wrapper`,
@@ -22,6 +22,7 @@ mod identity;
 pub mod limits;
 mod log;
 mod margin;
+mod mirror;
 mod naming;
 mod part;
 mod place;
@@ -44,6 +45,7 @@ pub use dslag_dse as dse;
 pub use identity::{Identity, Likeness};
 pub use log::{Log, LogReader};
 pub use margin::without_margin;
+pub use mirror::{Guarded, Hole, Mirror, MirroredFile};
 pub use rivals::{ReadRecords, Record};
 
 /// The servers found under the paths that a user gave.
@@ -125,14 +127,16 @@ impl Discovery {
     /// prefixes are copied to a temporary directory, which lasts as long as a [`Log`] needs it.
     ///
     /// The `dse.ldif` of logs in `/var/log/dirsrv` lies outside `paths`, and is read if `may_read` allows.
+    /// A path of another host is read from its one of the `mirrors`.
     pub fn search(
         paths: &[impl AsRef<OsStr>],
+        mirrors: &[Mirror],
         read: ReadRecords,
         may_read: &dyn Fn(&Path) -> bool,
     ) -> Result<Discovery, Error> {
         let arguments: Vec<Argument> = paths
             .iter()
-            .map(|path| Argument::parse(path.as_ref()))
+            .map(|path| Argument::parse(path.as_ref(), mirrors))
             .collect::<Result<_, _>>()?;
 
         let mut discovery = Discovery::default();
@@ -146,7 +150,10 @@ impl Discovery {
                 continue;
             }
             let mut search = search::Search::new(index, argument.display(), &mut spool);
-            search.argument(argument)?;
+            match argument.mirror(mirrors) {
+                Some(mirror) => search.mirror(mirror)?,
+                None => search.argument(argument)?,
+            }
             found.extend(search.finish(argument, &mut discovery, &mut extras));
         }
         if found.is_empty() {

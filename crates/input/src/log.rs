@@ -10,6 +10,7 @@ use encoding_rs::Encoding;
 use tempfile::TempDir;
 
 use crate::decode::{self, Codec, Meter, OverLimit};
+use crate::mirror::{Guarded, Hole};
 
 /// The lines that one server wrote to one file.
 #[derive(Clone, Debug)]
@@ -44,6 +45,8 @@ pub(crate) struct StoredFile {
     path: PathBuf,
     size: u64,
     id: FileId,
+    is_mirrored: bool,
+    hole: Option<Hole>,
     _spool: Option<Arc<TempDir>>,
 }
 
@@ -60,8 +63,24 @@ impl StoredFile {
             path: path.to_owned(),
             size: metadata.len(),
             id: file_id(metadata),
+            is_mirrored: false,
+            hole: None,
             _spool: spool,
         }
+    }
+
+    pub fn mirrored(self, hole: Option<Hole>) -> StoredFile {
+        StoredFile {
+            is_mirrored: true,
+            hole,
+            ..self
+        }
+    }
+
+    pub fn open_at(&self, at: u64) -> io::Result<Guarded> {
+        let (mut file, hole) = (self.open()?, self.hole.clone());
+        file.seek(SeekFrom::Start(at))?;
+        Ok(Guarded { file, at, hole })
     }
 
     pub fn size(&self) -> u64 {
@@ -119,13 +138,42 @@ impl Log {
         Ok(Some((self.file.open()?, self.layers.lead_in)))
     }
 
+    /// The lines from an offset, if they need no decoding.
+    pub fn plain_from(&self, offset: u64) -> io::Result<Option<Guarded>> {
+        let is_plain = self.layers.is_plain();
+        is_plain
+            .then(|| self.file.open_at(self.layers.lead_in + offset))
+            .transpose()
+    }
+
+    /// Whether it is a [mirrored](crate::Mirror) file as it lies, so that a later copy may have a hole.
+    pub fn can_have_hole(&self) -> bool {
+        const BYTE_ORDER_MARK: u64 = 3;
+        self.file.is_mirrored && self.layers.is_plain() && self.layers.lead_in <= BYTE_ORDER_MARK
+    }
+
     /// Reads the lines from the start.
     pub fn open(&self) -> io::Result<LogReader> {
+        self.open_at(0)
+    }
+
+    /// Reads the lines from an offset, if they need no decoding.
+    pub fn resume(&self, offset: u64) -> io::Result<Option<LogReader>> {
+        self.layers
+            .is_plain()
+            .then(|| self.open_at(offset))
+            .transpose()
+    }
+
+    fn open_at(&self, offset: u64) -> io::Result<LogReader> {
         let meter = Meter::default();
-        let mut file = self.file.open()?;
-        if self.layers.is_plain() {
-            meter.add_stored(file.seek(SeekFrom::Start(self.layers.lead_in))?);
-        }
+        let start = if self.layers.is_plain() {
+            self.layers.lead_in + offset
+        } else {
+            0
+        };
+        let file = self.file.open_at(start)?;
+        meter.add_stored(start);
         let mut lines: Box<dyn Read + Send> = Box::new(meter.stored(file));
         for codec in &self.layers.codecs {
             lines = Box::new(codec.decoder(lines, &meter)?);

@@ -25,6 +25,8 @@ pub struct Summary {
     pub replicas: Vec<Replica>,
     /// Of the servers whose `dse.ldif` is known.
     pub agreements: Vec<Agreement>,
+    /// A sentence for each host that gave no logs when it was last asked. With any, nothing is shown to be well.
+    pub unreached: Vec<String>,
     /// What more could be told with files that were not given.
     pub advice: Option<String>,
     /// Worst first.

@@ -13,15 +13,16 @@ use crate::{Batch, Chunks};
 
 /// Finds the servers under `paths`; see [`Discovery::search`].
 pub fn discover(paths: &[impl AsRef<OsStr>]) -> Result<Discovery, Error> {
-    discover_within(paths, &|_| true)
+    discover_within(paths, &[], &|_| true)
 }
 
-/// The same, but a file outside `paths` is read only if `may_read` allows.
+/// The same, with `mirrors` of other hosts. A file outside `paths` is read only if `may_read` allows.
 pub fn discover_within(
     paths: &[impl AsRef<OsStr>],
+    mirrors: &[Mirror],
     may_read: &dyn Fn(&Path) -> bool,
 ) -> Result<Discovery, Error> {
-    Discovery::search(paths, read_records, may_read)
+    Discovery::search(paths, mirrors, read_records, may_read)
 }
 
 fn read_records(bytes: &mut dyn Read, visit: &mut dyn FnMut(Record) -> ControlFlow<()>) {

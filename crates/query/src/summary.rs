@@ -235,6 +235,12 @@ pub(crate) async fn summary(
                 basis: offset.basis.name().to_owned(),
                 applied: Nanos(*shift),
             });
+    let unreached: Vec<String> = (topology.source.snapshot.unreached.iter())
+        .map(|host| match topology.names.place(Some(host.path.clone())) {
+            Some(path) => format!("{path} was not read: {}.", host.reason),
+            None => "A host's logs were not read.".to_owned(),
+        })
+        .collect();
     Ok(Summary {
         global_lag: totals.global_lag,
         hop_lag,
@@ -255,6 +261,7 @@ pub(crate) async fn summary(
         advice: diagnosis.advice.clone(),
         agreements: diagnosis.agreements.clone(),
         findings: Vec::new(),
-        caveats: diagnosis.caveats.clone(),
+        caveats: [&unreached[..], &diagnosis.caveats].concat(),
+        unreached,
     })
 }

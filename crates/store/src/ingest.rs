@@ -4,7 +4,7 @@
 //! files, the `plan` compares the records with the `piece`s already read; the `reader` takes the
 //! new ones through the pairer to the `recorder`; and the `state` keeps the place for next time.
 //! Where older logs come after newer ones, the `seam` between them is mended. Its errors logs then
-//! become `events`, and its `dse` is kept with its name.
+//! become `events`, and its `dse` is kept with its name. Logs of a `remote` host are copied first.
 
 mod dse;
 mod events;
@@ -18,6 +18,7 @@ mod pump;
 mod reader;
 mod reads;
 mod recorder;
+mod remote;
 mod seam;
 mod server;
 mod signs;
@@ -40,6 +41,8 @@ use dslag_parse::input::{self, Discovery, Likeness, ServerLogs};
 
 use crate::run::{Commit, Run};
 use crate::{Dataset, Error, Location, Result, Skipped, Snapshot, Unreadable, lock, storage};
+use remote::Hosts;
+pub use remote::Remote;
 use server::{Job, Update};
 pub(crate) use state::State;
 use watch::Watch;
@@ -113,8 +116,55 @@ pub fn ingest(
     let storage = storage::open(location)?;
     // Unpacking archives can take long, and bad paths should leave no empty dataset behind.
     let existing = Dataset::find(location, &storage)?;
-    let request = Request::new(paths, &|_| true, Keep::Everything, options)?;
+    let mut request = Request::new(paths, &|_| true, Keep::Everything, options)?;
     request.ingest(&existing.map_or_else(|| Dataset::create(location, storage), Ok)?)
+}
+
+/// As [`ingest`], and `paths` may be `ssh://` URLs. A host that fails is noted in the snapshot, and the others are stored.
+pub fn ingest_remote(
+    location: &Location,
+    paths: &[impl AsRef<OsStr>],
+    remote: &Remote,
+    options: IngestOptions,
+) -> Result<Ingested> {
+    let storage = storage::open(location)?;
+    let existing = Dataset::find(location, &storage)?;
+    let request = |stored| {
+        let hosts = Hosts::fetch(paths, stored, remote, options)?;
+        Request::of_hosts(paths, hosts, &|_| true, Keep::Everything, options)
+    };
+    let mut first = request(existing.as_ref())?;
+    let dataset = match existing.clone() {
+        Some(dataset) => dataset,
+        None => first
+            .unless_all_failed(())
+            .and_then(|()| Dataset::create(location, storage))?,
+    };
+    match first.ingest(&dataset) {
+        Err(_) if first.hosts.lack_something() => {
+            drop(first);
+            let mut whole = request(None)?;
+            whole
+                .ingest(&dataset)
+                .and_then(|ingested| whole.unless_all_failed(ingested))
+        }
+        ingested => first.unless_all_failed(ingested?),
+    }
+}
+
+/// As [`ingest_temporary`], and `paths` may be `ssh://` URLs.
+pub fn ingest_temporary_remote(
+    paths: &[impl AsRef<OsStr>],
+    remote: &Remote,
+    keep: Keep,
+    options: IngestOptions,
+) -> Result<(Dataset, Ingested)> {
+    let hosts = Hosts::fetch(paths, None, remote, options)?;
+    let mut request = Request::of_hosts(paths, hosts, &|_| true, keep, options)?;
+    let dataset = request
+        .unless_all_failed(())
+        .and_then(|()| Dataset::temporary())?;
+    request.ingest(&dataset).map(|ingested| (dataset, ingested))
 }
 
 /// Reads `paths` into a private dataset that is removed when its last clone is dropped.
@@ -133,7 +183,7 @@ pub fn ingest_temporary_within(
     keep: Keep,
     options: IngestOptions,
 ) -> Result<(Dataset, Ingested)> {
-    let request = Request::new(paths, may_read, keep, options)?;
+    let mut request = Request::new(paths, may_read, keep, options)?;
     let dataset = Dataset::temporary()?;
     request.ingest(&dataset).map(|ingested| (dataset, ingested))
 }
@@ -141,6 +191,7 @@ pub fn ingest_temporary_within(
 struct Request<'a> {
     paths: Vec<String>,
     discovery: Discovery,
+    hosts: Hosts,
     keep: Keep,
     options: IngestOptions<'a>,
     chunk_bytes: usize,
@@ -153,20 +204,60 @@ impl<'a> Request<'a> {
         keep: Keep,
         options: IngestOptions<'a>,
     ) -> Result<Request<'a>> {
+        Request::of_hosts(paths, Hosts::none(paths), may_read, keep, options)
+    }
+
+    fn of_hosts(
+        paths: &[impl AsRef<OsStr>],
+        mut hosts: Hosts,
+        may_read: &dyn Fn(&Path) -> bool,
+        keep: Keep,
+        options: IngestOptions<'a>,
+    ) -> Result<Request<'a>> {
+        let mut discovery = match input::discover_within(&hosts.paths, &hosts.mirrors, may_read) {
+            Err(input::Error::NoLogs(skipped)) if hosts.are_any() => {
+                let mut nothing = Discovery::default();
+                nothing.skipped = skipped;
+                nothing
+            }
+            found => found.map_err(|cause| Error::Input(cause.to_string()))?,
+        };
+        hosts.note_empty(&mut discovery);
         Ok(Request {
-            paths: paths
+            paths: (paths
                 .iter()
-                .map(|path| path.as_ref().to_string_lossy().into_owned())
-                .collect(),
-            discovery: input::discover_within(paths, may_read)
-                .map_err(|cause| Error::Input(cause.to_string()))?,
+                .map(|path| path.as_ref().to_string_lossy().into_owned()))
+            .collect(),
+            discovery,
+            hosts,
             keep,
             options,
             chunk_bytes: CHUNK_BYTES,
         })
     }
 
-    fn ingest(mut self, dataset: &Dataset) -> Result<Ingested> {
+    fn unless_all_failed<T>(&self, outcome: T) -> Result<T> {
+        if !self.discovery.servers.is_empty() || self.hosts.any_is_well() {
+            return Ok(outcome);
+        }
+        let skipped = self
+            .discovery
+            .skipped
+            .iter()
+            .map(|skipped| format!("\n  {skipped}"));
+        let unreached = self
+            .hosts
+            .unreached
+            .iter()
+            .map(|host| format!("\n  {}: {}", host.path, host.reason));
+        Err(Error::Input(format!(
+            "no logs could be read{}",
+            skipped.chain(unreached).collect::<String>()
+        )))
+    }
+
+    fn ingest(&mut self, dataset: &Dataset) -> Result<Ingested> {
+        let remote = self.hosts.stored(&self.discovery);
         let total = self.discovery.servers.iter().map(size).sum();
         let run = Run::begin(dataset, &|| Watch::new(self.options, total).wait())?;
         for _ in 0..ATTEMPTS {
@@ -182,11 +273,17 @@ impl<'a> Request<'a> {
                 keep: self.keep,
                 watch: &watch,
                 chunk_bytes: self.chunk_bytes,
+                remote: &remote,
             };
             let Some(updates) = dataset.unless_overtaken(&base, self.update_all(job))? else {
                 continue;
             };
             watch.check()?;
+            if self.hosts.lack_something() {
+                return Err(Error::Input(
+                    "a part of a log that is needed was not copied".to_owned(),
+                ));
+            }
             if let Some(ingested) = self.commit(job, updates)? {
                 return Ok(ingested);
             }
@@ -219,7 +316,7 @@ impl<'a> Request<'a> {
             .map_or(1, usize::from);
         let mut servers: Vec<&ServerLogs> = self.discovery.servers.iter().collect();
         servers.sort_by_key(|server| Reverse(size(server)));
-        let drivers = threads.min(servers.len());
+        let drivers = threads.min(servers.len()).max(1);
         job.watch.release(threads - drivers);
         let queue = Mutex::new(servers.into_iter());
         let drive = || {
@@ -265,6 +362,12 @@ impl<'a> Request<'a> {
             .filter_map(|update| update.notes.unreadable.clone())
             .reduce(Unreadable::and);
         let all_warnings: Vec<String> = skipped
+            .chain(
+                self.hosts
+                    .unreached
+                    .iter()
+                    .map(|host| format!("{} was not read: {}", host.path, host.reason)),
+            )
             .chain(warnings.clone())
             .chain(unreadable.map(|count| count.to_string()))
             .collect();
@@ -279,13 +382,13 @@ impl<'a> Request<'a> {
                 .map(|input::Skipped { path, reason }| Skipped { path, reason })
                 .collect();
             (next.paths, next.warnings) = (self.paths.clone(), warnings.clone());
+            self.hosts.update(&mut next.unreached);
             changes().all(|change| change.apply(next))
         };
-        let snapshot = match changes()
-            .next()
-            .map(|_| job.run.commit(false, apply))
-            .transpose()?
-        {
+        let mut unreached = job.base.unreached.clone();
+        self.hosts.update(&mut unreached);
+        let has_news = changes().next().is_some() || unreached != job.base.unreached;
+        let snapshot = match has_news.then(|| job.run.commit(false, apply)).transpose()? {
             Some(Commit::Made(snapshot)) => snapshot.number,
             Some(Commit::Overtaken) => return Ok(None),
             None => job.base.number,

@@ -30,14 +30,15 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 pub use dataset::Dataset;
 pub use dslag_parse::input::dse;
 pub use dslag_parse::{Csn, InvalidCsn, dn};
+pub use dslag_ssh as ssh;
 pub use error::{Error, Result};
 pub use ingest::{
-    Added, IngestOptions, Ingested, Keep, Progress, ingest, ingest_temporary,
-    ingest_temporary_within,
+    Added, IngestOptions, Ingested, Keep, Progress, Remote, ingest, ingest_remote,
+    ingest_temporary, ingest_temporary_remote, ingest_temporary_within,
 };
 pub use location::Location;
 pub use schema::Table;
-pub use snapshot::{DataFile, Dse, Server, Skipped, Snapshot, Unreadable};
+pub use snapshot::{DataFile, Dse, Server, Skipped, Snapshot, Unreached, Unreadable};
 
 /// The newest dataset format that this version reads and writes.
 pub const FORMAT: u64 = 2;

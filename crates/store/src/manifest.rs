@@ -15,7 +15,7 @@ use serde_json::value::RawValue;
 use crate::checksum::digest;
 use crate::storage::Storage;
 use crate::upkeep::Decision;
-use crate::{DataFile, Error, FORMAT, Result, Server, Skipped, Snapshot, layout};
+use crate::{DataFile, Error, FORMAT, Result, Server, Skipped, Snapshot, Unreached, layout};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Manifest {
@@ -29,6 +29,8 @@ pub(crate) struct Manifest {
     pub pruned_before: Option<i64>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub decisions: Vec<Decision>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub unreached: Vec<Unreached>,
     /// Those that are new or changed.
     pub servers: Vec<Server>,
     pub removed: Vec<String>,
@@ -111,6 +113,7 @@ impl Chain {
             warnings: next.warnings.clone(),
             pruned_before: next.pruned_before,
             decisions: next.decisions.clone(),
+            unreached: next.unreached.clone(),
             servers: next
                 .servers
                 .iter()
@@ -157,6 +160,7 @@ fn replay(manifests: &[Manifest]) -> Snapshot {
         warnings: last.warnings.clone(),
         pruned_before: last.pruned_before,
         decisions: last.decisions.clone(),
+        unreached: last.unreached.clone(),
         oldest: last.oldest,
         files,
     };

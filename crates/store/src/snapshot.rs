@@ -24,6 +24,8 @@ pub struct Snapshot {
     pub pruned_before: Option<i64>,
     /// Oldest first.
     pub decisions: Vec<Decision>,
+    /// Hosts that gave no logs when they were last asked.
+    pub unreached: Vec<Unreached>,
     /// The oldest snapshot that was still kept when this one was made.
     pub(crate) oldest: u64,
     /// In order of table, server and time.
@@ -48,6 +50,7 @@ impl Snapshot {
     /// can open it, and refuses it where it would drop something.
     pub(crate) fn format(&self) -> u64 {
         let is_old = self.decisions.is_empty()
+            && self.unreached.is_empty()
             && self.servers.iter().all(|server| server.dse.is_none())
             && (self.files.iter()).all(|file| Table::ALL.contains(&file.table));
         match is_old {
@@ -111,6 +114,16 @@ pub struct Dse {
 pub struct Skipped {
     pub path: String,
     pub reason: String,
+}
+
+/// An `ssh://` path that gave no logs. What the dataset has of its servers may be out of date.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Unreached {
+    pub path: String,
+    pub reason: String,
+    /// The first of the failures.
+    pub since: DateTime<Utc>,
 }
 
 /// A count of lines that could not be read, and where the first one is.

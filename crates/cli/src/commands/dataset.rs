@@ -2,6 +2,7 @@
 
 mod decide;
 mod describe;
+mod upkeep;
 
 use std::io::{self, IsTerminal};
 use std::sync::Once;
@@ -13,9 +14,9 @@ use dslag_report::text::counted;
 use dslag_store::upkeep::{DecisionKind, OldSnapshots};
 use dslag_store::{Dataset, Location};
 
-use crate::console;
 use crate::failure::Usage;
 use crate::progress::Progress;
+use crate::{console, settings};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -23,6 +24,7 @@ Examples:
   dslag dataset verify --dataset data
   dslag dataset compact --dataset data
   dslag dataset prune --dataset data --before \"$(date -d '1 year ago' +%F)\" --yes
+  dslag dataset upkeep --dataset data --keep 90d
   dslag dataset retire --dataset data ldap3 --note 'replaced by ldap4'
   dslag dataset acknowledge --dataset data ldap2 --suffix dc=example,dc=com";
 
@@ -41,6 +43,7 @@ enum Action {
     Verify(Place),
     Compact(Compact),
     Prune(Prune),
+    Upkeep(upkeep::Args),
     /// Stop expecting changes on a server that has left, until it takes one again
     Retire(decide::Decide),
     /// Declare that what a server has lacked or refused so far is repaired
@@ -52,7 +55,7 @@ pub(super) struct Place {
     /// The dataset: a directory or s3://BUCKET/PREFIX
     // A string, since clap repeats a value that it refuses, and a URL may hold a secret.
     #[arg(long, value_name = "DIR", value_hint = clap::ValueHint::DirPath)]
-    dataset: String,
+    dataset: Option<String>,
 }
 
 /// Show the servers, time covered, rows, size and snapshots
@@ -102,10 +105,10 @@ struct Prune {
 
 impl Place {
     pub fn location(&self) -> Result<Location> {
-        Ok(self
-            .dataset
-            .parse()
-            .map_err(|error: dslag_store::Error| Usage(error.to_string()))?)
+        let text = self.dataset.as_ref().or(settings::data().dataset.as_ref());
+        let none = "no dataset is named\nGive --dataset DIR, or set dataset in /etc/dslag.toml.";
+        let parsed = text.ok_or(Usage(none.to_owned()))?.parse();
+        Ok(parsed.map_err(|error: dslag_store::Error| Usage(error.to_string()))?)
     }
 
     fn open(&self) -> Result<Dataset> {
@@ -113,12 +116,13 @@ impl Place {
     }
 }
 
-pub fn run(args: Args) -> Result<()> {
+pub async fn run(args: Args) -> Result<()> {
     match args.action {
         Action::Info(args) => info(args),
         Action::Verify(place) => verify(place),
         Action::Compact(args) => compact(args),
         Action::Prune(args) => prune(args),
+        Action::Upkeep(args) => upkeep::run(args).await,
         Action::Retire(args) => decide::run(DecisionKind::Retired, args),
         Action::Acknowledge(args) => decide::run(DecisionKind::Acknowledged, args),
     }

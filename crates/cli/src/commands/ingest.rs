@@ -9,10 +9,12 @@ use super::dataset::{Place, showing};
 use crate::console::{self, Strict};
 use crate::paths::Paths;
 use crate::progress::Progress;
+use crate::ssh::Ssh;
 
 const EXAMPLES: &str = "\
 Examples:
   dslag ingest --dataset data /var/log/dirsrv
+  dslag ingest --dataset data --sudo ssh://ldap1 ssh://admin@ldap2:2222
   dslag ingest --dataset data logs/slapd-* sosreport-ldap3.tar.xz
   dslag ingest --dataset s3://logs/dslag ldap1=/var/log/dirsrv/slapd-EXAMPLE-COM";
 
@@ -31,9 +33,14 @@ pub struct Args {
 
     #[command(flatten)]
     strict: Strict,
+
+    #[command(flatten)]
+    ssh: Ssh,
 }
 
-pub fn run(args: Args) -> Result<()> {
+pub fn run(mut args: Args) -> Result<()> {
+    let mut remote = args.ssh.remote();
+    remote.are_all = args.paths.or_settings();
     let location = args.place.location()?;
     let ingested = {
         let show = showing(Progress::bytes("Reading logs"));
@@ -42,7 +49,7 @@ pub fn run(args: Args) -> Result<()> {
             progress: Some(&show),
             ..IngestOptions::default()
         };
-        dslag_store::ingest(&location, &args.paths.required()?, options)?
+        dslag_store::ingest_remote(&location, &args.paths.required()?, &remote, options)?
     };
     ingested
         .warnings
@@ -55,6 +62,12 @@ fn describe(ingested: &Ingested) -> String {
     if !ingested.committed {
         return format!(
             "Nothing is new. The latest snapshot is {}.",
+            ingested.snapshot
+        );
+    }
+    if ingested.servers.is_empty() {
+        return format!(
+            "No line is new. Snapshot {} tells which hosts were not read.",
             ingested.snapshot
         );
     }

@@ -11,12 +11,16 @@ mod report;
 mod serve;
 mod trace;
 
+use std::ffi::OsString;
+use std::path::PathBuf;
+
 use anyhow::Result;
 use clap::{Parser, Subcommand};
 
 const EXAMPLES: &str = "\
 Examples:
   dslag report logs/slapd-* --output-dir report
+  dslag report ssh://ldap1 ssh://ldap2 --sudo
   dslag ingest --dataset data /var/log/dirsrv
   dslag query --dataset data 'SELECT * FROM changes ORDER BY global_lag DESC LIMIT 10'
   dslag trace --dataset data uid=ann
@@ -31,6 +35,10 @@ Exit status: 0 done, 1 failed, 2 wrong usage. `check` has its own.";
 pub struct Cli {
     #[command(subcommand)]
     pub command: Command,
+
+    /// Take what is not typed from this TOML file [default: /etc/dslag.toml]
+    #[arg(long, global = true, value_name = "FILE", value_hint = clap::ValueHint::FilePath, display_order = 900)]
+    config: Option<PathBuf>,
 }
 
 #[derive(Subcommand)]
@@ -47,7 +55,25 @@ pub enum Command {
     Man(man::Args),
 }
 
+/// The command's name among the arguments, and its place. Only `--config` can stand before it.
+pub fn name(arguments: impl Iterator<Item = OsString>) -> Option<(usize, OsString)> {
+    let mut is_value = false;
+    arguments.enumerate().skip(1).find(|(_, text)| {
+        let text = text.as_encoded_bytes();
+        let is_flag = text.starts_with(b"--");
+        !std::mem::replace(&mut is_value, is_flag && !text.contains(&b'=')) && !is_flag
+    })
+}
+
 impl Command {
+    /// Fails for a value of an analysis that clap lets pass.
+    pub fn check_values(&self) -> Result<()> {
+        match self {
+            Command::Report(args) => args.reading.options().map(drop),
+            _ => Ok(()),
+        }
+    }
+
     /// Gives the exit code.
     pub async fn run(self) -> Result<u8> {
         match self {
@@ -58,7 +84,7 @@ impl Command {
             Command::Check(args) => return check::run(args).await,
             Command::Serve(args) => serve::run(args).await?,
             Command::Cockpit(args) => cockpit::run(args).await?,
-            Command::Dataset(args) => dataset::run(args)?,
+            Command::Dataset(args) => dataset::run(args).await?,
             Command::Completions(args) => completions::run(args)?,
             Command::Man(args) => man::run(args)?,
         }

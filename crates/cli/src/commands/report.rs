@@ -33,7 +33,7 @@ const CHARTS: &str = "Charts";
 #[command(visible_alias = "lag-report", after_help = EXAMPLES)]
 pub struct Args {
     #[command(flatten)]
-    reading: Reading,
+    pub reading: Reading,
 
     /// Write the files here, replacing those of an earlier report
     #[arg(long, value_name = "DIR", default_value = ".", help_heading = OUTPUT)]
@@ -102,7 +102,11 @@ pub async fn run(mut args: Args) -> Result<()> {
         }
     }
     args.reading.settle()?;
-    let (start, end) = parse::range(args.start_time, args.end_time, args.reading.utc_offset)?;
+    let (start, end) = parse::range(
+        args.start_time,
+        args.end_time,
+        args.reading.analysis.utc_offset,
+    )?;
     let options = Options {
         start,
         end,

@@ -105,7 +105,7 @@ pub async fn run(mut args: Args) -> Result<()> {
     let options = args.reading.options()?;
     let settings = args
         .reach
-        .settings(std::env::current_dir(), args.reading.resources())?;
+        .settings(std::env::current_dir(), args.reading.analysis.resources())?;
     let server = HttpServer::bind(args.listen, args.allow_host).await?;
     let source = args
         .reading

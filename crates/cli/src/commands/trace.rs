@@ -59,7 +59,7 @@ pub async fn run(mut args: Args) -> Result<()> {
     let screen = console::screen(&io::stdout());
     let trees: Vec<String> = changes
         .iter()
-        .map(|change| screen.trace(change, args.reading.utc_offset))
+        .map(|change| screen.trace(change, args.reading.analysis.utc_offset))
         .collect();
     console::print_raw(trees.join("\n").as_bytes())
 }

@@ -30,6 +30,8 @@ pub struct Entry {
     pub zone: i64,
     /// Counted from 0.
     pub line: u64,
+    /// Of its first byte.
+    pub offset: u64,
     /// What follows the stamp. It may hold secrets.
     pub text: String,
 }
@@ -41,6 +43,7 @@ pub struct Entries<R> {
     may_grow: bool,
     stamps: Stamps,
     lines: u64,
+    offset: u64,
     bytes: Vec<u8>,
     /// Lines that begin as a message does and are none, and the first of them.
     pub unreadable: Option<(u64, u64)>,
@@ -62,14 +65,28 @@ impl<R: BufRead> Entries<R> {
             may_grow,
             stamps: Stamps::default(),
             lines: 0,
+            offset: 0,
             bytes: Vec::new(),
             unreadable: None,
         }
     }
 
+    /// For a `log` that begins at this line and offset of its file.
+    pub fn starting_at(self, line: u64, offset: u64) -> Entries<R> {
+        Entries {
+            lines: line,
+            offset,
+            ..self
+        }
+    }
+
+    pub fn log(&self) -> &R {
+        &self.log
+    }
+
     pub fn read(&mut self) -> io::Result<Option<Entry>> {
         loop {
-            let line = self.lines;
+            let (line, offset) = (self.lines, self.offset);
             self.bytes.clear();
             if !self.append_line()? {
                 return Ok(None);
@@ -89,7 +106,7 @@ impl<R: BufRead> Entries<R> {
                 _ => continue,
             };
             match entry {
-                Some(entry) => return Ok(Some(entry)),
+                Some(entry) => return Ok(Some(Entry { offset, ..entry })),
                 None if is_header(record) => {}
                 None => self.unreadable.get_or_insert((0, line)).0 += 1,
             }
@@ -100,8 +117,14 @@ impl<R: BufRead> Entries<R> {
     fn append_line(&mut self) -> io::Result<bool> {
         let mut bounded = (&mut self.log).take(LONGEST_LINE as u64);
         let read = bounded.read_until(b'\n', &mut self.bytes)?;
-        let is_ended =
-            self.bytes.ends_with(b"\n") || read == LONGEST_LINE && self.log.skip_until(b'\n')? > 0;
+        let is_cut = read == LONGEST_LINE && !self.bytes.ends_with(b"\n");
+        let rest = if is_cut {
+            self.log.skip_until(b'\n')?
+        } else {
+            0
+        };
+        let is_ended = self.bytes.ends_with(b"\n") || rest > 0;
+        self.offset += (read + rest) as u64;
         self.lines += 1;
         let is_whole = read > 0 && (is_ended || !self.may_grow);
         if !is_whole {
@@ -130,6 +153,7 @@ fn text(stamps: &mut Stamps, record: &[u8], line: u64) -> Option<Entry> {
         time: stamp.time,
         zone: stamps.zone()?,
         line,
+        offset: 0,
         text: decode(rest.trim_ascii()).into_owned(),
     })
 }
@@ -146,6 +170,7 @@ fn json(record: &[u8], line: u64) -> Option<Entry> {
         time: Clock::default().read(stamp, b"")?.nanoseconds,
         zone: split_offset(stamp)?.1,
         line,
+        offset: 0,
         text: format!("- {} - {} - {first_line}", json.severity, json.subsystem),
     })
 }

@@ -18,6 +18,11 @@ impl Verdict {
             status,
         );
         if let Some(measured) = &self.measured {
+            metrics.single(
+                "check_timestamp_seconds",
+                "When the check ran.",
+                unix(measured.now),
+            );
             metrics.overall(measured);
             if let Some(summary) = &measured.health.summary {
                 metrics.lags(summary);
@@ -151,6 +156,11 @@ impl Metrics {
             "server_log_timestamp_seconds",
             "The time of the last line of the server's log.",
             last_seen,
+        );
+        self.single(
+            "unreached_hosts",
+            "Hosts that gave no logs when they were last asked.",
+            summary.unreached.len() as f64,
         );
         let offsets = (summary.clocks.iter())
             .filter_map(|clock| Some((vec![("server", &*clock.server)], clock.offset?.seconds())));

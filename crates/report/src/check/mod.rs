@@ -60,6 +60,7 @@ struct Measured {
     limits: Limits,
     /// For a warning, and for a critical status.
     thresholds: [Threshold; 2],
+    now: Time,
     /// Of the newest log line.
     age: Option<Nanos>,
 }
@@ -82,16 +83,17 @@ impl Verdict {
             health,
             limits,
             thresholds,
+            now,
             age,
         };
-        let mut reasons = Vec::from_iter(measured.staleness(now));
+        let mut reasons = Vec::from_iter(measured.staleness());
         match &measured.health.summary {
             Some(summary) => {
                 reasons.extend(faults(summary));
                 reasons.push(measured.lag(summary));
                 reasons.extend(measured.objective());
                 reasons.push((Status::Ok, in_sync(&summary.replicas)));
-                let caveat = summary.caveats.first();
+                let caveat = summary.caveats.get(summary.unreached.len());
                 reasons.extend(caveat.map(|caveat| (Status::Ok, caveat.clone())));
             }
             None => reasons.push((Status::Unknown, "no replica is known".to_owned())),
@@ -125,14 +127,16 @@ impl Measured {
     }
 
     /// Old data says nothing about now, so it is unknown rather than good or bad.
-    fn staleness(&self, now: Time) -> Option<(Status, String)> {
+    fn staleness(&self) -> Option<(Status, String)> {
         let Some(age) = self.age else {
             return Some((Status::Unknown, "the dataset holds no log line".to_owned()));
         };
         let limit = self.limits.max_age?;
         let servers = self.health.summary.iter().flat_map(|all| &all.servers);
         let stale: Vec<(Nanos, &str)> = (servers.filter(|server| !server.retired))
-            .filter_map(|server| Some((Nanos::between(server.last_seen?, now), &*server.server)))
+            .filter_map(|server| {
+                Some((Nanos::between(server.last_seen?, self.now), &*server.server))
+            })
             .filter(|(age, _)| *age > limit)
             .collect();
         let what = match stale.iter().max() {
@@ -244,6 +248,7 @@ fn faults(summary: &Summary) -> impl Iterator<Item = (Status, String)> {
     );
     [
         worst(Status::Critical, "more critical finding", critical),
+        worst(Status::Unknown, "more host", summary.unreached.clone()),
         worst(Status::Unknown, "more unknown replica", unknown),
         worst(Status::Warning, "more conflict", conflicts),
         worst(Status::Ok, "more broken link", hidden),

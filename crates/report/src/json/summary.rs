@@ -16,6 +16,7 @@ pub fn write_summary(report: &Report, mut out: impl Write) -> io::Result<()> {
     let document = json!({
         "analysis_summary": figures(report),
         "caveats": summary.caveats,
+        "unreached": summary.unreached,
         "replicas": summary.replicas,
         "findings": summary.findings,
         "advice": summary.advice,

@@ -1,12 +1,12 @@
 //! Adds what is new in a server's errors logs to `events`.
 //!
-//! A file is known by its first message, and read on from the number that it had then. Excerpts and
+//! A file is known by its first message, and read on from the last that it had then. Excerpts and
 //! other copies begin elsewhere, so their messages are known by lying within the times of a known file.
 
-use std::io::BufReader;
+use std::io::{self, BufReader};
 
 use dslag_parse::errors::{Entries, Entry, Kind, Message};
-use dslag_parse::input::Log;
+use dslag_parse::input::{Log, LogReader};
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::{Xxh3, xxh3_64_with_seed};
 
@@ -32,7 +32,21 @@ struct KnownFile {
     unreadable: u64,
     first: Edge,
     last: Edge,
+    #[serde(default)]
+    bookmark: Option<Bookmark>,
 }
+
+/// A file's last message. It only saves time: without it, the messages are counted from the start.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+struct Bookmark {
+    mark: u64,
+    line: u64,
+    offset: u64,
+    /// Of the lines before it.
+    unreadable: Option<(u64, u64)>,
+}
+
+type LogEntries = Entries<BufReader<LogReader>>;
 
 /// A time, and the marks of the messages that have it.
 #[derive(Clone, Serialize, Deserialize)]
@@ -83,14 +97,27 @@ impl<'a> Events<'a> {
 
     pub fn read(&mut self, log: &Log, known: &mut KnownErrors) -> Result<()> {
         let failed = |cause| Error::io("read", log.name())(cause);
-        let mut bytes = BufReader::with_capacity(64 << 10, log.open().map_err(failed)?);
-        let mut entries = Entries::new(&mut bytes, log.may_grow() && self.job.run.is_lasting());
+        let mut entries = self.entries(log.open().map_err(failed)?, log);
         let (mut folds, mut file) = (Folds::new(Rhythm::REPEATS), None);
         let (mut number, mut was_set_back) = (0, false);
         while let Some(entry) = entries.read().map_err(failed)? {
             self.job.watch.check()?;
             let file = file.get_or_insert_with(|| known.take(&entry));
             number += 1;
+            if number == 1
+                && let Some(rest) = self.resume(log, file.bookmark).map_err(failed)?
+            {
+                (entries, number) = (rest, file.messages);
+                continue;
+            }
+            if number >= file.messages {
+                file.bookmark = Some(Bookmark {
+                    mark: mark(&entry),
+                    line: entry.line,
+                    offset: entry.offset,
+                    unreadable: entries.unreadable,
+                });
+            }
             if number <= file.messages {
                 continue;
             }
@@ -114,10 +141,31 @@ impl<'a> Events<'a> {
             let (file, line) = (log.name().to_owned(), log.first_line() + line);
             (self.warnings).push(Unreadable { lines, file, line }.to_string());
         }
-        self.warnings.extend(bytes.get_ref().warning());
+        self.warnings.extend(entries.log().get_ref().warning());
         known.0.extend(file);
         known.0.drain(..known.0.len().saturating_sub(MOST_FILES));
         Ok(())
+    }
+
+    fn entries(&self, bytes: LogReader, log: &Log) -> LogEntries {
+        let may_grow = log.may_grow() && self.job.run.is_lasting();
+        Entries::new(BufReader::with_capacity(16 << 10, bytes), may_grow)
+    }
+
+    /// The entries after the bookmark's, if this file has that there.
+    fn resume(&self, log: &Log, bookmark: Option<Bookmark>) -> io::Result<Option<LogEntries>> {
+        let Some(bookmark) = bookmark else {
+            return Ok(None);
+        };
+        let Some(bytes) = log.resume(bookmark.offset)? else {
+            return Ok(None);
+        };
+        let mut entries = self
+            .entries(bytes, log)
+            .starting_at(bookmark.line, bookmark.offset);
+        entries.unreadable = bookmark.unreadable;
+        let is_it = |entry: Entry| (mark(&entry), entry.offset) == (bookmark.mark, bookmark.offset);
+        Ok(entries.read()?.is_some_and(is_it).then_some(entries))
     }
 
     pub fn finish(self) -> Result<Vec<DataFile>> {
@@ -159,6 +207,7 @@ impl KnownErrors {
                 unreadable: 0,
                 first: Edge(first.time, Vec::new()),
                 last: Edge(first.time, Vec::new()),
+                bookmark: None,
             },
         }
     }

@@ -1,5 +1,7 @@
 //! One server's part of an ingest: from its logs to the change that it makes to a snapshot.
 
+use std::collections::BTreeMap;
+
 use dslag_parse::input::ServerLogs;
 
 use super::events::Events;
@@ -24,6 +26,8 @@ pub(super) struct Job<'a> {
     pub keep: Keep,
     pub watch: &'a Watch<'a>,
     pub chunk_bytes: usize,
+    /// What is then stored of each host's files.
+    pub remote: &'a BTreeMap<String, Vec<dslag_ssh::Known>>,
 }
 
 pub(super) struct Update {
@@ -135,6 +139,9 @@ impl Job<'_> {
         let replaced = existing.iter().filter(|file| rebuilt || !lasting(file));
         pass.files.extend(events.finish()?);
         pass.state.errors = errors;
+        if let Some(files) = self.remote.get(&logs.given) {
+            pass.state.remote.insert(logs.given.clone(), files.clone());
+        }
         let newest = sources.last().map(|source| source.log);
         let after = Server {
             dse: dse::of(logs, newest, &pass.state).or(old_dse.cloned()),

@@ -1,10 +1,9 @@
 //! Opening a log at an offset, and looking at its beginning.
 
-use std::fs::File;
-use std::io::{self, Read, Seek, SeekFrom};
+use std::io::{self, Read};
 use std::sync::Arc;
 
-use dslag_parse::input::{Log, LogReader};
+use dslag_parse::input::{Guarded, Log, LogReader};
 use dslag_parse::{Batch, Chunks, Record, is_whole, json};
 use serde::{Deserialize, Serialize};
 
@@ -140,8 +139,7 @@ impl<'a> Source<'a> {
 
     pub fn chunks(&self, from: u64, to: Option<u64>, chunk_bytes: usize) -> Result<Chunks<Cursor>> {
         let open = || -> io::Result<Bytes> {
-            if let Some((mut file, start)) = self.log.plain()? {
-                file.seek(SeekFrom::Start(start + from))?;
+            if let Some(file) = self.log.plain_from(from)? {
                 return Ok(Bytes::Plain(file));
             }
             let mut reader = self.log.open()?;
@@ -184,7 +182,7 @@ pub(super) struct Cursor {
 }
 
 enum Bytes {
-    Plain(File),
+    Plain(Guarded),
     Decoded(Box<LogReader>),
 }
 

@@ -1,5 +1,6 @@
 //! What one server's next ingest needs, to go on as if there had been no pause.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use dslag_parse::pair::Pairer;
@@ -28,6 +29,9 @@ pub(crate) struct State {
     pub(super) strands: Vec<Strand>,
     #[serde(default)]
     pub(super) errors: KnownErrors,
+    /// For each `ssh://` path that gave its logs, the files that were there.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub(super) remote: BTreeMap<String, Vec<dslag_ssh::Known>>,
 }
 
 /// Pieces that were read one after the other. Older logs that are added later start another.

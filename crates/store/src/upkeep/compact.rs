@@ -61,12 +61,19 @@ impl Dataset {
     }
 }
 
+impl Snapshot {
+    /// The most files that a compaction would make one of.
+    pub fn most_to_merge(&self) -> usize {
+        small_files(self)
+            .iter()
+            .map(|group| group.len())
+            .max()
+            .unwrap_or_default()
+    }
+}
+
 /// Only neighbours in time are merged, so that a time range still reads only its part.
-fn merge_small_files(
-    run: &Run,
-    base: &Snapshot,
-    progress: &dyn Fn(Progress),
-) -> Result<Replacement> {
+fn small_files(base: &Snapshot) -> Vec<&[DataFile]> {
     let is_small = |file: &DataFile| {
         !file.provisional
             && !summary::TABLES.contains(&file.table)
@@ -76,7 +83,15 @@ fn merge_small_files(
     let groups = base.files.chunk_by(|a, b| {
         (a.table, &a.server) == (b.table, &b.server) && is_small(a) && is_small(b)
     });
-    let groups: Vec<&[DataFile]> = groups.filter(|group| group.len() > 1).collect();
+    groups.filter(|group| group.len() > 1).collect()
+}
+
+fn merge_small_files(
+    run: &Run,
+    base: &Snapshot,
+    progress: &dyn Fn(Progress),
+) -> Result<Replacement> {
+    let groups = small_files(base);
     let (mut done, total) = (
         0,
         groups.iter().copied().flatten().map(|file| file.size).sum(),

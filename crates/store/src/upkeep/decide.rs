@@ -1,10 +1,11 @@
 //! What an administrator knows and the logs do not: a server is gone, or a loss is repaired.
 
 use chrono::{DateTime, Utc};
+use dslag_ssh::Url;
 use serde::{Deserialize, Serialize};
 
 use crate::run::{Commit, Run};
-use crate::{Dataset, Error, Progress, Result, Snapshot, Table, dn};
+use crate::{Dataset, Error, Progress, Result, Server, Snapshot, Table, dn};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -70,9 +71,21 @@ impl Dataset {
             made: Utc::now(),
             note: note.map(str::to_owned),
         };
-        self.edit_decisions(&run, |decisions| {
-            decisions.retain(|old| old.key() != decision.key());
-            decisions.push(decision.clone());
+        self.edit(&run, |next| {
+            next.decisions.retain(|old| old.key() != decision.key());
+            next.decisions.push(decision.clone());
+            let servers = &next.servers;
+            let is_retired = |server: &Server| {
+                let key = (DecisionKind::Retired, &*server.name, None);
+                next.decisions.iter().any(|own| own.key() == key)
+            };
+            next.unreached.retain(|host| {
+                let mut own = servers
+                    .iter()
+                    .filter(|server| server.sources.contains(&host.path))
+                    .peekable();
+                own.peek().is_none() || !own.all(is_retired)
+            });
         })?;
         Ok(decision)
     }
@@ -95,13 +108,29 @@ impl Dataset {
                 suffix.as_deref().unwrap_or("all suffixes")
             )));
         };
-        self.edit_decisions(&run, |decisions| decisions.retain(|old| old.key() != key))?;
+        self.edit(&run, |next| next.decisions.retain(|old| old.key() != key))?;
         Ok(decision.clone())
     }
 
-    fn edit_decisions(&self, run: &Run, edit: impl Fn(&mut Vec<Decision>)) -> Result<()> {
+    /// Stops missing an `ssh://` path that gave no logs, as a new snapshot.
+    pub fn forget_host(&self, url: &Url, progress: &dyn Fn(Progress)) -> Result<()> {
+        let (run, path) = (Run::patient(self, progress)?, url.to_string());
+        if self
+            .snapshot(None)?
+            .unreached
+            .iter()
+            .all(|host| host.path != path)
+        {
+            return Err(Error::Input(format!(
+                "{path} is not missed\n  `dslag dataset info` lists the hosts that are."
+            )));
+        }
+        self.edit(&run, |next| next.unreached.retain(|host| host.path != path))
+    }
+
+    fn edit(&self, run: &Run, edit: impl Fn(&mut Snapshot)) -> Result<()> {
         let commit = run.commit(false, |next| {
-            edit(&mut next.decisions);
+            edit(next);
             true
         })?;
         match commit {

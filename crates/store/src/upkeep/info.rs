@@ -25,6 +25,7 @@ pub struct Info {
     /// This one and the few before it.
     pub snapshots: Vec<SnapshotInfo>,
     pub decisions: Vec<Decision>,
+    pub unreached: Vec<crate::Unreached>,
 }
 
 #[derive(Debug, Serialize)]
@@ -93,6 +94,7 @@ impl Dataset {
             tables: Table::all().map(table).collect(),
             snapshots: recent.map(created).collect::<Result<_>>()?,
             decisions: snapshot.decisions.clone(),
+            unreached: snapshot.unreached.clone(),
         })
     }
 }

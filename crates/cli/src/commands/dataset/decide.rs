@@ -1,6 +1,7 @@
 //! `dslag dataset retire` and `acknowledge`
 
 use anyhow::Result;
+use dslag_store::ssh::Url;
 use dslag_store::upkeep::{DecisionKind, Subject};
 
 use super::{Place, describe, showing};
@@ -12,7 +13,7 @@ pub(super) struct Decide {
     #[command(flatten)]
     place: Place,
 
-    /// The server, as `dslag dataset info` names it
+    /// The server, as `dslag dataset info` names it; to retire, also an ssh:// path that is no longer asked
     server: String,
 
     /// Only for this suffix [default: all]
@@ -30,6 +31,12 @@ pub(super) struct Decide {
 
 pub(super) fn run(kind: DecisionKind, args: Decide) -> Result<()> {
     let (dataset, waiting) = (args.place.open()?, showing(Progress::bytes("Storing")));
+    if kind == DecisionKind::Retired && Url::is_meant(&args.server) {
+        let url: Url = args.server.parse()?;
+        dataset.forget_host(&url, &waiting)?;
+        drop(waiting);
+        return console::say(&format!("Stored: {url} is no longer missed"));
+    }
     let subject = Subject {
         server: &args.server,
         suffix: args.suffix.as_deref(),

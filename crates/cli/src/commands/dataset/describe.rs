@@ -91,6 +91,14 @@ pub fn info(info: &Info, screen: Screen) -> String {
         of_servers,
         screen.table(&[Left, Right, Right, Right], &tables),
         (info.decisions.iter().map(decision))
+            .chain(info.unreached.iter().map(|host| {
+                let since = host.since.format("%F %T UTC");
+                printable(&format!(
+                    "{} is not read since {since}: {}",
+                    host.path, host.reason
+                ))
+                .into_owned()
+            }))
             .chain(info.servers.iter().filter_map(unreadable))
             .flat_map(|text| screen.wrap("", 2, &text))
             .collect(),

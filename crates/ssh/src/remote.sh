@@ -1,0 +1,93 @@
+# shellcheck shell=sh disable=SC2154
+# What the host's shell is taught. dslag sets `root`, `mark` and `kept` first, and then calls `list` and `send`.
+# Files are read through redirections, so no name is ever an argument. Nothing is written.
+
+LC_ALL=C
+export LC_ALL
+
+# Ends an answer.
+over() { printf '%s' "$mark"; }
+
+text() {
+    case $1 in
+    *.gz) gzip -dc <"$1" ;;
+    *) cat <"$1" ;;
+    esac
+}
+
+# Of a dse.ldif, the kept attributes of the entries that dslag reads.
+config() {
+    text "$1" | awk -v kept=" $kept " '
+function take() {
+    name = tolower(substr(line, 1, index(line, ":") - 1))
+    if (name !~ / / && index(kept, " " name " ")) entry = entry line "\n"
+    if (name == "nsds5replicaroot" || tolower(line) ~ /^dn: *(cn=config *$|cn=ipa)/) wanted = 1
+}
+function finish() { if (wanted) print entry; entry = ""; wanted = 0 }
+{ sub(/\r$/, "") }
+/^ / { line = line substr($0, 2); next }
+{ take(); line = $0 }
+/^$/ { finish() }
+END { take(); finish() }'
+}
+
+# Tells a file's kind, size, tag and path, and remembers the path under the next number.
+entry() {
+    size=0 tag=0 kind=$1
+    if [ ! -r "$2" ]; then
+        kind=denied
+    elif [ "$kind" = config ]; then
+        tag=$(config "$2" | cksum)
+    elif [ "$kind" = log ]; then
+        size=$(wc -c <"$2")
+        tag=$(text "$2" 2>/dev/null | head -c 4096 | cksum)
+    fi
+    eval "file$files=\$2"
+    files=$((files + 1))
+    printf '%s\0%s\0%s\0%s\0' "$kind" "$size" "$tag" "$2"
+}
+
+# The second argument has an x for each level.
+walk() {
+    if [ -d "$1" ]; then
+        if [ ! -r "$1" ] || [ ! -x "$1" ]; then
+            entry denied "$1/"
+        elif [ "$2" != xxxxxx ]; then
+            case $1 in
+            */var/log/dirsrv/slapd-*) installed "$1" ;;
+            esac
+            for child in "$1"/*; do walk "$child" "x$2"; done
+        fi
+    elif [ -f "$1" ]; then
+        case ${1##*/} in
+        dse.ldif | dse.ldif.gz) case $1 in */bak/*) ;; *) entry config "$1" ;; esac ;;
+        *.rotationinfo | *.ldif* | dse* | audit* | security*) ;;
+        *access* | *errors*) entry log "$1" ;;
+        *) [ -n "$2" ] || entry log "$1" ;;
+        esac
+    elif [ -z "$2" ] && [ -e "${1%/*}/" ] && [ ! -x "${1%/*}/" ]; then
+        entry denied "$1/"
+    fi
+}
+
+installed() {
+    set -- "${1%/var/log/dirsrv/*}/etc/dirsrv/${1##*/var/log/dirsrv/}/dse.ldif"
+    if [ -f "$1" ] && [ -r "$1" ]; then entry config "$1"; fi
+}
+
+list() {
+    files=0
+    walk "$root" "" </dev/null
+    over
+}
+
+# Sends a file by its number: as a `config`, or so many bytes from an offset, `raw` or as `text`.
+send() {
+    eval "file=\$file$1"
+    case $2 in
+    config) config "$file" ;;
+    raw) tail -c "+$(($3 + 1))" <"$file" | head -c "$4" ;;
+    text) text "$file" | tail -c "+$(($3 + 1))" | head -c "$4" ;;
+    esac </dev/null
+    over
+}

@@ -266,6 +266,20 @@ fn a_dataset_of_format_2_opens_and_can_be_added_to() {
     assert_eq!(counts(dataset.path()), counts(whole.path()));
 }
 
+/// It has two servers that were read over ssh, a host that was not, and an entry that moved.
+#[test]
+fn a_dataset_of_format_2_keeps_its_hosts_and_renames() {
+    let dataset = temp_dir();
+    copy_fixture("format-2-hosts", dataset.path());
+    let on = |command: &str| dslag(command).option("--dataset", dataset.path());
+    on("dataset verify").ok();
+    assert_contains(&on("check").exits(3).stdout, "ssh://ldap3 was not read");
+    let trace = on("trace uid=new1,ou=staff,dc=example,dc=com").ok().stdout;
+    assert_contains(&trace, "MODRDN  uid=user1,ou=people");
+    on("dataset retire ssh://ldap3").ok();
+    on("check").ok();
+}
+
 #[test]
 fn a_dataset_of_format_1_opens_and_can_be_added_to() {
     let logs = Growing::new();

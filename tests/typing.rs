@@ -228,10 +228,21 @@ fn anonymous_entries_hides_the_suffixes_and_changes_no_finding() {
 /// The commands of the manual's first page.
 #[test]
 fn the_incident_goes_from_critical_to_ok() {
-    let (sample, page) = (Capture::named("password").directory, include_str!("../docs/incident.md"));
-    let report = Report::of(dslag("report").env("COLUMNS", "90").arg(sample.join("broken")), "json");
+    let (sample, page) = (
+        Capture::named("password").directory,
+        include_str!("../docs/incident.md"),
+    );
+    let report = Report::of(
+        dslag("report")
+            .env("COLUMNS", "90")
+            .arg(sample.join("broken")),
+        "json",
+    );
     assert_contains(page, report.run.stdout.split("\ninfo").next().unwrap());
-    let trace = dslag("trace").arg(sample.join("broken")).arg("user906137998").ok();
+    let trace = dslag("trace")
+        .arg(sample.join("broken"))
+        .arg("user906137998")
+        .ok();
     assert_contains(&trace.stdout, "not reached slapd-oslo (missing");
     dslag("check --last 1m").arg(sample.join("broken")).exits(2);
     let cured = dslag("check --last 1m").arg(sample.join("cured")).ok();

@@ -215,6 +215,10 @@ impl Reading {
     }
 
     fn read_logs(&self, need: Need) -> Result<Dataset> {
+        if self.paths.all().is_empty() {
+            let none = "there is nothing to read: no logs, and no --dataset\nGive either, or set sources or dataset in /etc/dslag.toml.";
+            return Err(Usage(none.to_owned()).into());
+        }
         let paths = self.paths.required()?;
         if let Some(path) = paths
             .iter()

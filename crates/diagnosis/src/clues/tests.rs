@@ -150,6 +150,7 @@ fn an_event_alone_is_at_most_information() {
 fn freeipa_has_its_own_commands() {
     let finding = of_loss(|facts| {
         facts.topology.suffixes[0] = "o=ipaca".to_owned();
+        facts.topology.spellings[0] = "o=ipaca".to_owned();
         facts
             .causes
             .events

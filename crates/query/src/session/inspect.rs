@@ -22,6 +22,7 @@ impl Session {
         let level = scope.engine.view(name).map(|view| view.level);
         for scope in [&scope, &analysis.scope] {
             details::bind_wanted(scope, &BTreeSet::new())?;
+            activity::bind_stranded(scope, [])?;
             entries::bind_rdns(scope, &[])?;
             entries::bind_names(scope, &BTreeSet::new())?;
         }
@@ -43,7 +44,6 @@ impl Session {
             });
             scope.set(self.topology.names.in_tables());
             scope.set(activity::buckets(totals.start(), totals.end(), 100, 0));
-            activity::bind_stranded(&scope, [])?;
             lines::bind(&scope, &self.topology, self.diagnosis().await?, &[])?;
             let replicas = &self.diagnosis().await?.replicas;
             scope.bind("replica_list", tables::replica_list(replicas))?;

@@ -8,11 +8,13 @@ mod unreliable;
 use std::fs;
 use std::io::Write;
 use std::path::PathBuf;
+use std::sync::Mutex;
 
 use tempfile::TempDir;
 
 use super::*;
 use crate::testing::{Tables, assert_same, open, sample, tables};
+use crate::{Error, lock};
 
 /// What differs when the same lines are in other files.
 const PLACES: &[&str] = &["file", "line", "spans"];

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::unreliable::Bucket;
 use super::*;
+use crate::run::Run;
 use crate::storage::Storage;
 use crate::testing::leftovers;
 use crate::upkeep::OldSnapshots;

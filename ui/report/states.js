@@ -189,11 +189,11 @@ function marks({ findings, times, open }) {
   kept.sort((a, b) => a.x - b.x);
   return kept.map(({ x, finding }, at) => {
     const label = causeOf(finding);
-    // The label follows what it names, so as not to cover it.
+    // A line runs to where it ended, and the label follows, so as not to cover it.
     const after = Math.max(0, times.x(instant(finding.end)) - x - CROWDED / 2);
     const fits = !finding.stands && x + after + CROWDED + label.length * CHARACTER < (kept[at + 1]?.x ?? WIDTH);
-    const text = h("span", { style: `margin-left: ${((100 * after) / WIDTH).toFixed(2)}cqw` }, label);
-    return button(fits && text, () => open(finding), {
+    const line = h("i", { style: `width: ${((100 * after) / WIDTH).toFixed(2)}cqw` });
+    return button(fits && [line, h("span", {}, label)], () => open(finding), {
       class: `cause-mark ${finding.severity}`,
       style: `left: ${percent(x)}`,
       title: finding.message,

@@ -98,7 +98,7 @@ test("zooming keeps to the corrected clocks", async (t) => {
   await page.getByRole("button", { name: "Zoom in" }).click();
   await page.getByText("Full detail.").waitFor();
   await page.getByRole("button", { name: "Slowest in view" }).click();
-  assert.match(await page.getByRole("dialog").innerText(), /Global lag\s+3\d s/);
+  assert.match(await page.getByRole("dialog").innerText(), /Global lag\s+28 s[^]*slapd-consumer1, 23 s/);
 });
 
 // lib389 3.3.1 made the fixture from the first lines of two logs of the skew sample.

@@ -83,7 +83,7 @@ python3 "$root/packaging/notices.py" >"$share/doc/dslag/THIRD-PARTY-NOTICES"
 chmod -R u=rwX,go=rX "$usr" "$stage/etc"
 
 name=dslag-$version-$(uname -m)-linux
-tar -C "$stage" -czf "$output/$name.tar.gz" --transform "s/^usr/$name/; s,^etc,$name/etc," \
+tar -C "$stage" -czf "$output/$name.tar.gz" --transform "s/^usr/$name/;s,^etc,$name/etc," \
     --sort=name --owner=0 --group=0 --numeric-owner --mtime="@$SOURCE_DATE_EPOCH" usr etc
 
 # Both tools read a Cargo manifest. One of their own keeps packaging out of the workspace's.

@@ -12,8 +12,4 @@ SELECT 'session', receiver_id, sender_id, started, ended, ${120s}, NULL, NULL, f
 FROM session_facts
 WHERE ${near_sessions}
 UNION ALL
-SELECT 'write', k.server_id, k.sender_id, CAST(w.time AS BIGINT) - k.shift, NULL, ${20s}, w.kind, w.dn, NOT k.replicated,
-       (w.csn_tick - ${base_tick}) * ${replicas} + k.replica_no, w.err, NULL, w.file, w.line
-FROM route_keys k JOIN writes w ON k.route = ${route}
-WHERE (${near_writes}) AND k.preference < 2
-  AND coalesce(CAST(w.time AS BIGINT) >= k.since, true) AND coalesce(CAST(w.time AS BIGINT) < k.until, true)
+SELECT 'write', server_id, sender_id, time, NULL, ${20s}, kind, dn, from_client, change, err, NULL, file, line FROM nearby_writes

@@ -174,7 +174,8 @@ pub(crate) const VIEWS: &[View] = views! {
         waiting: No takes [Buckets],
         written: Yes takes [Buckets],
         writers: No,
-        log_lines: No takes [Specials, Numbering, Near],
+        nearby_writes: Yes takes [Specials, Numbering, Near],
+        log_lines: No takes [Near],
         nearby_lines: No,
     }
     Use "tables" {

@@ -1,4 +1,4 @@
-"""An agreement gets a wrong password. The logs are copied while it is broken, and after its cure."""
+"""An agreement gets a wrong password. The logs are copied while it is broken, and once cured."""
 
 import gzip
 import shutil
@@ -6,8 +6,8 @@ import time
 from pathlib import Path
 
 from clients import traffic
-from hosts import run
-from lab import MAIN, PASSWORD, Lab, Server, agreement_dn, replace
+from hosts import PASSWORD, run
+from lab import MAIN, Lab, Server, agreement_dn, replace
 
 # The servers write their buffers out by then.
 BUFFERED = 35

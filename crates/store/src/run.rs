@@ -47,7 +47,7 @@ struct Files {
 
 #[must_use]
 pub(crate) enum Commit {
-    Made(Snapshot),
+    Made(Box<Snapshot>),
     /// Another writer changed what this one had built on.
     Overtaken,
 }
@@ -139,7 +139,7 @@ impl Run {
                 files.unwanted.extend(states(&latest).cloned());
                 files.unwanted.retain(|path| !listed.contains(path));
                 self.storage().write_hint(layout::HINT, next.number);
-                return Ok(Commit::Made(next));
+                return Ok(Commit::Made(Box::new(next)));
             }
             let jitter = u64::from(self.id.as_bytes()[attempt as usize % 16]) % 16;
             self.storage()

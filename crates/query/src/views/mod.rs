@@ -175,7 +175,7 @@ pub(crate) const VIEWS: &[View] = views! {
         written: Yes takes [Buckets],
         writers: No,
         nearby_writes: Yes takes [Specials, Numbering, Near],
-        log_lines: No takes [Near],
+        log_lines: Yes takes [Near],
         nearby_lines: No,
     }
     Use "tables" {

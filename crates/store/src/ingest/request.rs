@@ -48,11 +48,10 @@ impl<'a> Request<'a> {
         options: IngestOptions<'a>,
     ) -> Result<Request<'a>> {
         let mut discovery = match input::discover_within(&hosts.paths, &hosts.mirrors, may_read) {
-            Err(input::Error::NoLogs(skipped)) if hosts.are_any() => {
-                let mut nothing = Discovery::default();
-                nothing.skipped = skipped;
-                nothing
-            }
+            Err(input::Error::NoLogs(skipped)) if hosts.are_any() => Discovery {
+                skipped,
+                ..Discovery::default()
+            },
             found => found.map_err(|cause| Error::Input(cause.to_string()))?,
         };
         hosts.note_empty(&mut discovery);

@@ -9,6 +9,7 @@ import os
 import subprocess
 import sys
 import tempfile
+from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -102,6 +103,8 @@ def compare(work: Workload, options: argparse.Namespace) -> None:
     row("report --dataset to JSON", whole, share(whole, duckdb, "DuckDB's"))
     ours = one_hour(work, options.copies)
     row("the same for one hour", ours, share(ours, whole, "the whole report's"))
+    # Only logs of this size show a query that cannot keep to a limit. Its time is of no interest.
+    replace(work, runs=1).report_from_dataset("--memory-limit", "100M", "--output-format", "html")
     ours = work.trace()
     row("trace of one CSN", ours, share(ours, whole, "the whole report's"))
 

@@ -9,6 +9,8 @@ use datafusion::execution::{SessionState, SessionStateBuilder, SessionStateDefau
 use datafusion::physical_optimizer::optimizer::PhysicalOptimizer;
 use datafusion::prelude::{SessionConfig, SessionContext};
 
+use crate::held::SkipEmpty;
+use crate::one_core::OneCore;
 use crate::pool::SplitPool;
 use crate::rules;
 use crate::{Error, Result, View};
@@ -80,9 +82,12 @@ impl Contexts {
             .clone()
             .with_target_partitions(partitions)
             .with_create_default_catalog_and_schema(true);
-        let state = SessionStateBuilder::new_from_existing(self.lean.clone())
+        let mut state = SessionStateBuilder::new_from_existing(self.lean.clone())
             .with_config(config)
             .with_catalog_list(Arc::new(MemoryCatalogProviderList::new()));
+        if partitions == 1 {
+            state = state.with_physical_optimizer_rules(vec![Arc::new(OneCore)]);
+        }
         SessionContext::new_with_state(state.build())
     }
 
@@ -121,6 +126,7 @@ fn lean_state(views: &[View], mut config: SessionConfig, runtime: Arc<RuntimeEnv
 
     let mut logical = rules::logical();
     logical.retain(|rule| !IDLE_RULES.contains(&rule.name()));
+    logical.insert(0, Arc::new(SkipEmpty));
     let mut physical = PhysicalOptimizer::new().rules;
     physical.retain(|rule| !IDLE_RULES.contains(&rule.name()));
     SessionStateBuilder::new()

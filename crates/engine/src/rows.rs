@@ -27,6 +27,13 @@ impl Rows {
         })
     }
 
+    pub(crate) fn of(schema: SchemaRef, batches: Vec<RecordBatch>) -> Rows {
+        Rows {
+            schema,
+            batches: futures::stream::iter(batches).map(Ok).boxed(),
+        }
+    }
+
     pub fn schema(&self) -> SchemaRef {
         self.schema.clone()
     }

@@ -16,7 +16,7 @@ use tokio::sync::OnceCell;
 use crate::records::read_records;
 use crate::{
     Engine, Error, Fault, Group, Keep, Level, Lookup, Provider, Result, Rows, Spool, Variables,
-    View,
+    View, held,
 };
 
 type Source = Arc<dyn Fn(Arc<Scope>) -> BoxFuture<'static, Result<Provider>> + Send + Sync>;
@@ -150,23 +150,41 @@ impl Scope {
     /// All the rows of a view.
     pub async fn rows(self: &Arc<Self>, name: &'static str) -> Result<Rows> {
         let view = self.engine.view(name).filter(|view| view.keep == Keep::No);
-        let frame = match view {
-            Some(view) => self.plan(view).await?,
-            None => self
-                .context()
-                .read_table(self.table(name).await?)
-                .map_err(Error::during(name))?,
-        };
-        self.engine.execute(frame, Fault::Ours(name)).await
+        match view {
+            Some(view) => {
+                (self
+                    .engine
+                    .execute(self.plan(view).await?, Fault::Ours(name)))
+                .await
+            }
+            None => self.read(self.table(name).await?, name).await,
+        }
     }
 
     /// The rows of any view or table of this scope, wherever it is computed.
     pub async fn show(self: &Arc<Self>, name: &str) -> Result<Rows> {
-        const STEP: &str = "showing a view";
-        let frame = self.context().read_table(self.table(name).await?);
-        self.engine
-            .execute(frame.map_err(Error::during(STEP))?, Fault::Ours(STEP))
-            .await
+        self.read(self.table(name).await?, "showing a view").await
+    }
+
+    /// Reads a table once, and gives it back as one that is kept.
+    pub async fn hold(&self, name: &'static str, table: Provider) -> Result<Provider> {
+        self.keep_rows(self.read(table, name).await?).await
+    }
+
+    async fn read(&self, table: Provider, step: &'static str) -> Result<Rows> {
+        if let Some(batches) = held::rows(&table) {
+            return Ok(Rows::of(table.schema(), batches));
+        }
+        let frame = (self.context().read_table(table)).map_err(Error::during(step))?;
+        self.engine.execute(frame, Fault::Ours(step)).await
+    }
+
+    async fn keep_rows(&self, mut rows: Rows) -> Result<Provider> {
+        let mut spool = self.engine.spool();
+        while let Some(batch) = rows.next().await? {
+            spool.push(batch)?;
+        }
+        self.keep(spool, rows.schema())
     }
 
     pub async fn batches(self: &Arc<Self>, name: &'static str) -> Result<Vec<RecordBatch>> {
@@ -230,12 +248,8 @@ impl Scope {
                 .map_err(Error::during(view.name))?,
             false => frame,
         };
-        let mut rows = self.engine.execute(frame, Fault::Ours(view.name)).await?;
-        let mut spool = self.engine.spool();
-        while let Some(batch) = rows.next().await? {
-            spool.push(batch)?;
-        }
-        self.keep(spool, rows.schema())
+        let rows = self.engine.execute(frame, Fault::Ours(view.name)).await?;
+        self.keep_rows(rows).await
     }
 
     /// Parses a view, defines the tables that it reads, and plans it.

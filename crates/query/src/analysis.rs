@@ -1,5 +1,6 @@
 //! The scope in which a range of changes is analysed. Nothing in it is computed until it is read.
 
+use std::collections::HashSet;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
@@ -10,9 +11,9 @@ use serde::Deserialize;
 use tokio::sync::OnceCell;
 
 use crate::model::{Nanos, nanos};
-use crate::source::{Ticks, has_ticks};
+use crate::source::{RIVAL_WRITES, Source, Ticks, has_ticks};
 use crate::topology::Topology;
-use crate::variables::{Filters, Logged, Period};
+use crate::variables::{Filters, Logged, Period, Rivals};
 use crate::{Options, Replication, clocks};
 
 /// The columns of `candidates` that only a reader needs.
@@ -21,6 +22,8 @@ const DETAILS: &[&str] = &["etime", "err", "kind", "dn", "file", "line"];
 /// Changes this near a time range are analysed with it, so that a stall at its edge is seen whole
 /// and a short range still shows the clocks.
 const MARGIN_TICKS: i64 = 300 << 16;
+/// A change this near them can be the rival of one of them.
+const RIVAL_TICKS: i64 = 3_600 << 16;
 /// Sessions this near a time range are read with it.
 const SESSION_MARGIN: i64 = 3_600 * Nanos::SECOND;
 /// The bounds of an open range, with room to add a margin.
@@ -92,7 +95,33 @@ fn as_logged(topology: &Topology, times: &RangeInclusive<i64>, margin: i64) -> R
     times.start().saturating_sub(margin)..=times.end().saturating_add(margin)
 }
 
-fn set_logged_times(scope: &Scope, logged: &RangeInclusive<i64>) {
+/// Collisions are found by DN, which is the costliest column, so only the origins' files are read.
+fn provide_rivals(scope: &Scope, source: &Arc<Source>, ticks: Ticks) {
+    #[derive(Deserialize)]
+    struct Route {
+        server_id: usize,
+    }
+    scope.set(Rivals {
+        first_rival: *ticks.start(),
+        last_rival: *ticks.end(),
+    });
+    let source = source.clone();
+    scope.provide(RIVAL_WRITES, move |scope| {
+        let (source, ticks) = (source.clone(), ticks.clone());
+        async move {
+            let routes: Vec<Route> = scope.records("rival_routes").await?;
+            let servers = &source.snapshot.servers;
+            let origins: HashSet<&String> = (routes.iter())
+                .map(|route| &servers[route.server_id].name)
+                .collect();
+            source.table(&scope, Table::Writes, |file| {
+                has_ticks(file, &ticks) && origins.contains(&file.server)
+            })
+        }
+    });
+}
+
+pub(crate) fn set_logged_times(scope: &Scope, logged: &RangeInclusive<i64>) {
     scope.set(Logged {
         logged_start: Timestamp(*logged.start()),
         logged_end: Timestamp(*logged.end()),
@@ -143,6 +172,12 @@ impl Analysis {
         source.bind(&scope, Table::Writes, |file| {
             has_ticks(file, &ticks) || has_times(file, &logged)
         });
+
+        provide_rivals(
+            &scope,
+            source,
+            ticks.start() - RIVAL_TICKS..=ticks.end() + RIVAL_TICKS,
+        );
 
         let sessions = as_logged(&topology, &times, SESSION_MARGIN);
         source.bind(&scope, Table::Sessions, |file| {

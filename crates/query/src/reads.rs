@@ -7,7 +7,7 @@ use dslag_diagnosis::facts::{Coverage, Probe, Standing, Suspect};
 use dslag_engine::{Result, Scope};
 use dslag_store::Table;
 
-use crate::analysis::Analysis;
+use crate::analysis::{ALWAYS, Analysis, set_logged_times};
 use crate::model::Nanos;
 
 /// As far back as `probes.sql` looks.
@@ -42,10 +42,15 @@ pub(crate) async fn probes(
             .all(|time| now - true_time(log.server_id, time) >= grace)
     };
     let since = |log: &Coverage| log.last_time + analysis.topology.shifts[log.server_id] - PROBED;
-    let quiet = coverage.iter().filter(is_quiet);
+    let bears_on_range = |log: &&Coverage| log.last_time - 2 * PROBED <= *analysis.times.end();
+    let quiet = coverage.iter().filter(is_quiet).filter(bears_on_range);
     let wanted: Vec<_> = quiet.map(|log| (log.server_id, since(log))).collect();
-    match with_operations(analysis, &wanted) {
-        Some(scope) => scope.records("probes").await,
+    let first = wanted.iter().map(|(_, since)| *since).min();
+    match with_operations(analysis, &wanted).zip(first) {
+        Some((scope, first)) => {
+            set_logged_times(&scope, &(first..=*ALWAYS.end()));
+            scope.records("probes").await
+        }
         None => Ok(Vec::new()),
     }
 }

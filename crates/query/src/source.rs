@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use dslag_engine::{FileError, Files, Level, Scope};
+use dslag_engine::{FileError, Files, Level, Provider, Scope};
 use dslag_store::{DataFile, Dataset, Snapshot, Table};
 use object_store::ObjectStore;
 use url::Url;
@@ -12,6 +12,13 @@ use crate::variables::Slice;
 
 /// A range of CSNs, by their seconds and sequence.
 pub(crate) type Ticks = RangeInclusive<i64>;
+
+/// The writes of the servers that may have made changes that collide.
+pub(crate) const RIVAL_WRITES: &str = "rival_writes";
+
+/// Their files are opened once, unless they have more than so many rows.
+const READ_OFTEN: [Table; 2] = [Table::Routes, Table::Spans];
+const FEW_ROWS: u64 = 100_000;
 
 pub(crate) struct Source {
     pub snapshot: Snapshot,
@@ -37,12 +44,34 @@ impl Source {
 
     /// Defines a stored table as those of its files that `needed` accepts.
     pub fn bind(&self, scope: &Scope, table: Table, needed: impl Fn(&DataFile) -> bool) {
+        let files = self.numbers(table, needed);
+        let rows: u64 = files.iter().map(|number| self.files[*number].rows).sum();
+        let is_held = READ_OFTEN.contains(&table) && rows <= FEW_ROWS && !scope.engine.is_cluster();
+        scope.provide(table.name(), move |scope| {
+            let stored = scope.engine.stored(table.name(), &table.schema(), &files);
+            async move {
+                match is_held {
+                    true => scope.hold(table.name(), stored?).await,
+                    false => stored,
+                }
+            }
+        });
+    }
+
+    /// Those files of a stored table that `needed` accepts.
+    pub fn table(
+        &self,
+        scope: &Scope,
+        table: Table,
+        needed: impl Fn(&DataFile) -> bool,
+    ) -> dslag_engine::Result<Provider> {
+        (scope.engine).stored(table.name(), &table.schema(), &self.numbers(table, needed))
+    }
+
+    fn numbers(&self, table: Table, needed: impl Fn(&DataFile) -> bool) -> Vec<usize> {
         let is_read =
             |number: &usize| self.files[*number].table == table && needed(&self.files[*number]);
-        let files: Vec<usize> = (0..self.files.len()).filter(is_read).collect();
-        scope.provide(table.name(), move |scope| {
-            std::future::ready(scope.engine.stored(table.name(), &table.schema(), &files))
-        });
+        (0..self.files.len()).filter(is_read).collect()
     }
 
     /// A scope in which the views of `sql/changes` see only the changes of `ticks`. A change's
@@ -78,5 +107,6 @@ impl Files for Source {
         [Table::Operations, Table::Writes, Table::Sessions]
             .map(Table::name)
             .contains(&table)
+            || table == RIVAL_WRITES
     }
 }

@@ -55,6 +55,12 @@ variables! {
         writes: Code,
     }
 
+    /// The changes among which two that collide are looked for.
+    pub(crate) struct Rivals {
+        first_rival: i64,
+        last_rival: i64,
+    }
+
     /// The time range by any server's own clock.
     pub(crate) struct Logged {
         logged_start: Timestamp,

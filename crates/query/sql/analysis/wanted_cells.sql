@@ -16,6 +16,7 @@ placed AS (
            sum(c.points) OVER (PARTITION BY c.series ORDER BY c.cell ROWS UNBOUNDED PRECEDING) - c.points AS earlier
     FROM quotas q JOIN cells c ON c.series = q.series
 )
-SELECT series, cell, earlier, last, steps, has_worst
+-- `skipped` turns a point's place among the points of all these cells into its index in its series.
+SELECT series, cell, last, steps, has_worst, earlier + points - sum(points) OVER (ORDER BY cell ROWS UNBOUNDED PRECEDING) AS skipped
 FROM placed
 WHERE has_worst OR ((earlier + points) * steps + last - 1) / last > (earlier * steps + last - 1) / last

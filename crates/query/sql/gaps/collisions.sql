@@ -3,8 +3,11 @@ WITH logged AS (
     SELECT (w.csn_tick - ${base_tick}) * ${replicas} + k.replica_no AS change, k.suffix_id, k.server_id, k.at_origin,
            w.entry, w.kind, CAST(w.time AS BIGINT) - k.shift AS time
     FROM route_keys k
-    JOIN (SELECT e.*, w.* FROM contested_entries e JOIN writes w ON e.entry = coalesce(w.normal_dn, w.dn) WHERE w.kind <> 'MOD') w
-      ON k.route = ${route} AND k.suffix_id = w.suffix_id
+    JOIN (
+        SELECT e.*, w.*
+        FROM contested_entries e JOIN rival_writes w ON e.entry = coalesce(w.normal_dn, w.dn)
+        WHERE w.kind <> 'MOD' AND w.csn_tick BETWEEN ${first_rival} AND ${last_rival}
+    ) w ON k.route = ${route} AND k.suffix_id = w.suffix_id
     WHERE k.can_be_vital
 ),
 made AS (

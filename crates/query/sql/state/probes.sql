@@ -5,7 +5,7 @@ WITH asked AS (
     SELECT s.server_id, o.client_ip, CAST(o.time AS BIGINT) / ${1s} * ${1s} - s.shift AS second
     FROM (server_list s JOIN coverage c ON c.server_id = s.server_id)
     JOIN operations o ON o.server = s.stored AND CAST(o.time AS BIGINT) / ${1s} * ${1s} - s.shift > c.last_time - ${7200s}
-    WHERE (o.kind = 'SRCH' OR (o.kind = 'BIND' AND coalesce(o.dn, '') = '')) AND o.err IS NOT NULL AND NOT o.internal AND o.client_ip IS NOT NULL
+    WHERE o.time >= ${logged_start} AND (o.kind = 'SRCH' OR (o.kind = 'BIND' AND coalesce(o.dn, '') = '')) AND o.err IS NOT NULL AND NOT o.internal AND o.client_ip IS NOT NULL
     GROUP BY 1, 2, 3
     QUALIFY row_number() OVER (PARTITION BY s.server_id, o.client_ip ORDER BY second DESC) <= 12
 ),

@@ -12,7 +12,8 @@ use dslag_store::Table;
 
 use super::tests::on_sample;
 use crate::analysis::{ALWAYS, filters};
-use crate::variables::{Buckets, Logged, Numbering, Period, Servers, Slice, Specials};
+use crate::source::RIVAL_WRITES;
+use crate::variables::{Buckets, Logged, Numbering, Period, Rivals, Servers, Slice, Specials};
 use crate::{Options, Session};
 
 /// What Rust gives the views, besides the stored tables.
@@ -163,6 +164,11 @@ async fn scope_of(session: &Session, given: &[Block<'_>]) -> Arc<Scope> {
         last_tick: i64::MAX,
         writes: "writes".into(),
     });
+    scope.set(Rivals {
+        first_rival: 0,
+        last_rival: i64::MAX,
+    });
+    scope.provide(RIVAL_WRITES, |scope| scope.table("writes"));
     scope.set(Logged {
         logged_start: start(),
         logged_end: end(),

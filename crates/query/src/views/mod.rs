@@ -57,6 +57,9 @@ pub(crate) const VIEWS: &[View] = views! {
         json_origins: Yes,
         estimates: Yes,
     }
+    Snapshot "gaps" {
+        rival_routes: Yes,
+    }
     Slice "changes" {
         tick_range: No takes [Logged],
         tick_counts: No takes [Slice],
@@ -76,7 +79,7 @@ pub(crate) const VIEWS: &[View] = views! {
         windowed_hops: No takes [Servers],
         link_facts: No takes [Servers],
         absences: Yes takes [Numbering],
-        csn_spans: Yes takes [Numbering],
+        csn_spans: Yes takes [Servers, Numbering],
         unsourced: Yes,
         change_entries: No,
         arrival_entries: No,
@@ -104,8 +107,8 @@ pub(crate) const VIEWS: &[View] = views! {
         initialised: No,
         standings: Yes,
         expectations: Yes,
-        contested_entries: Yes takes [Specials],
-        collisions: Yes takes [Specials, Numbering],
+        contested_entries: Yes takes [Specials, Rivals],
+        collisions: Yes takes [Specials, Numbering, Rivals],
         twins: Yes,
         placed_gaps: Yes takes [Numbering, Filters],
         feeders: Yes,
@@ -149,7 +152,7 @@ pub(crate) const VIEWS: &[View] = views! {
     Use "state" {
         searched: Yes,
         suspects: No takes [Numbering, Filters],
-        probes: No,
+        probes: No takes [Logged],
     }
     Use "analysis" {
         binned: No takes [Measure],
@@ -160,7 +163,7 @@ pub(crate) const VIEWS: &[View] = views! {
         late_changes: No takes [Objective, Filters],
         cells: Yes takes [Sample],
         wanted_cells: Yes takes [Sample],
-        indexed_points: Yes,
+        indexed_points: No takes [Sample],
         samples: No,
         points: No takes [Sample],
         band_bins: Yes takes [Banding],

@@ -1,0 +1,105 @@
+//! Finishes the plan of a view that runs on one core, as nearly all do.
+//!
+//! DataFusion's own rules weigh how to spread a query over cores, and walk its plan some twenty
+//! times. For a view of a few rows that takes much longer than to run it.
+
+use std::sync::Arc;
+
+use datafusion::common::tree_node::{Transformed, TreeNode};
+use datafusion::config::ConfigOptions;
+use datafusion::datasource::memory::MemorySourceConfig;
+use datafusion::datasource::physical_plan::FileScanConfig;
+use datafusion::datasource::source::DataSourceExec;
+use datafusion::error::Result;
+use datafusion::physical_expr::{LexOrdering, LexRequirement};
+use datafusion::physical_optimizer::PhysicalOptimizerRule;
+use datafusion::physical_optimizer::combine_partial_final_agg::CombinePartialFinalAggregate;
+use datafusion::physical_optimizer::ensure_coop::EnsureCooperative;
+use datafusion::physical_optimizer::filter_pushdown::FilterPushdown;
+use datafusion::physical_optimizer::join_selection::JoinSelection;
+use datafusion::physical_optimizer::projection_pushdown::ProjectionPushdown;
+use datafusion::physical_plan::coalesce_partitions::CoalescePartitionsExec;
+use datafusion::physical_plan::execution_plan::replace_children_if_necessary;
+use datafusion::physical_plan::sorts::sort::SortExec;
+use datafusion::physical_plan::streaming::StreamingTableExec;
+use datafusion::physical_plan::{ExecutionPlan, ExecutionPlanProperties};
+
+type Plan = Arc<dyn ExecutionPlan>;
+
+/// A table is small up to so many rows in memory, or bytes in files.
+const FEW_ROWS: usize = 20_000;
+const FEW_BYTES: u64 = 256 << 10;
+
+#[derive(Debug)]
+pub(crate) struct OneCore;
+
+impl PhysicalOptimizerRule for OneCore {
+    fn optimize(&self, mut plan: Plan, config: &ConfigOptions) -> Result<Plan> {
+        if !plan.exists(|step| Ok(is_large(step)))? {
+            return with_requirements(plan);
+        }
+        plan = JoinSelection::new().optimize(plan, config)?;
+        if plan.exists(|step| Ok(files(step).is_some()))? {
+            plan = FilterPushdown::new().optimize(plan, config)?;
+        }
+        plan = with_requirements(plan)?;
+        plan = CombinePartialFinalAggregate::new().optimize(plan, config)?;
+        plan = ProjectionPushdown::new().optimize(plan, config)?;
+        EnsureCooperative::new().optimize(plan, config)
+    }
+
+    fn name(&self) -> &str {
+        "one_core"
+    }
+
+    fn schema_check(&self) -> bool {
+        true
+    }
+}
+
+fn files(step: &Plan) -> Option<&FileScanConfig> {
+    (step.downcast_ref::<DataSourceExec>()?.data_source()).downcast_ref()
+}
+
+fn is_large(step: &Plan) -> bool {
+    if let Some(scan) = files(step) {
+        let files = scan.file_groups.iter().flat_map(|group| group.iter());
+        return files.map(|file| file.object_meta.size).sum::<u64>() > FEW_BYTES;
+    }
+    let source = step.downcast_ref::<DataSourceExec>();
+    match source.and_then(|step| step.data_source().downcast_ref::<MemorySourceConfig>()) {
+        Some(held) => {
+            let batches = held.partitions().iter().flatten();
+            batches.map(|batch| batch.num_rows()).sum::<usize>() > FEW_ROWS
+        }
+        None => step.is::<StreamingTableExec>(),
+    }
+}
+
+/// Gives each step its inputs in one piece, and in the order that it needs.
+fn with_requirements(plan: Plan) -> Result<Plan> {
+    let met = plan.transform_up(|step| {
+        let inputs = (step.children().into_iter())
+            .zip(step.required_input_ordering())
+            .map(|(input, order)| in_order(input.clone(), order.map(|order| order.into_single())))
+            .collect::<Result<Vec<Plan>>>()?;
+        let step = replace_children_if_necessary(step, inputs)?;
+        Ok(Transformed::yes(
+            match step.output_partitioning().partition_count() {
+                1 => step,
+                _ => Arc::new(CoalescePartitionsExec::new(step)),
+            },
+        ))
+    });
+    Ok(met?.data)
+}
+
+fn in_order(input: Plan, order: Option<LexRequirement>) -> Result<Plan> {
+    let known = input.equivalence_properties();
+    Ok(match order {
+        Some(order) if !known.ordering_satisfy_requirement(order.clone())? => {
+            Arc::new(SortExec::new(LexOrdering::from(order), input))
+        }
+        _ => input,
+    })
+}

@@ -3,7 +3,7 @@
 use std::fs;
 use std::process::Command;
 
-use crate::support::{Capture, Report, assert_contains, dslag, on, temp_dir};
+use crate::support::{Capture, Report, all_of, assert_contains, dslag, on, temp_dir};
 
 #[test]
 fn paths_work_with_or_without_log_dirs_and_wherever_they_stand() {
@@ -190,9 +190,7 @@ fn anonymous_entries_hides_the_suffixes_and_changes_no_finding() {
             "events",
             "gaps",
         ];
-        let script = tables
-            .map(|table| format!("SELECT * FROM {table};"))
-            .concat();
+        let script = all_of(&tables);
         let mut texts = vec![
             dslag("query --anonymous-entries --format csv")
                 .arg(&logs)

@@ -14,7 +14,7 @@ use daemon::{Sshd, url};
 use regex::Regex;
 
 use crate::ingest::files;
-use crate::support::{Capture, Report, assert_contains, dslag, ingest, temp_dir};
+use crate::support::{Capture, Report, all_of, assert_contains, dslag, ingest, temp_dir};
 
 /// The rows of every table in order, with no host before a file's path.
 fn rows(dataset: &Path) -> Vec<String> {
@@ -30,9 +30,7 @@ fn rows(dataset: &Path) -> Vec<String> {
         "servers",
         "findings",
     ];
-    let script = tables
-        .map(|table| format!("SELECT * FROM {table};"))
-        .concat();
+    let script = all_of(&tables);
     let text = dslag("query --format csv")
         .option("--dataset", dataset)
         .arg(script)

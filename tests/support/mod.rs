@@ -45,6 +45,12 @@ pub fn query(dataset: &Path, sql: &str) -> Vec<Value> {
     serde_json::from_str(&command.arg(sql).ok().stdout).unwrap()
 }
 
+/// A script that reads all the rows of these tables.
+pub fn all_of(tables: &[&str]) -> String {
+    let select = |table| format!("SELECT * FROM {table};");
+    tables.iter().map(select).collect()
+}
+
 /// Runs a `report` command into a temporary directory, and gives its summary JSON.
 #[track_caller]
 pub fn summary(report: Dslag) -> Value {

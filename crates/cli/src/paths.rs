@@ -3,8 +3,8 @@
 use std::ffi::{OsStr, OsString};
 use std::path::Path;
 
-use dslag_store::Dataset;
 use dslag_store::ssh::Url;
+use dslag_store::{Dataset, remote_path, split_name};
 
 use crate::failure::Usage;
 use crate::reading::INPUT;
@@ -25,10 +25,7 @@ pub struct Paths {
 /// Whether it names something that can be read.
 pub fn is_path(typed: impl AsRef<OsStr>) -> bool {
     let is_there = |path: &OsStr| path == "-" || is_url(path) || Path::new(path).exists();
-    let named = typed
-        .as_ref()
-        .to_str()
-        .and_then(|text| text.split_once('='));
+    let named = split_name(typed.as_ref());
     is_there(typed.as_ref()) || named.is_some_and(|(_, path)| is_there(path.as_ref()))
 }
 
@@ -49,14 +46,8 @@ impl Paths {
     /// At least one, and no `ssh://` path that is wrong.
     pub fn required(&self) -> Result<Vec<&OsStr>, Usage> {
         let all = self.all();
-        for text in all.iter().filter_map(|path| path.to_str()) {
-            let url = [Some(text), text.split_once('=').map(|(_, path)| path)]
-                .into_iter()
-                .flatten()
-                .find(|text| Url::is_meant(text));
-            url.map(str::parse::<Url>)
-                .transpose()
-                .map_err(|bad| Usage(bad.to_string()))?;
+        for path in &all {
+            remote_path(path).map_err(|bad| Usage(bad.to_string()))?;
         }
         let none = "there is nothing to read\nGive the logs' paths, with or without --log-dirs, or set sources in /etc/dslag.toml.";
         Some(all)

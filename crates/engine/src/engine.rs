@@ -4,12 +4,16 @@ use std::sync::Arc;
 
 use arrow::datatypes::{DataType, Schema, SchemaRef};
 use datafusion::prelude::DataFrame;
+use tokio::sync::Semaphore;
 
 use crate::error::Fault;
 use crate::{Files, Result, Rows, Spool, View, cluster, contexts, spool};
 
 /// Kept views spill beyond this even without a limit, since a dataset can be larger than any memory.
 const KEPT_WITHOUT_LIMIT: usize = 4 << 30;
+
+/// What one view's joins and merges may need of a memory limit, which they cannot spill.
+const BYTES_PER_QUERY: usize = 64 << 20;
 
 pub struct Engine {
     pub cores: usize,
@@ -19,6 +23,8 @@ pub struct Engine {
     pub(crate) cluster: Option<cluster::Cluster>,
     views: &'static [View],
     kept: Arc<spool::Budget>,
+    /// A view runs only once its tables are there, so none waits for another while it has its turn.
+    turns: Arc<Semaphore>,
 }
 
 impl Engine {
@@ -38,8 +44,11 @@ impl Engine {
             None => None,
         };
         let kept = memory_limit.map_or(KEPT_WITHOUT_LIMIT, |limit| limit / 4);
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        let turns = memory_limit.map_or(usize::MAX, |limit| limit / BYTES_PER_QUERY);
         Ok(Arc::new(Engine {
-            cores: std::thread::available_parallelism().map_or(1, usize::from),
+            cores,
+            turns: Arc::new(Semaphore::new(turns.clamp(1, 2 * cores))),
             memory_limit,
             files,
             contexts,
@@ -76,7 +85,11 @@ impl Engine {
         {
             return Ok(rows);
         }
-        Rows::local(frame, blame).await
+        let turn = match blame {
+            Fault::Ours(_) => self.turns.clone().acquire_owned().await.ok(),
+            _ => None,
+        };
+        Ok(Rows::local(frame, blame).await?.holding(turn))
     }
 }
 

@@ -70,7 +70,7 @@ impl Error {
         move |error| Error::sort(error, Fault::Ours(step))
     }
 
-    pub(crate) fn bug<E: ToString>(step: &'static str) -> impl Fn(E) -> Error {
+    pub fn bug<E: ToString>(step: &'static str) -> impl Fn(E) -> Error {
         move |cause| Error::of(Fault::Ours(step), cause.to_string())
     }
 

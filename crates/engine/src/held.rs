@@ -3,13 +3,14 @@
 use std::sync::Arc;
 
 use arrow::array::RecordBatch;
+use arrow::compute::cast;
+use arrow::datatypes::{FieldRef, SchemaRef};
 use datafusion::catalog::MemTable;
 use datafusion::common::tree_node::Transformed;
 use datafusion::datasource::source_as_provider;
 use datafusion::error::Result;
-use datafusion::logical_expr::{EmptyRelation, LogicalPlan};
-use datafusion::optimizer::propagate_empty_relation::PropagateEmptyRelation;
-use datafusion::optimizer::{ApplyOrder, OptimizerConfig, OptimizerRule};
+use datafusion::logical_expr::{EmptyRelation, Expr, JoinType, LogicalPlan};
+use datafusion::optimizer::{OptimizerConfig, OptimizerRule};
 
 use crate::Provider;
 
@@ -22,8 +23,19 @@ pub(crate) fn rows(table: &Provider) -> Option<Vec<RecordBatch>> {
     Some(batches)
 }
 
-/// Cuts from a plan all that rests on an empty table, before any other rule spends time on it.
-/// Many views are for faults that most logs do not have.
+/// The columns that `schema` names, in its order.
+pub(crate) fn columns_of(batch: &RecordBatch, schema: &SchemaRef) -> Result<RecordBatch> {
+    let column = |field: &FieldRef| {
+        let column = batch.column(batch.schema().index_of(field.name())?);
+        cast(column, field.data_type())
+    };
+    let columns: std::result::Result<_, _> = schema.fields().iter().map(column).collect();
+    Ok(RecordBatch::try_new(schema.clone(), columns?)?)
+}
+
+/// Replaces a plan that rests on an empty table, before any other rule spends time on it. Many views
+/// are for faults that most logs do not have. DataFusion's `propagate_empty_relation` also rewrites
+/// plans that are empty only in part, and in version 55 leaves some of them with a wrong schema.
 #[derive(Debug)]
 pub(crate) struct SkipEmpty;
 
@@ -32,34 +44,41 @@ impl OptimizerRule for SkipEmpty {
         "skip_empty"
     }
 
-    fn apply_order(&self) -> Option<ApplyOrder> {
-        Some(ApplyOrder::BottomUp)
-    }
-
     fn rewrite(
         &self,
         plan: LogicalPlan,
-        config: &dyn OptimizerConfig,
+        _: &dyn OptimizerConfig,
     ) -> Result<Transformed<LogicalPlan>> {
-        let is_empty = match &plan {
-            LogicalPlan::TableScan(scan) => (source_as_provider(&scan.source).ok())
-                .and_then(|table| rows(&table))
-                .is_some_and(|batches| batches.iter().all(|batch| batch.num_rows() == 0)),
-            LogicalPlan::Distinct(_) | LogicalPlan::Unnest(_) => matches!(
-                plan.inputs()[..],
-                [LogicalPlan::EmptyRelation(EmptyRelation {
-                    produce_one_row: false,
-                    ..
-                })]
-            ),
-            _ => return PropagateEmptyRelation::new().rewrite(plan, config),
-        };
-        Ok(match is_empty {
+        Ok(match is_empty(&plan) {
             true => Transformed::yes(LogicalPlan::EmptyRelation(EmptyRelation {
                 produce_one_row: false,
                 schema: Arc::clone(plan.schema()),
             })),
             false => Transformed::no(plan),
         })
+    }
+}
+
+fn is_empty(plan: &LogicalPlan) -> bool {
+    use JoinType::{Inner, Left, LeftAnti, LeftSemi, Right, RightAnti, RightSemi};
+    use LogicalPlan::*;
+    match plan {
+        TableScan(scan) => (source_as_provider(&scan.source).ok())
+            .and_then(|table| rows(&table))
+            .is_some_and(|batches| batches.iter().all(|batch| batch.num_rows() == 0)),
+        Join(join) => match join.join_type {
+            Inner | LeftSemi | RightSemi => is_empty(&join.left) || is_empty(&join.right),
+            Left | LeftAnti => is_empty(&join.left),
+            Right | RightAnti => is_empty(&join.right),
+            _ => false,
+        },
+        // Without groups it has one row in any case.
+        Aggregate(own) => match own.group_expr[..] {
+            [] | [Expr::GroupingSet(_), ..] => false,
+            _ => is_empty(&own.input),
+        },
+        Projection(_) | Filter(_) | Window(_) | Sort(_) | Limit(_) | SubqueryAlias(_)
+        | Distinct(_) | Unnest(_) | Union(_) => plan.inputs().into_iter().all(is_empty),
+        _ => false,
     }
 }

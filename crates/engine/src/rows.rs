@@ -1,9 +1,11 @@
 use arrow::array::RecordBatch;
+use arrow::compute::concat_batches;
 use arrow::datatypes::SchemaRef;
 use datafusion::prelude::DataFrame;
 use futures::stream::BoxStream;
 use futures::{StreamExt, TryStreamExt};
 
+use crate::engine::nullable;
 use crate::{Error, Fault, Result};
 
 /// The result of a query, batch by batch. Dropping it stops the query where that next gives way.
@@ -34,12 +36,27 @@ impl Rows {
         }
     }
 
+    /// Keeps something until the last batch has been taken.
+    pub(crate) fn holding(self, held: impl Send + 'static) -> Rows {
+        let end = futures::stream::once(async move { drop(held) });
+        Rows {
+            schema: self.schema,
+            batches: (self.batches.chain(end.filter_map(|()| async { None }))).boxed(),
+        }
+    }
+
     pub fn schema(&self) -> SchemaRef {
         self.schema.clone()
     }
 
     pub async fn next(&mut self) -> Result<Option<RecordBatch>> {
         self.batches.try_next().await
+    }
+
+    /// All in one batch, in which any column may have NULLs.
+    pub async fn into_batch(self) -> Result<RecordBatch> {
+        let schema = nullable(&self.schema);
+        concat_batches(&schema, &self.collect().await?).map_err(Error::bug("joining batches"))
     }
 
     pub async fn collect(self) -> Result<Vec<RecordBatch>> {

@@ -13,6 +13,7 @@ use futures::future::{BoxFuture, try_join_all};
 use serde::de::DeserializeOwned;
 use tokio::sync::OnceCell;
 
+use crate::engine::nullable;
 use crate::records::read_records;
 use crate::{
     Engine, Error, Fault, Group, Keep, Level, Lookup, Provider, Result, Rows, Spool, Variables,
@@ -36,6 +37,7 @@ struct Names {
     /// By the name of their group.
     variables: HashMap<&'static str, Vec<String>>,
     sources: HashMap<&'static str, Source>,
+    additions: HashMap<&'static str, Source>,
     tables: HashMap<String, Arc<OnceCell<Provider>>>,
     /// Columns that nothing will read, and that kept views therefore drop.
     unused: &'static [&'static str],
@@ -109,6 +111,14 @@ impl Scope {
         self.names()
             .sources
             .insert(name, Arc::new(move |scope| source(scope).boxed()));
+    }
+
+    /// Adds to the rows of a view or table those of another that has its columns, and maybe more.
+    pub fn extend<F>(&self, name: &'static str, more: impl Fn() -> F + Send + Sync + 'static)
+    where
+        F: Future<Output = Result<Provider>> + Send + 'static,
+    {
+        (self.names().additions).insert(name, Arc::new(move |_| more().boxed()));
     }
 
     pub fn bind(&self, name: &'static str, lookup: Lookup) -> Result<()> {
@@ -224,6 +234,23 @@ impl Scope {
     }
 
     async fn define(self: &Arc<Self>, name: &str) -> Result<Provider> {
+        let addition =
+            (self.names().additions.get_key_value(name)).map(|(name, more)| (*name, more.clone()));
+        let Some((name, more)) = addition else {
+            return self.define_own(name).await;
+        };
+        let (own, more) = futures::try_join!(self.define_own(name), more(self.clone()))?;
+        let (schema, mut spool) = (nullable(&own.schema()), self.engine.spool());
+        for table in [own, more] {
+            let mut rows = self.read(table, name).await?;
+            while let Some(batch) = rows.next().await? {
+                spool.push(held::columns_of(&batch, &schema).map_err(Error::bug(name))?)?;
+            }
+        }
+        self.keep(spool, schema)
+    }
+
+    async fn define_own(self: &Arc<Self>, name: &str) -> Result<Provider> {
         let source = self.names().sources.get(name).cloned();
         if let Some(source) = source {
             return source(self.clone()).await;

@@ -13,7 +13,7 @@ use datafusion::sql::parser::Statement as Parsed;
 use datafusion::sql::sqlparser::ast;
 
 use crate::user_views::UserView;
-use crate::{Engine, Error, Fault, Provider, Result, Rows, UserViews};
+use crate::{Engine, Error, Fault, Provider, Result, Rows, Scan, UserViews, scans};
 
 /// It can change nothing and reach no file.
 pub struct Statement<'a> {
@@ -96,6 +96,24 @@ impl<'a> Statement<'a> {
     }
 
     pub async fn run(mut self) -> Result<Rows> {
+        let plan = self.plan_with_views().await?;
+        let here = matches!(plan, LogicalPlan::Explain(_));
+        let frame = DataFrame::new(self.context.state(), plan);
+        match here {
+            true => Rows::local(frame, Fault::User).await,
+            false => self.engine.execute(frame, Fault::User).await,
+        }
+    }
+
+    /// How it would read the tables, which must have been offered without rows.
+    pub async fn scans(mut self) -> Result<Vec<Scan>> {
+        let plan = self.plan_with_views().await?;
+        (self.context.state().optimize(&plan))
+            .and_then(|plan| scans::of(&plan))
+            .map_err(mistake)
+    }
+
+    async fn plan_with_views(&mut self) -> Result<LogicalPlan> {
         for UserView { name, query, .. } in std::mem::take(&mut self.views) {
             if self.offered.contains(&&*name) {
                 let message = format!("{name} is a table\n  Give the view another name.");
@@ -107,13 +125,7 @@ impl<'a> Statement<'a> {
                 .register_table(TableReference::bare(name), view);
             registered.map_err(mistake)?;
         }
-        let plan = self.plan(self.parsed.clone()).await?;
-        let here = matches!(plan, LogicalPlan::Explain(_));
-        let frame = DataFrame::new(self.context.state(), plan);
-        match here {
-            true => Rows::local(frame, Fault::User).await,
-            false => self.engine.execute(frame, Fault::User).await,
-        }
+        self.plan(self.parsed.clone()).await
     }
 
     async fn plan(&self, parsed: Parsed) -> Result<LogicalPlan> {

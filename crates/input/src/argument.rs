@@ -47,7 +47,8 @@ impl Argument {
     }
 }
 
-fn split_name(typed: &OsStr) -> Option<(&str, &Path)> {
+/// The two parts of `NAME=PATH`, if it has that form.
+pub fn split_name(typed: &OsStr) -> Option<(&str, &Path)> {
     let bytes = typed.as_bytes();
     let equals = memchr::memchr(b'=', bytes)?;
     let name = str::from_utf8(&bytes[..equals]).ok()?.trim();

@@ -41,11 +41,13 @@ use std::io;
 use std::path::Path;
 
 use argument::Argument;
+pub use argument::split_name;
 pub use dslag_dse as dse;
 pub use identity::{Identity, Likeness};
 pub use log::{Log, LogReader};
 pub use margin::without_margin;
 pub use mirror::{Guarded, Hole, Mirror, MirroredFile};
+pub use place::printable;
 pub use rivals::{ReadRecords, Record};
 
 /// The servers found under the paths that a user gave.

@@ -11,7 +11,7 @@ use crate::source::Ticks;
 use crate::topology::Topology;
 use crate::variables::Slice;
 use dslag_engine::Result;
-use dslag_engine::{Lookup, Scope};
+use dslag_engine::{Code, Lookup, Scope};
 
 /// Changes by their number.
 pub(crate) type Details = BTreeMap<i64, Change>;
@@ -85,7 +85,7 @@ pub(crate) async fn fetch(topology: &Topology, changes: &[i64]) -> Result<Detail
         scope.set(Slice {
             first_tick: first,
             last_tick: last,
-            writes: "wanted_writes".into(),
+            writes: wanted_writes(&ticks),
         });
     }
     topology.source.bind(&scope, Table::Writes, |file| {
@@ -120,6 +120,19 @@ pub(crate) async fn fetch(topology: &Topology, changes: &[i64]) -> Result<Detail
         change.id = format!("{}@{}", change.csn, change.suffix);
     }
     Ok(details)
+}
+
+/// Names the stretches in which they lie, so that what is between an old fault and the present is not read.
+fn wanted_writes(ticks: &BTreeSet<i64>) -> Code {
+    let ticks = Vec::from_iter(ticks);
+    let far = (ticks[ticks.len() - 1] - ticks[0]) / 10;
+    let stretches: Vec<String> = (ticks.chunk_by(|a, b| *b - *a <= far))
+        .map(|near| format!("csn_tick BETWEEN {} AND {}", near[0], near[near.len() - 1]))
+        .collect();
+    Code(format!(
+        "(SELECT * FROM wanted_writes WHERE {})",
+        stretches.join(" OR ")
+    ))
 }
 
 fn without_arrivals(topology: &Topology, first: &ArrivalFact) -> Change {

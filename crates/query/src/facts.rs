@@ -9,7 +9,7 @@ use crate::analysis::Analysis;
 use crate::details::Details;
 use crate::model::{Change, Csn, Finding};
 use crate::topology::Topology;
-use crate::{Options, causes, reads};
+use crate::{Options, causes, probes, searches};
 
 pub(crate) async fn diagnose(analysis: &Analysis, options: &Options) -> Result<Diagnosis> {
     let settings = Settings {
@@ -56,8 +56,8 @@ async fn read(analysis: &Analysis, options: &Options) -> Result<Facts> {
     let (causes, hosts, suspects, probes) = futures::try_join!(
         causes::read(analysis),
         causes::hosts(topology, options),
-        reads::suspects(analysis, &standings),
-        reads::probes(analysis, &standings, &coverage, options.grace.0)
+        searches::suspects(analysis, &standings),
+        probes::read(analysis, &standings, &coverage, options.grace.0)
     )?;
     let mut facts = Facts {
         topology: names(topology, hosts, options),

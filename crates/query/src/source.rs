@@ -22,7 +22,7 @@ const FEW_ROWS: u64 = 100_000;
 
 pub(crate) struct Source {
     pub snapshot: Snapshot,
-    dataset: Dataset,
+    pub dataset: Dataset,
     /// The engine knows a file by its place here.
     files: Vec<DataFile>,
 }

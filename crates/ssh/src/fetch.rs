@@ -12,7 +12,7 @@ use tempfile::TempDir;
 use crate::listing::{Kind, Listed, list};
 use crate::plan::{Known, Want, plan};
 use crate::session::Session;
-use crate::{Error, Settings, Url};
+use crate::{Error, Settings, Url, printable};
 
 /// Each begins anew, after the host rotated a log.
 const ATTEMPTS: usize = 4;
@@ -126,9 +126,7 @@ fn check_access(url: &Url, files: &[Listed]) -> Result<Vec<String>, Error> {
     let is_vital =
         |file: &&Listed| !has_logs || file.name() == "access" || file.name().starts_with("slapd-");
     match denied().find(is_vital) {
-        Some(file) => Err(Error::Denied(
-            file.path.replace(char::is_control, "\u{fffd}"),
-        )),
+        Some(file) => Err(Error::Denied(printable(&file.path))),
         None if files.is_empty() => Err(Error::NoLogs),
         None => Ok(denied()
             .map(|file| Error::Denied(url.of_file(&file.path)).to_string())

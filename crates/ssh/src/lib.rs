@@ -71,3 +71,8 @@ pub enum Error {
     #[error("cancelled")]
     Cancelled,
 }
+
+/// What another host says must not act on the terminal that shows it.
+fn printable(text: &str) -> String {
+    text.replace(char::is_control, "\u{fffd}")
+}

@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 
 use memchr::memmem;
 
-use crate::{Error, Settings, Url};
+use crate::{Error, Settings, Url, printable};
 
 /// How often a wait looks whether it is cancelled.
 const GLANCE: Duration = Duration::from_millis(100);
@@ -187,10 +187,7 @@ impl<'a> Session<'a> {
         self.stderr.read_to_end(&mut said).ok()?;
         let said = String::from_utf8_lossy(&said);
         let line = said.lines().map(str::trim).rfind(|line| !line.is_empty())?;
-        Some(
-            line.trim_end_matches('.')
-                .replace(char::is_control, "\u{fffd}"),
-        )
+        Some(printable(line.trim_end_matches('.')))
     }
 }
 

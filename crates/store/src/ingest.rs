@@ -6,6 +6,7 @@
 //! time. Where older logs come after newer ones, the `seam` between them is mended. Its errors logs
 //! then become `events`, and its `dse` is kept with its name. Logs of a `remote` host are copied first.
 
+mod branches;
 mod dse;
 mod events;
 mod folds;
@@ -36,7 +37,7 @@ use std::sync::atomic::AtomicBool;
 
 use crate::{Dataset, Location, Result, storage};
 use remote::Hosts;
-pub use remote::Remote;
+pub use remote::{Remote, remote_path};
 use request::Request;
 pub(crate) use state::State;
 

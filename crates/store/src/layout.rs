@@ -10,6 +10,8 @@ pub const DATA: &str = "data";
 pub const STATE: &str = "state";
 /// One empty file for each writer that has not yet cleaned up after itself.
 pub const RUNS: &str = "runs";
+/// What readers have worked out. It can be deleted at any time.
+pub const CACHE: &str = "cache";
 pub const LOCK: &str = "dslag.lock";
 /// The start of the name of a file that is about to be given its real name.
 pub const DRAFT: &str = ".dslag-draft-";

@@ -7,6 +7,7 @@
 //! Files are never altered. A writer adds new ones and then creates the next numbered manifest,
 //! only if that is absent, so a reader sees all of a change or none of it.
 
+mod cache;
 mod checked;
 mod checksum;
 mod dataset;
@@ -28,13 +29,13 @@ pub mod upkeep;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 pub use dataset::Dataset;
-pub use dslag_parse::input::dse;
+pub use dslag_parse::input::{dse, split_name};
 pub use dslag_parse::{Csn, InvalidCsn, dn};
 pub use dslag_ssh as ssh;
 pub use error::{Error, Result};
 pub use ingest::{
     Added, IngestOptions, Ingested, Keep, Progress, Remote, ingest, ingest_remote,
-    ingest_temporary, ingest_temporary_remote, ingest_temporary_within,
+    ingest_temporary, ingest_temporary_remote, ingest_temporary_within, remote_path,
 };
 pub use location::Location;
 pub use schema::Table;

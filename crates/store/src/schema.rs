@@ -7,6 +7,14 @@ use std::sync::Arc;
 use arrow::datatypes::{DataType, Field, Schema, SchemaRef, TimeUnit};
 use serde::{Deserialize, Serialize};
 
+/// What the branch of a route begins with if its writes lie anywhere under the rest.
+pub(crate) const POOL: &str = "*,";
+
+/// The entry under which a route's writes lie, if its branch is a pool.
+pub fn pooled_under(branch: &str) -> Option<&str> {
+    branch.strip_prefix(POOL)
+}
+
 /// A stored table.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -149,6 +157,7 @@ fn routes() -> Vec<Field> {
         text("server"),
         // The normal DN less its first RDN; whole if that RDN is the only one or is a
         // dc, o, ou, c, l or st, so that a suffix's own entry falls in its suffix.
+        // `*,DN` is a pool: any parent under an entry that has hundreds of them.
         optional(text("branch")),
         optional(small("replica_id")),
         optional(small("subsequence")),

@@ -179,6 +179,11 @@ pub struct DataFile {
 }
 
 impl DataFile {
+    /// Whether its rows are of work still in progress, and may yet change.
+    pub fn is_provisional(&self) -> bool {
+        self.provisional
+    }
+
     fn order(&self) -> impl Ord {
         (
             self.table,

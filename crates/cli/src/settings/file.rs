@@ -152,10 +152,11 @@ fn texts(value: &Value) -> Option<Vec<String>> {
 
 /// Of `PATH` or `NAME=PATH`.
 fn anchor(text: &str, directory: &Path) -> String {
-    let named = text.find('=').filter(|at| !text[..*at].contains('/'));
-    let (name, path) = text.split_at(named.map_or(0, |at| at + 1));
-    match path.contains("://") || path.starts_with('~') {
-        true => text.to_owned(),
-        false => format!("{name}{}", directory.join(path).display()),
+    let (name, path) = dslag_store::split_name(text.as_ref()).unzip();
+    let path = path.and_then(Path::to_str).unwrap_or(text);
+    if path.contains("://") || path.starts_with('~') {
+        return text.to_owned();
     }
+    let name = name.map(|name| format!("{name}=")).unwrap_or_default();
+    format!("{name}{}", directory.join(path).display())
 }

@@ -5,17 +5,18 @@
 -- A clock that steps forward thus makes a new level, and a backlog that drains does not.
 WITH followed AS (
     SELECT s.replica_no, s.server_id, s.span, s.behind,
-           count(*) OVER next = 4 AND max(s.behind) OVER next - min(s.behind) OVER later <= ${2s} AS is_level
+           lag(s.behind, 3) OVER later IS NOT NULL
+           AND greatest(s.behind, lag(s.behind) OVER later, lag(s.behind, 2) OVER later, lag(s.behind, 3) OVER later) - min(s.behind) OVER later <= ${2s} AS is_level
     FROM csn_spans s
     LEFT SEMI JOIN unsourced u ON u.change % ${replicas} = s.replica_no AND u.server_id = s.server_id
-    WINDOW later AS (PARTITION BY s.replica_no, s.server_id ORDER BY s.span DESC ROWS UNBOUNDED PRECEDING),
-           next AS (PARTITION BY s.replica_no, s.server_id ORDER BY s.span DESC ROWS 3 PRECEDING)
+    WINDOW later AS (PARTITION BY s.replica_no, s.server_id ORDER BY s.span DESC ROWS UNBOUNDED PRECEDING)
 ),
 levelled AS (
-    SELECT *, max(CASE WHEN is_level THEN span END) OVER (PARTITION BY replica_no, server_id ORDER BY span) AS level FROM followed
+    SELECT *, max(CASE WHEN is_level THEN span END) OVER (PARTITION BY replica_no, server_id ORDER BY span ROWS UNBOUNDED PRECEDING) AS level FROM followed
 ),
 calibrated AS (
-    SELECT replica_no, server_id, span, min(behind) OVER (PARTITION BY replica_no, server_id, level ORDER BY span) AS usual FROM levelled
+    SELECT replica_no, server_id, span, min(behind) OVER (PARTITION BY replica_no, server_id, level ORDER BY span ROWS UNBOUNDED PRECEDING) AS usual
+    FROM levelled
 ),
 estimated AS (
     SELECT u.*, c.replica_no, u.time - ((u.change / ${replicas} + ${base_tick}) >> 16) * ${1s} - c.usual AS lag

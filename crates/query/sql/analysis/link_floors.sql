@@ -8,7 +8,7 @@
 WITH sorted AS (
     SELECT series, count(*) AS n, array_sort(array_agg(least_lag)) AS lags, max(last_time) - min(first_time) AS length,
            first_value(first_change ORDER BY greatest_lag, first_change) AS change
-    FROM beats
+    FROM all_beats
     GROUP BY series
 ),
 ranked AS (

@@ -14,7 +14,7 @@ floors AS (
            array_sort(array_agg(b.least_lag)) AS lags,
            min(CASE WHEN d.there THEN b.first_sent ELSE b.first_time END) AS start,
            max(CASE WHEN d.there THEN b.last_time - b.least_lag ELSE b.last_time END) AS "end"
-    FROM directions d JOIN beats b ON b.series = d.series
+    FROM directions d JOIN all_beats b ON b.series = d.series
     GROUP BY 1, 2
 ),
 quickest AS (

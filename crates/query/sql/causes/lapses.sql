@@ -12,10 +12,10 @@ WITH watched AS (
 ),
 pauses AS (
     SELECT * FROM (
-        SELECT w.link, coalesce(s.ended, s.abandoned, s.started) AS since, s.ended IS NULL AND s.abandoned IS NULL AS is_open,
+        SELECT w.link, coalesce(s.ended, s.abandoned, s.started) AS since, (s.ended IS NULL AND s.abandoned IS NULL) OR s.followed AS is_open,
                lead(s.started) OVER (PARTITION BY w.link ORDER BY s.started) AS until
         FROM watched w
-        JOIN session_facts s ON s.sender_id = w.sender_id AND s.receiver_id = w.receiver_id AND coalesce(s.suffix_id, w.suffix_id) = w.suffix_id
+        JOIN all_sessions s ON s.sender_id = w.sender_id AND s.receiver_id = w.receiver_id AND coalesce(s.suffix_id, w.suffix_id) = w.suffix_id
         WHERE s.ended IS NOT NULL OR s.changes > 0
     )
     WHERE NOT is_open AND coalesce(until - since >= ${8s}, true)

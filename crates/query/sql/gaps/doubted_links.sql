@@ -11,7 +11,7 @@ WITH trailing AS (
 halted AS (
     SELECT t.suffix_id, s.sender_id, s.receiver_id
     FROM trailing t
-    JOIN session_facts s ON s.receiver_id = t.server_id AND coalesce(s.suffix_id, t.suffix_id) = t.suffix_id AND s.started > t.broken
+    JOIN all_sessions s ON s.receiver_id = t.server_id AND coalesce(s.suffix_id, t.suffix_id) = t.suffix_id AND s.started > t.broken
     WHERE s.ended IS NOT NULL AND s.changes = 0
     GROUP BY 1, 2, 3
     HAVING count(*) >= 3

@@ -3,5 +3,5 @@
 SELECT suffix_id, server_id AS receiver_id, coalesce(sender_id, -1) AS sender_id FROM route_facts WHERE replicated AND suffix_id >= 0
 UNION
 SELECT h.suffix_id, s.receiver_id, s.sender_id
-FROM (SELECT DISTINCT receiver_id, coalesce(sender_id, -1) AS sender_id FROM session_facts WHERE suffix_id IS NULL AND ended IS NOT NULL) s
+FROM (SELECT DISTINCT receiver_id, coalesce(sender_id, -1) AS sender_id FROM all_sessions WHERE suffix_id IS NULL AND ended IS NOT NULL) s
 JOIN holders h ON h.server_id = s.receiver_id

@@ -2,7 +2,7 @@
 -- not name the suffix, so one counts for each suffix that went on arriving afterwards, or for the only one.
 SELECT h.server_id, h.suffix_id, max(s.ended) AS time
 FROM (SELECT *, count(*) OVER (PARTITION BY server_id) AS suffixes FROM holders) h
-JOIN session_facts s ON s.receiver_id = h.server_id
+JOIN all_sessions s ON s.receiver_id = h.server_id
 WHERE s.entries > 0 AND s.ended IS NOT NULL
   AND coalesce(s.suffix_id = h.suffix_id, h.suffixes = 1 OR h.last_time > s.started)
 GROUP BY h.server_id, h.suffix_id

@@ -8,6 +8,7 @@ logged AS (
         FROM doubted_links d JOIN route_keys k ON k.suffix_id = d.suffix_id AND k.server_id = d.sender_id
     ) k
     JOIN writes w ON k.route = ${route} AND CAST(w.time AS BIGINT) + k.ahead >= k.since - ${60s}
+    WHERE w.time >= ${sessions_start}
     GROUP BY 1, 2, 3
 )
 SELECT l.link, l.receiver_id, l.change, l.time, g.change IS NOT NULL AS lacking

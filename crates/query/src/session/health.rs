@@ -6,7 +6,7 @@ use super::Session;
 use crate::model::{Health, Link, Nanos, Summary, time};
 use crate::summary::{self, Totals};
 use crate::variables::Objective;
-use crate::{Error, Result};
+use crate::{ClockOffsets, Error, Result};
 
 #[derive(Deserialize)]
 struct Late {
@@ -16,6 +16,7 @@ struct Late {
 
 impl Session {
     /// `objective` is the global lag above which a change counts as late.
+    /// With a start and no end, it keeps what it has worked out of a long past in the dataset's cache, if it may write there.
     pub async fn health(&self, objective: Option<Nanos>) -> Result<Health> {
         let analysis = self.analysis().await?;
         let scope = analysis.scope.with(Objective {
@@ -34,6 +35,10 @@ impl Session {
             }
             false => None,
         };
+        // Estimated offsets differ from one snapshot to the next, and nothing that rests on them can be used again.
+        if self.options.clock_offsets != ClockOffsets::Auto {
+            analysis.remember();
+        }
         Ok(Health {
             summary: Some(summary),
             newest: super::newest(&self.topology.source.snapshot),

@@ -2,9 +2,10 @@
 
 mod catalog;
 mod lists;
+mod narrow;
 
 use arrow::datatypes::{DataType, Field, Schema};
-use dslag_engine::{Statement, UserViews};
+use dslag_engine::{Engine, Scan, Statement, UserViews};
 use serde::{Deserialize, Serialize};
 
 use crate::model::nanos;
@@ -101,8 +102,16 @@ pub(crate) async fn run(session: &Session, sql: &str, script: &Script) -> Result
         let agreements = &session.diagnosis().await?.agreements;
         scope.bind("agreement_list", agreement_list(agreements))?;
     }
+    let scans = match narrow::TABLES.iter().any(|table| statement.reads(table)) {
+        // A mistake is told when the statement runs.
+        true => scans(&scope.engine, sql, script).await.unwrap_or_default(),
+        false => Vec::new(),
+    };
     for table in TABLES {
         let rows = match statement.reads(table.name) {
+            true if narrow::TABLES.contains(&table.name) => {
+                narrow::rows(analysis, table.name, &scans).await?
+            }
             true => Some(scope.table(&format!("public_{}", table.name)).await?),
             false => None,
         };
@@ -116,6 +125,14 @@ pub(crate) async fn run(session: &Session, sql: &str, script: &Script) -> Result
         )?;
     }
     Ok(Rows(statement.run().await?))
+}
+
+async fn scans(engine: &Engine, sql: &str, script: &Script) -> Result<Vec<Scan>> {
+    let mut statement = Statement::parse(engine, sql, &script.views)?;
+    for table in TABLES {
+        statement.offer(table.name, schema(table, &engine.text_type()), None, None)?;
+    }
+    Ok(statement.scans().await?)
 }
 
 fn schema(table: &Table, text: &DataType) -> Schema {

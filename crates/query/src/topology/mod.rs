@@ -4,11 +4,13 @@ mod corrections;
 mod decisions;
 mod files;
 mod names;
+mod routes;
 mod senders;
 mod suffixes;
 
 use std::sync::Arc;
 
+use dslag_diagnosis::Move;
 use dslag_store::{Table, dn};
 use serde::Deserialize;
 
@@ -17,10 +19,10 @@ pub(crate) use names::Names;
 pub(crate) use suffixes::{Suffix, discover as discover_suffixes};
 
 use crate::model::{Csn, Nanos};
-use crate::source::Source;
+use crate::source::{Source, Ticks};
 use crate::variables::{Numbering, Servers, Specials};
 use crate::{ClockOffsets, Error, Options, Result};
-use dslag_engine::{Code, Engine, Lookup, Scope, quoted};
+use dslag_engine::{Code, Engine, Lookup, Scope};
 use futures::TryFutureExt;
 
 pub(crate) struct Topology {
@@ -34,6 +36,8 @@ pub(crate) struct Topology {
     pub replicas: Vec<Replica>,
     /// By `server_id`: what is taken off each server's logged times.
     pub shifts: Vec<i64>,
+    /// What is taken off besides, where a clock moved.
+    pub moves: Vec<Move>,
     files: files::Files,
 }
 
@@ -45,6 +49,8 @@ pub(crate) struct Extent {
     pub first_time: i64,
     pub last_time: i64,
     secret: i64,
+    pub csn_writes: u64,
+    pools: bool,
     pub json_writes: bool,
     pub failures: bool,
     pub whole_seconds: bool,
@@ -96,6 +102,7 @@ impl Topology {
             suffixes,
             replicas: Vec::new(),
             shifts,
+            moves: estimated.moves.clone(),
             files: files::Files::default(),
         };
         topology.bind_lookups(options)?;
@@ -175,18 +182,9 @@ impl Topology {
                 ""
             }
         };
-        // The writes to such a suffix's own entry get a route of their own; see all_routes.sql.
-        let cases: String = (1..)
-            .zip(&self.suffixes)
-            .filter(|(_, suffix)| dn::branch(&suffix.normal) != suffix.normal)
-            .map(|(n, suffix)| format!("WHEN {} THEN w.route ^ {n} ", quoted(&suffix.normal)))
-            .collect();
-        let (routes, route) = match cases.is_empty() {
-            true => ("routes", "w.route".to_owned()),
-            false => (
-                "all_routes",
-                format!("CASE coalesce(w.normal_dn, w.dn) {cases}ELSE w.route END"),
-            ),
+        let (routes, route) = match routes::turned(self).await? {
+            Some(route) => ("all_routes", route),
+            None => ("routes", "w.route".to_owned()),
         };
         let passed_over = passed_over();
         let mut and_counted = corrections.and_not_blind();
@@ -341,6 +339,11 @@ impl Topology {
             .into_iter()
             .flat_map(|first| first..first + self.replicas.len() as i64)
             .filter(move |change| self.csn(*change) == csn)
+    }
+
+    /// Of all the changes.
+    pub fn ticks(&self) -> Ticks {
+        self.base_tick()..=self.extent.last_tick.unwrap_or_default()
     }
 
     fn base_tick(&self) -> i64 {

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use dslag_engine::{Level, Scope};
-use dslag_store::dn;
+use dslag_store::{dn, schema};
 use dslag_suffixes::Evidence;
 use serde::Deserialize;
 
@@ -65,7 +65,8 @@ pub(super) async fn given_or_discovered(
 
 /// In alphabetical order.
 pub(crate) async fn discover(scope: &Arc<Scope>, source: &Source) -> Result<Vec<Suffix>> {
-    let rows: Vec<Branch> = scope.child(Level::Slice, 1).records("branches").await?;
+    let mut rows: Vec<Branch> = scope.child(Level::Slice, 1).records("branches").await?;
+    rows.iter_mut().for_each(|row| unpool(&mut row.branch));
     let mut evidence = evidence(&rows);
     let configured = source
         .snapshot
@@ -92,6 +93,9 @@ pub(crate) async fn discover(scope: &Arc<Scope>, source: &Source) -> Result<Vec<
             recent.records("branches_apart"),
             recent.records("branches_together")
         )?;
+        for (a, b) in evidence.apart.iter_mut().chain(&mut evidence.together) {
+            [a, b].into_iter().for_each(unpool);
+        }
         found = dslag_suffixes::discover(&evidence);
     }
     let typed = |suffix: dslag_suffixes::Suffix| Suffix {
@@ -101,6 +105,13 @@ pub(crate) async fn discover(scope: &Arc<Scope>, source: &Source) -> Result<Vec<
         is_guess: suffix.is_guess,
     };
     Ok(found.into_iter().map(typed).collect())
+}
+
+/// All that is known of a pool's branches is the entry above them.
+fn unpool(branch: &mut String) {
+    if let Some(above) = schema::pooled_under(branch) {
+        *branch = above.to_owned();
+    }
 }
 
 fn evidence(rows: &[Branch]) -> Evidence {

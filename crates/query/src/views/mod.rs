@@ -6,7 +6,19 @@ mod cases;
 #[cfg(test)]
 mod tests;
 
+use std::hash::Hash;
+
 use dslag_engine::{Keep, Level, Variables, View};
+use xxhash_rust::xxh3::Xxh3;
+
+/// Tells what was worked out from these premises, by these views, from anything else.
+pub(crate) fn fingerprint<'a>(premises: impl IntoIterator<Item = &'a str>) -> u64 {
+    let code = (VIEWS.iter().map(|view| view.sql)).chain([env!("CARGO_PKG_VERSION")]);
+    let mut hasher = Xxh3::new();
+    code.for_each(|part| part.hash(&mut hasher));
+    premises.into_iter().for_each(|part| part.hash(&mut hasher));
+    hasher.digest()
+}
 
 macro_rules! views {
     ($($level:ident $directory:literal { $($name:ident $(= $file:ident($rows:ident))? : $keep:ident $(takes [$($group:ident),*])?,)* })*) => {
@@ -34,6 +46,7 @@ pub(crate) const VIEWS: &[View] = views! {
     }
     Snapshot "topology" {
         extent: No,
+        mixed_routes: Yes,
         all_routes: Yes takes [Specials],
         tenures: Yes,
         peers: Yes,
@@ -94,7 +107,9 @@ pub(crate) const VIEWS: &[View] = views! {
         recent_sessions: No takes [Period],
         session_facts: Yes,
         working_sessions: No takes [Servers],
+        all_sessions: No,
         beats: Yes,
+        all_beats: No,
         link_floors: Yes,
         pair_clocks: Yes takes [Servers],
         pair_windows: No takes [Servers, Numbering, Period],
@@ -109,11 +124,12 @@ pub(crate) const VIEWS: &[View] = views! {
         expectations: Yes,
         contested_entries: Yes takes [Specials, Rivals],
         collisions: Yes takes [Specials, Numbering, Rivals],
+        twin_changes: No,
         twins: Yes,
         placed_gaps: Yes takes [Numbering, Filters],
         feeders: Yes,
         doubted_links: Yes,
-        offers: Yes takes [Specials, Numbering],
+        offers: Yes takes [Specials, Numbering, Period],
         attempts: Yes takes [Servers],
         working_links: Yes takes [Servers],
         held_back: Yes,
@@ -147,7 +163,22 @@ pub(crate) const VIEWS: &[View] = views! {
     }
     Slice "state" {
         waits: No takes [Numbering, Filters],
-        spread: No,
+        spread: Yes,
+    }
+    Slice "past" {
+        failed_arrivals: No,
+        past_failures = with_slot(failed_arrivals): No takes [Numbering],
+        past_absences = with_slot(absences): No takes [Numbering],
+        past_twins = with_slot(twins): No takes [Numbering],
+        past_spread: No takes [Numbering],
+        slot_beats: Yes takes [Numbering],
+        past_beats: No,
+        past_spans: No,
+        past_sessions: No,
+        later_sessions: No takes [Period],
+    }
+    Snapshot "past" {
+        premises: No,
     }
     Use "state" {
         searched: Yes,

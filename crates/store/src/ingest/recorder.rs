@@ -6,10 +6,12 @@ use dslag_parse::pair::{Operation, Place, Sender, Session, Sign, Sink, Write};
 use dslag_parse::{Csn, Text};
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
+use super::branches::Branches;
 use super::reads::Reads;
 use super::signs::{Signs, Tallies};
 use super::{Added, Keep};
 use crate::run::Run;
+use crate::schema::pooled_under;
 use crate::summary::{Route, Span, Summary, Totals};
 use crate::table::{Rows, TableWriter};
 use crate::{DataFile, Result, Table};
@@ -67,6 +69,7 @@ pub(super) struct Recorder<'a> {
     rows: [Rows; TABLES.len()],
     groups: [u64; TABLES.len()],
     normalizer: Normalizer,
+    branches: Branches,
     reads: Reads,
     signs: Signs,
     tallies: Tallies,
@@ -94,6 +97,7 @@ impl<'a> Recorder<'a> {
             rows: TABLES.map(Rows::new),
             groups: [0; TABLES.len()],
             normalizer: Normalizer::default(),
+            branches: Branches::of(&summary),
             reads: Reads::default(),
             signs: Signs::new(),
             tallies: Tallies::new(),
@@ -210,7 +214,7 @@ impl Sink for Recorder<'_> {
     fn write(&mut self, write: &Write) -> i64 {
         let respelled = write.dn.and_then(|dn| self.normalizer.respell(dn));
         let normal = respelled.or(write.dn).filter(|_| !write.dn_cut);
-        let branch = normal.map(dn::branch);
+        let mut branch = normal.map(dn::branch);
         let keep_alive = normal.is_some_and(is_keep_alive);
         let (failed, tick) = (write.err != 0, write.csn.map(Csn::tick));
 
@@ -239,7 +243,16 @@ impl Sink for Recorder<'_> {
             .fold(ids, |packed, flag| packed << 1 | u64::from(flag));
         let seed = (self.server_hash ^ write.sender.hash)
             .wrapping_add(packed.wrapping_mul(0x9e37_79b9_7f4a_7c15));
-        let id = xxh3_64_with_seed(branch.unwrap_or_default().as_bytes(), seed) as i64;
+        let id_of = |branch: &str| xxh3_64_with_seed(branch.as_bytes(), seed) as i64;
+        let mut id = id_of(branch.unwrap_or_default());
+        if let Some(own) = branch.filter(|_| !self.summary.routes.contains_key(&id)) {
+            // A keep-alive's parent is a suffix.
+            if keep_alive {
+                self.branches.admit(own);
+            } else if let Some(pool) = self.branches.pool(own) {
+                (branch, id) = (Some(pool), id_of(pool));
+            }
+        }
 
         let route = self.summary.routes.entry(id).or_insert_with(|| Route {
             branch: branch.map(str::to_owned),
@@ -285,6 +298,7 @@ impl Sink for Recorder<'_> {
         if let Some(branch) =
             branch.filter(|_| write.replicated != Some(true) && !write.internal && !failed)
         {
+            let branch = pooled_under(branch).unwrap_or(branch);
             self.tallies.add(write, branch, &mut self.rows[TALLIES]);
             self.set_aside_if_full(TALLIES);
         }

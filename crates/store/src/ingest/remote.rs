@@ -5,12 +5,15 @@
 
 use std::collections::BTreeMap;
 use std::ffi::{OsStr, OsString};
+use std::path::Path;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::thread;
 
 use chrono::Utc;
-use dslag_parse::input::{Discovery, Hole, Log, Mirror, MirroredFile, Skipped};
+use dslag_parse::input::{
+    Discovery, Hole, Log, Mirror, MirroredFile, Skipped, printable, split_name,
+};
 use dslag_ssh::{Fetched, Known, Settings, Url};
 
 use super::state::State;
@@ -41,21 +44,17 @@ pub(super) struct Hosts {
     are_all: bool,
 }
 
-/// The URL of `ssh://...` or `NAME=ssh://...`, and what stands before it.
-fn split(path: &OsStr) -> Result<Option<(&str, Url)>> {
-    let Some(text) = path.to_str() else {
-        return Ok(None);
-    };
-    let named = text.find('=').filter(|at| !text[..*at].contains('/'));
-    let (name, rest) = text.split_at(named.map_or(0, |at| at + 1));
-    match Url::is_meant(rest) {
-        true => Ok(Some((
-            name,
-            rest.parse()
-                .map_err(|cause: dslag_ssh::BadUrl| Error::Input(cause.to_string()))?,
-        ))),
-        false => Ok(None),
-    }
+/// The URL of `ssh://...` or `NAME=ssh://...`, and that name.
+pub fn remote_path(typed: &OsStr) -> Result<Option<(Option<&str>, Url)>> {
+    let (name, path) = split_name(typed).unzip();
+    let text = path.map_or(typed, Path::as_os_str).to_str();
+    let url = text
+        .filter(|text| Url::is_meant(text))
+        .map(str::parse::<Url>);
+    let url = url
+        .transpose()
+        .map_err(|bad| Error::Input(bad.to_string()))?;
+    Ok(url.map(|url| (name, url)))
 }
 
 impl Hosts {
@@ -76,7 +75,7 @@ impl Hosts {
     ) -> Result<Hosts> {
         let parts: Vec<_> = paths
             .iter()
-            .map(|path| split(path.as_ref()))
+            .map(|path| remote_path(path.as_ref()))
             .collect::<Result<_>>()?;
         let mut urls: Vec<&Url> = Vec::new();
         for (_, url) in parts.iter().flatten() {
@@ -114,7 +113,9 @@ impl Hosts {
             .iter()
             .zip(&parts)
             .filter_map(|(path, part)| match part {
-                Some((name, url)) => has_news(url).then(|| format!("{name}{url}").into()),
+                Some((_, url)) if !has_news(url) => None,
+                Some((Some(name), url)) => Some(format!("{name}={url}").into()),
+                Some((None, url)) => Some(url.to_string().into()),
                 None => Some(path.as_ref().to_owned()),
             });
         hosts.paths = to_read.collect();
@@ -168,10 +169,7 @@ impl Hosts {
                 since,
             });
         }
-        let printable = |text: String| text.replace(char::is_control, "\u{fffd}");
-        discovery
-            .warnings
-            .extend(self.warnings.drain(..).map(printable));
+        (discovery.warnings).extend(self.warnings.drain(..).map(|text| printable(&text)));
     }
 
     /// For each host, its files once `discovery` is stored. One that lies where no server's log does
@@ -183,9 +181,7 @@ impl Hosts {
             .collect();
         let of_host = |(url, fetched): &(Url, Fetched)| {
             let copies = fetched.copies.iter().filter_map(|copied| {
-                let shown = url
-                    .of_file(copied.remote_path())
-                    .replace(char::is_control, "\u{fffd}");
+                let shown = printable(&url.of_file(copied.remote_path()));
                 let (directory, name) = shown.split_at(shown.rfind('/')? + 1);
                 let is_read = name.starts_with("dse.ldif")
                     || logs.iter().any(|log| log.name().starts_with(directory));

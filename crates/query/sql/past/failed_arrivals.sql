@@ -1,0 +1,2 @@
+-- The arrivals that failed every time.
+SELECT * FROM odd_arrivals WHERE failed

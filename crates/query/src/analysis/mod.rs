@@ -1,0 +1,179 @@
+//! The scope in which a range of changes is analysed. Nothing in it is computed until it is read.
+
+mod range;
+mod rivals;
+mod slicing;
+
+use std::sync::Arc;
+
+use dslag_clocks::Clocks;
+use dslag_engine::{Result, Scope, Timestamp};
+use dslag_store::Table;
+use tokio::sync::OnceCell;
+
+use crate::model::Nanos;
+use crate::past::Past;
+use crate::searches::Searches;
+use crate::source::{Ticks, has_ticks};
+use crate::topology::Topology;
+use crate::variables::Period;
+use crate::{Options, clocks};
+use range::has_times;
+pub(crate) use range::{ALWAYS, Times, as_logged, filters, set_logged_times, ticks_within};
+use slicing::Slicing;
+
+/// Changes this near a time range are analysed with it, so that a stall at its edge is seen whole
+/// and a short range still shows the clocks.
+const MARGIN_TICKS: i64 = 300 << 16;
+/// Sessions this near a time range are read with it.
+const SESSION_MARGIN: i64 = 3_600 * Nanos::SECOND;
+
+#[derive(Clone)]
+pub(crate) struct Analysis {
+    pub topology: Arc<Topology>,
+    pub scope: Arc<Scope>,
+    /// The time range that was asked for.
+    pub times: Times,
+    /// What stands in for the changes and sessions before those that are read.
+    pub past: Option<Arc<Past>>,
+    pub searches: Arc<Searches>,
+    slicing: Arc<Slicing>,
+    clocks: Arc<OnceCell<Arc<Clocks>>>,
+}
+
+impl Analysis {
+    /// Of the changes that have an arrival in the options' time range. A range without an end asks
+    /// about now, and a fault that still stands can be of any age, so then it is of all changes.
+    pub async fn of_range(topology: Arc<Topology>, options: &Options) -> Result<Analysis> {
+        let times = range::times(options);
+        let analysis = match (options.start, options.end) {
+            (_, Some(_)) => {
+                let ticks = ticks_within(&topology, &times).await?;
+                Analysis::new(topology, ticks.unwrap_or(0..=0), times.clone())
+            }
+            (Some(_), None) if Past::may_be_long(&topology) => {
+                Analysis::until_now(topology, &times).await?
+            }
+            (_, None) => Analysis::of_all(topology),
+        };
+        Ok(Analysis { times, ..analysis })
+    }
+
+    pub fn of_all(topology: Arc<Topology>) -> Analysis {
+        let ticks = topology.ticks();
+        Analysis::new(topology, ticks, ALWAYS)
+    }
+
+    async fn until_now(topology: Arc<Topology>, times: &Times) -> Result<Analysis> {
+        let last = *topology.ticks().end();
+        let recent = ticks_within(&topology, times).await?;
+        let first = recent.map_or(last, |ticks| *ticks.start()) - MARGIN_TICKS;
+        let sessions = as_logged(&topology, times, SESSION_MARGIN);
+        let Some(past) = Past::before(&topology, first, *sessions.start()).await? else {
+            return Ok(Analysis::of_all(topology));
+        };
+        let sessions = past.sessions_end()..=*ALWAYS.end();
+        let analysis = Analysis::over(topology, past.end()..=last, ALWAYS, &sessions);
+        past.extend(&analysis.scope);
+        Ok(Analysis {
+            past: Some(past),
+            ..analysis
+        })
+    }
+
+    /// Of the changes of `ticks`, which arrived within `times`, and of what is near them.
+    pub fn new(topology: Arc<Topology>, ticks: Ticks, times: Times) -> Analysis {
+        let ticks = ticks.start() - MARGIN_TICKS..=ticks.end() + MARGIN_TICKS;
+        let sessions = as_logged(&topology, &times, SESSION_MARGIN);
+        Analysis::over(topology, ticks, times, &sessions)
+    }
+
+    /// Of just the changes of `ticks`, and the sessions that were logged to start within `sessions`.
+    pub fn over(topology: Arc<Topology>, ticks: Ticks, times: Times, sessions: &Times) -> Analysis {
+        // A report runs about four queries at a time.
+        let partitions = topology.scope.engine.cores.div_ceil(4);
+        let source = &topology.source;
+        let scope = source.slice(&topology.scope, &ticks, partitions);
+
+        let logged = as_logged(&topology, &times, 0);
+        set_logged_times(&scope, &logged);
+        source.bind(&scope, Table::Writes, |file| {
+            has_ticks(file, &ticks) || has_times(file, &logged)
+        });
+        rivals::provide(&scope, source, &ticks);
+
+        let length = times
+            .end()
+            .min(&topology.shared_until())
+            .saturating_sub(*times.start().max(&topology.extent.first_time));
+        read_sessions(&topology, &scope, sessions, Clocks::window(length));
+
+        let slicing = Slicing::new(source.clone(), ticks);
+        slicing.provide(&scope, true);
+        let analysis = Analysis {
+            topology,
+            scope,
+            times,
+            past: None,
+            searches: Arc::default(),
+            slicing,
+            clocks: Arc::default(),
+        };
+        for (name, table) in clocks::TABLES {
+            let (topology, clocks) = (analysis.topology.clone(), analysis.clocks.clone());
+            analysis.scope.provide(name, move |scope| {
+                let (topology, clocks) = (topology.clone(), clocks.clone());
+                async move { table(&*estimate(&clocks, &scope, &topology).await?).into_table() }
+            });
+        }
+        analysis
+    }
+
+    /// For one view of `sql/changes` on those of its changes that lie in `ticks`, unless all do.
+    pub fn part(&self, ticks: &Ticks) -> Option<Analysis> {
+        let own = &self.slicing.ticks;
+        let ticks = *ticks.start().max(own.start())..=*ticks.end().min(own.end());
+        (ticks != *own).then(|| {
+            let part = Analysis::over(self.topology.clone(), ticks, self.times.clone(), &ALWAYS);
+            part.slicing.provide(&part.scope, false);
+            part
+        })
+    }
+
+    /// Stores in the dataset's cache what will spare the next analysis the past.
+    pub fn remember(&self) {
+        if let Some(past) = &self.past {
+            past.remember();
+            self.searches.remember(&self.topology.source.dataset);
+        }
+    }
+
+    pub async fn clocks(&self) -> Result<Arc<Clocks>> {
+        estimate(&self.clocks, &self.scope, &self.topology).await
+    }
+
+    pub async fn slices(&self) -> Result<Vec<Arc<Scope>>> {
+        self.slicing.slices(&self.scope).await
+    }
+}
+
+/// Gives a scope the sessions that were logged to start within `times`, and the `window` for its clocks.
+pub(crate) fn read_sessions(topology: &Topology, scope: &Scope, times: &Times, window: i64) {
+    (topology.source).bind(scope, Table::Sessions, |file| {
+        file.last_time >= *times.start()
+    });
+    scope.set(Period {
+        sessions_start: Timestamp(*times.start()),
+        sessions_end: Timestamp(*times.end()),
+        window,
+    });
+}
+
+async fn estimate(
+    once: &OnceCell<Arc<Clocks>>,
+    scope: &Arc<Scope>,
+    topology: &Topology,
+) -> Result<Arc<Clocks>> {
+    let estimate = || async { Ok(Arc::new(clocks::estimate(scope, topology).await?)) };
+    once.get_or_try_init(estimate).await.cloned()
+}

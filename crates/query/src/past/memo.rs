@@ -1,0 +1,164 @@
+//! The rows of the past as a file in the dataset's cache: a line of JSON, and an Arrow stream for each view.
+
+use std::collections::BTreeSet;
+use std::io::{BufRead, Cursor};
+
+use arrow::array::{Int64Array, RecordBatch};
+use arrow::compute::kernels::cmp::lt;
+use arrow::compute::{concat_batches, filter_record_batch};
+use arrow::error::ArrowError;
+use arrow::ipc::reader::StreamReader;
+use arrow::ipc::writer::StreamWriter;
+use dslag_engine::{Error, Result, integers};
+use dslag_store::Dataset;
+use serde::{Deserialize, Serialize};
+
+use super::{SESSIONS, VIEWS};
+use crate::topology::Topology;
+use crate::views::fingerprint;
+
+const NAME: &str = "past";
+const STEP: &str = "summing up the past";
+
+#[derive(Clone)]
+pub(super) struct Memo {
+    pub mark: Mark,
+    /// By [`VIEWS`].
+    pub tables: Vec<RecordBatch>,
+}
+
+/// What a memo is of. It holds for any snapshot and options that give the same.
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct Mark {
+    pub until: Slots,
+    pub count: Count,
+    /// Of its [`Premises`].
+    pub key: u64,
+}
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub(super) struct Slots {
+    pub changes: i64,
+    pub sessions: i64,
+}
+
+/// The stored rows that it sums up.
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub(super) struct Count {
+    pub writes: u64,
+    pub sessions: u64,
+}
+
+/// All else on which its rows depend: who the servers, senders and origins are.
+pub(super) struct Premises {
+    always: String,
+    /// The rows of `premises`.
+    rows: Vec<(String, Option<i64>)>,
+}
+
+impl Slots {
+    pub fn covers(self, other: Slots) -> bool {
+        self.changes >= other.changes && self.sessions >= other.sessions
+    }
+}
+
+impl Premises {
+    pub async fn of(topology: &Topology) -> Result<Premises> {
+        let snapshot = &topology.source.snapshot;
+        let servers =
+            (snapshot.servers.iter()).map(|server| (&server.name, &server.host, server.port));
+        let suffixes = (topology.suffixes.iter()).map(|suffix| &suffix.spelled);
+        let always = (
+            Vec::from_iter(servers),
+            Vec::from_iter(suffixes),
+            &topology.shifts,
+            &topology.moves,
+            *topology.ticks().start(),
+            topology.resolution(),
+            snapshot.pruned_before,
+        );
+        Ok(Premises {
+            always: format!("{always:?}"),
+            rows: topology.scope.records("premises").await?,
+        })
+    }
+
+    /// For the changes before a tick.
+    pub fn key(&self, tick: i64) -> u64 {
+        let rows = self.rows.iter().filter(|(_, since)| *since < Some(tick));
+        let premises: BTreeSet<&str> = rows.map(|(premise, _)| premise.as_str()).collect();
+        fingerprint(premises.into_iter().chain([self.always.as_str()]))
+    }
+}
+
+impl Memo {
+    pub fn load(dataset: &Dataset) -> Option<Memo> {
+        let (mut content, mut line) = (Cursor::new(dataset.cached(NAME)?), String::new());
+        content.read_line(&mut line).ok()?;
+        let table = |_| {
+            let batches: std::result::Result<Vec<_>, _> =
+                StreamReader::try_new(&mut content, None).ok()?.collect();
+            batches.ok()?.pop()
+        };
+        Some(Memo {
+            mark: serde_json::from_str(&line).ok()?,
+            tables: VIEWS.iter().map(table).collect::<Option<_>>()?,
+        })
+    }
+
+    /// Failing to costs only time.
+    pub fn store(&self, dataset: &Dataset) {
+        if let Ok(content) = self.encode() {
+            let _ = dataset.cache(NAME, &content);
+        }
+    }
+
+    fn encode(&self) -> std::result::Result<Vec<u8>, ArrowError> {
+        let mut content = serde_json::to_vec(&self.mark).map_err(std::io::Error::from)?;
+        content.push(b'\n');
+        for table in &self.tables {
+            let mut writer = StreamWriter::try_new(&mut content, table.schema_ref())?;
+            writer.write(table)?;
+            writer.finish()?;
+        }
+        Ok(content)
+    }
+
+    /// Without the rows from these slots on. Its count and key then no longer hold.
+    pub fn before(mut self, until: Slots) -> Result<Memo> {
+        let own = &mut self.mark.until;
+        own.changes = own.changes.min(until.changes);
+        own.sessions = own.sessions.min(until.sessions);
+        for (view, table) in self.tables.iter_mut().enumerate() {
+            *table = before(
+                table,
+                if view == SESSIONS {
+                    own.sessions
+                } else {
+                    own.changes
+                },
+            )?;
+        }
+        Ok(self)
+    }
+
+    /// With the rows of the memo that it goes on from.
+    pub fn after(mut self, earlier: Option<Memo>) -> Result<Memo> {
+        for (table, earlier) in
+            (self.tables.iter_mut()).zip(earlier.iter().flat_map(|memo| &memo.tables))
+        {
+            *table = joined(earlier, table)?;
+        }
+        Ok(self)
+    }
+}
+
+pub(super) fn before(rows: &RecordBatch, slot: i64) -> Result<RecordBatch> {
+    lt(&integers(rows, "slot")?, &Int64Array::new_scalar(slot))
+        .and_then(|is_earlier| filter_record_batch(rows, &is_earlier))
+        .map_err(Error::bug(STEP))
+}
+
+pub(super) fn joined(first: &RecordBatch, second: &RecordBatch) -> Result<RecordBatch> {
+    concat_batches(first.schema_ref(), [first, second]).map_err(Error::bug(STEP))
+}

@@ -1,0 +1,225 @@
+//! What a range without an end needs of the time before it, if that is long.
+//!
+//! A fault that stands can be of any age, so every absence and failure is kept. Of the deliveries and
+//! sessions, which show clocks and causes, the views of `sql/past` keep a few in each slot of 1,024 s.
+//! Their rows are the same whenever they are worked out, so a [`Memo`] keeps them from one check to the next.
+
+mod doubts;
+mod memo;
+
+use std::sync::Arc;
+
+use arrow::array::RecordBatch;
+use dslag_engine::{Provider, Result, Scope, in_memory};
+use dslag_store::{DataFile, Table};
+use futures::future::try_join_all;
+use tokio::sync::OnceCell;
+
+use crate::analysis::{ALWAYS, Analysis, read_sessions};
+use crate::model::Nanos;
+use crate::topology::Topology;
+use memo::{Count, Mark, Memo, Premises, Slots};
+
+const SLOT_TICKS: i64 = 1_024 << 16;
+const SLOT_TIME: i64 = 1_024 * Nanos::SECOND;
+/// A past with fewer writes is analysed in full, which takes no longer.
+const FEWEST_WRITES: u64 = 20_000;
+
+/// Each view of the past, and the view that it extends. The last has slots of time, the others of CSNs.
+const VIEWS: [(&str, &str); 7] = [
+    ("past_absences", "absences"),
+    ("past_failures", "odd_arrivals"),
+    ("past_twins", "twin_changes"),
+    ("past_spread", "spread"),
+    ("past_beats", "all_beats"),
+    ("past_spans", "csn_spans"),
+    ("past_sessions", "all_sessions"),
+];
+const SESSIONS: usize = VIEWS.len() - 1;
+
+pub(crate) struct Past {
+    topology: Arc<Topology>,
+    /// The first slots that are not of the past.
+    until: Slots,
+    writes: u64,
+    recalled: OnceCell<Recalled>,
+}
+
+struct Recalled {
+    /// By [`VIEWS`].
+    tables: Vec<Provider>,
+    /// Unless it is the stored one.
+    new: Option<Memo>,
+}
+
+impl Past {
+    /// The CSNs of a JSON origin's writes are matched over the whole snapshot, and a cluster has no slices.
+    pub fn may_be_long(topology: &Topology) -> bool {
+        let extent = &topology.extent;
+        let is_long = extent.csn_writes >= FEWEST_WRITES;
+        is_long && !extent.json_writes && !topology.scope.engine.is_cluster()
+    }
+
+    /// The whole slots before a tick, and those of sessions before a time, if they have many writes.
+    pub async fn before(
+        topology: &Arc<Topology>,
+        tick: i64,
+        time: i64,
+    ) -> Result<Option<Arc<Past>>> {
+        let until = Slots {
+            changes: tick.div_euclid(SLOT_TICKS),
+            sessions: time.div_euclid(SLOT_TIME),
+        };
+        if until.changes * SLOT_TICKS <= *topology.ticks().start() {
+            return Ok(None);
+        }
+        let writes = writes_before(topology, until.changes).await?;
+        Ok((writes >= FEWEST_WRITES).then(|| {
+            Arc::new(Past {
+                topology: topology.clone(),
+                until,
+                writes,
+                recalled: OnceCell::new(),
+            })
+        }))
+    }
+
+    /// The first tick after it.
+    pub fn end(&self) -> i64 {
+        self.until.changes * SLOT_TICKS
+    }
+
+    /// From this logged time on, no session is of the past.
+    pub fn sessions_end(&self) -> i64 {
+        self.until.sessions * SLOT_TIME
+    }
+
+    /// Adds it to the scope that analyses what came after it.
+    pub fn extend(self: &Arc<Self>, scope: &Scope) {
+        for (index, (_, view)) in VIEWS.into_iter().enumerate() {
+            let past = self.clone();
+            scope.extend(view, move || {
+                let past = past.clone();
+                async move {
+                    let recalled = past.recalled.get_or_try_init(|| past.recall()).await?;
+                    Ok(recalled.tables[index].clone())
+                }
+            });
+        }
+        doubts::provide(scope, &self.topology, self.sessions_end());
+    }
+
+    /// Stores what had to be worked out, if the dataset can be written to.
+    pub fn remember(&self) {
+        if let Some(memo) = self.recalled.get().and_then(|own| own.new.as_ref()) {
+            memo.store(&self.topology.source.dataset);
+        }
+    }
+
+    async fn recall(&self) -> Result<Recalled> {
+        let (topology, until) = (&self.topology, self.until);
+        let (premises, stored, open) =
+            futures::try_join!(Premises::of(topology), self.stored(), self.open_sessions())?;
+        let key = |until: Slots| premises.key(until.changes * SLOT_TICKS);
+        let stored = stored.filter(|memo| memo.mark.key == key(memo.mark.until));
+        let (memo, is_new) = match stored {
+            Some(memo) if memo.mark.until.covers(until) => (memo, false),
+            stored => {
+                let earlier = stored.map(|memo| memo.before(until)).transpose()?;
+                let since = earlier.as_ref().map(|memo| memo.mark.until);
+                let (tables, count) = futures::try_join!(self.work_out(since), self.count(until))?;
+                let mark = Mark {
+                    key: key(until),
+                    until,
+                    count,
+                };
+                (Memo { mark, tables }.before(until)?.after(earlier)?, true)
+            }
+        };
+        let mut tables = memo.clone().before(until)?.tables;
+        if let Some(open) = open {
+            tables[SESSIONS] = memo::joined(&tables[SESSIONS], &open)?;
+        }
+        Ok(Recalled {
+            tables: tables.into_iter().map(in_memory).collect::<Result<_>>()?,
+            new: is_new.then_some(memo),
+        })
+    }
+
+    /// The stored memo, unless rows have since been added to its time. Nothing but a prune takes any away.
+    async fn stored(&self) -> Result<Option<Memo>> {
+        Ok(match Memo::load(&self.topology.source.dataset) {
+            Some(memo) if memo.mark.count == self.count(memo.mark.until).await? => Some(memo),
+            _ => None,
+        })
+    }
+
+    async fn count(&self, until: Slots) -> Result<Count> {
+        let writes = async {
+            match until.changes == self.until.changes {
+                true => Ok(self.writes),
+                false => writes_before(&self.topology, until.changes).await,
+            }
+        };
+        let (source, start) = (&self.topology.source, until.sessions * SLOT_TIME);
+        let scope = self.sessions_since(start, |file| !file.is_provisional());
+        let (writes, (later,)) =
+            futures::try_join!(writes, scope.record::<(u64,)>("later_sessions"))?;
+        let files = source.snapshot.files(Table::Sessions);
+        let all: u64 = (files
+            .filter(|file| !file.is_provisional())
+            .map(|file| file.rows))
+        .sum();
+        Ok(Count {
+            writes,
+            sessions: all - later,
+        })
+    }
+
+    /// The rows of [`VIEWS`] from some slots on, or from the start.
+    async fn work_out(&self, since: Option<Slots>) -> Result<Vec<RecordBatch>> {
+        let topology = &self.topology;
+        let (first, start) = since.map_or((*topology.ticks().start(), *ALWAYS.start()), |slots| {
+            (slots.changes * SLOT_TICKS, slots.sessions * SLOT_TIME)
+        });
+        let sessions = start..=self.sessions_end() - 1;
+        let scope =
+            Analysis::over(topology.clone(), first..=self.end() - 1, ALWAYS, &sessions).scope;
+        topology.source.bind(&scope, Table::Sessions, |file| {
+            file.last_time >= start && !file.is_provisional()
+        });
+        let rows = async |view| scope.rows(view).await?.into_batch().await;
+        try_join_all(VIEWS.map(|(view, _)| rows(view))).await
+    }
+
+    /// Those that began in the past and have not ended. Any ingest may change them, so they are not stored.
+    async fn open_sessions(&self) -> Result<Option<RecordBatch>> {
+        let is_old =
+            |file: &DataFile| file.is_provisional() && file.first_time < self.sessions_end();
+        if !(self.topology.source.snapshot.files(Table::Sessions)).any(is_old) {
+            return Ok(None);
+        }
+        let rows = self.sessions_since(*ALWAYS.start(), is_old);
+        let rows = rows.rows(VIEWS[SESSIONS].0).await?.into_batch().await?;
+        memo::before(&rows, self.until.sessions).map(Some)
+    }
+
+    fn sessions_since(&self, start: i64, needed: impl Fn(&DataFile) -> bool) -> Arc<Scope> {
+        let (topology, source) = (&self.topology, &self.topology.source);
+        let scope = topology.scope.child(dslag_engine::Level::Slice, 1);
+        read_sessions(topology, &scope, &(start..=*ALWAYS.end()), 0);
+        source.bind(&scope, Table::Sessions, |file| {
+            file.last_time >= start && needed(file)
+        });
+        scope
+    }
+}
+
+/// How many writes have a CSN before a slot. Only the later ones are read for that.
+async fn writes_before(topology: &Topology, slot: i64) -> Result<u64> {
+    let later = slot * SLOT_TICKS..=*topology.ticks().end();
+    let scope = topology.source.slice(&topology.scope, &later, 1);
+    let counts: Vec<(i64, u64)> = scope.records("tick_counts").await?;
+    let later: u64 = counts.iter().map(|(_, writes)| writes).sum();
+    Ok(topology.extent.csn_writes.saturating_sub(later))
+}

@@ -18,6 +18,7 @@ from pathlib import Path
 from typing import Any
 
 from amplify import TEXT_STAMP, Log, amplify, read_capture, text_time
+from variants import errors_log, never_cured, under_parents
 
 SAMPLES = Path(__file__).resolve().parent.parent / "samples"
 FLEET_COPIES = 24
@@ -48,9 +49,18 @@ def in_parallel(work: Callable[[Any], None], items: list[Any]) -> None:
         list(pool.map(work, items))
 
 
-def cascade(out: Path, copies: int) -> Figures:
-    in_parallel(partial(amplify, out=out, copies=copies), read_capture(SAMPLES / "cascade"))
+def cascade(out: Path, copies: int, edit: Callable[[Log], Log] | None = None) -> Figures:
+    logs = [edit(log) if edit else log for log in read_capture(SAMPLES / "cascade")]
+    in_parallel(partial(amplify, out=out, copies=copies), logs)
     return cascade_figures(copies)
+
+
+def with_errors(out: Path, copies: int) -> Figures:
+    figures = cascade(out, copies)
+    for log in read_capture(SAMPLES / "cascade"):
+        with (out / log.name / "errors").open("wb") as file:
+            file.writelines(errors_log(log, copies))
+    return figures
 
 
 def compress(path: Path) -> None:
@@ -141,6 +151,10 @@ def fleet(out: Path, servers: int, copies: int = FLEET_COPIES) -> Figures:
 # The size of a fleet is its number of servers; of the others, the number of copies.
 KINDS: dict[str, Callable[[Path, int], Figures]] = {
     "cascade": cascade,
+    "errors": with_errors,
+    "uncured": partial(cascade, edit=never_cured),
+    "one-parent": partial(cascade, edit=partial(under_parents, many=False)),
+    "many-parents": partial(cascade, edit=partial(under_parents, many=True)),
     "gzip": gzipped,
     "json": json_logs,
     "searches": searches,

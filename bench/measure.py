@@ -20,7 +20,7 @@ class Measured:
     stdout: str
 
 
-def once(command: Command) -> Measured:
+def once(command: Command, code: int = 0) -> Measured:
     with tempfile.TemporaryFile("w+") as out, tempfile.TemporaryFile("w+") as errors:
         started = time.perf_counter()
         process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=out, stderr=errors)
@@ -29,20 +29,21 @@ def once(command: Command) -> Measured:
         process.returncode = os.waitstatus_to_exitcode(status)
         out.seek(0)
         errors.seek(0)
-        if process.returncode:
+        if process.returncode != code:
             line = " ".join(map(str, command))
             raise SystemExit(f"exit {process.returncode}: {line}\n{errors.read()}")
         cpu_seconds = usage.ru_utime + usage.ru_stime
         return Measured(seconds, cpu_seconds, usage.ru_maxrss * 1024 / 1e6, out.read())
 
 
-def repeated(command: Command, runs: int, before: Callable[[], None] | None = None) -> Measured:
+def in_turn(runs: int, *work: Callable[[], Measured]) -> list[Measured]:
+    """Takes turns, so that a slow minute of the machine falls on all alike."""
+    rounds = [[measure() for measure in work] for _ in range(runs)]
+    return [median(results) for results in zip(*rounds, strict=True)]
+
+
+def median(results: Sequence[Measured]) -> Measured:
     """The median times and the highest peak."""
-    results = []
-    for _ in range(runs):
-        if before:
-            before()
-        results.append(once(command))
     return Measured(
         statistics.median(result.seconds for result in results),
         statistics.median(result.cpu_seconds for result in results),

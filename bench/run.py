@@ -9,13 +9,16 @@ import os
 import subprocess
 import sys
 import tempfile
-from dataclasses import replace
 from datetime import UTC, datetime
+from functools import partial
 from pathlib import Path
 
+import history
+import questions
 from amplify import PERIOD_SECONDS
 from logsets import cascade_figures, sample
-from measure import Command, Measured, once, repeated, size_of
+from measure import Command, Measured, in_turn, once, size_of
+from table import growth, heading, row, share
 from workload import BENCH, Workload, log_set, require
 
 ROOT = BENCH.parent
@@ -30,19 +33,7 @@ SCALING = {
     "gzip": ("gzip", (60, 180), ()),
     "json": ("json", (180, 720), ()),
 }
-
-
-def heading(title: str) -> None:
-    print(f"\n{title}\n\n| Work | Seconds | CPU seconds | Peak MB | Ratio |\n|---|--:|--:|--:|---|")
-
-
-def row(work: str, measured: Measured, *ratios: str) -> None:
-    figures = f"{measured.seconds:.2f} | {measured.cpu_seconds:.2f} | {measured.peak_megabytes:.0f}"
-    print(f"| {work} | {figures} | {', '.join(filter(None, ratios))} |", flush=True)
-
-
-def share(ours: Measured, theirs: Measured, whose: str) -> str:
-    return f"{ours.seconds / theirs.seconds:.2f} of {whose} time"
+CASES = ["peers", "errors", "history", "week", "parents", *SCALING]
 
 
 def speedup(ours: Measured, lib389: Measured | None) -> str:
@@ -50,12 +41,12 @@ def speedup(ours: Measured, lib389: Measured | None) -> str:
 
 
 def run_grep(work: Workload) -> Measured:
-    script = 'printf "%s\\0" "$0"/*/access* | LC_ALL=C xargs -0 -n1 -P"$(nproc)" grep -c csn='
-    return repeated(["sh", "-c", f"{script} | cat", work.logs], work.runs)
+    script = 'printf "%s\\0" "$0"/*/* | LC_ALL=C xargs -0 -n1 -P"$(nproc)" grep -c csn='
+    return once(["sh", "-c", f"{script} | cat", work.logs])
 
 
 def run_duckdb(work: Workload, python: Path) -> Measured:
-    measured = repeated([python, BENCH / "duckdb_report.py", work.logs], work.runs)
+    measured = once([python, BENCH / "duckdb_report.py", work.logs])
     changes, *_ = json.loads(measured.stdout)
     # It merges the 3% of changes whose CSN occurs in both suffixes.
     require("DuckDB's share of the changes", round(changes / work.figures.changes, 1), 1)
@@ -84,73 +75,108 @@ def one_hour(work: Workload, copies: int) -> Measured:
 
 def compare(work: Workload, options: argparse.Namespace) -> None:
     work.warm()
-    size = size_of(work.logs)
-    heading(f"{work.logs.name}: {size / 1e9:.2f} GB, {os.cpu_count()} cores")
-    row("grep -c csn=", grep := run_grep(work))
-    row("DuckDB query", duckdb := run_duckdb(work, options.python))
+    grep, duckdb, one_shot, formats, ingest, whole, hour = in_turn(
+        options.runs,
+        partial(run_grep, work),
+        partial(run_duckdb, work, options.python),
+        work.report_from_logs,
+        partial(work.report_from_logs, *ALL_FORMATS),
+        work.ingest,
+        work.report_from_dataset,
+        partial(one_hour, work, options.copies),
+    )
+    heading(f"{work.logs.name}: {size_of(work.logs) / 1e9:.2f} GB, {os.cpu_count()} cores")
+    row("grep -c csn=", grep)
+    row("DuckDB query", duckdb)
     lib389 = lib389_csv = None
     if options.lib389:
         row("lib389 to JSON", lib389 := run_lib389(work, options.python, "json"))
         row("lib389 to JSON and CSV", lib389_csv := run_lib389(work, options.python, "json", "csv"))
+    of_duckdb = partial(share, theirs=duckdb, whose="DuckDB's")
+    row("report --log-dirs to JSON", one_shot, of_duckdb(one_shot), speedup(one_shot, lib389))
+    row("with CSV, HTML and PNG", formats, of_duckdb(formats), speedup(formats, lib389_csv))
+    row("report --dataset to JSON", whole, of_duckdb(whole))
+    row("the same for one hour", hour, share(hour, whole, "the whole report's"))
+    ingest_row(work, ingest, grep)
+    questions.compare(work, options.runs)
 
-    ours = work.report_from_logs()
-    row("report --log-dirs to JSON", ours, share(ours, duckdb, "DuckDB's"), speedup(ours, lib389))
-    ours = work.report_from_logs(*ALL_FORMATS)
-    row("with CSV, HTML and PNG", ours, share(ours, duckdb, "DuckDB's"), speedup(ours, lib389_csv))
-    ours = work.ingest()
-    row("ingest", ours, f"{ours.seconds / grep.seconds:.1f} times grep's time")
-    whole = work.report_from_dataset()
-    row("report --dataset to JSON", whole, share(whole, duckdb, "DuckDB's"))
-    ours = one_hour(work, options.copies)
-    row("the same for one hour", ours, share(ours, whole, "the whole report's"))
     # Only logs of this size show a query that cannot keep to a limit. Its time is of no interest.
-    replace(work, runs=1).report_from_dataset("--memory-limit", "100M", "--output-format", "html")
-    ours = work.trace()
-    row("trace of one CSN", ours, share(ours, whole, "the whole report's"))
-
-    stored = size_of(work.dataset)
-    print(f"\nThe dataset takes {stored / 1e6:.0f} MB, 1/{size / stored:.1f} of the logs.")
+    work.report_from_dataset("--memory-limit", "100M", "--output-format", "html")
     files = sorted(work.logs.glob("*/access*"))
     speed = once([work.dslag.parent / "examples/parse_speed", *files]).stdout.split()[-1]
-    print(f"The parser alone reads {float(speed) / 1e9:.2f} GB/s on one core.")
+    print(f"\nThe parser alone reads {float(speed) / 1e9:.2f} GB/s on one core.")
 
 
-def scale(case: str, scratch: Path, options: argparse.Namespace) -> None:
-    kind, sizes, report_options = SCALING[case]
-    sets = [log_set(options.logs, kind, size) for size in sizes]
-    small, large = (size_of(logs) for logs in sets)
+def ingest_row(work: Workload, ingest: Measured, grep: Measured) -> None:
+    stored = size_of(work.dataset)
+    size = f"{stored / 1e6:.0f} MB, 1/{size_of(work.logs) / stored:.1f} of the logs"
+    row("ingest", ingest, f"{ingest.seconds / grep.seconds:.1f} times grep's time", size)
+
+
+def with_errors(work: Workload, runs: int) -> None:
+    work.warm()
+    grep, ingest = in_turn(runs, partial(run_grep, work), work.ingest)
+    work.report_from_dataset()
+    logs = [path.read_bytes() for path in work.logs.glob("*/errors")]
+    [events] = work.rows("SELECT count(DISTINCT server) AS servers FROM events")
+    require("the number of servers with events", events["servers"], len(logs))
+    heading(f"With {sum(map(len, logs)) / 1e6:.0f} MB of errors logs")
+    row("grep -c csn=", grep)
+    ingest_row(work, ingest, grep)
+
+
+def scale(case: str, sets: history.Sets, runs: int) -> None:
+    kind, sizes, options = SCALING[case]
+    works = [sets(kind, size) for size in sizes]
+    small, large = (size_of(work.logs) for work in works)
     title = f"{case}: {small / 1e9:.2f} GB, then {large / small:.1f} times that"
-    heading(" ".join((title, *report_options)))
+    heading(" ".join((title, *options)))
     smaller: dict[str, Measured] = {}
-    for logs in sets:
-        work = Workload(options.dslag, logs, scratch, options.runs)
+    for work in works:
         work.warm()
-        results = {
-            "report --log-dirs": work.report_from_logs(*report_options),
-            "ingest": work.ingest(),
-            "report --dataset": work.report_from_dataset(*report_options),
+        measures = {
+            "report --log-dirs": partial(work.report_from_logs, *options),
+            "ingest": partial(work.ingest),
+            "report --dataset": partial(work.report_from_dataset, *options),
         }
-        for name, measured in results.items():
+        for name, measured in zip(measures, in_turn(runs, *measures.values()), strict=True):
             first = smaller.setdefault(name, measured)
-            growth = f"{measured.seconds / first.seconds:.1f} times the time"
-            row(f"{logs.name}: {name}", measured, "" if first is measured else growth)
+            ratio = "" if first is measured else growth(measured, first)
+            row(f"{work.logs.name}: {name}", measured, ratio)
+
+
+def run_case(case: str, scratch: Path, options: argparse.Namespace) -> None:
+    def sets(kind: str, size: int) -> Workload:
+        return Workload(options.dslag, log_set(options.logs, kind, size), scratch)
+
+    if case == "peers":
+        compare(sets("cascade", options.copies), options)
+    elif case == "errors":
+        with_errors(sets("errors", options.copies), options.runs)
+    elif case == "history":
+        history.long(sets, options.runs)
+    elif case == "week":
+        history.week(options.dslag, scratch, options.runs)
+    elif case == "parents":
+        history.parents(sets, options.runs)
+    else:
+        scale(case, sets, options.runs)
 
 
 def parse_options() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     add = parser.add_argument
-    add("cases", nargs="*", metavar="CASE", help=f"peers (the default), {', '.join(SCALING)}, all")
+    add("cases", nargs="*", metavar="CASE", help=f"{', '.join(CASES)} or all; by default peers")
     add("--copies", type=int, default=180, help="of the cascade capture, for peers; 180 are 1 GB")
     add("--lib389", action="store_true", help="run lib389 too, which takes minutes")
     add("--runs", type=int, default=3, help="of each command; the median is shown")
-    add("--logs", type=Path, default=TARGET / "bench", help="where logs are kept; all need 18 GB")
+    add("--logs", type=Path, default=TARGET / "bench", help="where logs are kept; all need 22 GB")
     add("--dslag", type=Path, help="a release binary, with examples/parse_speed beside it")
     add("--python", type=Path, default=sys.executable, help="the Python that has the peers")
     options = parser.parse_args()
-    known = ["peers", *SCALING]
-    options.cases = known if "all" in options.cases else options.cases or ["peers"]
-    for case in set(options.cases) - set(known):
-        parser.error(f"no case {case!r}: choose from {', '.join(known)}, all")
+    options.cases = CASES if "all" in options.cases else options.cases or ["peers"]
+    for case in set(options.cases) - set(CASES):
+        parser.error(f"no case {case!r}: choose from {', '.join(CASES)}, all")
     return options
 
 
@@ -163,11 +189,7 @@ def main() -> None:
     options.logs.mkdir(parents=True, exist_ok=True)
     for case in options.cases:
         with tempfile.TemporaryDirectory(dir=options.logs) as scratch:
-            if case == "peers":
-                logs = log_set(options.logs, "cascade", options.copies)
-                compare(Workload(options.dslag, logs, Path(scratch), options.runs), options)
-            else:
-                scale(case, Path(scratch), options)
+            run_case(case, Path(scratch), options)
 
 
 if __name__ == "__main__":

@@ -1,14 +1,16 @@
 """dslag's commands on one set of logs. Each checks its answer before it gives its time."""
 
 import json
+import re
 import shutil
 import subprocess
 import sys
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from logsets import Figures
-from measure import Command, Measured, repeated
+from measure import Command, Measured, once
 
 BENCH = Path(__file__).resolve().parent
 
@@ -34,7 +36,6 @@ class Workload:
     dslag: Path
     logs: Path
     scratch: Path
-    runs: int
 
     @property
     def servers(self) -> list[Path]:
@@ -42,7 +43,7 @@ class Workload:
 
     @property
     def dataset(self) -> Path:
-        return self.scratch / "dataset"
+        return self.scratch / f"dataset-{self.logs.name}"
 
     @property
     def out(self) -> Path:
@@ -54,15 +55,39 @@ class Workload:
 
     def warm(self) -> None:
         """Brings the logs into the page cache, so that no command pays for the disk."""
-        for path in self.logs.glob("*/access*"):
+        for path in self.logs.glob("*/*"):
             with path.open("rb", buffering=0) as file:
                 while file.read(1 << 20):
                     pass
 
     def ingest(self) -> Measured:
         """Its answer is checked by the reports from its dataset."""
-        command: Command = [self.dslag, "ingest", "--dataset", self.dataset, *self.servers]
-        return repeated(command, self.runs, lambda: shutil.rmtree(self.dataset, ignore_errors=True))
+        shutil.rmtree(self.dataset, ignore_errors=True)
+        return self.run("ingest", *self.servers)
+
+    def run(self, *words: str | Path, code: int = 0) -> Measured:
+        return once([self.dslag, *words, "--dataset", self.dataset], code)
+
+    def rows(self, sql: str) -> Any:
+        return json.loads(self.run("query", "--format", "json", sql).stdout)
+
+    def query(self, sql: str, expected: object) -> Measured:
+        measured = self.run("query", "--format", "json", sql)
+        require(f"the answer to {sql}", json.loads(measured.stdout), expected)
+        return measured
+
+    def verdict(self, *options: str) -> tuple[Measured, dict[str, str]]:
+        """All the sets end with a consumer that is behind. Gives the performance data too."""
+        measured = self.run("check", *options, code=2)
+        return measured, dict(re.findall(r"(\w+)=([^;\s]+)", measured.stdout.split("|")[-1]))
+
+    def check(self, whole: dict[str, str], changes: int) -> Measured:
+        """Of the last 15 minutes, which must find all that stands in the `whole` history."""
+        measured, figures = self.verdict("--last", "15m")
+        for name in (name for name in whole if name == "missing" or name.endswith("_replicas")):
+            require(f"the check's {name}", figures[name], whole[name])
+        require("the number of changes checked", int(figures["changes"]), changes)
+        return measured
 
     def report_from_logs(self, *options: str) -> Measured:
         return self._report(["--log-dirs", *self.servers, *options], self.figures)
@@ -73,7 +98,8 @@ class Workload:
     def _report(self, options: Command, figures: Figures) -> Measured:
         formats = [] if "--output-format" in options else ["--output-format", "json"]
         command: Command = [self.dslag, "report", *options, *formats, "--output-dir", self.out]
-        measured = repeated(command, self.runs, lambda: shutil.rmtree(self.out, ignore_errors=True))
+        shutil.rmtree(self.out, ignore_errors=True)
+        measured = once(command)
         summary_file = self.out / "replication_analysis_summary.json"
         summary = json.loads(summary_file.read_text())["analysis_summary"]
         require("the number of changes", summary["analyzed_logs"], figures.changes)
@@ -84,15 +110,9 @@ class Workload:
             require("the average lag", summary["average_lag"], lag)
         return measured
 
-    def trace(self) -> Measured:
-        """Of a change from the middle of the logs that reached every server."""
-        sql = (
-            f"SELECT csn FROM changes WHERE servers = {len(self.servers)} "
-            f"ORDER BY csn LIMIT 1 OFFSET {self.figures.changes // 3}"
-        )
-        query: Command = [self.dslag, "query", "--dataset", self.dataset, "--format", "json", sql]
-        csn = json.loads(repeated(query, 1).stdout)[0]["csn"]
-        measured = repeated([self.dslag, "trace", "--dataset", self.dataset, csn], self.runs)
+    def trace(self, csn: str) -> Measured:
+        """Of a change that reached every server."""
+        measured = self.run("trace", csn)
         absent = [server.name for server in self.servers if server.name not in measured.stdout]
         require(f"the list of servers left out of the trace of {csn}", absent, [])
         return measured

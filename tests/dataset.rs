@@ -280,6 +280,23 @@ fn a_dataset_of_format_2_keeps_its_hosts_and_renames() {
     on("check").ok();
 }
 
+/// It has 210 changes under as many parents, of which the last ten share their routes.
+#[test]
+fn a_dataset_of_format_2_tells_the_suffix_of_writes_that_share_a_route() {
+    let dataset = temp_dir();
+    copy_fixture("format-2-parents", dataset.path());
+    let on = |command: &str| dslag(command).option("--dataset", dataset.path());
+    on("dataset verify").ok();
+    let counts = on("query --format csv")
+        .arg("SELECT count(*) AS n FROM arrivals GROUP BY suffix ORDER BY n")
+        .args([
+            "--suffixes",
+            "dc=example,dc=com",
+            "ou=u205,dc=example,dc=com",
+        ]);
+    assert_eq!(counts.ok().stdout, "n\n2\n418\n");
+}
+
 #[test]
 fn a_dataset_of_format_1_opens_and_can_be_added_to() {
     let logs = Growing::new();

@@ -94,6 +94,9 @@ fn a_table_that_is_read_twice_serves_both_readings() {
         "SELECT count(*) AS n FROM links WHERE EXISTS (SELECT 1 FROM links WHERE csn = '{csn}')"
     );
     assert_eq!(query(dataset.path(), &sql)[0]["n"], first["n"]);
-    let sql = format!("SELECT (SELECT count(*) FROM links) AS n FROM links WHERE csn = '{csn}'");
+    let sql = format!(
+        "CREATE VIEW every AS SELECT * FROM links; \
+         SELECT (SELECT count(*) FROM every) AS n FROM links WHERE csn = '{csn}'"
+    );
     assert_eq!(query(dataset.path(), &sql)[0]["n"], first["n"]);
 }

@@ -5,7 +5,7 @@
 //! is planned when it is first read, with the [`Variables`] and the tables that were given to that
 //! scope or to its parents. A kept view's rows go into a [`Spool`]. [`slices`] runs views on ranges
 //! of a key, side by side. A [`Statement`] is a user's SQL, which sees only the tables offered to it
-//! and the [`UserViews`].
+//! and the [`UserViews`]. Its [`Scan`]s tell which of their rows it can use.
 
 #[cfg_attr(not(feature = "cluster"), path = "no_cluster.rs")]
 mod cluster;

@@ -23,9 +23,9 @@ impl Dataset {
         self.storage.create(&path(name), sealed.into()).map(drop)
     }
 
-    pub(crate) fn clear_cache(&self) -> Result<()> {
-        self.storage
-            .delete(&self.storage.list(layout::CACHE, None)?)
+    /// Only to free its room: a reader checks for itself whether what it finds still holds.
+    pub(crate) fn clear_cache(&self) {
+        let _ = (self.storage.list(layout::CACHE, None)).map(|paths| self.storage.delete(&paths));
     }
 }
 

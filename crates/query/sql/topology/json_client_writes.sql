@@ -8,4 +8,4 @@ FROM (
     SELECT DISTINCT route, server_id, suffix_id, shift FROM route_facts
     WHERE json AND replica_id IS NULL AND suffix_id >= 0 AND NOT (failed OR internal OR coalesce(replicated, false))
 ) r
-JOIN writes w ON w.route = r.route
+JOIN writes w ON r.route = ${route}

@@ -7,7 +7,7 @@ WITH changes AS (
         FROM route_facts
         WHERE subsequence = 0 AND suffix_id >= 0 AND NOT internal
     ) r
-    JOIN writes w ON w.route = r.route
+    JOIN writes w ON r.route = ${route}
     GROUP BY r.suffix_id, r.replica_id, w.csn_tick
     HAVING bool_and(r.replicated)
 )

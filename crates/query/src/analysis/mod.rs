@@ -129,11 +129,12 @@ impl Analysis {
         analysis
     }
 
-    /// For one view of `sql/changes` on those of its changes that lie in `ticks`, unless all do.
+    /// For one view of `sql/changes` on those of its changes that lie in `ticks`. Where those are
+    /// many there is none, since what is computed for all of them serves the next statement too.
     pub fn part(&self, ticks: &Ticks) -> Option<Analysis> {
         let own = &self.slicing.ticks;
         let ticks = *ticks.start().max(own.start())..=*ticks.end().min(own.end());
-        (ticks != *own).then(|| {
+        (ticks.end() - ticks.start() < (own.end() - own.start()) / 3).then(|| {
             let part = Analysis::over(self.topology.clone(), ticks, self.times.clone(), &ALWAYS);
             part.slicing.provide(&part.scope, false);
             part

@@ -66,6 +66,8 @@ pub(super) async fn given_or_discovered(
 /// In alphabetical order.
 pub(crate) async fn discover(scope: &Arc<Scope>, source: &Source) -> Result<Vec<Suffix>> {
     let mut rows: Vec<Branch> = scope.child(Level::Slice, 1).records("branches").await?;
+    let pools = (rows.iter()).filter_map(|row| schema::pooled_under(&row.branch));
+    let pools: Vec<String> = pools.map(str::to_owned).collect();
     rows.iter_mut().for_each(|row| unpool(&mut row.branch));
     let mut evidence = evidence(&rows);
     let configured = source
@@ -75,11 +77,9 @@ pub(crate) async fn discover(scope: &Arc<Scope>, source: &Source) -> Result<Vec<
         .flat_map(|server| &server.dse);
     let configured = configured.flat_map(|dse| &dse.config.replicas);
     for suffix in configured.map(|replica| dn::normalize(&replica.suffix)) {
-        let has_changes = evidence
-            .branches
-            .keys()
-            .any(|branch| dn::is_under(branch, &suffix));
-        evidence.proved.extend(has_changes.then_some(suffix));
+        let may_have_changes = (evidence.branches.keys()).any(|own| dn::is_under(own, &suffix))
+            || pools.iter().any(|above| dn::is_under(&suffix, above));
+        evidence.proved.extend(may_have_changes.then_some(suffix));
     }
     let mut found = dslag_suffixes::discover(&evidence);
 

@@ -65,8 +65,8 @@ pub(crate) const VIEWS: &[View] = views! {
         stretches: No,
         breaks: Yes,
         coverage: Yes,
-        json_client_writes: Yes,
-        unowned_changes: Yes,
+        json_client_writes: Yes takes [Specials],
+        unowned_changes: Yes takes [Specials],
         json_origins: Yes,
         estimates: Yes,
     }

@@ -43,7 +43,7 @@ impl Dataset {
             if let Some(pruned) = self.unless_overtaken(&base, attempt)?.flatten() {
                 if pruned.snapshots.is_some() {
                     run.sweep()?;
-                    self.clear_cache()?;
+                    self.clear_cache();
                 }
                 return Ok(pruned);
             }

@@ -1,23 +1,21 @@
 //! A namespace in which views are planned on demand, each once, and side by side.
 
+mod define;
+
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use arrow::array::RecordBatch;
 use datafusion::common::runtime::SpawnedTask;
-use datafusion::prelude::{DataFrame, SessionContext};
-use datafusion::sql::parser::{DFParserBuilder, Statement};
-use datafusion::sql::resolve::resolve_table_references;
+use datafusion::prelude::SessionContext;
 use futures::FutureExt;
-use futures::future::{BoxFuture, try_join_all};
+use futures::future::BoxFuture;
 use serde::de::DeserializeOwned;
 use tokio::sync::OnceCell;
 
-use crate::engine::nullable;
 use crate::records::read_records;
 use crate::{
-    Engine, Error, Fault, Group, Keep, Level, Lookup, Provider, Result, Rows, Spool, Variables,
-    View, held,
+    Engine, Error, Fault, Keep, Level, Lookup, Provider, Result, Rows, Spool, Variables, held,
 };
 
 type Source = Arc<dyn Fn(Arc<Scope>) -> BoxFuture<'static, Result<Provider>> + Send + Sync>;
@@ -162,10 +160,8 @@ impl Scope {
         let view = self.engine.view(name).filter(|view| view.keep == Keep::No);
         match view {
             Some(view) => {
-                (self
-                    .engine
-                    .execute(self.plan(view).await?, Fault::Ours(name)))
-                .await
+                let frame = self.plan(view).await?;
+                self.engine.execute(frame, Fault::Ours(name)).await
             }
             None => self.read(self.table(name).await?, name).await,
         }
@@ -231,87 +227,6 @@ impl Scope {
             Some(parent) if !own => parent.owner(name),
             _ => self.clone(),
         }
-    }
-
-    async fn define(self: &Arc<Self>, name: &str) -> Result<Provider> {
-        let addition =
-            (self.names().additions.get_key_value(name)).map(|(name, more)| (*name, more.clone()));
-        let Some((name, more)) = addition else {
-            return self.define_own(name).await;
-        };
-        let (own, more) = futures::try_join!(self.define_own(name), more(self.clone()))?;
-        let (schema, mut spool) = (nullable(&own.schema()), self.engine.spool());
-        for table in [own, more] {
-            let mut rows = self.read(table, name).await?;
-            while let Some(batch) = rows.next().await? {
-                spool.push(held::columns_of(&batch, &schema).map_err(Error::bug(name))?)?;
-            }
-        }
-        self.keep(spool, schema)
-    }
-
-    async fn define_own(self: &Arc<Self>, name: &str) -> Result<Provider> {
-        let source = self.names().sources.get(name).cloned();
-        if let Some(source) = source {
-            return source(self.clone()).await;
-        }
-        let view = self
-            .engine
-            .view(name)
-            .ok_or_else(|| Error::bug("planning")(format!("no view {name}")))?;
-        let frame = self.plan(view).await?;
-        if view.keep == Keep::No || (view.keep == Keep::InSlice && self.engine.is_cluster()) {
-            return Ok(frame.into_view());
-        }
-        let unused = self.names().unused;
-        let frame = match frame
-            .schema()
-            .fields()
-            .iter()
-            .any(|field| unused.contains(&field.name().as_str()))
-        {
-            true => frame
-                .drop_columns(unused)
-                .map_err(Error::during(view.name))?,
-            false => frame,
-        };
-        let rows = self.engine.execute(frame, Fault::Ours(view.name)).await?;
-        self.keep_rows(rows).await
-    }
-
-    /// Parses a view, defines the tables that it reads, and plans it.
-    async fn plan(self: &Arc<Self>, view: &'static View) -> Result<DataFrame> {
-        let failed = Error::during(view.name);
-        let statement = self.parse(view)?;
-        let (reads, _) = resolve_table_references(&statement, true).map_err(&failed)?;
-        let tables = try_join_all(reads.iter().map(|read| self.table(read.table()))).await?;
-        let context = self.context();
-        {
-            let _one_at_a_time = self.names();
-            for (read, table) in reads.into_iter().zip(tables) {
-                if !context.table_exist(read.clone()).map_err(&failed)? {
-                    context.register_table(read, table).map_err(&failed)?;
-                }
-            }
-        }
-        let state = context.state();
-        let plan = state.statement_to_plan(statement).await.map_err(&failed)?;
-        Ok(DataFrame::new(state, plan))
-    }
-
-    fn parse(&self, view: &View) -> Result<Statement> {
-        let sql = view
-            .fill(|group| self.values(group))
-            .map_err(Error::bug(view.name))?;
-        DFParserBuilder::new(sql.as_str())
-            .build()
-            .and_then(|mut parser| parser.parse_statement())
-            .map_err(Error::during(view.name))
-    }
-
-    fn values(&self, group: &Group) -> Option<Vec<String>> {
-        let own = self.names().variables.get(group.name).cloned();
-        own.or_else(|| self.parent.as_ref()?.values(group))
     }
 
     fn context(&self) -> &SessionContext {

@@ -12,6 +12,7 @@ mod events;
 mod folds;
 mod kinship;
 mod last_line;
+mod meaning;
 mod overlap;
 mod piece;
 mod plan;

@@ -1,5 +1,9 @@
 //! What a message says about replication.
 
+use std::sync::LazyLock;
+
+use memchr::memmem::Finder;
+
 use super::Entry;
 use super::redact::redacted;
 
@@ -74,6 +78,11 @@ kinds! {
     Other "other": ;
 }
 
+static FINDERS: LazyLock<Vec<(Finder, Kind)>> = LazyLock::new(|| {
+    let finder = |(fragment, kind): &(&'static str, Kind)| (Finder::new(*fragment), *kind);
+    FRAGMENTS.iter().map(finder).collect()
+});
+
 impl Entry {
     pub fn message(&self) -> Message {
         let text = self.text.strip_prefix("- ").unwrap_or(&self.text);
@@ -82,9 +91,7 @@ impl Entry {
         let (severity, rest) = SEVERITIES.into_iter().find_map(severe).unzip();
         let text = rest.unwrap_or(text);
         let lower = without_quotes(text).to_ascii_lowercase();
-        let found = FRAGMENTS
-            .iter()
-            .find(|(fragment, _)| lower.contains(fragment));
+        let found = (FINDERS.iter()).find(|(finder, _)| finder.find(lower.as_bytes()).is_some());
         let mut kind = found.map_or(Kind::Other, |(_, kind)| *kind);
         let code = ["network error ", "ldap error ", "]: error "]
             .iter()

@@ -4,6 +4,7 @@ WITH doubts AS (
     SELECT change, status = 'missing' OR reason = 'acknowledged' OR (reason = 'after_log' AND age < -2 * ${grace}) AS late,
            status = 'unknown' AND reason NOT IN ('retired', 'may_be_origin', 'may_be_not_sent', 'superseded') AS unchecked
     FROM gap_facts
+    WHERE chosen
     UNION ALL
     SELECT change, true, false FROM odd_arrivals WHERE failed
     UNION ALL

@@ -4,13 +4,16 @@
 //! other copies begin elsewhere, so their messages are known by lying within the times of a known file.
 
 use std::io::{self, BufReader};
+use std::rc::Rc;
 
-use dslag_parse::errors::{Entries, Entry, Kind, Message};
+use dslag_parse::errors::{Entries, Entry};
 use dslag_parse::input::{Log, LogReader};
+use foldhash::HashMap;
 use serde::{Deserialize, Serialize};
-use xxhash_rust::xxh3::{Xxh3, xxh3_64_with_seed};
+use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::folds::{Fold, Folds, Rhythm};
+use super::meaning::Meaning;
 use super::server::Job;
 use crate::table::{Rows, TableWriter};
 use crate::{DataFile, Error, Result, Table, Unreadable};
@@ -75,6 +78,9 @@ fn mark(entry: &Entry) -> u64 {
     xxh3_64_with_seed(entry.text.as_bytes(), entry.time as u64)
 }
 
+/// A server in trouble says the same over and over, so this many texts are remembered with what they mean.
+const MOST_MEANINGS: usize = 4_096;
+
 pub(super) struct Events<'a> {
     job: &'a Job<'a>,
     writer: TableWriter<'a>,
@@ -100,6 +106,7 @@ impl<'a> Events<'a> {
         let mut entries = self.entries(log.open().map_err(failed)?, log);
         let (mut folds, mut file) = (Folds::new(Rhythm::REPEATS), None);
         let (mut number, mut was_set_back) = (0, false);
+        let mut meanings: HashMap<String, Rc<Meaning>> = HashMap::default();
         while let Some(entry) = entries.read().map_err(failed)? {
             self.job.watch.check()?;
             let file = file.get_or_insert_with(|| known.take(&entry));
@@ -127,10 +134,18 @@ impl<'a> Events<'a> {
             let is_known = !was_set_back && known.0.iter().any(|other| other.has(&entry));
             if !is_known && self.job.base.pruned_before <= Some(entry.time) {
                 self.added += 1;
-                let (message, line) = (entry.message(), log.first_line() + entry.line);
+                let (time, line) = (entry.time, log.first_line() + entry.line);
+                if meanings.len() >= MOST_MEANINGS {
+                    meanings.clear();
+                }
+                let meaning = meanings.get(&entry.text).cloned().unwrap_or_else(|| {
+                    let meaning = Rc::new(Meaning::of(entry.message()));
+                    meanings.insert(entry.text, Rc::clone(&meaning));
+                    meaning
+                });
                 self.write(
                     log,
-                    folds.add(shape(&message, entry.time), entry.time, || (message, line)),
+                    folds.add(meaning.shape(time), time, || (meaning, line)),
                 )?;
             }
         }
@@ -172,9 +187,9 @@ impl<'a> Events<'a> {
         self.writer.finish(self.rows)
     }
 
-    fn write(&mut self, log: &Log, runs: Vec<Fold<(Message, u64)>>) -> Result<()> {
+    fn write(&mut self, log: &Log, runs: Vec<Fold<(Rc<Meaning>, u64)>>) -> Result<()> {
         for run in runs {
-            let (message, line) = &run.value;
+            let (message, line) = (&run.value.0.message, run.value.1);
             (self.rows.row())
                 .server()
                 .number(run.first_time)
@@ -189,7 +204,7 @@ impl<'a> Events<'a> {
                 .text(message.text.as_str())
                 .number(run.key as i64)
                 .text(log.name())
-                .number(*line as i64);
+                .number(line as i64);
             self.writer.write_if_full(&mut self.rows)?;
         }
         Ok(())
@@ -211,33 +226,4 @@ impl KnownErrors {
             },
         }
     }
-}
-
-/// Stored rows carry this hash, so it must never change. A start or an end is no repeat of the one
-/// before, since their order tells what state a server or a link is in.
-fn shape(message: &Message, time: i64) -> u64 {
-    use Kind::{
-        Crashed, InitFinished, InitStarted, Offline, Online, Resumed, Started, Stopped, Stopping,
-    };
-    let milestones = [
-        Started,
-        Stopping,
-        Stopped,
-        Crashed,
-        Resumed,
-        InitStarted,
-        InitFinished,
-        Offline,
-        Online,
-    ];
-    let mut hash = Xxh3::with_seed(if milestones.contains(&message.kind) {
-        time as u64
-    } else {
-        0
-    });
-    for word in message.severity.into_iter().chain(message.shape()) {
-        hash.update(word.as_bytes());
-        hash.update(b" ");
-    }
-    hash.digest()
 }

@@ -1,0 +1,50 @@
+//! A message of an errors log, and what tells its repeats.
+
+use dslag_parse::errors::{Kind, Message};
+use xxhash_rust::xxh3::Xxh3;
+
+pub(super) struct Meaning {
+    pub message: Message,
+    /// Unless it depends on the time.
+    shape: Option<u64>,
+}
+
+impl Meaning {
+    /// A start or an end is no repeat of the one before, since their order tells what state a server or a link is in.
+    pub fn of(message: Message) -> Meaning {
+        use Kind::{
+            Crashed, InitFinished, InitStarted, Offline, Online, Resumed, Started, Stopped,
+            Stopping,
+        };
+        let milestones = [
+            Started,
+            Stopping,
+            Stopped,
+            Crashed,
+            Resumed,
+            InitStarted,
+            InitFinished,
+            Offline,
+            Online,
+        ];
+        Meaning {
+            shape: (!milestones.contains(&message.kind)).then(|| hash(&message, 0)),
+            message,
+        }
+    }
+
+    pub fn shape(&self, time: i64) -> u64 {
+        self.shape
+            .unwrap_or_else(|| hash(&self.message, time as u64))
+    }
+}
+
+/// Stored rows carry it, so it must never change.
+fn hash(message: &Message, seed: u64) -> u64 {
+    let mut hash = Xxh3::with_seed(seed);
+    for word in message.severity.into_iter().chain(message.shape()) {
+        hash.update(word.as_bytes());
+        hash.update(b" ");
+    }
+    hash.digest()
+}

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use arrow::array::RecordBatch;
+use arrow::array::{ArrayRef, RecordBatch};
 use arrow::compute::cast;
 use arrow::datatypes::{FieldRef, SchemaRef};
 use datafusion::catalog::MemTable;
@@ -25,12 +25,17 @@ pub(crate) fn rows(table: &Provider) -> Option<Vec<RecordBatch>> {
 
 /// The columns that `schema` names, in its order.
 pub(crate) fn columns_of(batch: &RecordBatch, schema: &SchemaRef) -> Result<RecordBatch> {
-    let column = |field: &FieldRef| {
-        let column = batch.column(batch.schema().index_of(field.name())?);
-        cast(column, field.data_type())
-    };
-    let columns: std::result::Result<_, _> = schema.fields().iter().map(column).collect();
-    Ok(RecordBatch::try_new(schema.clone(), columns?)?)
+    let own = batch.schema();
+    let column = |field: &FieldRef| Ok(batch.column(own.index_of(field.name())?).clone());
+    let columns: Result<Vec<ArrayRef>> = schema.fields().iter().map(column).collect();
+    conformed(&columns?, schema)
+}
+
+/// The columns with the names and types that `schema` has in their places.
+pub(crate) fn conformed(columns: &[ArrayRef], schema: &SchemaRef) -> Result<RecordBatch> {
+    let typed = columns.iter().zip(schema.fields());
+    let typed = typed.map(|(column, field)| Ok(cast(column, field.data_type())?));
+    Ok(RecordBatch::try_new(schema.clone(), typed.collect::<Result<_>>()?)?)
 }
 
 /// Replaces a plan that rests on an empty table, before any other rule spends time on it. Many views

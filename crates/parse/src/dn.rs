@@ -37,6 +37,11 @@ pub fn is_under(normal: &str, suffix: &str) -> bool {
         .is_some_and(|rest| rest.is_empty() || rest.ends_with(','))
 }
 
+/// A normal DN itself, and then each one above it.
+pub fn ancestors(normal: &str) -> impl Iterator<Item = &str> {
+    std::iter::successors(Some(normal), |dn| Some(dn.split_once(',')?.1))
+}
+
 /// The normal DN that a MODRDN gives an entry. `new_name` is an RDN, or a whole DN if the entry moves.
 pub fn renamed(normal: &str, new_name: &str) -> String {
     let name = normalize(new_name);

@@ -11,6 +11,8 @@ mod tests;
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use dslag_parse::dn::{ancestors, is_under};
+
 #[derive(Debug, Default)]
 pub struct Evidence {
     /// Each branch, with how many writes it had on all servers.
@@ -78,15 +80,6 @@ pub fn discover(evidence: &Evidence) -> Vec<Suffix> {
         is_guess: !proved.contains(dn),
     };
     used.into_iter().map(suffix).collect()
-}
-
-/// The DN itself, and then each one above it.
-fn ancestors(dn: &str) -> impl Iterator<Item = &str> {
-    std::iter::successors(Some(dn), |dn| Some(dn.split_once(',')?.1))
-}
-
-fn is_under(dn: &str, above: &str) -> bool {
-    ancestors(dn).any(|ancestor| ancestor == above)
 }
 
 fn suffix_of<'a>(dn: &'a str, suffixes: &Branches) -> Option<&'a str> {

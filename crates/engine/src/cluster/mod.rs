@@ -6,10 +6,6 @@ use std::collections::BTreeSet;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
-use arrow::array::RecordBatch;
-use arrow::compute::cast;
-use arrow::datatypes::SchemaRef;
-use arrow::error::ArrowError;
 use ballista::prelude::{SessionConfigExt, SessionContextExt};
 use datafusion::execution::runtime_env::RuntimeEnv;
 use datafusion::execution::{SessionState, SessionStateBuilder};
@@ -18,7 +14,7 @@ use futures::StreamExt;
 use url::Url;
 
 use crate::engine::nullable;
-use crate::{Error, Files, Result, Rows, rules};
+use crate::{Error, Files, Result, Rows, held, rules};
 
 const PATIENCE: Duration = Duration::from_secs(5);
 
@@ -116,7 +112,8 @@ impl Cluster {
         );
         let planned = schema.clone();
         let batches = batches.map(move |batch| {
-            conformed(&batch?, &planned).map_err(Error::bug("reading a cluster's result"))
+            // The scheduler plans a query again, and can choose another type of string.
+            held::conformed(batch?.columns(), &planned).map_err(Error::bug("reading a cluster's result"))
         });
         Ok(Some(Rows {
             schema,
@@ -132,22 +129,6 @@ impl Cluster {
             .clone();
         (self.files.check_present(&Vec::from_iter(read))).map_err(Error::Files)
     }
-}
-
-/// The scheduler plans a query again, and can choose another type of string.
-fn conformed(
-    batch: &RecordBatch,
-    schema: &SchemaRef,
-) -> std::result::Result<RecordBatch, ArrowError> {
-    let columns = batch
-        .columns()
-        .iter()
-        .zip(schema.fields())
-        .map(|(column, field)| cast(column, field.data_type()));
-    RecordBatch::try_new(
-        schema.clone(),
-        columns.collect::<std::result::Result<_, _>>()?,
-    )
 }
 
 impl Scheduler {

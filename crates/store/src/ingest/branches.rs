@@ -3,6 +3,7 @@
 //! A route names its writes' parent only so that their suffix can be told. Once an entry has many
 //! children that are such parents, the writes under any more of them share the pool `*,ENTRY`.
 
+use dslag_parse::dn::ancestors;
 use foldhash::HashMap;
 
 use crate::schema::{POOL, pooled_under};
@@ -37,7 +38,7 @@ impl Branches {
             true => MOST_CHILDREN,
             false => FEW_CHILDREN,
         };
-        let nearest = std::iter::successors(Some(branch), |dn| parent(dn))
+        let nearest = ancestors(branch)
             .find_map(|dn| Some((dn, *self.children.get(dn)?)));
         match nearest {
             Some((above, children)) if above != branch && children >= most => {
@@ -54,7 +55,7 @@ impl Branches {
 
     pub fn admit(&mut self, branch: &str) {
         let mut added = 0;
-        for dn in std::iter::successors(Some(branch), |dn| parent(dn)) {
+        for dn in ancestors(branch) {
             if let Some(children) = self.children.get_mut(dn) {
                 *children += added;
                 return;
@@ -63,10 +64,6 @@ impl Branches {
             added = 1;
         }
     }
-}
-
-fn parent(dn: &str) -> Option<&str> {
-    Some(dn.split_once(',')?.1)
 }
 
 #[cfg(test)]

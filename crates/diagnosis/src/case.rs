@@ -29,6 +29,8 @@ pub(crate) struct Case<'a> {
     pub wiring: Wiring<'a>,
     pub clues: Vec<Clue<'a>>,
     pub grace: i64,
+    /// Of the time range.
+    pub start: i64,
     /// By the reference clock.
     pub end: i64,
     utc_offset: FixedOffset,
@@ -49,6 +51,7 @@ impl<'a> Case<'a> {
             delays: Delays::of(facts),
             wiring: Wiring::of(facts),
             grace: settings.grace,
+            start: *settings.times.start(),
             end: present::now(facts).min(*settings.times.end()),
             utc_offset: settings.utc_offset,
             dated: day(facts.coverage.iter().map(|log| log.first_time).min())

@@ -103,8 +103,11 @@ impl<'a> Wiring<'a> {
                 wiring.learn(wiring.of_event(event));
             }
         }
+        seen.clear();
         for edit in facts.signs(SignKind::AgreementEdited) {
-            wiring.learn(wiring.of_edit(edit));
+            if seen.insert((edit.server_id, &edit.dn)) {
+                wiring.learn(wiring.of_edit(edit));
+            }
         }
         wiring
     }

@@ -9,7 +9,7 @@ use datafusion::execution::{SessionState, SessionStateBuilder, SessionStateDefau
 use datafusion::physical_optimizer::optimizer::PhysicalOptimizer;
 use datafusion::prelude::{SessionConfig, SessionContext};
 
-use crate::held::SkipEmpty;
+use crate::empty::SkipEmpty;
 use crate::one_core::OneCore;
 use crate::pool::SplitPool;
 use crate::rules;
@@ -20,6 +20,10 @@ const TIMESTAMP_FUNCTION: &str = "arrow_cast";
 const BATCH_ROWS: usize = 32_768;
 /// With less, a sort that shares the pool can fail where it should spill.
 const LEAST_POOL: usize = 48 << 20;
+
+/// A row of a window that is computed at once may take so much of a memory limit.
+const WINDOW_ROW_BYTES: usize = 4_000;
+const MOST_WINDOW_ROWS: usize = 4 << 20;
 
 /// A report plans some 150 queries, and these rules would walk each of them to no effect.
 const IDLE_RULES: &[&str] = &[
@@ -52,6 +56,7 @@ pub(crate) struct Contexts {
     pub(crate) runtime: Arc<RuntimeEnv>,
     config: SessionConfig,
     lean: SessionState,
+    one_core: OneCore,
 }
 
 impl Contexts {
@@ -69,6 +74,10 @@ impl Contexts {
         let runtime = runtime.build_arc().map_err(Error::during("starting"))?;
         Ok(Contexts {
             lean: lean_state(views, config.clone(), runtime.clone()),
+            one_core: OneCore {
+                window_rows: memory_limit
+                    .map_or(MOST_WINDOW_ROWS, |limit| limit / WINDOW_ROW_BYTES),
+            },
             runtime,
             config,
         })
@@ -86,7 +95,7 @@ impl Contexts {
             .with_config(config)
             .with_catalog_list(Arc::new(MemoryCatalogProviderList::new()));
         if partitions == 1 {
-            state = state.with_physical_optimizer_rules(vec![Arc::new(OneCore)]);
+            state = state.with_physical_optimizer_rules(vec![Arc::new(self.one_core)]);
         }
         SessionContext::new_with_state(state.build())
     }
@@ -111,6 +120,9 @@ fn lean_state(views: &[View], mut config: SessionConfig, runtime: Arc<RuntimeEnv
     options.optimizer.enable_join_dynamic_filter_pushdown = false;
     // They name a join's small side first, and sharing that is cheaper than shuffling the large one.
     options.optimizer.hash_join_single_partition_threshold = 64 << 20;
+
+    // A join on one integer then looks its rows up in an array, if that takes at most 4 MB.
+    options.execution.perfect_hash_join_small_build_threshold = 1 << 20;
 
     // Merging sorted batches is slower than sorting them as one.
     options.execution.sort_in_place_threshold_bytes = 1_000 * options.execution.batch_size.get();

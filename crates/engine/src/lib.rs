@@ -10,6 +10,7 @@
 #[cfg_attr(not(feature = "cluster"), path = "no_cluster.rs")]
 mod cluster;
 mod contexts;
+mod empty;
 mod engine;
 mod error;
 mod held;
@@ -29,6 +30,7 @@ mod stored;
 mod user_views;
 mod variables;
 mod view;
+mod windows;
 
 pub use engine::Engine;
 pub use error::{Error, Fault, Result};

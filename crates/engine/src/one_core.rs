@@ -24,25 +24,33 @@ use datafusion::physical_plan::sorts::sort::SortExec;
 use datafusion::physical_plan::streaming::StreamingTableExec;
 use datafusion::physical_plan::{ExecutionPlan, ExecutionPlanProperties};
 
+use crate::windows;
+
 type Plan = Arc<dyn ExecutionPlan>;
 
-/// A table is small up to so many rows in memory, or bytes in files.
+/// A table is small up to so many rows.
 const FEW_ROWS: usize = 20_000;
-const FEW_BYTES: u64 = 256 << 10;
+/// About what a row takes in a file.
+const STORED_BYTES: u64 = 13;
 
-#[derive(Debug)]
-pub(crate) struct OneCore;
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct OneCore {
+    /// Windows are computed at once over tables of up to so many rows, since those then cannot spill.
+    pub window_rows: usize,
+}
 
 impl PhysicalOptimizerRule for OneCore {
     fn optimize(&self, mut plan: Plan, config: &ConfigOptions) -> Result<Plan> {
-        if !plan.exists(|step| Ok(is_large(step)))? {
-            return with_requirements(plan);
+        let rows = most_rows(&plan);
+        let hold_windows = rows <= self.window_rows;
+        if rows <= FEW_ROWS {
+            return with_requirements(plan, hold_windows);
         }
         plan = JoinSelection::new().optimize(plan, config)?;
         if plan.exists(|step| Ok(files(step).is_some()))? {
             plan = FilterPushdown::new().optimize(plan, config)?;
         }
-        plan = with_requirements(plan)?;
+        plan = with_requirements(plan, hold_windows)?;
         plan = CombinePartialFinalAggregate::new().optimize(plan, config)?;
         plan = ProjectionPushdown::new().optimize(plan, config)?;
         EnsureCooperative::new().optimize(plan, config)
@@ -61,29 +69,41 @@ fn files(step: &Plan) -> Option<&FileScanConfig> {
     (step.downcast_ref::<DataSourceExec>()?.data_source()).downcast_ref()
 }
 
-fn is_large(step: &Plan) -> bool {
+/// Of the largest table that it reads.
+fn most_rows(step: &Plan) -> usize {
     if let Some(scan) = files(step) {
         let files = scan.file_groups.iter().flat_map(|group| group.iter());
-        return files.map(|file| file.object_meta.size).sum::<u64>() > FEW_BYTES;
+        return (files.map(|file| file.object_meta.size).sum::<u64>() / STORED_BYTES) as usize;
     }
     let source = step.downcast_ref::<DataSourceExec>();
     match source.and_then(|step| step.data_source().downcast_ref::<MemorySourceConfig>()) {
-        Some(held) => {
-            let batches = held.partitions().iter().flatten();
-            batches.map(|batch| batch.num_rows()).sum::<usize>() > FEW_ROWS
-        }
-        None => step.is::<StreamingTableExec>(),
+        Some(held) => (held
+            .partitions()
+            .iter()
+            .flatten()
+            .map(|batch| batch.num_rows()))
+        .sum(),
+        None if step.is::<StreamingTableExec>() => usize::MAX,
+        None => step
+            .children()
+            .into_iter()
+            .map(most_rows)
+            .max()
+            .unwrap_or(0),
     }
 }
 
 /// Gives each step its inputs in one piece, and in the order that it needs.
-fn with_requirements(plan: Plan) -> Result<Plan> {
+fn with_requirements(plan: Plan, hold_windows: bool) -> Result<Plan> {
     let met = plan.transform_up(|step| {
         let inputs = (step.children().into_iter())
             .zip(step.required_input_ordering())
             .map(|(input, order)| in_order(input.clone(), order.map(|order| order.into_single())))
             .collect::<Result<Vec<Plan>>>()?;
-        let step = replace_children_if_necessary(step, inputs)?;
+        let mut step = replace_children_if_necessary(step, inputs)?;
+        if hold_windows {
+            step = windows::at_once(step)?;
+        }
         Ok(Transformed::yes(
             match step.output_partitioning().partition_count() {
                 1 => step,

@@ -35,7 +35,7 @@ fn sizes(engine: &Engine) -> (usize, u64) {
 
 /// Whether so many rows are better cut into slices.
 pub fn are_needed(engine: &Engine, rows: u64) -> bool {
-    !engine.is_cluster() && rows > sizes(engine).1.min(FEWEST_ROWS)
+    !engine.is_cluster() && rows > sizes(engine).1.min(2 * FEWEST_ROWS)
 }
 
 /// Cuts `keys` into slices of about equally many rows. Each of `counts` is a key, and the number of
@@ -46,9 +46,8 @@ pub fn cut(engine: &Engine, keys: &Keys, mut counts: Vec<(i64, u64)>) -> Vec<Key
     let total: u64 = counts.iter().map(|(_, rows)| rows).sum();
     // A whole number of rounds, so that no core idles at the end.
     let rounds = total.div_ceil(most * at_once as u64).max(1);
-    let size = total
-        .div_ceil(rounds * at_once as u64)
-        .max(most.min(FEWEST_ROWS));
+    let count = (rounds * at_once as u64).min(total / FEWEST_ROWS);
+    let size = total.div_ceil(count.max(total.div_ceil(most)).max(1));
     let (mut slices, mut first, mut seen) = (Vec::new(), *keys.start(), 0);
     for (key, rows) in counts {
         if seen >= size * (slices.len() as u64 + 1) {

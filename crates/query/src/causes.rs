@@ -1,5 +1,6 @@
 //! The facts that tell why. Each view is run only if there is something for it to explain.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use dslag_diagnosis::Facts;
@@ -22,11 +23,14 @@ pub(crate) async fn read(analysis: &Analysis) -> Result<Causes> {
         scope.records("traffic"),
         rows_if::<Sign>(has(Table::Signs), scope, "sign_facts"),
     )?;
+    let mut suffixes = HashMap::new();
     for edit in signs
         .iter_mut()
         .filter(|sign| sign.kind == SignKind::AgreementEdited)
     {
-        edit.suffix_id = suffix_of_agreement(topology, edit.dn.as_deref().unwrap_or_default());
+        let agreement = edit.dn.as_deref().unwrap_or_default();
+        edit.suffix_id = *(suffixes.entry(agreement))
+            .or_insert_with(|| suffix_of_agreement(topology, agreement));
     }
     let is_on_link = |sign: &Sign| {
         sign.kind == SignKind::AgreementEdited

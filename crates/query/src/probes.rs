@@ -11,7 +11,7 @@ use crate::model::Nanos;
 /// As far back as `probes.sql` looks.
 const PROBED: i64 = 7_200 * Nanos::SECOND;
 
-/// Of the servers that have logged no change lately.
+/// Of the servers that may have fallen silent: they have logged no change for two graces, or no line for one.
 pub(crate) async fn read(
     analysis: &Analysis,
     standings: &[Standing],
@@ -26,8 +26,10 @@ pub(crate) async fn read(
         let own = standings
             .iter()
             .filter(|own| own.server_id == log.server_id);
-        own.filter_map(|own| own.last_change)
-            .all(|time| now - true_time(log.server_id, time) >= grace)
+        let mut changes = own.filter_map(|own| own.last_change);
+        let clock = &clocks.servers[log.server_id];
+        changes.all(|time| now - true_time(log.server_id, time) >= 2 * grace)
+            || now - (log.last_time - clock.ahead.max(clock.latest)) >= grace
     };
     let since = |log: &Coverage| log.last_time + analysis.topology.shifts[log.server_id] - PROBED;
     let bears_on_range = |log: &&Coverage| log.last_time - 2 * PROBED <= *analysis.times.end();

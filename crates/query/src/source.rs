@@ -13,6 +13,9 @@ use crate::variables::Slice;
 /// A range of CSNs, by their seconds and sequence.
 pub(crate) type Ticks = RangeInclusive<i64>;
 
+/// The rows of `tick_counts`.
+pub(crate) type TickCounts = Vec<(i64, u64)>;
+
 /// The writes of the servers that may have made changes that collide.
 pub(crate) const RIVAL_WRITES: &str = "rival_writes";
 
@@ -85,6 +88,15 @@ impl Source {
         });
         self.bind(&scope, Table::Writes, |file| has_ticks(file, ticks));
         scope
+    }
+
+    pub async fn count_writes(
+        &self,
+        parent: &Arc<Scope>,
+        ticks: &Ticks,
+    ) -> dslag_engine::Result<TickCounts> {
+        let scope = self.slice(parent, ticks, parent.engine.cores);
+        scope.records("tick_counts").await
     }
 }
 

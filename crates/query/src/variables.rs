@@ -2,12 +2,34 @@
 
 use dslag_engine::{Code, Timestamp, variables};
 
+use crate::model::Nanos;
+
+const SLOT_SECONDS: i64 = 1_024;
+
+pub(crate) const STEPS: Steps = Steps {
+    counted_ticks: 64 << 16,
+    slot_ticks: SLOT_SECONDS << 16,
+    slot_time: SLOT_SECONDS * Nanos::SECOND,
+    rival_ticks: 3_600 << 16,
+};
+
 variables! {
     /// Known as soon as the snapshot is open.
     pub(crate) struct Servers {
         servers: i64,
         /// How wrong a difference of two logged times can be: a second where stamps have no fraction.
         resolution: i64,
+    }
+
+    /// Lengths of time on which Rust and the views must agree. They are always [`STEPS`].
+    pub(crate) struct Steps {
+        /// Writes are counted in so many ticks, and so no slice has fewer.
+        counted_ticks: i64,
+        /// A long past is summed up in slots of this length.
+        slot_ticks: i64,
+        slot_time: i64,
+        /// A change's rival is looked for this far from the changes under analysis.
+        rival_ticks: i64,
     }
 
     /// For the cases that most logs do not have.
@@ -67,10 +89,13 @@ variables! {
         logged_end: Timestamp,
     }
 
-    /// What an analysis reads around its time range.
+    /// The logged times at which the sessions start that are read.
     pub(crate) struct Period {
         sessions_start: Timestamp,
         sessions_end: Timestamp,
+    }
+
+    pub(crate) struct Windows {
         /// The length of the windows in which clocks are compared.
         window: i64,
     }

@@ -14,7 +14,7 @@ use futures::stream::{self, BoxStream, StreamExt};
 use object_store::path::Path;
 use object_store::{
     CopyOptions, GetOptions, GetResult, GetResultPayload, ListResult, MultipartUpload, ObjectMeta,
-    ObjectStore, ObjectStoreExt, PutMultipartOptions, PutOptions, PutPayload, PutResult, Result,
+    ObjectStore, PutMultipartOptions, PutOptions, PutPayload, PutResult, Result,
 };
 
 use crate::checksum::{BLOCK_BYTES, Checksums};
@@ -151,14 +151,14 @@ impl ObjectStore for CheckedStore {
         let Some(expected) = self.expected(path) else {
             return self.inner.get_opts(path, options).await;
         };
-        let meta = self
-            .inner
-            .head(path)
-            .await
-            .map_err(|cause| expected.failed(cause))?;
-        if meta.size != expected.size {
-            return Err(expected.damaged("its size has changed"));
-        }
+        // Asking for each file's size again would double the requests. `Dataset::check_present` has done so.
+        let meta = ObjectMeta {
+            location: path.clone(),
+            last_modified: Default::default(),
+            size: expected.size,
+            e_tag: None,
+            version: None,
+        };
         let range = match &options.range {
             _ if options.head => 0..0,
             Some(range) => range
@@ -188,6 +188,9 @@ impl ObjectStore for CheckedStore {
             .filter(|range| !range.is_empty())
             .cloned()
             .collect();
+        if filled.is_empty() {
+            return Ok(vec![Bytes::new(); ranges.len()]);
+        }
         let wide = expected.widen(&filled);
         let fetched = self
             .inner

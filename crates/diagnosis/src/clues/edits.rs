@@ -28,13 +28,12 @@ fn clue<'a>(case: &Case<'a>, lapse: &Lapse) -> Option<Clue<'a>> {
                 && (case.true_time(init.receiver_id, init.start) - time(edit)).abs() <= NEAR
         })
     };
-    let edits = case.facts.signs(SignKind::AgreementEdited).filter(|edit| {
-        edit.server_id == sender
-            && time(edit) >= at(lapse.since) - NEAR
-            && lapse
-                .end
-                .is_none_or(|end| time(edit) <= at(end) + seconds(1))
-    });
+    let signs = case.facts.signs_on(sender);
+    let until = lapse.end.map_or(i64::MAX, |end| at(end) + seconds(1));
+    let edits = signs[signs.partition_point(|sign| time(sign) < at(lapse.since) - NEAR)..]
+        .iter()
+        .take_while(|sign| time(sign) <= until)
+        .filter(|sign| sign.kind == SignKind::AgreementEdited);
     // One whose name tells no receiver may be this link's.
     let is_its = |edit: &&Sign| {
         let own = case.wiring.of_edit(edit);

@@ -13,6 +13,14 @@ use crate::wiring::agree;
 use crate::words::{count, overlap, seconds};
 
 pub(super) fn finding(case: &Case, clue: &Clue) -> Option<Draft> {
+    let clock = clue.servers().last()?;
+    let span = (
+        case.own_time(clock, clue.start),
+        case.own_time(clock, clue.span().1.min(case.end)),
+    );
+    if !clue.stands && span.1 < case.start {
+        return None;
+    }
     let is_better = |other: &Clue| {
         other.weight > Weight::Vague
             && (other.link.may_be(&clue.link)
@@ -27,11 +35,6 @@ pub(super) fn finding(case: &Case, clue: &Clue) -> Option<Draft> {
     if clue.weight < Weight::Notable && !is_edit {
         return None;
     }
-    let clock = clue.servers().last()?;
-    let span = (
-        case.own_time(clock, clue.start),
-        case.own_time(clock, clue.span().1.min(case.end)),
-    );
     let draft =
         |kind, severity, message| Draft::new(kind, severity, clue.servers(), span, message, "");
     if clue.server.is_some() {

@@ -166,9 +166,12 @@ impl Facts {
     }
 
     pub(crate) fn events(&self, server: usize) -> &[Event] {
-        let all = &self.causes.events;
-        let from = |server| all.partition_point(|event| event.server_id < server);
-        &all[from(server)..from(server + 1)]
+        of_server(&self.causes.events, server, |event| event.server_id)
+    }
+
+    /// In order of time.
+    pub(crate) fn signs_on(&self, server: usize) -> &[Sign] {
+        of_server(&self.causes.signs, server, |sign| sign.server_id)
     }
 
     pub(crate) fn signs(&self, kind: SignKind) -> impl Iterator<Item = &Sign> + Clone {
@@ -178,4 +181,10 @@ impl Facts {
     pub(crate) fn coverage(&self, server: usize) -> Option<&Coverage> {
         self.coverage.iter().find(|log| log.server_id == server)
     }
+}
+
+/// `rows` are in order of server.
+fn of_server<T>(rows: &[T], server: usize, id: fn(&T) -> usize) -> &[T] {
+    let from = |server| rows.partition_point(|row| id(row) < server);
+    &rows[from(server)..from(server + 1)]
 }

@@ -113,7 +113,8 @@ impl Cluster {
         let planned = schema.clone();
         let batches = batches.map(move |batch| {
             // The scheduler plans a query again, and can choose another type of string.
-            held::conformed(batch?.columns(), &planned).map_err(Error::bug("reading a cluster's result"))
+            held::conformed(batch?.columns(), &planned)
+                .map_err(Error::bug("reading a cluster's result"))
         });
         Ok(Some(Rows {
             schema,

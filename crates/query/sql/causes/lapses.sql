@@ -22,9 +22,9 @@ pauses AS (
 ),
 -- An origin can log a change just after the session that carried it.
 moments AS (
-    SELECT link, since + ${500ms} AS time, since, coalesce(until, -1) AS until FROM pauses
+    SELECT link, since + ${500ms} AS time, since FROM pauses
     UNION ALL
-    SELECT w.link, c.last_time + w.ahead, NULL, NULL
+    SELECT w.link, c.last_time + w.ahead, NULL
     FROM (
         SELECT w.link, w.sender_id, p.replica_no, r.ahead - o.ahead AS ahead
         FROM watched w
@@ -35,13 +35,10 @@ moments AS (
     JOIN csn_spans c ON c.replica_no = w.replica_no AND c.server_id = w.sender_id
 ),
 placed AS (
-    SELECT link, time, since IS NULL AS is_change, last_value(since) IGNORE NULLS OVER so_far AS since,
-           nullif(last_value(until) IGNORE NULLS OVER so_far, -1) AS until
-    FROM moments
-    WINDOW so_far AS (PARTITION BY link ORDER BY time ROWS UNBOUNDED PRECEDING)
-)
-SELECT w.suffix_id, w.sender_id, w.receiver_id, p.since, min(p.time) AS start, p.until AS "end"
+    SELECT link, time, since IS NULL AS is_change, max(since) OVER (PARTITION BY link ORDER BY time ROWS UNBOUNDED PRECEDING) AS since FROM moments
+),
+first_changes AS (SELECT link, since, min(time) AS start FROM placed WHERE is_change GROUP BY 1, 2)
+SELECT w.suffix_id, w.sender_id, w.receiver_id, p.since, f.start, p.until AS "end"
 FROM (watched w JOIN coverage c ON c.server_id = w.sender_id JOIN coverage r ON r.server_id = w.receiver_id)
-JOIN placed p ON p.link = w.link
-WHERE p.is_change AND p.since IS NOT NULL AND coalesce(p.until - ${8s}, greatest(c.last_time, r.last_time) - ${grace}) >= p.time
-GROUP BY 1, 2, 3, 4, 6
+JOIN (first_changes f JOIN pauses p ON p.link = f.link AND p.since = f.since) ON p.link = w.link
+WHERE coalesce(p.until - ${8s}, greatest(c.last_time, r.last_time) - ${grace}) >= f.start

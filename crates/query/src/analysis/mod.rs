@@ -7,19 +7,21 @@ mod slicing;
 use std::sync::Arc;
 
 use dslag_clocks::Clocks;
-use dslag_engine::{Result, Scope, Timestamp};
-use dslag_store::Table;
+use dslag_engine::{Result, Scope};
+use dslag_store::{DataFile, Table};
 use tokio::sync::OnceCell;
 
 use crate::model::Nanos;
 use crate::past::Past;
 use crate::searches::Searches;
-use crate::source::{Ticks, has_ticks};
+use crate::source::{TickCounts, Ticks, has_ticks};
 use crate::topology::Topology;
-use crate::variables::Period;
+use crate::variables::Windows;
 use crate::{Options, clocks};
 use range::has_times;
-pub(crate) use range::{ALWAYS, Times, as_logged, filters, set_logged_times, ticks_within};
+pub(crate) use range::{
+    ALWAYS, Times, as_logged, filters, read_sessions, set_logged_times, ticks_within,
+};
 use slicing::Slicing;
 
 /// Changes this near a time range are analysed with it, so that a stall at its edge is seen whole
@@ -39,6 +41,30 @@ pub(crate) struct Analysis {
     pub searches: Arc<Searches>,
     slicing: Arc<Slicing>,
     clocks: Arc<OnceCell<Arc<Clocks>>>,
+}
+
+/// What an analysis reads.
+pub(crate) struct Reach {
+    pub ticks: Ticks,
+    /// When its sessions were logged to start.
+    pub sessions: Times,
+    pub session_files: fn(&DataFile) -> bool,
+    /// Of the writes of `ticks`, if they are known.
+    pub counts: Option<TickCounts>,
+    /// Whether one pass computes all the facts of the changes as soon as one is read.
+    pub together: bool,
+}
+
+impl Reach {
+    pub fn of(ticks: Ticks, sessions: Times) -> Reach {
+        Reach {
+            ticks,
+            sessions,
+            session_files: |_| true,
+            counts: None,
+            together: true,
+        }
+    }
 }
 
 impl Analysis {
@@ -72,8 +98,11 @@ impl Analysis {
         let Some(past) = Past::before(&topology, first, *sessions.start()).await? else {
             return Ok(Analysis::of_all(topology));
         };
-        let sessions = past.sessions_end()..=*ALWAYS.end();
-        let analysis = Analysis::over(topology, past.end()..=last, ALWAYS, &sessions);
+        let reach = Reach {
+            counts: Some(past.later_writes.clone()),
+            ..Reach::of(past.end()..=last, past.sessions_end()..=*ALWAYS.end())
+        };
+        let analysis = Analysis::over(topology, ALWAYS, reach);
         past.extend(&analysis.scope);
         Ok(Analysis {
             past: Some(past),
@@ -85,11 +114,12 @@ impl Analysis {
     pub fn new(topology: Arc<Topology>, ticks: Ticks, times: Times) -> Analysis {
         let ticks = ticks.start() - MARGIN_TICKS..=ticks.end() + MARGIN_TICKS;
         let sessions = as_logged(&topology, &times, SESSION_MARGIN);
-        Analysis::over(topology, ticks, times, &sessions)
+        Analysis::over(topology, times, Reach::of(ticks, sessions))
     }
 
-    /// Of just the changes of `ticks`, and the sessions that were logged to start within `sessions`.
-    pub fn over(topology: Arc<Topology>, ticks: Ticks, times: Times, sessions: &Times) -> Analysis {
+    /// Of just what `reach` names, which arrived within `times`.
+    pub fn over(topology: Arc<Topology>, times: Times, reach: Reach) -> Analysis {
+        let ticks = reach.ticks;
         // A report runs about four queries at a time.
         let partitions = topology.scope.engine.cores.div_ceil(4);
         let source = &topology.source;
@@ -100,16 +130,19 @@ impl Analysis {
         source.bind(&scope, Table::Writes, |file| {
             has_ticks(file, &ticks) || has_times(file, &logged)
         });
-        rivals::provide(&scope, source, &ticks);
+        rivals::provide(&scope, &topology, &ticks);
 
         let length = times
             .end()
             .min(&topology.shared_until())
             .saturating_sub(*times.start().max(&topology.extent.first_time));
-        read_sessions(&topology, &scope, sessions, Clocks::window(length));
+        scope.set(Windows {
+            window: Clocks::window(length),
+        });
+        read_sessions(&topology, &scope, &reach.sessions, reach.session_files);
 
-        let slicing = Slicing::new(source.clone(), ticks);
-        slicing.provide(&scope, true);
+        let slicing = Slicing::new(source.clone(), ticks, reach.counts);
+        slicing.provide(&scope, reach.together);
         let analysis = Analysis {
             topology,
             scope,
@@ -135,9 +168,11 @@ impl Analysis {
         let own = &self.slicing.ticks;
         let ticks = *ticks.start().max(own.start())..=*ticks.end().min(own.end());
         (ticks.end() - ticks.start() < (own.end() - own.start()) / 3).then(|| {
-            let part = Analysis::over(self.topology.clone(), ticks, self.times.clone(), &ALWAYS);
-            part.slicing.provide(&part.scope, false);
-            part
+            let reach = Reach {
+                together: false,
+                ..Reach::of(ticks, ALWAYS)
+            };
+            Analysis::over(self.topology.clone(), self.times.clone(), reach)
         })
     }
 
@@ -156,18 +191,6 @@ impl Analysis {
     pub async fn slices(&self) -> Result<Vec<Arc<Scope>>> {
         self.slicing.slices(&self.scope).await
     }
-}
-
-/// Gives a scope the sessions that were logged to start within `times`, and the `window` for its clocks.
-pub(crate) fn read_sessions(topology: &Topology, scope: &Scope, times: &Times, window: i64) {
-    (topology.source).bind(scope, Table::Sessions, |file| {
-        file.last_time >= *times.start()
-    });
-    scope.set(Period {
-        sessions_start: Timestamp(*times.start()),
-        sessions_end: Timestamp(*times.end()),
-        window,
-    });
 }
 
 async fn estimate(

@@ -8,7 +8,7 @@ use dslag_store::{DataFile, Table};
 use crate::model::nanos;
 use crate::source::Ticks;
 use crate::topology::Topology;
-use crate::variables::{Filters, Logged};
+use crate::variables::{Filters, Logged, Period};
 use crate::{Options, Replication};
 
 pub(crate) type Times = RangeInclusive<i64>;
@@ -56,6 +56,22 @@ pub(crate) fn set_logged_times(scope: &Scope, logged: &Times) {
     scope.set(Logged {
         logged_start: Timestamp(*logged.start()),
         logged_end: Timestamp(*logged.end()),
+    });
+}
+
+/// Gives a scope the sessions that were logged to start within `times`, of the files that `needed` accepts.
+pub(crate) fn read_sessions(
+    topology: &Topology,
+    scope: &Scope,
+    times: &Times,
+    needed: impl Fn(&DataFile) -> bool,
+) {
+    (topology.source).bind(scope, Table::Sessions, |file| {
+        file.last_time >= *times.start() && needed(file)
+    });
+    scope.set(Period {
+        sessions_start: Timestamp(*times.start()),
+        sessions_end: Timestamp(*times.end()),
     });
 }
 

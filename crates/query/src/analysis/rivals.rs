@@ -3,23 +3,51 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use dslag_engine::Scope;
+use dslag_engine::{Level, Scope};
 use dslag_store::Table;
 use serde::Deserialize;
 
 use crate::source::{RIVAL_WRITES, Source, Ticks, has_ticks};
-use crate::variables::Rivals;
+use crate::topology::Topology;
+use crate::variables::{Rivals, STEPS};
 
-/// A change this near those under analysis can be the rival of one of them.
-const MARGIN_TICKS: i64 = 3_600 << 16;
+/// They are those near `ticks`, unless `far_rivals` asks for more.
+pub(super) fn provide(scope: &Scope, topology: &Topology, ticks: &Ticks) {
+    let near = ticks.start() - STEPS.rival_ticks..=ticks.end() + STEPS.rival_ticks;
+    let (source, all) = (topology.source.clone(), topology.ticks());
+    read(scope, &source, near.clone());
+    if covers(&near, &all) {
+        return;
+    }
+    scope.provide("collisions", move |scope| {
+        let (source, near, last) = (source.clone(), near.clone(), *all.end());
+        async move {
+            let among = |ticks| {
+                let own = scope.child(Level::Slice, 1);
+                read(&own, &source, ticks);
+                own.table("collisions")
+            };
+            let (collisions, (first,)) =
+                futures::try_join!(among(near.clone()), scope.record("far_rivals"))?;
+            let far = Option::map(first, |first: i64| first.min(*near.start())..=last);
+            match far.filter(|far| !covers(&near, far)) {
+                Some(far) => among(far).await,
+                None => Ok(collisions),
+            }
+        }
+    });
+}
+
+fn covers(wide: &Ticks, narrow: &Ticks) -> bool {
+    wide.start() <= narrow.start() && narrow.end() <= wide.end()
+}
 
 /// Collisions are found by DN, which is the costliest column, so only the origins' files are read.
-pub(super) fn provide(scope: &Scope, source: &Arc<Source>, ticks: &Ticks) {
+fn read(scope: &Scope, source: &Arc<Source>, ticks: Ticks) {
     #[derive(Deserialize)]
     struct Route {
         server_id: usize,
     }
-    let ticks = ticks.start() - MARGIN_TICKS..=ticks.end() + MARGIN_TICKS;
     scope.set(Rivals {
         first_rival: *ticks.start(),
         last_rival: *ticks.end(),

@@ -6,7 +6,8 @@ use dslag_engine::{Provider, Result, Scope, slices};
 use dslag_store::Table;
 use tokio::sync::OnceCell;
 
-use crate::source::{Source, Ticks, has_ticks};
+use crate::source::{Source, TickCounts, Ticks, has_ticks};
+use crate::variables::STEPS;
 
 /// The columns of `candidates` that only a reader needs.
 const DETAILS: &[&str] = &["etime", "err", "kind", "dn", "file", "line"];
@@ -23,25 +24,22 @@ const FACTS: &[&str] = &[
     "unsourced",
 ];
 
-/// `tick_counts` counts in so many ticks, so fewer cannot be cut.
-const FEWEST_TICKS: i64 = 1 << 22;
-
 pub(super) struct Slicing {
     source: Arc<Source>,
     pub ticks: Ticks,
-    cuts: OnceCell<Vec<Ticks>>,
+    counts: OnceCell<TickCounts>,
 }
 
 impl Slicing {
-    pub fn new(source: Arc<Source>, ticks: Ticks) -> Arc<Slicing> {
+    /// `counts` are those of `ticks`, if they are known.
+    pub fn new(source: Arc<Source>, ticks: Ticks, counts: Option<TickCounts>) -> Arc<Slicing> {
         Arc::new(Slicing {
             source,
             ticks,
-            cuts: OnceCell::new(),
+            counts: OnceCell::new_with(counts),
         })
     }
 
-    /// With `together`, one pass computes all the facts as soon as one is read.
     pub fn provide(self: &Arc<Self>, scope: &Scope, together: bool) {
         if scope.engine.is_cluster() {
             return scope.provide("hop_facts", |scope| scope.table("windowed_hops"));
@@ -76,7 +74,7 @@ impl Slicing {
 
     /// A new scope for each slice.
     pub async fn slices(&self, scope: &Arc<Scope>) -> Result<Vec<Arc<Scope>>> {
-        let cuts = self.cuts.get_or_try_init(|| self.cut(scope)).await?;
+        let cuts = self.cut(scope).await?;
         let slice = |ticks| self.source.slice(scope, ticks, 1);
         Ok(cuts.iter().map(slice).collect())
     }
@@ -87,12 +85,12 @@ impl Slicing {
             .filter(|file| has_ticks(file, &self.ticks))
             .map(|file| file.rows)
             .sum();
-        let is_long = self.ticks.end() - self.ticks.start() >= FEWEST_TICKS;
+        let is_long = self.ticks.end() - self.ticks.start() >= STEPS.counted_ticks;
         if !(is_long && slices::are_needed(&scope.engine, writes)) {
             return Ok(vec![self.ticks.clone()]);
         }
-        let whole = self.source.slice(scope, &self.ticks, scope.engine.cores);
-        let counts = whole.records("tick_counts").await?;
-        Ok(slices::cut(&scope.engine, &self.ticks, counts))
+        let count = || self.source.count_writes(scope, &self.ticks);
+        let counts = self.counts.get_or_try_init(count).await?;
+        Ok(slices::cut(&scope.engine, &self.ticks, counts.clone()))
     }
 }

@@ -38,7 +38,7 @@ pub(super) fn provide(scope: &Scope, topology: &Arc<Topology>, start: i64) {
             );
 
             let wide = scope.child(Level::Slice, 1);
-            read_sessions(&topology, &wide, &times, 0);
+            read_sessions(&topology, &wide, &times, |_| true);
             (topology.source).bind(&wide, Table::Writes, |file| {
                 file.last_time >= *times.start()
             });

@@ -124,22 +124,24 @@ impl Memo {
         Ok(content)
     }
 
+    /// Of those rows of `tables` that lie before the mark's slots.
+    pub fn new(mark: Mark, mut tables: Vec<RecordBatch>) -> Result<Memo> {
+        let Slots { changes, sessions } = mark.until;
+        for (view, table) in tables.iter_mut().enumerate() {
+            *table = before(table, if view == SESSIONS { sessions } else { changes })?;
+        }
+        Ok(Memo { mark, tables })
+    }
+
     /// Without the rows from these slots on. Its count and key then no longer hold.
     pub fn before(mut self, until: Slots) -> Result<Memo> {
         let own = &mut self.mark.until;
+        if until.covers(*own) {
+            return Ok(self);
+        }
         own.changes = own.changes.min(until.changes);
         own.sessions = own.sessions.min(until.sessions);
-        for (view, table) in self.tables.iter_mut().enumerate() {
-            *table = before(
-                table,
-                if view == SESSIONS {
-                    own.sessions
-                } else {
-                    own.changes
-                },
-            )?;
-        }
-        Ok(self)
+        Memo::new(self.mark, self.tables)
     }
 
     /// With the rows of the memo that it goes on from.

@@ -15,13 +15,12 @@ use dslag_store::{DataFile, Table};
 use futures::future::try_join_all;
 use tokio::sync::OnceCell;
 
-use crate::analysis::{ALWAYS, Analysis, read_sessions};
-use crate::model::Nanos;
+use crate::analysis::{ALWAYS, Analysis, Reach, Times, read_sessions};
+use crate::source::TickCounts;
 use crate::topology::Topology;
+use crate::variables::STEPS;
 use memo::{Count, Mark, Memo, Premises, Slots};
 
-const SLOT_TICKS: i64 = 1_024 << 16;
-const SLOT_TIME: i64 = 1_024 * Nanos::SECOND;
 /// A past with fewer writes is analysed in full, which takes no longer.
 const FEWEST_WRITES: u64 = 20_000;
 
@@ -42,6 +41,8 @@ pub(crate) struct Past {
     /// The first slots that are not of the past.
     until: Slots,
     writes: u64,
+    /// From its end on.
+    pub later_writes: TickCounts,
     recalled: OnceCell<Recalled>,
 }
 
@@ -67,18 +68,19 @@ impl Past {
         time: i64,
     ) -> Result<Option<Arc<Past>>> {
         let until = Slots {
-            changes: tick.div_euclid(SLOT_TICKS),
-            sessions: time.div_euclid(SLOT_TIME),
+            changes: tick.div_euclid(STEPS.slot_ticks),
+            sessions: time.div_euclid(STEPS.slot_time),
         };
-        if until.changes * SLOT_TICKS <= *topology.ticks().start() {
+        if until.changes * STEPS.slot_ticks <= *topology.ticks().start() {
             return Ok(None);
         }
-        let writes = writes_before(topology, until.changes).await?;
+        let (writes, later_writes) = writes_around(topology, until.changes).await?;
         Ok((writes >= FEWEST_WRITES).then(|| {
             Arc::new(Past {
                 topology: topology.clone(),
                 until,
                 writes,
+                later_writes,
                 recalled: OnceCell::new(),
             })
         }))
@@ -86,12 +88,12 @@ impl Past {
 
     /// The first tick after it.
     pub fn end(&self) -> i64 {
-        self.until.changes * SLOT_TICKS
+        self.until.changes * STEPS.slot_ticks
     }
 
     /// From this logged time on, no session is of the past.
     pub fn sessions_end(&self) -> i64 {
-        self.until.sessions * SLOT_TIME
+        self.until.sessions * STEPS.slot_time
     }
 
     /// Adds it to the scope that analyses what came after it.
@@ -120,7 +122,7 @@ impl Past {
         let (topology, until) = (&self.topology, self.until);
         let (premises, stored, open) =
             futures::try_join!(Premises::of(topology), self.stored(), self.open_sessions())?;
-        let key = |until: Slots| premises.key(until.changes * SLOT_TICKS);
+        let key = |until: Slots| premises.key(until.changes * STEPS.slot_ticks);
         let stored = stored.filter(|memo| memo.mark.key == key(memo.mark.until));
         let (memo, is_new) = match stored {
             Some(memo) if memo.mark.until.covers(until) => (memo, false),
@@ -133,7 +135,7 @@ impl Past {
                     until,
                     count,
                 };
-                (Memo { mark, tables }.before(until)?.after(earlier)?, true)
+                (Memo::new(mark, tables)?.after(earlier)?, true)
             }
         };
         let mut tables = memo.clone().before(until)?.tables;
@@ -158,36 +160,40 @@ impl Past {
         let writes = async {
             match until.changes == self.until.changes {
                 true => Ok(self.writes),
-                false => writes_before(&self.topology, until.changes).await,
+                false => Ok(writes_around(&self.topology, until.changes).await?.0),
             }
         };
-        let (source, start) = (&self.topology.source, until.sessions * SLOT_TIME);
-        let scope = self.sessions_since(start, |file| !file.is_provisional());
-        let (writes, (later,)) =
-            futures::try_join!(writes, scope.record::<(u64,)>("later_sessions"))?;
-        let files = source.snapshot.files(Table::Sessions);
-        let all: u64 = (files
-            .filter(|file| !file.is_provisional())
-            .map(|file| file.rows))
-        .sum();
-        Ok(Count {
-            writes,
-            sessions: all - later,
-        })
+        let (writes, sessions) = futures::try_join!(writes, self.sessions_before(until.sessions))?;
+        Ok(Count { writes, sessions })
+    }
+
+    /// Only the files that span the slot's start are read for that.
+    async fn sessions_before(&self, slot: i64) -> Result<u64> {
+        let start = slot * STEPS.slot_time;
+        let files = self.topology.source.snapshot.files(Table::Sessions);
+        let earlier = files.filter(|file| is_lasting(file) && file.last_time < start);
+        let in_whole_files: u64 = earlier.map(|file| file.rows).sum();
+        let scope = self.sessions(&(start..=*ALWAYS.end()), |file| {
+            is_lasting(file) && file.first_time < start
+        });
+        let (rest,): (u64,) = scope.record("earlier_sessions").await?;
+        Ok(in_whole_files + rest)
     }
 
     /// The rows of [`VIEWS`] from some slots on, or from the start.
     async fn work_out(&self, since: Option<Slots>) -> Result<Vec<RecordBatch>> {
         let topology = &self.topology;
         let (first, start) = since.map_or((*topology.ticks().start(), *ALWAYS.start()), |slots| {
-            (slots.changes * SLOT_TICKS, slots.sessions * SLOT_TIME)
+            (
+                slots.changes * STEPS.slot_ticks,
+                slots.sessions * STEPS.slot_time,
+            )
         });
-        let sessions = start..=self.sessions_end() - 1;
-        let scope =
-            Analysis::over(topology.clone(), first..=self.end() - 1, ALWAYS, &sessions).scope;
-        topology.source.bind(&scope, Table::Sessions, |file| {
-            file.last_time >= start && !file.is_provisional()
-        });
+        let reach = Reach {
+            session_files: is_lasting,
+            ..Reach::of(first..=self.end() - 1, start..=self.sessions_end() - 1)
+        };
+        let scope = Analysis::over(topology.clone(), ALWAYS, reach).scope;
         let rows = async |view| scope.rows(view).await?.into_batch().await;
         try_join_all(VIEWS.map(|(view, _)| rows(view))).await
     }
@@ -199,27 +205,29 @@ impl Past {
         if !(self.topology.source.snapshot.files(Table::Sessions)).any(is_old) {
             return Ok(None);
         }
-        let rows = self.sessions_since(*ALWAYS.start(), is_old);
+        let rows = self.sessions(&ALWAYS, is_old);
         let rows = rows.rows(VIEWS[SESSIONS].0).await?.into_batch().await?;
         memo::before(&rows, self.until.sessions).map(Some)
     }
 
-    fn sessions_since(&self, start: i64, needed: impl Fn(&DataFile) -> bool) -> Arc<Scope> {
-        let (topology, source) = (&self.topology, &self.topology.source);
-        let scope = topology.scope.child(dslag_engine::Level::Slice, 1);
-        read_sessions(topology, &scope, &(start..=*ALWAYS.end()), 0);
-        source.bind(&scope, Table::Sessions, |file| {
-            file.last_time >= start && needed(file)
-        });
+    fn sessions(&self, times: &Times, needed: impl Fn(&DataFile) -> bool) -> Arc<Scope> {
+        let scope = self.topology.scope.child(dslag_engine::Level::Slice, 1);
+        read_sessions(&self.topology, &scope, times, needed);
         scope
     }
 }
 
-/// How many writes have a CSN before a slot. Only the later ones are read for that.
-async fn writes_before(topology: &Topology, slot: i64) -> Result<u64> {
-    let later = slot * SLOT_TICKS..=*topology.ticks().end();
-    let scope = topology.source.slice(&topology.scope, &later, 1);
-    let counts: Vec<(i64, u64)> = scope.records("tick_counts").await?;
+fn is_lasting(file: &DataFile) -> bool {
+    !file.is_provisional()
+}
+
+/// How many writes have a CSN before a slot, and the counts of the later ones. Only those are read.
+async fn writes_around(topology: &Topology, slot: i64) -> Result<(u64, TickCounts)> {
+    let later = slot * STEPS.slot_ticks..=*topology.ticks().end();
+    let counts = topology
+        .source
+        .count_writes(&topology.scope, &later)
+        .await?;
     let later: u64 = counts.iter().map(|(_, writes)| writes).sum();
-    Ok(topology.extent.csn_writes.saturating_sub(later))
+    Ok((topology.extent.csn_writes.saturating_sub(later), counts))
 }

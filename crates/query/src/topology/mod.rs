@@ -20,7 +20,7 @@ pub(crate) use suffixes::{Suffix, discover as discover_suffixes};
 
 use crate::model::{Csn, Nanos};
 use crate::source::{Source, Ticks};
-use crate::variables::{Numbering, Servers, Specials};
+use crate::variables::{Numbering, STEPS, Servers, Specials};
 use crate::{ClockOffsets, Error, Options, Result};
 use dslag_engine::{Code, Engine, Lookup, Scope};
 use futures::TryFutureExt;
@@ -157,6 +157,7 @@ impl Topology {
         scope.bind("decisions", decisions::lookup(self))?;
         scope.bind("sid_owners", senders::sid_owners(servers, &self.suffixes))?;
         scope.bind("host_owners", senders::host_owners(servers))?;
+        scope.set(STEPS);
         scope.set(Servers {
             servers: servers.len() as i64,
             resolution: self.resolution(),

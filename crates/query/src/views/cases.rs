@@ -13,7 +13,9 @@ use dslag_store::Table;
 use super::tests::on_sample;
 use crate::analysis::{ALWAYS, filters};
 use crate::source::RIVAL_WRITES;
-use crate::variables::{Buckets, Logged, Numbering, Period, Rivals, Servers, Slice, Specials};
+use crate::variables::{
+    Buckets, Logged, Numbering, Period, Rivals, STEPS, Servers, Slice, Specials, Windows,
+};
 use crate::{Options, Session};
 
 /// What Rust gives the views, besides the stored tables.
@@ -176,8 +178,11 @@ async fn scope_of(session: &Session, given: &[Block<'_>]) -> Arc<Scope> {
     scope.set(Period {
         sessions_start: start(),
         sessions_end: end(),
+    });
+    scope.set(Windows {
         window: 10_000_000_000,
     });
+    scope.set(STEPS);
     scope.set(Buckets {
         first_time: 0,
         last_time: 55_000_000_000,

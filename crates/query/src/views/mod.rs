@@ -75,7 +75,7 @@ pub(crate) const VIEWS: &[View] = views! {
     }
     Slice "changes" {
         tick_range: No takes [Logged],
-        tick_counts: No takes [Slice],
+        tick_counts: No takes [Steps, Slice],
         entry_changes: No takes [Specials, Numbering],
         entry_matches: No,
         entry_renames: No,
@@ -112,7 +112,7 @@ pub(crate) const VIEWS: &[View] = views! {
         all_beats: No,
         link_floors: Yes,
         pair_clocks: Yes takes [Servers],
-        pair_windows: No takes [Servers, Numbering, Period],
+        pair_windows: No takes [Servers, Numbering, Windows],
         estimated_waits: Yes takes [Numbering],
         true_waits: No,
         estimated_lag: No,
@@ -122,6 +122,7 @@ pub(crate) const VIEWS: &[View] = views! {
         initialised: No,
         standings: Yes,
         expectations: Yes,
+        far_rivals: No takes [Steps, Numbering],
         contested_entries: Yes takes [Specials, Rivals],
         collisions: Yes takes [Specials, Numbering, Rivals],
         twin_changes: No,
@@ -167,15 +168,15 @@ pub(crate) const VIEWS: &[View] = views! {
     }
     Slice "past" {
         failed_arrivals: No,
-        past_failures = with_slot(failed_arrivals): No takes [Numbering],
-        past_absences = with_slot(absences): No takes [Numbering],
-        past_twins = with_slot(twins): No takes [Numbering],
-        past_spread: No takes [Numbering],
-        slot_beats: Yes takes [Numbering],
+        past_failures = with_slot(failed_arrivals): No takes [Steps, Numbering],
+        past_absences = with_slot(absences): No takes [Steps, Numbering],
+        past_twins = with_slot(twins): No takes [Steps, Numbering],
+        past_spread: No takes [Steps, Numbering],
+        slot_beats: Yes takes [Steps, Numbering],
         past_beats: No,
-        past_spans: No,
-        past_sessions: No,
-        later_sessions: No takes [Period],
+        past_spans: No takes [Steps],
+        past_sessions: No takes [Steps],
+        earlier_sessions: No takes [Period],
     }
     Snapshot "past" {
         premises: No,

@@ -38,8 +38,7 @@ impl Branches {
             true => MOST_CHILDREN,
             false => FEW_CHILDREN,
         };
-        let nearest = ancestors(branch)
-            .find_map(|dn| Some((dn, *self.children.get(dn)?)));
+        let nearest = ancestors(branch).find_map(|dn| Some((dn, *self.children.get(dn)?)));
         match nearest {
             Some((above, children)) if above != branch && children >= most => {
                 self.pool.clear();

@@ -15,6 +15,8 @@ use super::pack;
 use super::rows::{Coding, Column, Rows};
 
 const ZSTD_LEVEL: i32 = 1;
+/// In bytes of a column. A reader takes longer to set up its decompressor than to read these.
+const LEAST_SAVING: usize = 512;
 /// Longer text gets no statistics, which would swell the footer.
 const LONGEST_BOUND: usize = 128;
 
@@ -264,8 +266,9 @@ fn chunk(
             compressor.compress(&bodies[0])?,
             compressor.compress(&bodies[1])?,
         ];
-        // Packed times hardly shrink, and are read faster as they are.
-        if (smaller[0].len() + smaller[1].len()) * 20 < (sizes[0] + sizes[1]) * 19 {
+        // Packed times hardly shrink, and are read faster as they are. So are a few rows.
+        let (before, after) = (sizes[0] + sizes[1], smaller[0].len() + smaller[1].len());
+        if after + LEAST_SAVING.max(before / 20) < before {
             (bodies, compression) = (smaller, Compression::ZSTD(Default::default()));
         }
     }

@@ -121,6 +121,28 @@ fn changes_that_arrive_hours_late_end_the_alarm() {
 }
 
 #[test]
+fn a_lost_deletion_that_is_made_again_hours_later_ends_the_alarm() {
+    let deletes =
+        |story: Story, server, at| story.writes_of(server, Writes::Deletions, HOUR, at..at + 1);
+    let story = busy().writes("ldap2", MINUTE).writes("ldap1", 30 * MINUTE);
+    let story = deletes(deletes(story, "ldap1", 70 * MINUTE), "ldap2", 6 * HOUR);
+    let monitor =
+        Monitor::of(&story.fault("ldap1", "ldap2", Fault::Skips, 70 * MINUTE..71 * MINUTE));
+    monitor.ingest_all(4 * HOUR);
+    assert_contains(&monitor.check(), "REPLICATION CRITICAL");
+    for until in [6 * HOUR + 10 * MINUTE, FOREVER] {
+        monitor.ingest_all(until);
+        assert_contains(&monitor.check(), "REPLICATION OK");
+    }
+    // A range around the first sees the second too.
+    let gaps = dslag("report --start-time 2026-03-02T01:00:00 --end-time 2026-03-02T01:30:00")
+        .option("--dataset", monitor.dataset())
+        .option("--output-dir", monitor.directory.path().join("report"))
+        .ok();
+    assert!(!gaps.stdout.contains("critical"), "{}", gaps.stdout);
+}
+
+#[test]
 fn a_server_that_is_added_later_brings_its_old_loss() {
     let story = (busy().writes("ldap2", MINUTE)).fault(
         "ldap2",

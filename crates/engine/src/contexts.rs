@@ -6,8 +6,9 @@ use std::sync::Arc;
 use datafusion::catalog::MemoryCatalogProviderList;
 use datafusion::execution::runtime_env::{RuntimeEnv, RuntimeEnvBuilder};
 use datafusion::execution::{SessionState, SessionStateBuilder, SessionStateDefaults};
+use datafusion::logical_expr::LogicalPlan;
 use datafusion::physical_optimizer::optimizer::PhysicalOptimizer;
-use datafusion::prelude::{SessionConfig, SessionContext};
+use datafusion::prelude::{DataFrame, SessionConfig, SessionContext};
 
 use crate::empty::SkipEmpty;
 use crate::one_core::OneCore;
@@ -56,6 +57,8 @@ pub(crate) struct Contexts {
     pub(crate) runtime: Arc<RuntimeEnv>,
     config: SessionConfig,
     lean: SessionState,
+    /// Only finishes a plan, for one core.
+    bare: SessionState,
     one_core: OneCore,
 }
 
@@ -72,15 +75,27 @@ impl Contexts {
                 .with_sort_spill_reservation_bytes((limit / 200).min(10 << 20));
         }
         let runtime = runtime.build_arc().map_err(Error::during("starting"))?;
+        let lean = lean_state(views, config.clone(), runtime.clone());
+        let one_core = OneCore {
+            window_rows: memory_limit.map_or(MOST_WINDOW_ROWS, |limit| limit / WINDOW_ROW_BYTES),
+        };
+        let bare = SessionStateBuilder::new_from_existing(lean.clone())
+            .with_config(lean.config().clone().with_target_partitions(1))
+            .with_analyzer_rules(Vec::new())
+            .with_optimizer_rules(Vec::new())
+            .with_physical_optimizer_rules(vec![Arc::new(one_core)]);
         Ok(Contexts {
-            lean: lean_state(views, config.clone(), runtime.clone()),
-            one_core: OneCore {
-                window_rows: memory_limit
-                    .map_or(MOST_WINDOW_ROWS, |limit| limit / WINDOW_ROW_BYTES),
-            },
+            bare: bare.build(),
+            lean,
+            one_core,
             runtime,
             config,
         })
+    }
+
+    /// A query on one core, whose logical plan needs no more work.
+    pub(crate) fn optimised(&self, plan: LogicalPlan) -> DataFrame {
+        DataFrame::new(self.bare.clone(), plan)
     }
 
     /// With no tables, for views that each use so many cores.

@@ -16,6 +16,7 @@ mod error;
 mod held;
 mod lookup;
 mod one_core;
+mod plans;
 mod pool;
 mod records;
 mod rows;

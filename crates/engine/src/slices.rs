@@ -70,6 +70,10 @@ where
     F: Future<Output = Result<T>> + Send + 'static,
 {
     let at_once = slices.first().map_or(1, |slice| sizes(&slice.engine).0);
+    if slices.len() > at_once {
+        let plans = Arc::default();
+        (slices.iter()).for_each(|slice| slice.share(Arc::clone(&plans)));
+    }
     futures::stream::iter(slices)
         .map(move |slice| spawn(work(slice)))
         .buffered(at_once)

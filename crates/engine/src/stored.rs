@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use arrow::datatypes::{DataType, Schema};
+use datafusion::config::TableParquetOptions;
 use datafusion::datasource::file_format::parquet::ParquetFormat;
 use datafusion::datasource::listing::{
     ListingOptions, ListingTable, ListingTableConfig, ListingTableUrl,
@@ -50,10 +51,19 @@ impl Engine {
                 .map(|file| ListingTableUrl::try_new(self.files.url(*file), None));
             let config =
                 ListingTableConfig::new_with_multi_paths(urls.collect::<DataFusionResult<_>>()?)
-                    .with_listing_options(ListingOptions::new(Arc::new(ParquetFormat::new())))
+                    .with_listing_options(ListingOptions::new(Arc::new(format())))
                     .with_schema(schema);
             Ok(Arc::new(ListingTable::try_new(config)?))
         };
         listing().map_err(Error::during(name))
     }
+}
+
+/// Stored files have no page index and no Bloom filters, and their footers are short.
+fn format() -> ParquetFormat {
+    let mut options = TableParquetOptions::new();
+    options.global.enable_page_index = false;
+    options.global.bloom_filter_on_read = false;
+    options.global.metadata_size_hint = Some(64 << 10);
+    ParquetFormat::new().with_options(options)
 }

@@ -17,6 +17,7 @@ variables! {
     /// Known as soon as the snapshot is open.
     pub(crate) struct Servers {
         servers: i64,
+        suffixes: i64,
         /// How wrong a difference of two logged times can be: a second where stamps have no fraction.
         resolution: i64,
     }

@@ -78,6 +78,8 @@ pub enum Writes {
     Excluded,
     /// Modifications that their origin logs no CSN for.
     Passwords,
+    /// Deletions of entries that every such writer has in the same order. A server logs a second one, and passes it on to nobody.
+    Deletions,
 }
 
 /// The logs of a story, and what is true at its end.

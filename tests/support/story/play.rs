@@ -49,6 +49,7 @@ struct World<'a> {
     /// For each server, its changes in the order in which they came, and when.
     changelogs: Vec<Vec<(usize, i64)>>,
     held: BTreeSet<(usize, usize)>,
+    deleted: BTreeSet<(usize, String)>,
     /// For each server, the seconds and sequence of its newest CSN.
     ticks: Vec<i64>,
     agreements: Vec<Agreement>,
@@ -69,6 +70,7 @@ pub fn play(story: &Story) -> Played {
         changes: Vec::new(),
         changelogs: vec![Vec::new(); servers],
         held: BTreeSet::new(),
+        deleted: BTreeSet::new(),
         ticks: vec![0; servers],
         agreements: vec![Agreement::default(); story.links.len()],
         logs: story.servers.iter().map(|_| Log::default()).collect(),
@@ -122,15 +124,17 @@ impl World<'_> {
         self.ticks[server] = (self.ticks[server] + 1).max(seconds << 16);
         let (kind, tag) = match writer.writes {
             Writes::Mixed if count.is_multiple_of(4) => ("ADD", 105),
+            Writes::Deletions => ("DEL", 107),
             _ => ("MOD", 103),
+        };
+        let entry = match writer.writes {
+            Writes::Deletions => format!("gone{count}"),
+            _ => format!("user{id}-{}", count / 4),
         };
         let change = Change {
             made: time,
             csn: format!("{:012x}{:04x}0000", self.ticks[server], server + 1),
-            request: format!(
-                r#"{kind} dn="uid=user{id}-{},ou=people,{SUFFIX}""#,
-                count / 4
-            ),
+            request: format!(r#"{kind} dn="uid={entry},ou=people,{SUFFIX}""#),
             tag,
             excluded: writer.writes == Writes::Excluded,
         };
@@ -153,6 +157,10 @@ impl World<'_> {
 
     fn take(&mut self, server: usize, change: usize, time: i64) {
         self.held.insert((server, change));
+        let request = &self.changes[change].request;
+        if request.starts_with("DEL") && !self.deleted.insert((server, request.clone())) {
+            return;
+        }
         self.changelogs[server].push((change, time));
         let links = self.story.links.iter().enumerate();
         for (link, _) in links.filter(|(_, link)| link.sender == server) {

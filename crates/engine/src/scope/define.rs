@@ -9,7 +9,14 @@ use futures::future::try_join_all;
 
 use super::Scope;
 use crate::engine::nullable;
-use crate::{Error, Fault, Group, Keep, Provider, Result, View, held};
+use crate::plans::{Key, Tables};
+use crate::{Error, Fault, Group, Keep, Provider, Result, Rows, View, held};
+
+struct Parsed {
+    sql: String,
+    statement: Statement,
+    tables: Tables,
+}
 
 impl Scope {
     pub(super) async fn define(self: &Arc<Self>, name: &str) -> Result<Provider> {
@@ -38,58 +45,89 @@ impl Scope {
             .engine
             .view(name)
             .ok_or_else(|| Error::bug("planning")(format!("no view {name}")))?;
-        let frame = self.plan(view).await?;
         if view.keep == Keep::No || (view.keep == Keep::InSlice && self.engine.is_cluster()) {
-            return Ok(frame.into_view());
+            let parsed = self.parse(view).await?;
+            return Ok(self.plan(view, parsed).await?.into_view());
         }
         let unused = self.names().unused;
-        let frame = match frame
-            .schema()
-            .fields()
-            .iter()
-            .any(|field| unused.contains(&field.name().as_str()))
-        {
-            true => frame
-                .drop_columns(unused)
-                .map_err(Error::during(view.name))?,
-            false => frame,
-        };
-        let rows = self.engine.execute(frame, Fault::Ours(view.name)).await?;
-        self.keep_rows(rows).await
+        self.keep_rows(self.run(view, unused).await?).await
     }
 
-    /// Parses a view, defines the tables that it reads, and plans it.
-    pub(super) async fn plan(self: &Arc<Self>, view: &'static View) -> Result<DataFrame> {
+    /// Starts the query of a view, less any of the columns `unused`.
+    pub(super) async fn run(
+        self: &Arc<Self>,
+        view: &'static View,
+        unused: &[&str],
+    ) -> Result<Rows> {
         let failed = Error::during(view.name);
-        let statement = self.parse(view)?;
+        let parsed = self.parse(view).await?;
+        let plans = self.names().plans.clone();
+        let shared =
+            plans.and_then(|plans| Some((plans, Key::of(parsed.sql.clone(), &parsed.tables)?)));
+        let fresh = async |parsed| {
+            let frame = self.plan(view, parsed).await?;
+            let mut names = frame.schema().fields().iter().map(|field| field.name());
+            match names.any(|name| unused.contains(&name.as_str())) {
+                true => frame.drop_columns(unused).map_err(&failed),
+                false => Ok(frame),
+            }
+        };
+        let frame = match shared {
+            None => fresh(parsed).await?,
+            Some((plans, key)) => {
+                let plan = match plans.get(&key, &parsed.tables).map_err(&failed)? {
+                    Some(plan) => plan,
+                    None => {
+                        let plan = fresh(parsed)
+                            .await?
+                            .into_optimized_plan()
+                            .map_err(&failed)?;
+                        plans.add(key, plan.clone()).map_err(&failed)?;
+                        plan
+                    }
+                };
+                self.engine.contexts.optimised(plan)
+            }
+        };
+        self.engine.execute(frame, Fault::Ours(view.name)).await
+    }
+
+    /// Also defines the tables that it reads.
+    async fn parse(self: &Arc<Self>, view: &'static View) -> Result<Parsed> {
+        let failed = Error::during(view.name);
+        let sql = (view.fill(|group| self.values(group))).map_err(Error::bug(view.name))?;
+        let statement = statement(&sql).map_err(&failed)?;
         let (reads, _) = resolve_table_references(&statement, true).map_err(&failed)?;
-        let tables = try_join_all(reads.iter().map(|read| self.table(read.table()))).await?;
-        let context = self.context();
+        let names = reads.iter().map(|read| read.table());
+        let tables = try_join_all(names.clone().map(|name| self.table(name))).await?;
+        Ok(Parsed {
+            tables: names.map(str::to_owned).zip(tables).collect(),
+            sql,
+            statement,
+        })
+    }
+
+    async fn plan(&self, view: &'static View, parsed: Parsed) -> Result<DataFrame> {
+        let (failed, context) = (Error::during(view.name), self.context());
         {
             let _one_at_a_time = self.names();
-            for (read, table) in reads.into_iter().zip(tables) {
-                if !context.table_exist(read.clone()).map_err(&failed)? {
-                    context.register_table(read, table).map_err(&failed)?;
+            for (name, table) in parsed.tables {
+                if !context.table_exist(&name).map_err(&failed)? {
+                    context.register_table(name, table).map_err(&failed)?;
                 }
             }
         }
         let state = context.state();
-        let plan = state.statement_to_plan(statement).await.map_err(&failed)?;
-        Ok(DataFrame::new(state, plan))
-    }
-
-    fn parse(&self, view: &View) -> Result<Statement> {
-        let sql = view
-            .fill(|group| self.values(group))
-            .map_err(Error::bug(view.name))?;
-        DFParserBuilder::new(sql.as_str())
-            .build()
-            .and_then(|mut parser| parser.parse_statement())
-            .map_err(Error::during(view.name))
+        let plan = state.statement_to_plan(parsed.statement).await;
+        Ok(DataFrame::new(state, plan.map_err(&failed)?))
     }
 
     fn values(&self, group: &Group) -> Option<Vec<String>> {
         let own = self.names().variables.get(group.name).cloned();
         own.or_else(|| self.parent.as_ref()?.values(group))
     }
+}
+
+fn statement(sql: &str) -> datafusion::error::Result<Statement> {
+    DFParserBuilder::new(sql).build()?.parse_statement()
 }

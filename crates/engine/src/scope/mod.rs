@@ -13,6 +13,7 @@ use futures::future::BoxFuture;
 use serde::de::DeserializeOwned;
 use tokio::sync::OnceCell;
 
+use crate::plans::Plans;
 use crate::records::read_records;
 use crate::{
     Engine, Error, Fault, Keep, Level, Lookup, Provider, Result, Rows, Spool, Variables, held,
@@ -39,6 +40,7 @@ struct Names {
     tables: HashMap<String, Arc<OnceCell<Provider>>>,
     /// Columns that nothing will read, and that kept views therefore drop.
     unused: &'static [&'static str],
+    plans: Option<Arc<Plans>>,
     spools: Vec<Spool>,
 }
 
@@ -96,6 +98,11 @@ impl Scope {
     /// Has the views that are kept here leave out these columns.
     pub fn drop_columns(&self, unused: &'static [&'static str]) {
         self.names().unused = unused;
+    }
+
+    /// Has it share its plans with other scopes that use one core and drop the same columns.
+    pub(crate) fn share(&self, plans: Arc<Plans>) {
+        self.names().plans = Some(plans);
     }
 
     /// Defines a table by what `source` gives when the table is first read.
@@ -159,10 +166,7 @@ impl Scope {
     pub async fn rows(self: &Arc<Self>, name: &'static str) -> Result<Rows> {
         let view = self.engine.view(name).filter(|view| view.keep == Keep::No);
         match view {
-            Some(view) => {
-                let frame = self.plan(view).await?;
-                self.engine.execute(frame, Fault::Ours(name)).await
-            }
+            Some(view) => self.run(view, &[]).await,
             None => self.read(self.table(name).await?, name).await,
         }
     }

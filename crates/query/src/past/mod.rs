@@ -170,14 +170,15 @@ impl Past {
     /// Only the files that span the slot's start are read for that.
     async fn sessions_before(&self, slot: i64) -> Result<u64> {
         let start = slot * STEPS.slot_time;
+        let begins_before = |file: &DataFile| is_lasting(file) && file.first_time < start;
         let files = self.topology.source.snapshot.files(Table::Sessions);
-        let earlier = files.filter(|file| is_lasting(file) && file.last_time < start);
-        let in_whole_files: u64 = earlier.map(|file| file.rows).sum();
-        let scope = self.sessions(&(start..=*ALWAYS.end()), |file| {
-            is_lasting(file) && file.first_time < start
-        });
-        let (rest,): (u64,) = scope.record("earlier_sessions").await?;
-        Ok(in_whole_files + rest)
+        let rows: u64 = (files
+            .filter(|file| begins_before(file))
+            .map(|file| file.rows))
+        .sum();
+        let scope = self.sessions(&(start..=*ALWAYS.end()), begins_before);
+        let (later,): (u64,) = scope.record("later_sessions").await?;
+        Ok(rows - later)
     }
 
     /// The rows of [`VIEWS`] from some slots on, or from the start.

@@ -160,6 +160,7 @@ impl Topology {
         scope.set(STEPS);
         scope.set(Servers {
             servers: servers.len() as i64,
+            suffixes: self.suffixes.len().max(1) as i64,
             resolution: self.resolution(),
         });
         Ok(())

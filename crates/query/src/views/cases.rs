@@ -144,6 +144,7 @@ async fn scope_of(session: &Session, given: &[Block<'_>]) -> Arc<Scope> {
     let (start, end) = (|| Timestamp(*ALWAYS.start()), || Timestamp(*ALWAYS.end()));
     scope.set(Servers {
         servers: 10,
+        suffixes: 10,
         resolution: 0,
     });
     scope.set(Specials {

@@ -108,7 +108,7 @@ pub(crate) const VIEWS: &[View] = views! {
         session_facts: Yes,
         working_sessions: No takes [Servers],
         all_sessions: No,
-        beats: Yes,
+        beats: Yes takes [Servers, Numbering],
         all_beats: No,
         link_floors: Yes,
         pair_clocks: Yes takes [Servers],
@@ -158,6 +158,7 @@ pub(crate) const VIEWS: &[View] = views! {
         event_facts: No,
         sign_facts: Yes,
         traffic: Yes,
+        watched_links: Yes,
         lapses: No takes [Filters],
         bursts: No,
         cured: No,
@@ -176,7 +177,7 @@ pub(crate) const VIEWS: &[View] = views! {
         past_beats: No,
         past_spans: No takes [Steps],
         past_sessions: No takes [Steps],
-        earlier_sessions: No takes [Period],
+        later_sessions: No takes [Period],
     }
     Snapshot "past" {
         premises: No,

@@ -1,2 +1,0 @@
--- One row: how many sessions are of the past.
-SELECT count(*) AS sessions FROM sessions WHERE started < ${sessions_start}

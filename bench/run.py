@@ -16,7 +16,7 @@ from pathlib import Path
 import history
 import questions
 from amplify import PERIOD_SECONDS
-from logsets import cascade_figures, sample
+from logsets import Figures, cascade_figures, sample
 from measure import Command, Measured, in_turn, once, size_of
 from table import growth, heading, row, share
 from workload import BENCH, Workload, log_set, require
@@ -73,14 +73,23 @@ def one_hour(work: Workload, copies: int) -> Measured:
     return work.report_from_dataset(*options, figures=cascade_figures(count))
 
 
+def without_origins(work: Workload, copies: int) -> Measured:
+    """The lag of every delivery to the hub is then estimated from its CSN."""
+    names = ["slapd-hub1", "slapd-consumer1", "slapd-consumer2"]
+    arrivals = sample("cascade", "expected.json")["arrivals_by_server"]
+    counts = [arrivals[name] * copies for name in names]
+    return work.report_of(names, Figures(counts[0], sum(counts)))
+
+
 def compare(work: Workload, options: argparse.Namespace) -> None:
     work.warm()
-    grep, duckdb, one_shot, formats, ingest, whole, hour = in_turn(
+    grep, duckdb, one_shot, formats, downstream, ingest, whole, hour = in_turn(
         options.runs,
         partial(run_grep, work),
         partial(run_duckdb, work, options.python),
         work.report_from_logs,
         partial(work.report_from_logs, *ALL_FORMATS),
+        partial(without_origins, work, options.copies),
         work.ingest,
         work.report_from_dataset,
         partial(one_hour, work, options.copies),
@@ -95,6 +104,7 @@ def compare(work: Workload, options: argparse.Namespace) -> None:
     of_duckdb = partial(share, theirs=duckdb, whose="DuckDB's")
     row("report --log-dirs to JSON", one_shot, of_duckdb(one_shot), speedup(one_shot, lib389))
     row("with CSV, HTML and PNG", formats, of_duckdb(formats), speedup(formats, lib389_csv))
+    row("to JSON, without the suppliers' logs", downstream)
     row("report --dataset to JSON", whole, of_duckdb(whole))
     row("the same for one hour", hour, share(hour, whole, "the whole report's"))
     ingest_row(work, ingest, grep)

@@ -92,6 +92,10 @@ class Workload:
     def report_from_logs(self, *options: str) -> Measured:
         return self._report(["--log-dirs", *self.servers, *options], self.figures)
 
+    def report_of(self, names: list[str], figures: Figures) -> Measured:
+        """From the logs of some of the servers."""
+        return self._report(["--log-dirs", *(self.logs / name for name in names)], figures)
+
     def report_from_dataset(self, *options: str, figures: Figures | None = None) -> Measured:
         return self._report(["--dataset", self.dataset, *options], figures or self.figures)
 

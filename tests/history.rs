@@ -15,7 +15,7 @@ fn fleet() -> Story {
 }
 
 /// Enough writes in the first hour to make all that follows a long history.
-fn busy() -> Story {
+pub fn busy() -> Story {
     fleet().writes_of("ldap1", Writes::Mixed, 400, 0..HOUR)
 }
 

@@ -10,7 +10,9 @@ use std::time::Duration;
 
 use serde_json::Value;
 
+use crate::history::busy;
 use crate::ingest::{info, row_counts};
+use crate::support::story::{FOREVER, HOUR, MINUTE};
 use crate::support::{Capture, Dslag, assert_contains, dslag, summary};
 
 const KEY: &str = "test-access-key";
@@ -102,6 +104,21 @@ fn assert_no_credentials(text: &str) {
             .all(|secret| !text.contains(secret)),
         "{text}"
     );
+}
+
+#[test]
+#[ignore = "needs moto_server"]
+fn a_check_keeps_its_cache_in_the_bucket() {
+    let story = busy().writes("ldap2", MINUTE);
+    let (moto, told) = (Moto::start(), story.cut_off("ldap3", HOUR..FOREVER).logs());
+    moto.dslag("ingest").arg(told.directory.path()).ok();
+    let check = || {
+        let line = moto.dslag("check --last 15m").exits(2).stdout;
+        line.split_once(" data_age=").unwrap().0.to_owned()
+    };
+    let first = check();
+    assert_contains(&moto.request("GET /logs?list-type=2"), "/cache/past<");
+    assert_eq!(check(), first);
 }
 
 #[test]

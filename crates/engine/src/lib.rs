@@ -28,6 +28,8 @@ mod spool;
 mod statement;
 mod statements;
 mod stored;
+#[cfg(test)]
+mod tests;
 mod user_views;
 mod variables;
 mod view;

@@ -16,10 +16,10 @@ use datafusion::physical_optimizer::PhysicalOptimizerRule;
 use datafusion::physical_optimizer::combine_partial_final_agg::CombinePartialFinalAggregate;
 use datafusion::physical_optimizer::ensure_coop::EnsureCooperative;
 use datafusion::physical_optimizer::filter_pushdown::FilterPushdown;
-use datafusion::physical_optimizer::join_selection::JoinSelection;
 use datafusion::physical_optimizer::projection_pushdown::ProjectionPushdown;
 use datafusion::physical_plan::coalesce_partitions::CoalescePartitionsExec;
 use datafusion::physical_plan::execution_plan::replace_children_if_necessary;
+use datafusion::physical_plan::joins::HashJoinExec;
 use datafusion::physical_plan::sorts::sort::SortExec;
 use datafusion::physical_plan::streaming::StreamingTableExec;
 use datafusion::physical_plan::{ExecutionPlan, ExecutionPlanProperties};
@@ -30,6 +30,8 @@ type Plan = Arc<dyn ExecutionPlan>;
 
 /// A table is small up to so many rows.
 const FEW_ROWS: usize = 20_000;
+/// Stands for the rows of a table that has been spilled, which are not known.
+const SPILLED: usize = usize::MAX;
 /// About what a row takes in a file.
 const STORED_BYTES: u64 = 13;
 
@@ -46,7 +48,7 @@ impl PhysicalOptimizerRule for OneCore {
         if rows <= FEW_ROWS {
             return with_requirements(plan, hold_windows);
         }
-        plan = JoinSelection::new().optimize(plan, config)?;
+        plan = plan.transform_up(small_side_first)?.data;
         if plan.exists(|step| Ok(files(step).is_some()))? {
             plan = FilterPushdown::new().optimize(plan, config)?;
         }
@@ -69,6 +71,20 @@ fn files(step: &Plan) -> Option<&FileScanConfig> {
     (step.downcast_ref::<DataSourceExec>()?.data_source()).downcast_ref()
 }
 
+/// A join holds its first side in memory. DataFusion would choose that by estimates, which take a join with a
+/// small lookup for smaller than the lookup. This goes by the tables, and trusts the view where one has been spilled.
+fn small_side_first(step: Plan) -> Result<Transformed<Plan>> {
+    let is_reversed = |join: &&HashJoinExec| {
+        let (first, second) = (most_rows(join.left()), most_rows(join.right()));
+        let can_swap = join.join_type().supports_swap() && !join.null_aware;
+        can_swap && first > second.max(FEW_ROWS) && first != SPILLED
+    };
+    Ok(match step.downcast_ref().filter(is_reversed) {
+        Some(join) => Transformed::yes(join.swap_inputs(*join.partition_mode())?),
+        None => Transformed::no(step),
+    })
+}
+
 /// Of the largest table that it reads.
 fn most_rows(step: &Plan) -> usize {
     if let Some(scan) = files(step) {
@@ -83,7 +99,7 @@ fn most_rows(step: &Plan) -> usize {
             .flatten()
             .map(|batch| batch.num_rows()))
         .sum(),
-        None if step.is::<StreamingTableExec>() => usize::MAX,
+        None if step.is::<StreamingTableExec>() => SPILLED,
         None => step
             .children()
             .into_iter()

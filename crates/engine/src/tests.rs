@@ -60,7 +60,7 @@ async fn empty_tables_and_windows_give_the_usual_rows() {
     });
     let contexts = Contexts::new(&views, None).unwrap();
     let mut dice = fastrand::Rng::with_seed(1);
-    for sizes in [[0, 0], [0, 30], [30, 0], [40, 25], [21_000, 0]] {
+    for sizes in [[0, 0], [0, 30], [30, 0], [40, 25], [21_000, 25]] {
         let tables = sizes.map(|rows| table(&mut dice, rows));
         for sql in QUERIES {
             let ours = lines(contexts.for_views(1), &tables, sql).await;

@@ -7,6 +7,8 @@ use dslag_diagnosis::Facts;
 use dslag_diagnosis::facts::{Causes, Dse, Host, Sign, SignKind};
 use dslag_engine::{Result, Scope};
 use dslag_store::{Server, Table, dn};
+use futures::FutureExt;
+use futures::future::OptionFuture;
 use serde::de::DeserializeOwned;
 
 use crate::Options;
@@ -14,35 +16,34 @@ use crate::analysis::Analysis;
 use crate::model::Nanos;
 use crate::topology::Topology;
 
-/// What does not depend on the other facts.
-pub(crate) async fn read(analysis: &Analysis) -> Result<Causes> {
+/// What does not depend on the other facts. It is computed from now on.
+pub(crate) fn read(analysis: &Analysis) -> impl Future<Output = Result<Causes>> {
     let (scope, topology) = (&analysis.scope, &analysis.topology);
     let has = |table| topology.source.snapshot.files(table).next().is_some();
-    let (events, traffic, mut signs) = futures::try_join!(
-        rows_if(has(Table::Events), scope, "event_facts"),
-        scope.records("traffic"),
-        rows_if::<Sign>(has(Table::Signs), scope, "sign_facts"),
-    )?;
-    let mut suffixes = HashMap::new();
-    for edit in signs
-        .iter_mut()
-        .filter(|sign| sign.kind == SignKind::AgreementEdited)
-    {
-        let agreement = edit.dn.as_deref().unwrap_or_default();
-        edit.suffix_id = *(suffixes.entry(agreement))
-            .or_insert_with(|| suffix_of_agreement(topology, agreement));
+    let events = rows_if(has(Table::Events), scope, "event_facts");
+    let traffic = scope.records("traffic");
+    let signs = rows_if::<Sign>(has(Table::Signs), scope, "sign_facts");
+    async move {
+        let mut signs = signs.await?;
+        let is_on_link = |sign: &Sign| {
+            sign.kind == SignKind::AgreementEdited
+                || sign.sender_id.is_some() && sign.kind != SignKind::HungWrite
+        };
+        let lapses = rows_if(signs.iter().any(is_on_link), scope, "lapses");
+        let mut suffixes = HashMap::new();
+        for edit in (signs.iter_mut()).filter(|sign| sign.kind == SignKind::AgreementEdited) {
+            let agreement = edit.dn.as_deref().unwrap_or_default();
+            let suffix = || suffix_of_agreement(topology, agreement);
+            edit.suffix_id = *suffixes.entry(agreement).or_insert_with(suffix);
+        }
+        Ok(Causes {
+            lapses: lapses.await?,
+            events: events.await?,
+            traffic: traffic.await?,
+            signs,
+            ..Causes::default()
+        })
     }
-    let is_on_link = |sign: &Sign| {
-        sign.kind == SignKind::AgreementEdited
-            || sign.sender_id.is_some() && sign.kind != SignKind::HungWrite
-    };
-    Ok(Causes {
-        lapses: rows_if(signs.iter().any(is_on_link), scope, "lapses").await?,
-        events,
-        signs,
-        traffic,
-        ..Causes::default()
-    })
 }
 
 /// Adds what does.
@@ -55,15 +56,13 @@ pub(crate) async fn complete(analysis: &Analysis, facts: &mut Facts) -> Result<(
     Ok(())
 }
 
-async fn rows_if<T: DeserializeOwned + Send + 'static>(
+pub(crate) fn rows_if<T: DeserializeOwned + Send + 'static>(
     wanted: bool,
     scope: &Arc<Scope>,
     view: &'static str,
-) -> Result<Vec<T>> {
-    match wanted {
-        true => scope.records(view).await,
-        false => Ok(Vec::new()),
-    }
+) -> impl Future<Output = Result<Vec<T>>> + use<T> {
+    let rows = OptionFuture::from(wanted.then(|| scope.records(view)));
+    rows.map(|rows| rows.unwrap_or(Ok(Vec::new())))
 }
 
 /// An agreement's DN has its suffix as the value of an RDN.

@@ -44,9 +44,10 @@ async fn read(analysis: &Analysis, options: &Options) -> Result<Facts> {
     let (csn_leads, conflicts) = (scope.records("csn_leads"), scope.records("conflicts"));
     let slow_operations = scope.records("slow_operations");
     let estimated_stalls = scope.records("estimated_stalls");
-    let apply_errors = (topology.extent.failures).then(|| scope.records("apply_errors"));
+    let apply_errors = causes::rows_if(topology.extent.failures, scope, "apply_errors");
     let (waits, spread) = (scope.records("waits"), scope.records::<Spread>("spread"));
     let silent_servers = scope.records::<(usize, String)>("silent_servers");
+    let causes = causes::read(analysis);
 
     let standings: Vec<Standing> = scope.records("standings").await?;
     let (coverage, mut receipts): (_, Vec<Receipt>) = (coverage.await?, receipts.await?);
@@ -54,7 +55,7 @@ async fn read(analysis: &Analysis, options: &Options) -> Result<Facts> {
         receipt.stranger = topology.names.place(receipt.stranger.take());
     }
     let (causes, hosts, suspects, probes) = futures::try_join!(
-        causes::read(analysis),
+        causes,
         causes::hosts(topology, options),
         searches::suspects(analysis, &standings),
         probes::read(analysis, &standings, &coverage, options.grace.0)
@@ -72,10 +73,7 @@ async fn read(analysis: &Analysis, options: &Options) -> Result<Facts> {
         backlogs: backlogs.await?,
         refusals: refusals.await?,
         slow_operations: slow_operations.await?,
-        apply_errors: match apply_errors {
-            Some(rows) => rows.await?,
-            None => Vec::new(),
-        },
+        apply_errors: apply_errors.await?,
         total_inits: total_inits.await?,
         estimated_stalls: estimated_stalls.await?,
         csn_leads: csn_leads.await?,

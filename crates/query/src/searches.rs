@@ -17,6 +17,8 @@ use crate::views::fingerprint;
 const NAME: &str = "unsearched";
 /// Fewer operations are read again.
 const WORTH_STORING: u64 = 50_000;
+/// Opening a file takes as long as reading so many.
+const OPENING: u64 = 5_000;
 
 /// Files without such a search, as long as the same servers hold the same suffixes.
 #[derive(Default, Serialize, Deserialize)]
@@ -65,7 +67,7 @@ pub(crate) async fn suspects(analysis: &Analysis, standings: &[Standing]) -> Res
         let files = || source.snapshot.files(Table::Operations);
         let read: u64 = files()
             .filter(|file| is_new(file))
-            .map(|file| file.rows)
+            .map(|file| file.rows + OPENING)
             .sum();
         if read >= WORTH_STORING {
             let files = files()

@@ -7,8 +7,8 @@ WITH followed AS (
     SELECT s.replica_no, s.server_id, s.span, s.behind,
            lag(s.behind, 3) OVER later IS NOT NULL
            AND greatest(s.behind, lag(s.behind) OVER later, lag(s.behind, 2) OVER later, lag(s.behind, 3) OVER later) - min(s.behind) OVER later <= ${2s} AS is_level
-    FROM csn_spans s
-    LEFT SEMI JOIN unsourced u ON u.change % ${replicas} = s.replica_no AND u.server_id = s.server_id
+    FROM (SELECT DISTINCT change % ${replicas} AS replica_no, server_id FROM unsourced) u
+    JOIN csn_spans s ON u.replica_no = s.replica_no AND u.server_id = s.server_id
     WINDOW later AS (PARTITION BY s.replica_no, s.server_id ORDER BY s.span DESC ROWS UNBOUNDED PRECEDING)
 ),
 levelled AS (

@@ -6,7 +6,7 @@ WITH late AS (
     WHERE e.lag >= ${30s} AND NOT e.on_sender
 ),
 runs AS (
-    SELECT *, sum(is_first) OVER (PARTITION BY suffix_id, server_id ORDER BY time, change) AS run FROM late
+    SELECT *, sum(is_first) OVER (PARTITION BY suffix_id, server_id ORDER BY time, change ROWS UNBOUNDED PRECEDING) AS run FROM late
 )
 SELECT suffix_id, server_id, min(sender_id) AS sender_id, min(made) AS start, max(time) AS "end", count(*) AS changes, max(lag) AS greatest_lag,
        first_value(change ORDER BY lag DESC, change) AS change

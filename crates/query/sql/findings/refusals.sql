@@ -25,7 +25,7 @@ marked AS (
     FROM attempts
 ),
 runs AS (
-    SELECT *, sum(is_first) OVER (PARTITION BY receiver_id, conn ORDER BY started, line) AS run FROM marked
+    SELECT *, sum(is_first) OVER (PARTITION BY receiver_id, conn ORDER BY started, line ROWS UNBOUNDED PRECEDING) AS run FROM marked
 )
 SELECT receiver_id, min(sender_id) AS sender_id, min(started) AS start, max(abandoned) AS "end",
        count(*) AS attempts, count(holder) AS while_held,

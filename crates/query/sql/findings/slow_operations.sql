@@ -14,7 +14,7 @@ marked AS (
 culprits AS (
     SELECT server_id, min(start) AS start, count(*) - 1 AS blocked,
            min(change) FILTER (WHERE is_first = 1) AS change, min("end") FILTER (WHERE is_first = 1) AS "end"
-    FROM (SELECT *, sum(is_first) OVER (PARTITION BY server_id ORDER BY start, change) AS cluster FROM marked)
+    FROM (SELECT *, sum(is_first) OVER (PARTITION BY server_id ORDER BY start, change ROWS UNBOUNDED PRECEDING) AS cluster FROM marked)
     GROUP BY server_id, cluster
 )
 SELECT c.server_id, c.change, c.start, c."end", c.blocked > 0 OR count(b.beat) > 0 AS held_up

@@ -27,6 +27,8 @@ reasoned AS (
                    ON b.server_id = p.server_id AND b.restart = p.restart
         ) ON r.change = p.change AND r.server_id = p.server_id
     ) ON elsewhere.change = p.change
+    -- Of a long past, only what can be wrong is wanted.
+    WHERE p.change >= (${first_tick} - ${base_tick}) * ${replicas} OR p.vital OR NOT p.overtaken OR p.excuse IS NOT NULL OR r.change IS NOT NULL
 ),
 decided AS (
     SELECT * EXCEPT (reason, settled),

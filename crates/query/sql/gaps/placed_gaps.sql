@@ -3,9 +3,9 @@
 WITH joined AS (
     SELECT g.*, e.* EXCEPT (server_id), coalesce(e.received_tick > g.change / ${replicas} + ${base_tick}, false) AS overtaken,
            g.seen - o.ahead + e.ahead AS usually, g.seen - o.latest + e.latest AS lately, o.doubt + e.doubt AS doubts
-    FROM clock_offsets o
-    JOIN (expectations e JOIN absences g ON e.replica_no = g.change % ${replicas} AND e.server_id = g.server_id)
-      ON o.server_id = g.seen_on
+    FROM expectations e
+    JOIN (clock_offsets o JOIN absences g ON o.server_id = g.seen_on)
+      ON e.server_id * ${replicas} + e.replica_no = g.server_id * ${replicas} + g.change % ${replicas}
 ),
 dated AS (
     SELECT *, CASE WHEN overtaken OR lately < first_time THEN usually ELSE lately END AS made,

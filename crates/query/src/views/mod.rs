@@ -135,7 +135,7 @@ pub(crate) const VIEWS: &[View] = views! {
         working_links: Yes takes [Servers],
         held_back: Yes,
         refused_changes: Yes takes [Specials, Numbering],
-        gap_facts: Yes,
+        gap_facts: Yes takes [Numbering, Slice],
     }
     Slice "topology" {
         sessions_with_sender = with_sender(recent_sessions): No,

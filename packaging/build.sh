@@ -90,7 +90,7 @@ tar -C "$stage" -czf "$output/$name.tar.gz" --transform "s/^usr/$name/;s,^etc,$n
 cd "$stage"
 sed "s/^version = .*/version = \"$version\"/" "$root/packaging/package.toml" >Cargo.toml
 touch lib.rs
-install -D "$root/packaging/add-user.sh" scripts/postinst
+install -D -t scripts "$root"/packaging/scripts/*
 export CARGO_TARGET_DIR=$stage/target
 cargo deb --quiet --no-build --no-strip --compress-system --fast --output "$output/" >/dev/null
 cargo generate-rpm --payload-compress gzip --output "$output/"

@@ -151,5 +151,5 @@ cases! {
     add_conflict address_reused bind_fails broken_before_the_logs causes causes2 csn_skew
     denied_write duplicate_rid empty_sessions failed_init four_suffixes generation_id hung_write ipa
     one_server online_restore password_late quiet_after_loss random_1 random_12 random_13 random_22
-    random_25 random_27 random_7 random_9 same_rename server_down sub_suffix supplier_not_given
+    random_25 random_27 random_7 random_9 same_rename schema_refused server_down sub_suffix supplier_not_given
 }

@@ -125,3 +125,13 @@ fn missing_changes_are_critical_and_metrics_are_never_stale() {
             .ends_with("gauge\ndslag_check_status 3\n")
     );
 }
+
+#[test]
+fn verbose_adds_the_cure_and_then_the_lag_below_the_same_status_line() {
+    let said = |words| crate::cases::on_case("bind-fails", words).exits(2).stdout;
+    let [plain, once, twice] = ["check", "check -v", "check -vv"].map(said);
+    assert_eq!(plain.lines().count(), 1);
+    assert!(once.starts_with(&plain) && twice.starts_with(&once) && twice != once);
+    assert_contains(&once, "dsconf ");
+    assert_eq!(twice.matches('|').count(), 1);
+}

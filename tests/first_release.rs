@@ -1,4 +1,4 @@
-//! Every public Rust path of version 0.1.0. That this compiles is the test, so nothing leaves it.
+//! Every public Rust path of the first release. That this compiles is the test, so nothing leaves it.
 //!
 //! Results may gain fields and variants. What a caller builds may not, and is listed with `is`.
 

@@ -65,8 +65,22 @@ fn in_printed_results() {
     for text in [printed("trace", CSN), printed("query", &sql)] {
         assert_contains(&text, r"=cn=<b>&\u001b[2J\u009b,dc=example");
     }
-    let rows = csv_rows(&printed("query --format csv", &sql));
-    assert_eq!(rows[1], [&format!("'{ODD_RDN},dc=example,dc=com"), "-1"]);
+    let piped = csv_rows(&printed("query --format csv", &sql));
+    assert_eq!(
+        piped[1],
+        [r"'=cn=<b>&\u001b[2J\u009b,dc=example,dc=com", "-1"]
+    );
+    let file = logs.path().join("rows.csv");
+    let csv = || dslag("query --format csv").arg(&sql).log_dirs(&servers);
+    let assert_exact = || {
+        let rows = csv_rows(&fs::read_to_string(&file).unwrap());
+        assert_eq!(rows[1], [&format!("'{ODD_RDN},dc=example,dc=com"), "-1"]);
+    };
+    csv().option("--output", &file).ok();
+    assert_exact();
+    let redirected = fs::File::create(&file).unwrap();
+    csv().into_command().stdout(redirected).status().unwrap();
+    assert_exact();
     assert_contains(
         &printed("check --format", "prometheus"),
         r#"dslag_missing_changes{server="@east|\"<i>\\"} 0"#,

@@ -3,11 +3,13 @@
 pub mod support;
 
 mod analysis;
+mod anonymous;
 mod cases;
 mod causes;
 mod check;
 mod dataset;
 mod diagnosis;
+mod examples;
 mod faults;
 mod first_release;
 mod history;
@@ -15,9 +17,12 @@ mod ingest;
 mod inputs;
 mod log_text;
 mod narrow_queries;
+mod packages;
+mod pairs;
 mod parents;
 mod query_command;
 mod report;
+mod resilience;
 mod s3;
 mod settings;
 mod shell;

@@ -1,6 +1,7 @@
 //! Logs as people bring them.
 
 mod doubles;
+mod excerpts;
 mod files;
 mod forms;
 mod json;

@@ -2,6 +2,7 @@
 
 mod daemon;
 mod fleet;
+mod service;
 
 use std::ffi::OsStr;
 use std::fs;
@@ -359,7 +360,7 @@ fn every_command_reads_over_ssh_and_sudo_reads_as_its_user() {
                 .arg(&urls[0])
                 .exits(1)
                 .stderr,
-            "may not be read",
+            "may not be read by nobody, as whom sudo reads",
         );
         sshd.dslag("check --sudo").args(&urls).ok();
     } else {

@@ -52,6 +52,11 @@ impl Dslag {
         self
     }
 
+    pub fn within(mut self, directory: &Path) -> Dslag {
+        self.0.current_dir(directory);
+        self
+    }
+
     pub fn stdin(mut self, bytes: impl AsRef<[u8]>) -> Dslag {
         let mut file = tempfile::tempfile().unwrap();
         file.write_all(bytes.as_ref()).unwrap();

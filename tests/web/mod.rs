@@ -4,4 +4,4 @@ mod cockpit;
 mod html;
 mod refusals;
 mod reports;
-mod server;
+pub mod server;

@@ -2,7 +2,7 @@
 
 import { cure } from "./cure.js";
 import { button, h, modal, paged, section } from "./dom.js";
-import { plural } from "./format.js";
+import { count, plural } from "./format.js";
 import { mergedLines } from "./lines.js";
 import { badge } from "./verdict.js";
 
@@ -31,7 +31,7 @@ export function findingList({ findings, advice }, actions) {
   const list = h("ol", { class: "findings" });
   const more = paged(list, groups, (group) => item(group, actions), Math.max(urgent, 2));
   /** @type {(severity: string) => number} */
-  const total = (severity) => findings.filter((finding) => finding.severity === severity).length;
+  const total = (severity) => howMany(findings.filter((finding) => finding.severity === severity));
   const tally = [
     `${total("critical")} critical`,
     plural(total("warning"), "warning"),
@@ -39,6 +39,14 @@ export function findingList({ findings, advice }, actions) {
   ];
   const lead = tally.filter((part) => !part.startsWith("0")).join(", ");
   return section("Findings", lead, list, more, advice && h("p", { class: "note info" }, advice));
+}
+
+/**
+ * With those that are left out of the list.
+ * @param {Finding[]} findings
+ */
+function howMany(findings) {
+  return findings.reduce((sum, { unlisted = 0 }) => sum + 1 + unlisted, 0);
 }
 
 /**
@@ -64,11 +72,14 @@ function grouped(findings, also) {
  */
 function item([finding, ...repeats], actions) {
   const { open, show } = actions;
+  const others = howMany([finding, ...repeats]) - 1;
   const more =
-    repeats.length > 0 &&
-    fold(`${repeats.length} more like it`, () => {
+    others > 0 &&
+    fold(`${count(others)} more like it`, () => {
       const list = h("ol", { class: "findings" });
-      return [list, paged(list, repeats, (repeat) => item([repeat], actions), 5)];
+      const listed = paged(list, repeats, (repeat) => item([{ ...repeat, unlisted: 0 }], actions), 5);
+      const rest = `The ${count(others - repeats.length)} least of them are not listed. A shorter time range shows them.`;
+      return [list, listed, ...(others > repeats.length ? [h("p", { class: "muted" }, rest)] : [])];
     });
   return h(
     "li",

@@ -169,6 +169,7 @@ export interface Finding {
   held_up?: string[];
   suffix?: string | null;
   stands?: boolean;
+  unlisted?: number;
   lines?: LogLine[];
   cause?: string | null;
   explanation?: string | null;

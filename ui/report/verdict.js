@@ -52,6 +52,7 @@ function judge({ summary, about }) {
       clocksOnly ? "Nothing is missing or stalled, but the servers’ clocks disagree" : warnings[0].message,
     ];
   }
+  if (lag.count === 0) return ["ok", "Nothing is missing, and nothing changed in this time"];
   if (summary.hop_lag.count === 0) return ["info", "No change was seen on two servers, so there is no lag to measure"];
   return ["ok", `Nothing is missing, and the slowest change took ${duration(lag.maximum)}`];
 }
@@ -149,11 +150,13 @@ function figures({ summary, about }) {
     "dl",
     { class: "figures" },
     figure("Changes", count(lag.count), plural(summary.arrivals, "arrival")),
-    lag.median == null
-      ? figure("Average lag", duration(lag.average), `fastest ${duration(lag.minimum)}`)
-      : figure("Median lag", duration(lag.median), `average ${duration(lag.average)}`),
-    lag.p95 != null && figure("95th percentile", duration(lag.p95), `99th ${duration(lag.p99)}`),
-    figure("Worst lag", duration(lag.maximum), "first to last arrival"),
+    lag.count > 0 && [
+      lag.median == null
+        ? figure("Average lag", duration(lag.average), `fastest ${duration(lag.minimum)}`)
+        : figure("Median lag", duration(lag.median), `average ${duration(lag.average)}`),
+      lag.p95 != null && figure("95th percentile", duration(lag.p95), `99th ${duration(lag.p99)}`),
+      figure("Worst lag", duration(lag.maximum), "first to last arrival"),
+    ],
     about.diagnosed
       ? [
           lacking("Missing", "missing", "alarm"),

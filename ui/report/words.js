@@ -45,6 +45,8 @@ const REASONS = {
   silent: "its log ends",
   hole: "its log has a hole",
   no_change: "it logged no change",
+  excerpt: "its log has no requests",
+  incomplete: "the analysis failed",
 };
 
 /** @type {Record<Replica["state"], [level: string, name: string]>} Worst first. */

@@ -1,5 +1,6 @@
 //! Results go to stdout and the rest to stderr, with control characters spelled out.
 
+use std::fs::File;
 use std::io::{self, IsTerminal, Write};
 use std::os::fd::AsFd;
 
@@ -19,6 +20,11 @@ pub fn print_raw(bytes: &[u8]) -> Result<()> {
     let mut stdout = io::stdout();
     progress::suspend(|| stdout.write_all(bytes).and_then(|()| stdout.flush()))
         .context("cannot write to standard output")
+}
+
+pub fn is_stdout_a_file() -> bool {
+    let stdout = io::stdout().as_fd().try_clone_to_owned().map(File::from);
+    stdout.is_ok_and(|file| file.metadata().is_ok_and(|metadata| metadata.is_file()))
 }
 
 pub fn note(message: &str) {

@@ -74,3 +74,11 @@ pub fn in_one_line(mistake: &clap::Error) -> String {
         .collect::<Vec<_>>()
         .join(" ")
 }
+
+/// Fails if a part of the analysis did, once what the rest gave has been written.
+pub fn unless_any(failures: Vec<dslag_query::Error>) -> anyhow::Result<()> {
+    let mut failures = failures.into_iter();
+    let last = failures.next_back();
+    failures.for_each(|failure| console::error(&failure.to_string()));
+    last.map_or(Ok(()), |failure| Err(failure.into()))
+}

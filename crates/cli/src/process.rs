@@ -21,6 +21,9 @@ const STACK_BYTES: usize = 64 << 20;
 /// How long a signalled command has to drop what it holds.
 const PATIENCE: Duration = Duration::from_secs(1);
 
+/// Set when the command is to end. Work that blocks must look at it, and drop its files and child processes.
+pub static ENDING: AtomicBool = AtomicBool::new(false);
+
 static CTRL_C_IS_CLAIMED: AtomicBool = AtomicBool::new(false);
 static CTRL_C_IS_IGNORED: AtomicBool = AtomicBool::new(false);
 static CTRL_C: Notify = Notify::const_new();
@@ -91,6 +94,7 @@ where
         }
     });
     drop(cancel);
+    ENDING.store(true, Ordering::SeqCst);
     let _ = gone.recv_timeout(PATIENCE);
     if let Some(scratch) = scratch {
         // Abandoned workers may add a file while the directory is being emptied.
@@ -105,10 +109,10 @@ pub fn set_deadline(limit: Duration, last_words: impl FnOnce() -> Result<u8> + S
     DEADLINE_IS_SET.notify_one();
 }
 
-/// Never returns if the time is up, so that only one outcome is told.
+/// Never returns if the time is up or a signal has come, so that only one outcome is told.
 pub async fn lift_deadline() {
     let was_open = lock_deadline().take().is_some();
-    if !was_open && TIME_IS_UP.load(Ordering::SeqCst) {
+    if ENDING.load(Ordering::SeqCst) || !was_open && TIME_IS_UP.load(Ordering::SeqCst) {
         std::future::pending().await
     }
 }

@@ -3,10 +3,9 @@
 use std::path::Path;
 
 use anyhow::Result;
-use chrono::TimeDelta;
 use dslag_options::parse;
 use dslag_query::model::Nanos;
-use dslag_query::{Options, Resources, Session};
+use dslag_query::{Options, Resources};
 use dslag_report::Sources;
 use dslag_store::{Dataset, IngestOptions, Keep, Location, Snapshot};
 
@@ -15,8 +14,9 @@ use crate::console::Strict;
 use crate::failure::Usage;
 use crate::paths::Paths;
 use crate::progress::Progress;
-use crate::settings;
+use crate::source::Source;
 use crate::ssh::Ssh;
+use crate::{process, settings};
 
 pub const INPUT: &str = "Input";
 pub const PRESENTATION: &str = "Presentation";
@@ -68,24 +68,6 @@ pub struct Last {
     /// Take only this much time before the newest log line: 15m, 2h. An older fault that still stands counts too [default: all]
     #[arg(long, value_name = "DURATION", value_parser = length_of_time)]
     pub last: Option<Nanos>,
-}
-
-impl Last {
-    pub fn limit(self, options: Options, source: &Source) -> Options {
-        let last = self.last.zip(dslag_query::newest(&source.snapshot));
-        let start = last.map(|(last, newest)| newest - TimeDelta::nanoseconds(last.0));
-        Options {
-            start: start.or(options.start),
-            ..options
-        }
-    }
-}
-
-/// A snapshot that is ready to read. A temporary dataset lives as long as this does.
-pub struct Source {
-    pub dataset: Dataset,
-    pub snapshot: Snapshot,
-    resources: Resources,
 }
 
 /// What a command needs of its source.
@@ -198,7 +180,10 @@ impl Reading {
     /// Opens what [`Reading::open`] has opened in another process.
     pub fn reopen(&self, location: &str, snapshot: u64, cluster: Cluster) -> Result<Source> {
         let dataset = Dataset::open(&location.parse()?)?;
-        let snapshot = dataset.snapshot(Some(snapshot))?;
+        let snapshot = match dataset.snapshot(Some(snapshot)) {
+            Err(dslag_store::Error::Pruned { .. }) if self.is_latest() => dataset.snapshot(None)?,
+            opened => opened?,
+        };
         Ok(self.source(dataset, snapshot, cluster))
     }
 
@@ -211,6 +196,7 @@ impl Reading {
             dataset,
             snapshot,
             resources,
+            follows: self.is_latest(),
         }
     }
 
@@ -239,23 +225,12 @@ impl Reading {
         let show = |progress: dslag_store::Progress| bar.set(progress.done, progress.total);
         let options = IngestOptions {
             progress: Some(&show),
+            cancel: Some(&process::ENDING),
             ..IngestOptions::default()
         };
         let (dataset, ingested) =
             dslag_store::ingest_temporary_remote(&paths, &self.ssh.remote(), keep, options)?;
         self.strict.judge(&ingested.warnings)?;
         Ok(dataset)
-    }
-}
-
-impl Source {
-    pub async fn session(&self, options: Options) -> Result<Session> {
-        Ok(Session::open(
-            &self.dataset,
-            &self.snapshot,
-            options,
-            self.resources.clone(),
-        )
-        .await?)
     }
 }

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use chrono::FixedOffset;
 use dslag_model::time;
 
-use crate::clues::{self, Clue};
+use crate::clues::Clue;
 use crate::delays::Delays;
 use crate::facts::{Facts, Topology};
 use crate::present;
@@ -39,12 +39,19 @@ pub(crate) struct Case<'a> {
 }
 
 impl<'a> Case<'a> {
-    /// The facts must be sorted.
+    #[cfg(test)]
     pub fn new(facts: &'a Facts, settings: &Settings) -> Case<'a> {
+        let mut case = Case::without_clues(facts, settings);
+        case.clues = crate::clues::all(&case);
+        case
+    }
+
+    /// The facts must be sorted.
+    pub fn without_clues(facts: &'a Facts, settings: &Settings) -> Case<'a> {
         let day = |nanos: Option<i64>| {
             nanos.map(|nanos| time(nanos).with_timezone(&settings.utc_offset).date_naive())
         };
-        let mut case = Case {
+        Case {
             clues: Vec::new(),
             topology: &facts.topology,
             facts,
@@ -56,9 +63,7 @@ impl<'a> Case<'a> {
             utc_offset: settings.utc_offset,
             dated: day(facts.coverage.iter().map(|log| log.first_time).min())
                 != day(facts.coverage.iter().map(|log| log.last_time).max()),
-        };
-        case.clues = clues::all(&case);
-        case
+        }
     }
 
     /// The end of the latest log, or of the time range, by a server's clock.

@@ -6,13 +6,13 @@ use std::collections::BTreeMap;
 use dslag_model::{Agreement, Finding, GapStatus, Replica, Severity};
 
 use crate::agreements::agreements;
+use crate::attempts::Attempts;
 use crate::case::{Case, Settings};
 use crate::draft::{Draft, Logs};
 use crate::explain::{advice, explain};
 use crate::facts::Facts;
 use crate::movers::{Move, movers};
-use crate::words::count;
-use crate::{caveats, losses, present, rules, states};
+use crate::{caveats, clues, losses, present, rules, states};
 
 /// Nobody reads more findings of one kind, and each costs a look-up of its evidence.
 const MOST_OF_A_KIND: u64 = 200;
@@ -30,14 +30,23 @@ pub struct Diagnosis {
     pub missing_on_links: BTreeMap<(usize, usize), u64>,
     /// The sender, name and receiver of each agreement of which all three are known.
     pub wires: Vec<(usize, String, usize)>,
+    /// What each part of the diagnosis that failed has said.
+    pub failures: Vec<String>,
     facts: Facts,
 }
 
 impl Diagnosis {
-    pub fn of(mut facts: Facts, settings: &Settings) -> Diagnosis {
+    pub fn of(facts: Facts, settings: &Settings) -> Diagnosis {
+        Diagnosis::of_some(facts, true, settings)
+    }
+
+    /// Unless the facts `are_all` there, no replica is shown to be in sync, and none is to be initialised.
+    pub fn of_some(mut facts: Facts, are_all: bool, settings: &Settings) -> Diagnosis {
         facts.sort();
         present::discount_leaps(&mut facts);
-        let case = Case::new(&facts, settings);
+        let mut attempts = Attempts::default();
+        let mut case = Case::without_clues(&facts, settings);
+        case.clues = attempts.of(|| clues::all(&case)).unwrap_or_default();
         let order = |draft: &Draft| {
             let is_over = !draft.stands() || draft.severity == Severity::Info;
             (
@@ -48,24 +57,36 @@ impl Diagnosis {
                 draft.start,
             )
         };
-        let mut drafts: Vec<Draft> = rules::ALL.iter().flat_map(|rule| rule(&case)).collect();
+        let found = (rules::ALL.iter()).filter_map(|rule| attempts.of(|| rule(&case)));
+        let mut drafts: Vec<Draft> = found.flatten().collect();
         drafts.sort_by_key(order);
-        let mut drafts = explain(&case, drafts);
+        let explained = attempts.of(|| explain(&case, drafts.clone()));
+        let mut drafts = explained.unwrap_or(drafts);
         drafts.retain(|draft| {
             let stands = !draft.marks.is_empty();
             draft.start <= *settings.times.end() && (stands || draft.end >= *settings.times.start())
         });
         drafts.sort_by_key(order);
         let advice = advice(&case, &drafts);
-        let replicas = states::replicas(&case, &drafts);
+        let caveats = attempts.of(|| caveats::caveats(&case));
+        let agreements = attempts.of(|| agreements(&case));
+        let missing_on_links = attempts.of(|| losses::missing_on_links(&case));
+        let is_complete = are_all && attempts.0.is_empty();
+        if !is_complete {
+            drafts
+                .iter_mut()
+                .for_each(|draft| draft.cure.withhold_initialisation());
+        }
+        let replicas = states::replicas(&case, &drafts, is_complete);
         keep_the_worst(&mut drafts);
         Diagnosis {
             drafts,
             replicas,
-            caveats: caveats::caveats(&case),
+            caveats: caveats.unwrap_or_default(),
             advice,
-            agreements: agreements(&case),
-            missing_on_links: losses::missing_on_links(&case),
+            agreements: agreements.unwrap_or_default(),
+            missing_on_links: missing_on_links.unwrap_or_default(),
+            failures: attempts.0,
             wires: (case.wiring.wires.iter().map(|wire| wire.link))
                 .filter_map(|link| Some((link.sender?, link.name?.to_owned(), link.receiver?)))
                 .collect(),
@@ -132,21 +153,24 @@ impl Diagnosis {
     }
 }
 
-/// The last one that is kept of a kind tells how many are not.
+/// A finding that is left out is counted by the last one like it. So the first of its like is always kept.
 fn keep_the_worst(drafts: &mut Vec<Draft>) {
-    let mut counts = BTreeMap::new();
-    drafts.retain(|draft| {
+    let (mut counts, mut last_like) = (BTreeMap::new(), BTreeMap::<_, usize>::new());
+    for draft in std::mem::take(drafts) {
         let seen = counts.entry(draft.kind).or_insert(0);
         *seen += 1;
-        *seen <= MOST_OF_A_KIND
-    });
-    for (kind, seen) in counts
-        .into_iter()
-        .filter(|(_, seen)| *seen > MOST_OF_A_KIND)
-    {
-        if let Some(last) = drafts.iter_mut().rfind(|draft| draft.kind == kind) {
-            let rest = count(seen - MOST_OF_A_KIND, "lesser finding", "lesser findings");
-            last.message += &format!("; a shorter time range shows {rest} of this kind");
+        let likeness = (
+            draft.kind,
+            draft.cause,
+            draft.severity,
+            draft.servers.clone(),
+        );
+        match last_like.get(&likeness) {
+            Some(at) if *seen > MOST_OF_A_KIND => drafts[*at].unlisted += 1,
+            _ => {
+                last_like.insert(likeness, drafts.len());
+                drafts.push(draft);
+            }
         }
     }
 }
@@ -174,11 +198,22 @@ mod tests {
         facts.shortfalls.push(shortfall(2, Reason::Missing, 7));
         let drafts = Diagnosis::of(facts, &settings()).drafts;
         assert_eq!((drafts.len(), drafts[0].kind), (201, FindingKind::Missing));
-        assert!(
-            drafts[200]
-                .message
-                .ends_with("shows 5 lesser findings of this kind")
-        );
+        assert_eq!((drafts[199].unlisted, drafts[200].unlisted), (0, 5));
+    }
+
+    #[test]
+    fn a_rule_that_fails_costs_no_other_finding_and_leaves_nothing_in_sync() {
+        let mut facts = chain();
+        facts.shortfalls.push(shortfall(2, Reason::Lost, 7));
+        facts.suspects.push(crate::facts::Suspect {
+            suffix_id: 9,
+            ..Default::default()
+        });
+        let diagnosis = Diagnosis::of(facts, &settings());
+        assert_eq!((diagnosis.failures.len(), diagnosis.drafts.len()), (1, 1));
+        assert!(diagnosis.drafts[0].cure.init.is_none());
+        let reasons = diagnosis.replicas.iter().map(|replica| replica.reason);
+        assert!(reasons.eq(["lost", "incomplete", "incomplete"]));
     }
 
     #[test]

@@ -39,6 +39,8 @@ pub(crate) struct Draft {
     pub proofs: Vec<Proof>,
     /// With any, it stands whatever the time range.
     pub marks: Vec<Mark>,
+    /// How many more like it are left out.
+    pub unlisted: u64,
 }
 
 /// That a replica is not in sync.
@@ -105,6 +107,7 @@ impl Draft {
             weight: end - start,
             proofs: Vec::new(),
             marks: Vec::new(),
+            unlisted: 0,
         }
     }
 
@@ -295,6 +298,7 @@ impl Draft {
             next_step: self.cure.advice,
             changes: self.changes,
             evidence: evidence.collect(),
+            unlisted: self.unlisted,
         }
     }
 }

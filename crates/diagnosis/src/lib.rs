@@ -15,6 +15,7 @@
 //! (`blame`), whose clock moved (`movers`), and when the logs end (`present`).
 
 mod agreements;
+mod attempts;
 mod blame;
 mod case;
 mod caveats;

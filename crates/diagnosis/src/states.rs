@@ -15,7 +15,7 @@ const MOST_SPELLS: usize = 500;
 type Key = (usize, Option<usize>);
 
 /// Worst first.
-pub(crate) fn replicas(case: &Case, drafts: &[Draft]) -> Vec<Replica> {
+pub(crate) fn replicas(case: &Case, drafts: &[Draft], is_complete: bool) -> Vec<Replica> {
     let held = (0..case.topology.servers()).flat_map(|server| case.facts.held(server));
     let mut marks: BTreeMap<Key, Vec<(Mark, &Draft)>> = held
         .map(|row| ((row.server_id, Some(row.suffix_id)), Vec::new()))
@@ -29,8 +29,19 @@ pub(crate) fn replicas(case: &Case, drafts: &[Draft]) -> Vec<Replica> {
     let mut replicas: Vec<Replica> = (marks.iter())
         .map(|(key, marks)| replica(case, *key, marks))
         .collect();
+    let unmarked = |own: &&mut Replica| own.state == State::InSync && !is_complete;
+    replicas.iter_mut().filter(unmarked).for_each(doubt);
     replicas.sort_by_key(|replica| replica.state);
     replicas
+}
+
+fn doubt(replica: &mut Replica) {
+    (replica.state, replica.reason) = (State::Unknown, "incomplete");
+    replica.detail =
+        "A part of the analysis failed, so no replica is shown to be in sync".to_owned();
+    if let Some(present) = replica.history.last_mut() {
+        present.state = State::Unknown;
+    }
 }
 
 fn replica(case: &Case, (server, suffix): Key, marks: &[(Mark, &Draft)]) -> Replica {

@@ -62,6 +62,7 @@ pub fn chain() -> Facts {
             }],
             guessed: Vec::new(),
             json_writes: false,
+            results_alone: Vec::new(),
         },
         clocks: clocks([0, 0]),
         coverage: (0..3).map(log).collect(),

@@ -1,12 +1,14 @@
 //! DataFusion's settings: lean ones for the views, and the usual ones for the user's SQL.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use datafusion::catalog::MemoryCatalogProviderList;
 use datafusion::execution::runtime_env::{RuntimeEnv, RuntimeEnvBuilder};
-use datafusion::execution::{SessionState, SessionStateBuilder, SessionStateDefaults};
-use datafusion::logical_expr::LogicalPlan;
+use datafusion::execution::{
+    FunctionRegistry, SessionState, SessionStateBuilder, SessionStateDefaults,
+};
+use datafusion::logical_expr::{LogicalPlan, ScalarUDF};
 use datafusion::physical_optimizer::optimizer::PhysicalOptimizer;
 use datafusion::prelude::{DataFrame, SessionConfig, SessionContext};
 
@@ -16,8 +18,6 @@ use crate::pool::SplitPool;
 use crate::rules;
 use crate::{Error, Result, View};
 
-/// A variable brings it into a view.
-const TIMESTAMP_FUNCTION: &str = "arrow_cast";
 const BATCH_ROWS: usize = 32_768;
 /// With less, a sort that shares the pool can fail where it should spill.
 const LEAST_POOL: usize = 48 << 20;
@@ -60,6 +60,8 @@ pub(crate) struct Contexts {
     /// Only finishes a plan, for one core.
     bare: SessionState,
     one_core: OneCore,
+    /// The functions that `lean` lacks, by name.
+    spare: HashMap<String, Arc<ScalarUDF>>,
 }
 
 impl Contexts {
@@ -84,7 +86,11 @@ impl Contexts {
             .with_analyzer_rules(Vec::new())
             .with_optimizer_rules(Vec::new())
             .with_physical_optimizer_rules(vec![Arc::new(one_core)]);
+        let spare = (SessionStateDefaults::default_scalar_functions().into_iter())
+            .filter(|function| !lean.scalar_functions().contains_key(function.name()))
+            .map(|function| (function.name().to_owned(), function));
         Ok(Contexts {
+            spare: spare.collect(),
             bare: bare.build(),
             lean,
             one_core,
@@ -115,6 +121,16 @@ impl Contexts {
         SessionContext::new_with_state(state.build())
     }
 
+    /// Adds the functions that a variable has brought into a view's SQL.
+    pub(crate) fn complete(
+        &self,
+        state: &mut SessionState,
+        sql: &str,
+    ) -> datafusion::error::Result<()> {
+        let mut wanted = calls(sql).filter_map(|name| self.spare.get(name));
+        wanted.try_for_each(|function| state.register_udf(function.clone()).map(drop))
+    }
+
     /// With no tables, and no way to name a file as one.
     pub fn for_user(&self) -> SessionContext {
         let state = SessionStateBuilder::new()
@@ -124,6 +140,12 @@ impl Contexts {
             .with_optimizer_rules(rules::logical());
         SessionContext::new_with_state(state.build())
     }
+}
+
+/// Every word before a parenthesis, and so every function that is called.
+fn calls(sql: &str) -> impl Iterator<Item = &str> {
+    let is_outside = |letter: char| !letter.is_ascii_alphanumeric() && letter != '_';
+    (sql.split('(')).filter_map(move |before| before.rsplit(is_outside).next())
 }
 
 fn lean_state(views: &[View], mut config: SessionConfig, runtime: Arc<RuntimeEnv>) -> SessionState {
@@ -142,10 +164,8 @@ fn lean_state(views: &[View], mut config: SessionConfig, runtime: Arc<RuntimeEnv
     // Merging sorted batches is slower than sorting them as one.
     options.execution.sort_in_place_threshold_bytes = 1_000 * options.execution.batch_size.get();
 
-    // Each query copies the tables of functions several times, so they hold only those that a view names.
-    let words: HashSet<&str> = (views.iter().flat_map(View::words))
-        .chain([TIMESTAMP_FUNCTION])
-        .collect();
+    // Each query copies the tables of functions several times, so they hold only those that a view calls.
+    let words: HashSet<&str> = views.iter().flat_map(|view| calls(view.sql)).collect();
     let mut scalars = SessionStateDefaults::default_scalar_functions();
     scalars.retain(|function| words.contains(function.name()));
     let mut aggregates = SessionStateDefaults::default_aggregate_functions();

@@ -9,10 +9,13 @@ use crate::{Error, Result};
 
 const STEP: &str = "reading a result";
 
-pub(crate) fn read_records<T: DeserializeOwned>(batches: &[RecordBatch]) -> Result<Vec<T>> {
+pub(crate) fn read_records<T: DeserializeOwned>(
+    view: &'static str,
+    batches: &[RecordBatch],
+) -> Result<Vec<T>> {
     let mut records = Vec::with_capacity(batches.iter().map(RecordBatch::num_rows).sum());
     for batch in batches {
-        records.extend(serde_arrow::from_record_batch::<Vec<T>>(batch).map_err(Error::bug(STEP))?);
+        records.extend(serde_arrow::from_record_batch::<Vec<T>>(batch).map_err(Error::bug(view))?);
     }
     Ok(records)
 }

@@ -56,12 +56,6 @@ impl View {
         }
         fill(self.sql, &known)
     }
-
-    /// Every word in it, and so every function that it calls.
-    pub(crate) fn words(&self) -> impl Iterator<Item = &'static str> + use<> {
-        self.sql
-            .split(|letter: char| !letter.is_ascii_alphanumeric() && letter != '_')
-    }
 }
 
 /// Replaces each `${name}` by its value, and each `${10s}` or `${20ms}` by its nanoseconds.

@@ -7,6 +7,7 @@ use memchr::{memchr, memmem, memrchr};
 use crate::candidate::Candidate;
 use crate::config::is_config;
 use crate::decode::{self, Peeked, Stream};
+use crate::folded::Folding;
 use crate::log::{Layers, Log, StoredFile};
 use crate::part::Part;
 use crate::place::printable;
@@ -65,6 +66,9 @@ impl Search<'_> {
             false => has_errors && !place.is_another_programs(&self.given),
         };
         let thorough = file.thorough || expected || place.named_like_an_errors_log();
+        if let Some(folding) = Folding::of(text.head()).filter(|_| is_log) {
+            return self.split(&file, folding.undo(BufReader::new(text)));
+        }
         if is_mixed || is_wrapped(text.head(), &head, thorough) {
             return self.split(&file, text);
         }
@@ -144,6 +148,9 @@ impl Search<'_> {
             let mut found = self.log_of(file, part.file, Layers::default(), part.head);
             found.log.first_line = part.first_line;
             found.source = part.source;
+            if let Some(path) = part.found_in {
+                found.place = place.quoting(&path);
+            }
             found.process = part.process;
             found.shares_file = shares_file[usize::from(part.is_errors)];
             match part.is_errors {

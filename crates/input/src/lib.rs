@@ -17,6 +17,7 @@ mod candidate;
 mod config;
 mod decode;
 mod examine;
+mod folded;
 mod group;
 mod identity;
 pub mod limits;

@@ -11,6 +11,8 @@ use crate::wrapper::{Stamp, Unwrapped};
 /// What one source wrote from one header to the next.
 pub struct Part {
     pub source: Option<String>,
+    /// The file that `grep -H` says it is from.
+    pub found_in: Option<String>,
     pub process: Option<u32>,
     pub head: Head,
     pub first_line: u64,
@@ -28,6 +30,7 @@ pub struct Writer {
     pub server: Vec<u8>,
     pub process: Option<u32>,
     pub stderr: bool,
+    pub file: Vec<u8>,
 }
 
 pub struct Source {
@@ -35,6 +38,7 @@ pub struct Source {
     pub last_line: u64,
     name: Option<String>,
     instance: Option<String>,
+    found_in: Option<String>,
     process: Option<u32>,
     part: Option<OpenPart>,
     /// The lines of the errors log, which a container's output mixes with the others.
@@ -62,6 +66,7 @@ impl Source {
             last_line: 0,
             name: text(line.source),
             instance: text(line.instance),
+            found_in: text(line.file),
             process,
             part: None,
             errors: None,
@@ -196,6 +201,7 @@ impl Source {
             let Some(part) = part else { continue };
             self.done.push(Part {
                 source: self.name.clone(),
+                found_in: self.found_in.clone(),
                 process: self.process,
                 head: head.clone(),
                 first_line: part.first_line,

@@ -35,6 +35,19 @@ impl Place {
         Place::new(shown, &format!("{}/{name}", self.path()), false)
     }
 
+    /// The place of a file whose lines the one that is here quotes, as `grep -H` does.
+    pub fn quoting(&self, path: &str) -> Place {
+        let member = self.member(path);
+        match normalise(path).0.contains('/') {
+            true => member,
+            false if member.label().is_empty() => self.clone(),
+            false => Place {
+                file: member.file,
+                ..self.clone()
+            },
+        }
+    }
+
     /// The name of the directory; of the archive, for a member at its top.
     pub fn directory_name(&self) -> &str {
         without_packing(self.directory.rsplit('/').next().unwrap_or_default())

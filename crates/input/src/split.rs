@@ -108,6 +108,7 @@ impl Splitter<'_> {
             known.is_none_or(|ids| ids.len() < limits::PROCESSES_OF_HOST || ids.contains(id))
         });
         writer.stderr = line.stderr;
+        line.file.clone_into(&mut writer.file);
     }
 
     fn line(

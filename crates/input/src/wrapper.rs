@@ -1,4 +1,4 @@
-//! What a collector puts around a line: the prefixes of syslog, kubectl and CRI, and Docker's JSON.
+//! What a collector puts around a line: the prefixes of syslog, kubectl, CRI and grep, and Docker's JSON.
 
 use std::borrow::Cow;
 use std::sync::LazyLock;
@@ -7,6 +7,8 @@ use chrono::{DateTime, Datelike, FixedOffset, NaiveDateTime, TimeDelta, Utc};
 use regex::bytes::{CaptureLocations, Regex};
 use serde::Deserialize;
 
+use crate::sniff::Line;
+
 /// A line with its wrapping taken off.
 #[derive(Debug, Default, PartialEq, Eq)]
 pub struct Unwrapped<'a> {
@@ -14,6 +16,8 @@ pub struct Unwrapped<'a> {
     pub source: &'a [u8],
     /// The instance, where a syslog tag names one.
     pub instance: &'a [u8],
+    /// The file in which `grep -H` found it.
+    pub file: &'a [u8],
     /// The process id in a syslog tag.
     pub process: Option<u32>,
     /// A container wrote it to stderr. Its lines can come between the parts of one on stdout.
@@ -87,10 +91,9 @@ impl Unwrapper {
         match line {
             [b'{', ..] => docker(line),
             [] | [b'\t' | b' ' | b'}', ..] | [b'[', b'0'..=b'9', ..] => None,
-            _ => self
-                .prefixes
-                .iter_mut()
-                .find_map(|prefix| prefix.strip(line)),
+            _ => (self.prefixes.iter_mut())
+                .find_map(|prefix| prefix.strip(line))
+                .or_else(|| grep(line)),
         }
     }
 }
@@ -125,8 +128,29 @@ impl Prefix {
             stamp: stamp.unwrap_or_default(),
             text,
             continues: partial.is_some(),
+            ..Unwrapped::default()
         })
     }
+}
+
+/// `FILE:`, `NUMBER:` or both. Lines of context have `-` in place of each colon.
+fn grep(line: &[u8]) -> Option<Unwrapped<'_>> {
+    let (prefix, text) = line.split_at(memchr::memchr3(b'[', b'{', b'\t', line)?);
+    let (&mark, prefix) = prefix.split_last()?;
+    if !matches!(mark, b':' | b'-') || prefix.contains(&b'"') || Line::of(text) == Line::Unknown {
+        return None;
+    }
+    let digits = prefix.iter().rev().take_while(|byte| byte.is_ascii_digit());
+    let file = match &prefix[..prefix.len() - digits.count()] {
+        [] => &[],
+        [file @ .., last] if *last == mark => file,
+        _ => prefix,
+    };
+    Some(Unwrapped {
+        file,
+        text: text.into(),
+        ..Unwrapped::default()
+    })
 }
 
 fn docker(line: &[u8]) -> Option<Unwrapped<'_>> {

@@ -32,6 +32,15 @@ pub struct Finding {
     /// How many changes it touched, where that has a meaning.
     pub changes: Option<u64>,
     pub evidence: Vec<Evidence>,
+    /// How many lesser ones of its kind, cause and severity on the same servers are left out of the list.
+    pub unlisted: u64,
+}
+
+impl Finding {
+    /// How many there are, with those that are left out.
+    pub fn count<'a>(findings: impl IntoIterator<Item = &'a Finding>) -> u64 {
+        findings.into_iter().map(|own| 1 + own.unlisted).sum()
+    }
 }
 
 /// A log line that shows a finding.

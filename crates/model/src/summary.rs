@@ -27,6 +27,8 @@ pub struct Summary {
     pub agreements: Vec<Agreement>,
     /// A sentence for each host that gave no logs when it was last asked. With any, nothing is shown to be well.
     pub unreached: Vec<String>,
+    /// A sentence for each part of the analysis that failed by a fault of dslag's. With any, nothing is shown to be well.
+    pub failures: Vec<String>,
     /// What more could be told with files that were not given.
     pub advice: Option<String>,
     /// Worst first.

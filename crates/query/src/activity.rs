@@ -74,7 +74,7 @@ pub(crate) async fn waiting(
             .any(|own| own.waiting > 0 && own.server == topology.names.servers[*id])
     };
     bind_stranded(&scope, (0..topology.servers()).filter(is_stranded))?;
-    let mut rows: Vec<Row> = scope.records("waiting").await?;
+    let mut rows: Vec<Row> = analysis.spare(scope.records("waiting").await)?;
     rows.sort_unstable_by_key(|row| (row.server_id, row.start));
     let wait = |row: &Row| Wait {
         start: time(row.start),
@@ -119,12 +119,8 @@ pub(crate) async fn writers(analysis: &Analysis, totals: &Totals) -> Result<Writ
         ..Writers::default()
     };
     let mut series = BTreeMap::<_, Vec<Tally>>::new();
-    for row in analysis
-        .scope
-        .with(buckets)
-        .records::<Row>("writers")
-        .await?
-    {
+    let rows = analysis.scope.with(buckets).records::<Row>("writers");
+    for row in analysis.spare(rows.await)? {
         let (start, writes) = (time(row.start), row.writes);
         let key = (row.kind, row.server_id, row.address, row.dn);
         series.entry(key).or_default().push(Tally { start, writes });

@@ -1,15 +1,11 @@
 //! The facts that tell why. Each view is run only if there is something for it to explain.
 
 use std::collections::HashMap;
-use std::sync::Arc;
 
 use dslag_diagnosis::Facts;
 use dslag_diagnosis::facts::{Causes, Dse, Host, Sign, SignKind};
-use dslag_engine::{Result, Scope};
+use dslag_engine::Result;
 use dslag_store::{Server, Table, dn};
-use futures::FutureExt;
-use futures::future::OptionFuture;
-use serde::de::DeserializeOwned;
 
 use crate::Options;
 use crate::analysis::Analysis;
@@ -18,18 +14,18 @@ use crate::topology::Topology;
 
 /// What does not depend on the other facts. It is computed from now on.
 pub(crate) fn read(analysis: &Analysis) -> impl Future<Output = Result<Causes>> {
-    let (scope, topology) = (&analysis.scope, &analysis.topology);
+    let topology = &analysis.topology;
     let has = |table| topology.source.snapshot.files(table).next().is_some();
-    let events = rows_if(has(Table::Events), scope, "event_facts");
-    let traffic = scope.records("traffic");
-    let signs = rows_if::<Sign>(has(Table::Signs), scope, "sign_facts");
+    let events = analysis.facts_if(has(Table::Events), "event_facts");
+    let traffic = analysis.facts("traffic");
+    let signs = analysis.facts_if::<Sign>(has(Table::Signs), "sign_facts");
     async move {
         let mut signs = signs.await?;
         let is_on_link = |sign: &Sign| {
             sign.kind == SignKind::AgreementEdited
                 || sign.sender_id.is_some() && sign.kind != SignKind::HungWrite
         };
-        let lapses = rows_if(signs.iter().any(is_on_link), scope, "lapses");
+        let lapses = analysis.facts_if(signs.iter().any(is_on_link), "lapses");
         let mut suffixes = HashMap::new();
         for edit in (signs.iter_mut()).filter(|sign| sign.kind == SignKind::AgreementEdited) {
             let agreement = edit.dn.as_deref().unwrap_or_default();
@@ -50,19 +46,10 @@ pub(crate) fn read(analysis: &Analysis) -> impl Future<Output = Result<Causes>> 
 pub(crate) async fn complete(analysis: &Analysis, facts: &mut Facts) -> Result<()> {
     let has_inits = facts.total_inits.iter().any(|init| init.ended.is_some());
     (facts.causes.bursts, facts.causes.cured) = futures::try_join!(
-        rows_if(!facts.backlogs.is_empty(), &analysis.scope, "bursts"),
-        rows_if(has_inits, &analysis.scope, "cured"),
+        analysis.facts_if(!facts.backlogs.is_empty(), "bursts"),
+        analysis.facts_if(has_inits, "cured"),
     )?;
     Ok(())
-}
-
-pub(crate) fn rows_if<T: DeserializeOwned + Send + 'static>(
-    wanted: bool,
-    scope: &Arc<Scope>,
-    view: &'static str,
-) -> impl Future<Output = Result<Vec<T>>> + use<T> {
-    let rows = OptionFuture::from(wanted.then(|| scope.records(view)));
-    rows.map(|rows| rows.unwrap_or(Ok(Vec::new())))
 }
 
 /// An agreement's DN has its suffix as the value of an RDN.

@@ -13,8 +13,8 @@ type Table = fn(&Clocks) -> Lookup;
 pub(crate) const TABLES: [(&str, Table); 2] = [("clock_offsets", offsets), ("link_clocks", links)];
 
 pub(crate) async fn estimate(scope: &Arc<Scope>, topology: &Topology) -> Result<Clocks> {
-    let (pairs, windows) =
-        futures::try_join!(scope.records("pair_clocks"), scope.records("pair_windows"))?;
+    let measured = futures::try_join!(scope.records("pair_clocks"), scope.records("pair_windows"));
+    let (pairs, windows) = topology.source.failures.spare(measured)?;
     let server = |(id, &shift)| Server {
         shift,
         is_supplier: (topology.replicas.iter()).any(|replica| replica.origin_id == Some(id)),

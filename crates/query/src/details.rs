@@ -190,7 +190,7 @@ pub(crate) async fn add_gaps(analysis: &Analysis, details: &mut Details) -> Resu
     }
     let scope = analysis.scope.for_use();
     bind_wanted(&scope, &ticks)?;
-    let mut gaps: Vec<GapFact> = scope.records("wanted_gaps").await?;
+    let mut gaps: Vec<GapFact> = analysis.spare(scope.records("wanted_gaps").await)?;
     gaps.sort_unstable_by_key(|gap| gap.server_id);
     for gap in gaps {
         if let Some(change) = details.get_mut(&gap.change) {

@@ -15,6 +15,8 @@ pub enum Error {
          Is replication enabled there, and nsslapd-csnlogging on?"
     )]
     NoChanges { servers: String },
+    #[error("no replicated changes in the logs of {servers}\n  {reason}")]
+    NoUsableChanges { servers: String, reason: String },
     #[error("no change is left after {filter}\n  {hint}")]
     NothingMatches { filter: &'static str, hint: String },
     #[error("{option} names {name:?}, which is no server here\n  The servers are {known}.")]

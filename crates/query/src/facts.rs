@@ -3,6 +3,7 @@
 use dslag_diagnosis::facts::{self, Receipt, Standing};
 use dslag_diagnosis::{Diagnosis, Facts, Logs, Settings};
 use dslag_engine::Result;
+use futures::FutureExt;
 use serde::Deserialize;
 
 use crate::analysis::Analysis;
@@ -17,7 +18,13 @@ pub(crate) async fn diagnose(analysis: &Analysis, options: &Options) -> Result<D
         grace: options.grace.0,
         utc_offset: options.utc_offset,
     };
-    Ok(Diagnosis::of(read(analysis, options).await?, &settings))
+    let facts = read(analysis, options).await?;
+    let failures = &analysis.topology.source.failures;
+    let diagnosis = Diagnosis::of_some(facts, failures.is_empty(), &settings);
+    for cause in &diagnosis.failures {
+        failures.add("a rule of the diagnosis", cause.clone());
+    }
+    Ok(diagnosis)
 }
 
 /// `details` must have the changes that the diagnosis wanted.
@@ -34,22 +41,23 @@ async fn read(analysis: &Analysis, options: &Options) -> Result<Facts> {
     struct Spread {
         seen_twice: bool,
     }
-    let (scope, topology) = (&analysis.scope, &analysis.topology);
+    let topology = &analysis.topology;
     // Each is computed from the moment that it is asked for.
-    let (coverage, breaks) = (scope.records("coverage"), scope.records("breaks"));
-    let (receipts, shared_ids) = (scope.records("receipts"), scope.records("shared_ids"));
-    let (shortfalls, unsent) = (scope.records("shortfalls"), scope.records("unsent"));
-    let (stalls, backlogs) = (scope.records("stalls"), scope.records("backlogs"));
-    let (refusals, total_inits) = (scope.records("refusals"), scope.records("total_inits"));
-    let (csn_leads, conflicts) = (scope.records("csn_leads"), scope.records("conflicts"));
-    let slow_operations = scope.records("slow_operations");
-    let estimated_stalls = scope.records("estimated_stalls");
-    let apply_errors = causes::rows_if(topology.extent.failures, scope, "apply_errors");
-    let (waits, spread) = (scope.records("waits"), scope.records::<Spread>("spread"));
-    let silent_servers = scope.records::<(usize, String)>("silent_servers");
+    let (coverage, breaks) = (analysis.facts("coverage"), analysis.facts("breaks"));
+    let (receipts, shared_ids) = (analysis.facts("receipts"), analysis.facts("shared_ids"));
+    let (shortfalls, unsent) = (analysis.facts("shortfalls"), analysis.facts("unsent"));
+    let (stalls, backlogs) = (analysis.facts("stalls"), analysis.facts("backlogs"));
+    let (refusals, total_inits) = (analysis.facts("refusals"), analysis.facts("total_inits"));
+    let (csn_leads, conflicts) = (analysis.facts("csn_leads"), analysis.facts("conflicts"));
+    let slow_operations = analysis.facts("slow_operations");
+    let estimated_stalls = analysis.facts("estimated_stalls");
+    let apply_errors = analysis.facts_if(topology.extent.failures, "apply_errors");
+    let (waits, spread) = (analysis.facts("waits"), analysis.facts::<Spread>("spread"));
+    let silent_servers = analysis.facts::<(usize, String)>("silent_servers");
+    let results_alone = analysis.facts("results_alone");
     let causes = causes::read(analysis);
 
-    let standings: Vec<Standing> = scope.records("standings").await?;
+    let standings: Vec<Standing> = analysis.facts("standings").await?;
     let (coverage, mut receipts): (_, Vec<Receipt>) = (coverage.await?, receipts.await?);
     for receipt in &mut receipts {
         receipt.stranger = topology.names.place(receipt.stranger.take());
@@ -57,11 +65,15 @@ async fn read(analysis: &Analysis, options: &Options) -> Result<Facts> {
     let (causes, hosts, suspects, probes) = futures::try_join!(
         causes,
         causes::hosts(topology, options),
-        searches::suspects(analysis, &standings),
+        searches::suspects(analysis, &standings).map(|rows| analysis.spare(rows)),
         probes::read(analysis, &standings, &coverage, options.grace.0)
+            .map(|rows| analysis.spare(rows))
     )?;
     let mut facts = Facts {
-        topology: names(topology, hosts, options),
+        topology: facts::Topology {
+            results_alone: results_alone.await?,
+            ..names(topology, hosts, options)
+        },
         causes,
         clocks: analysis.clocks().await?,
         coverage,
@@ -113,6 +125,7 @@ fn names(topology: &Topology, hosts: Vec<facts::Host>, options: &Options) -> fac
             .collect(),
         replicas: replicas.collect(),
         json_writes: topology.extent.json_writes,
+        results_alone: Vec::new(),
     }
 }
 

@@ -17,6 +17,7 @@ mod details;
 mod entries;
 mod error;
 mod facts;
+mod failures;
 mod lines;
 mod nothing;
 mod past;

@@ -80,7 +80,7 @@ pub(crate) async fn around(
     }
     let scope = analysis.scope.for_use();
     bind(&scope, topology, diagnosis, &moments)?;
-    let mut rows: Vec<Row> = scope.records("nearby_lines").await?;
+    let mut rows: Vec<Row> = analysis.spare(scope.records("nearby_lines").await)?;
     let place = |row: &Row| {
         (
             row.finding,

@@ -4,10 +4,12 @@ use serde::Deserialize;
 
 use crate::analysis::Analysis;
 use crate::model::{Nanos, time};
+use crate::topology::Topology;
 use crate::{Error, Options, Replication, Result};
 
-/// The error that names the first filter after which no change is left.
-pub(crate) async fn why_nothing(analysis: &Analysis, options: &Options) -> Result<Error> {
+/// Fails with the first filter after which no change is left. A range that runs to the end of the logs is no such
+/// filter: it asks how things stand, and that has an answer however quiet it has been.
+pub(crate) async fn explain_nothing(analysis: &Analysis, options: &Options) -> Result<()> {
     #[derive(Deserialize)]
     struct Left {
         in_range: u64,
@@ -21,7 +23,7 @@ pub(crate) async fn why_nothing(analysis: &Analysis, options: &Options) -> Resul
         last_time: i64,
     }
     let topology = &analysis.topology;
-    let nothing = |filter, hint| Ok(Error::NothingMatches { filter, hint });
+    let nothing = |filter, hint| Err(Error::NothingMatches { filter, hint });
     if topology.replicas.is_empty()
         && !options.suffixes.is_empty()
         && topology.extent.first_tick.is_some()
@@ -37,9 +39,15 @@ pub(crate) async fn why_nothing(analysis: &Analysis, options: &Options) -> Resul
     if topology.replicas.is_empty()
         || (left.in_range == 0 && options.start.or(options.end).is_none())
     {
-        return Ok(Error::NoChanges {
-            servers: topology.names.servers.join(", "),
+        let servers = topology.names.servers.join(", ");
+        return Err(match no_changes(topology) {
+            Some(reason) => Error::NoUsableChanges { servers, reason },
+            None => Error::NoChanges { servers },
         });
+    }
+    let newest = crate::newest(&topology.source.snapshot);
+    if left.in_range == 0 && options.end.is_none() && options.start <= newest {
+        return Ok(());
     }
     if left.in_range == 0 {
         let covered: Vec<Covered> = topology.scope.records("coverage").await?;
@@ -53,7 +61,11 @@ pub(crate) async fn why_nothing(analysis: &Analysis, options: &Options) -> Resul
             covered.iter().map(|log| log.last_time).max(),
         );
         nothing(
-            "--start-time and --end-time",
+            match (options.start, options.end) {
+                (_, None) => "--start-time",
+                (None, _) => "--end-time",
+                _ => "--start-time and --end-time",
+            },
             format!("The logs cover {} to {}.", spell(first), spell(last)),
         )
     } else if left.slow_enough == 0 {
@@ -86,4 +98,22 @@ pub(crate) async fn why_nothing(analysis: &Analysis, options: &Options) -> Resul
             ),
         )
     }
+}
+
+/// Why the logs have no change, unless it is that none of their lines has a CSN.
+fn no_changes(topology: &Topology) -> Option<String> {
+    if topology.extent.first_tick.is_some() {
+        let reason = "The RESULT lines that have a csn= field are of failed or internal operations, \
+            or of entries in no suffix. Give the logs of a longer time.";
+        return Some(reason.to_owned());
+    }
+    let unreadable = topology.source.snapshot.unreadable()?;
+    let first = (topology.names.place(Some(unreadable.file)))
+        .map(|file| format!(" The first is {file}:{}.", unreadable.line));
+    Some(format!(
+        "No RESULT line that could be read has a csn= field, but {} could not be read.{} \
+         Give the file as the server wrote it.",
+        unreadable.lines,
+        first.unwrap_or_default()
+    ))
 }

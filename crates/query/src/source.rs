@@ -8,6 +8,7 @@ use dslag_store::{DataFile, Dataset, Snapshot, Table};
 use object_store::ObjectStore;
 use url::Url;
 
+use crate::failures::Failures;
 use crate::variables::Slice;
 
 /// A range of CSNs, by their seconds and sequence.
@@ -26,6 +27,8 @@ const FEW_ROWS: u64 = 100_000;
 pub(crate) struct Source {
     pub snapshot: Snapshot,
     pub dataset: Dataset,
+    /// Of all that has been asked of it.
+    pub failures: Failures,
     /// The engine knows a file by its place here.
     files: Vec<DataFile>,
 }
@@ -41,6 +44,7 @@ impl Source {
         Arc::new(Source {
             snapshot: snapshot.clone(),
             dataset: dataset.clone(),
+            failures: Failures::default(),
             files: files.cloned().collect(),
         })
     }

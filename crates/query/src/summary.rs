@@ -6,18 +6,20 @@ use serde::Deserialize;
 
 use crate::analysis::Analysis;
 use crate::model::{
-    Clock, EstimatedLag, GapStatus, Link, Nanos, Server, Statistics, Summary, time,
+    Clock, EstimatedLag, GapStatus, Link, Nanos, Server, Statistics, Summary, Time, nanos, time,
 };
-use crate::nothing::why_nothing;
+use crate::nothing::explain_nothing;
 use crate::variables::Measure;
 use crate::{Options, Result};
 use dslag_clocks::Basis;
 use dslag_diagnosis::Diagnosis;
-use futures::TryFutureExt;
+use futures::{FutureExt, TryFutureExt};
 
-/// How many changes and arrivals the filters chose. [`Totals::of`] never gives none.
+/// How many changes and arrivals the filters chose.
 #[derive(Default)]
 pub(crate) struct Totals {
+    /// The first and the last arrival, or without any the time that was asked for.
+    period: (i64, i64),
     pub changes: u64,
     pub global_lag: Statistics,
     series: Vec<SeriesTotal>,
@@ -97,13 +99,25 @@ impl Totals {
                 .records::<SeriesTotal>("arrival_totals")
                 .err_into()
         )?;
-        match global_lag.count {
-            0 => Err(why_nothing(analysis, options).await?),
-            changes => Ok(Totals {
-                changes,
-                global_lag,
-                series,
-            }),
+        let first = series.iter().map(|series| series.first_time).min();
+        let Some(period) = first.zip(series.iter().map(|series| series.last_time).max()) else {
+            explain_nothing(analysis, options).await?;
+            return Ok(Totals::none(analysis, options));
+        };
+        Ok(Totals {
+            period,
+            changes: global_lag.count,
+            global_lag,
+            series,
+        })
+    }
+
+    pub fn none(analysis: &Analysis, options: &Options) -> Totals {
+        let newest = crate::newest(&analysis.topology.source.snapshot);
+        let bound = |given: Option<Time>| given.or(newest).map_or(0, nanos);
+        Totals {
+            period: (bound(options.start), bound(options.end)),
+            ..Totals::default()
         }
     }
 
@@ -112,19 +126,11 @@ impl Totals {
     }
 
     pub fn start(&self) -> i64 {
-        self.series
-            .iter()
-            .map(|series| series.first_time)
-            .min()
-            .unwrap_or_default()
+        self.period.0
     }
 
     pub fn end(&self) -> i64 {
-        self.series
-            .iter()
-            .map(|series| series.last_time)
-            .max()
-            .unwrap_or_default()
+        self.period.1
     }
 }
 
@@ -152,7 +158,10 @@ pub(crate) async fn summary(
         diagnosis,
         lags(analysis),
         analysis.clocks().err_into(),
-        analysis.scope.record("estimated_lag").err_into(),
+        analysis
+            .scope
+            .record("estimated_lag")
+            .map(|row| Ok(analysis.spare(row)?)),
     )?;
     let total = |wanted: &dyn Fn((usize, usize)) -> bool, figure: fn(&SeriesTotal) -> u64| -> u64 {
         totals
@@ -261,6 +270,7 @@ pub(crate) async fn summary(
         advice: diagnosis.advice.clone(),
         agreements: diagnosis.agreements.clone(),
         findings: Vec::new(),
+        failures: Vec::new(),
         caveats: [&unreached[..], &diagnosis.caveats].concat(),
         unreached,
     })

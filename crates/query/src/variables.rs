@@ -18,6 +18,8 @@ variables! {
     pub(crate) struct Servers {
         servers: i64,
         suffixes: i64,
+        /// The suffix of all changes, where no log has a request that would tell.
+        only_suffix: Option<i64>,
         /// How wrong a difference of two logged times can be: a second where stamps have no fraction.
         resolution: i64,
     }

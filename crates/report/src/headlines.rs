@@ -56,7 +56,7 @@ pub(crate) fn headlines(summary: &Summary, most: usize) -> Vec<Headline<'_>> {
         });
     }
     let told: u64 = shown.iter().map(|(_, repeats)| 1 + repeats).sum();
-    match summary.findings.len() as u64 - told {
+    match Finding::count(&summary.findings) - told {
         0 if shown.is_empty() => {
             lines.push(plain("info", Severity::Info, "no findings".to_owned()))
         }
@@ -98,8 +98,8 @@ fn fold(findings: &[Finding], most: usize) -> Vec<(&Finding, u64)> {
             .iter_mut()
             .find(|(first, _)| likeness(first) == likeness(finding))
         {
-            Some((_, repeats)) => *repeats += 1,
-            None if has_room => shown.push((finding, 0)),
+            Some((_, repeats)) => *repeats += 1 + finding.unlisted,
+            None if has_room => shown.push((finding, finding.unlisted)),
             None => {}
         }
     }
@@ -131,6 +131,7 @@ mod tests {
             initialisation: None,
             changes: None,
             evidence: Vec::new(),
+            unlisted: 0,
         };
         let mut findings: Vec<_> = (0..60)
             .map(|index| finding(FindingKind::Stall, index % 6))

@@ -65,7 +65,7 @@ pub fn fetch(
     let mut session = Session::open(url, settings, is_cancelled)?;
     let mut files = list(&mut session)?;
     for _ in 0..ATTEMPTS {
-        let warnings = check_access(url, &files)?;
+        let warnings = check_access(url, settings, &files)?;
         let mut private = tempfile::Builder::new();
         let private = private
             .prefix("dslag-ssh-")
@@ -120,16 +120,20 @@ pub fn fetch(
 }
 
 /// Fails where a server's current log is closed to this user, and warns of other files that are.
-fn check_access(url: &Url, files: &[Listed]) -> Result<Vec<String>, Error> {
+fn check_access(url: &Url, settings: &Settings, files: &[Listed]) -> Result<Vec<String>, Error> {
     let denied = || files.iter().filter(|file| file.kind == Kind::Denied);
     let has_logs = files.iter().any(|file| file.kind == Kind::Log);
     let is_vital =
         |file: &&Listed| !has_logs || file.name() == "access" || file.name().starts_with("slapd-");
+    let refusal = |path| match settings.sudo.clone() {
+        Some(user) => Error::DeniedWithSudo { path, user },
+        None => Error::Denied(path),
+    };
     match denied().find(is_vital) {
-        Some(file) => Err(Error::Denied(printable(&file.path))),
+        Some(file) => Err(refusal(printable(&file.path))),
         None if files.is_empty() => Err(Error::NoLogs),
         None => Ok(denied()
-            .map(|file| Error::Denied(url.of_file(&file.path)).to_string())
+            .map(|file| refusal(url.of_file(&file.path)).to_string())
             .collect()),
     }
 }

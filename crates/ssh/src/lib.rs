@@ -56,6 +56,10 @@ pub enum Error {
     #[error("{0} may not be read. Only their owner may read the logs: add --sudo")]
     Denied(String),
     #[error(
+        "{path} may not be read by {user}, as whom sudo reads. Give --sudo=USER with its owner"
+    )]
+    DeniedWithSudo { path: String, user: String },
+    #[error(
         "it has no file named access there. A server's logs are in /var/log/dirsrv/slapd-INSTANCE"
     )]
     NoLogs,

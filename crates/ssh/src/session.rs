@@ -4,10 +4,13 @@ use std::fs::File;
 use std::io::{self, ErrorKind, Read, Seek, Write};
 use std::os::fd::OwnedFd;
 use std::os::unix::net::UnixStream;
+use std::path::PathBuf;
 use std::process::{Child, Command};
 use std::time::{Duration, Instant};
 
 use memchr::memmem;
+use nix::sys::signal::{Signal, kill};
+use nix::unistd::Pid;
 
 use crate::{Error, Settings, Url, printable};
 
@@ -35,6 +38,11 @@ fn command(url: &Url, settings: &Settings) -> Command {
     let seconds = settings.timeout.as_secs_f64().ceil().max(1.0);
     let mut ssh = Command::new("ssh");
     ssh.args(["-T", "-x", "-a", "-C"]);
+    // ssh starts ProxyJump and ProxyCommand through $SHELL, and a service's user has none that runs anything.
+    let shell = PathBuf::from(std::env::var_os("SHELL").unwrap_or_default());
+    if shell.ends_with("nologin") || shell.ends_with("false") {
+        ssh.env("SHELL", "/bin/sh");
+    }
     // Several hosts are read at once, often by a timer, so nobody can answer a prompt.
     for option in [
         "BatchMode=yes",
@@ -208,7 +216,17 @@ fn explained(said: &str) -> String {
 impl Drop for Session<'_> {
     fn drop(&mut self) {
         // It has sent all that is wanted of it. If it has ended by itself, there is nothing to do.
-        let _ = self.child.kill();
-        let _ = self.child.wait();
+        if matches!(self.child.try_wait(), Ok(None)) {
+            kill_with_children(self.child.id() as i32);
+            let _ = self.child.wait();
+        }
     }
+}
+
+/// The ssh to a jump host is a child of ours, and would outlive it while it waits for that host.
+fn kill_with_children(process: i32) {
+    let children = std::fs::read_to_string(format!("/proc/{process}/task/{process}/children"));
+    let _ = kill(Pid::from_raw(process), Signal::SIGKILL);
+    let children = children.unwrap_or_default();
+    (children.split_whitespace().flat_map(str::parse)).for_each(kill_with_children);
 }

@@ -196,6 +196,14 @@ impl Dataset {
         }
     }
 
+    /// The latest snapshot, if upkeep has deleted files of this one since it was opened.
+    pub fn successor(&self, snapshot: &Snapshot) -> Result<Option<Snapshot>> {
+        match self.unless_overtaken(snapshot, self.check_present(&snapshot.files))? {
+            Some(()) => Ok(None),
+            None => self.snapshot(None).map(Some),
+        }
+    }
+
     /// `None` where `result` failed only because a writer has since deleted files of `base`.
     pub(crate) fn unless_overtaken<T>(
         &self,

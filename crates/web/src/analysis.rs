@@ -206,6 +206,16 @@ impl Analyses {
         kept.map(|kept| kept.analysis.clone()).ok_or_else(gone)
     }
 
+    /// The snapshot of the served analysis.
+    pub(crate) async fn shown(&self) -> Option<u64> {
+        Some(self.served.as_ref()?.lock().await.data.snapshot.number)
+    }
+
+    /// Whether the served dataset has a newer snapshot than that, and is followed.
+    pub(crate) async fn has_moved_on(&self, shown: Option<u64>) -> bool {
+        self.follows && self.get(SERVED).await.is_ok() && self.shown().await != shown
+    }
+
     pub(crate) fn behind(&self, report: &Path) -> Option<u64> {
         let latest = lock(&self.latest);
         latest

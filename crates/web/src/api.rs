@@ -38,7 +38,7 @@ pub struct Api {
 }
 
 /// The parameters of the calls that take no form. Each uses a few.
-#[derive(Default, Deserialize)]
+#[derive(Clone, Default, Deserialize)]
 #[serde(default)]
 struct Parameters {
     path: PathBuf,
@@ -104,7 +104,17 @@ impl Api {
             "suffixes" => answer(self.discover(read(parameters)?).await?),
             "run" => answer(self.run(read(parameters)?).await?),
             "explore" => answer(self.explore(read(parameters)?).await?),
-            _ => self.look_up(method, read(parameters)?).await,
+            _ => {
+                let parameters: Parameters = read(parameters)?;
+                let shown = self.analyses.shown().await;
+                match self.look_up(method, parameters.clone()).await {
+                    // A compaction may have deleted the files of the snapshot that it began with.
+                    Err(_) if self.analyses.has_moved_on(shown).await => {
+                        self.look_up(method, parameters).await
+                    }
+                    answer => answer,
+                }
+            }
         }
     }
 

@@ -13,6 +13,7 @@ use dslag_report::{Error, StagedFile};
 
 use crate::progress::Progress;
 use crate::reading::{Cluster, Last, Need, Reading, length_of_time};
+use crate::source::Source;
 use crate::{console, failure, process};
 
 const EXAMPLES: &str = "\
@@ -70,6 +71,10 @@ pub struct Args {
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
 
+    /// After the status line, give the findings with their cures and the replicas that are not in sync. Twice: each link's lag too
+    #[arg(short, long, action = clap::ArgAction::Count)]
+    verbose: u8,
+
     #[command(flatten)]
     reading: Reading,
 
@@ -93,7 +98,7 @@ pub async fn run(mut args: Args) -> Result<u8> {
             output.clone(),
             format!("the check took longer than --timeout {limit}"),
         );
-        let tell = move || write(&Verdict::unknown(&why), format, output.as_deref());
+        let tell = move || write(&Verdict::unknown(&why), "", format, output.as_deref());
         process::set_deadline(Duration::from_nanos(limit.0.unsigned_abs()), tell);
     }
     let verdict = judge(&mut args).await;
@@ -105,11 +110,13 @@ pub async fn run(mut args: Args) -> Result<u8> {
             false => Verdict::unknown(first_line(&failure::message(&error))),
         }
     });
-    write(&verdict, format, output.as_deref())
+    let details = verdict.details(args.verbose, args.reading.analysis.utc_offset);
+    write(&verdict, &details, format, output.as_deref())
 }
 
-fn write(verdict: &Verdict, format: Format, output: Option<&Path>) -> Result<u8> {
-    let status_line = verdict.status_line() + "\n";
+/// `details` follow the status line wherever that is printed.
+fn write(verdict: &Verdict, details: &str, format: Format, output: Option<&Path>) -> Result<u8> {
+    let status_line = verdict.status_line() + "\n" + details;
     let text = match format {
         Format::Nagios => status_line.clone(),
         Format::Prometheus => verdict.metrics(),
@@ -140,7 +147,7 @@ fn first_line(message: &str) -> &str {
 async fn judge(args: &mut Args) -> Result<Verdict> {
     args.reading.settle()?;
     let options = args.reading.options()?;
-    let source = args
+    let mut source = args
         .reading
         .open(Need::Replication, std::mem::take(&mut args.cluster))?;
     let _spinner = Progress::spinner("Checking");
@@ -150,10 +157,15 @@ async fn judge(args: &mut Args) -> Result<Verdict> {
         max_age: args.max_age,
         objective: args.objective,
     };
-    let session = source.session(args.last.limit(options, &source)).await?;
-    let health = session
-        .health(args.objective.map(|objective| objective.within))
-        .await?;
+    let within = args.objective.map(|objective| objective.within);
+    let examine = async |source: &Source| {
+        let session = source.session(&options, args.last.last).await?;
+        Ok((session.health(within).await?, session.failures()))
+    };
+    let (health, failures) = source.read(examine).await?;
+    for failure in failures {
+        console::error(&failure.to_string());
+    }
     Ok(Verdict::judge_by(
         health,
         limits,

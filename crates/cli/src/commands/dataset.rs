@@ -20,7 +20,7 @@ use crate::{console, settings};
 
 const EXAMPLES: &str = "\
 Examples:
-  dslag dataset info --dataset data
+  dslag dataset info data
   dslag dataset verify --dataset data
   dslag dataset compact --dataset data
   dslag dataset prune --dataset data --before \"$(date -d '1 year ago' +%F)\" --yes
@@ -40,7 +40,7 @@ pub struct Args {
 enum Action {
     Info(Info),
     /// Check every file of every snapshot against its checksums
-    Verify(Place),
+    Verify(Named),
     Compact(Compact),
     Prune(Prune),
     Upkeep(upkeep::Args),
@@ -58,11 +58,23 @@ pub(super) struct Place {
     dataset: Option<String>,
 }
 
+/// A dataset that may also be given by its path alone.
+#[derive(clap::Args)]
+#[group(skip)]
+struct Named {
+    /// The dataset, as with --dataset
+    #[arg(value_name = "DIR", conflicts_with = "dataset", value_hint = clap::ValueHint::DirPath)]
+    directory: Option<String>,
+
+    #[command(flatten)]
+    place: Place,
+}
+
 /// Show the servers, time covered, rows, size and snapshots
 #[derive(clap::Args)]
 struct Info {
     #[command(flatten)]
-    place: Place,
+    place: Named,
 
     /// Describe this snapshot [default: the latest]
     #[arg(long, value_name = "N")]
@@ -77,7 +89,7 @@ struct Info {
 #[derive(clap::Args)]
 struct Compact {
     #[command(flatten)]
-    place: Place,
+    place: Named,
 
     /// Also delete all earlier snapshots, and so the small files. No row is lost
     #[arg(long)]
@@ -88,7 +100,7 @@ struct Compact {
 #[derive(clap::Args)]
 struct Prune {
     #[command(flatten)]
-    place: Place,
+    place: Named,
 
     /// Keep the rows from this time on: 2026-12-20, "2026-12-20 10:00", RFC 3339 or a log's stamp
     #[arg(long, value_name = "TIME", value_parser = parse::time)]
@@ -105,15 +117,22 @@ struct Prune {
 
 impl Place {
     pub fn location(&self) -> Result<Location> {
-        let text = self.dataset.as_ref().or(settings::data().dataset.as_ref());
-        let none = "no dataset is named\nGive --dataset DIR, or set dataset in /etc/dslag.toml.";
-        let parsed = text.ok_or(Usage(none.to_owned()))?.parse();
-        Ok(parsed.map_err(|error: dslag_store::Error| Usage(error.to_string()))?)
+        location(self.dataset.as_ref())
     }
+}
 
+impl Named {
     fn open(&self) -> Result<Dataset> {
-        Ok(Dataset::open(&self.location()?)?)
+        let typed = self.directory.as_ref().or(self.place.dataset.as_ref());
+        Ok(Dataset::open(&location(typed)?)?)
     }
+}
+
+fn location(typed: Option<&String>) -> Result<Location> {
+    let text = typed.or(settings::data().dataset.as_ref());
+    let none = "no dataset is named\nGive --dataset DIR, or set dataset in /etc/dslag.toml.";
+    let parsed = text.ok_or(Usage(none.to_owned()))?.parse();
+    Ok(parsed.map_err(|error: dslag_store::Error| Usage(error.to_string()))?)
 }
 
 pub async fn run(args: Args) -> Result<()> {
@@ -136,7 +155,7 @@ fn info(args: Info) -> Result<()> {
     })
 }
 
-fn verify(place: Place) -> Result<()> {
+fn verify(place: Named) -> Result<()> {
     let verified = place
         .open()?
         .verify(&showing(Progress::bytes("Verifying")))?;

@@ -8,6 +8,7 @@ use dslag_store::{Added, IngestOptions, Ingested};
 use super::dataset::{Place, showing};
 use crate::console::{self, Strict};
 use crate::paths::Paths;
+use crate::process;
 use crate::progress::Progress;
 use crate::ssh::Ssh;
 
@@ -47,6 +48,7 @@ pub fn run(mut args: Args) -> Result<()> {
         let options = IngestOptions {
             strict: args.strict.strict,
             progress: Some(&show),
+            cancel: Some(&process::ENDING),
             ..IngestOptions::default()
         };
         dslag_store::ingest_remote(&location, &args.paths.required()?, &remote, options)?

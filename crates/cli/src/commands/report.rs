@@ -13,7 +13,8 @@ use serde_json::{Map, Value, json};
 
 use crate::progress::Progress;
 use crate::reading::{Cluster, Last, Need, Reading};
-use crate::{console, paths};
+use crate::source::Source;
+use crate::{console, failure, paths};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -127,16 +128,19 @@ pub async fn run(mut args: Args) -> Result<()> {
     };
     request.check()?;
 
-    let source = args.reading.open(Need::Report, args.cluster)?;
-    let written = {
+    let mut source = args.reading.open(Need::Report, args.cluster)?;
+    let write = async |source: &Source| {
         let _spinner = Progress::spinner("Analysing");
-        let session = source.session(args.last.limit(options, &source)).await?;
-        write_report(&session, &source.snapshot, &request).await?
+        let session = source.session(&options, args.last.last).await?;
+        let written = write_report(&session, &source.snapshot, &request).await?;
+        Ok((written, session.failures()))
     };
-    match args.json {
+    let (written, failures) = source.read(write).await?;
+    let printed = match args.json {
         true => print_as_dsconf_does(&written),
         false => print_summary(&written),
-    }
+    };
+    failure::unless_any(failures).and(printed)
 }
 
 fn print_as_dsconf_does(written: &Written) -> Result<()> {

@@ -5,9 +5,10 @@ use dslag_options::parse;
 use dslag_query::model::Csn;
 
 use crate::console;
-use crate::failure::Usage;
+use crate::failure::{self, Usage};
 use crate::progress::Progress;
 use crate::reading::{Cluster, Need, Reading};
+use crate::source::Source;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -43,25 +44,29 @@ pub async fn run(mut args: Args) -> Result<()> {
         )));
     };
     let options = args.reading.options()?;
-    let source = args.reading.open(Need::Replication, Cluster::default())?;
-    let changes = {
+    let mut source = args.reading.open(Need::Replication, Cluster::default())?;
+    let trace = async |source: &Source| {
         let _spinner = Progress::spinner("Tracing");
-        source.session(options).await?.trace(target).await?
+        let session = source.session(&options, None).await?;
+        Ok((session.trace(target).await?, session.failures()))
     };
+    let (changes, failures) = source.read(trace).await?;
     if changes.is_empty() {
         bail!(
             "no change of {target} is in these logs\nCheck its spelling, and that the logs cover the time of the change."
         );
     }
     if args.json {
-        return console::print(&serde_json::to_string_pretty(&changes)?);
+        console::print(&serde_json::to_string_pretty(&changes)?)?;
+        return failure::unless_any(failures);
     }
     let screen = console::screen(&io::stdout());
     let trees: Vec<String> = changes
         .iter()
         .map(|change| screen.trace(change, args.reading.analysis.utc_offset))
         .collect();
-    console::print_raw(trees.join("\n").as_bytes())
+    console::print_raw(trees.join("\n").as_bytes())?;
+    failure::unless_any(failures)
 }
 
 /// A CSN, a report's `CSN@SUFFIX` or an entry, also as pasted from a log: `csn=...` or `dn="..."`.

@@ -44,8 +44,10 @@ pub fn complete(typed: &ArgMatches) -> Result<Cli> {
         return Ok(Cli::from_arg_matches(typed)?);
     }
     let path = given.map_or(Path::new(USUAL), PathBuf::as_path);
-    let names_data = command != "ingest" && (is_typed(own, "dataset") || has_paths(own));
-    let is_needless = names_data || is_typed(own, "dataset") || command == "serve";
+    let dataset = ["dataset", "directory"].map(|id| own.try_get_one::<String>(id).ok().flatten());
+    let dataset = dataset.into_iter().flatten().next();
+    let names_data = command != "ingest" && (dataset.is_some() || has_paths(own));
+    let is_needless = names_data || dataset.is_some() || command == "serve";
     let mut file = match fs::read_to_string(path) {
         Ok(text) => File::parse(&text, path)?,
         Err(error) if given.is_none() && (error.kind() == ErrorKind::NotFound || is_needless) => {
@@ -61,9 +63,7 @@ pub fn complete(typed: &ArgMatches) -> Result<Cli> {
     check(&file, path)?;
 
     // The usual file describes one fleet, and says nothing of other logs or datasets.
-    let is_its_dataset = own
-        .get_one::<String>("dataset")
-        .is_some_and(|typed| Some(typed) == file.dataset.as_ref());
+    let is_its_dataset = dataset.is_some() && dataset == file.dataset.as_ref();
     let applies = given.is_some() || is_its_dataset || !names_data && command != "serve";
     let is_wanted = |flag: &&Flag| {
         let rivals: &[&str] = if flag.name == "sudo" {

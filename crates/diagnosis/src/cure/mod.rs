@@ -75,6 +75,15 @@ impl Cure {
         }
     }
 
+    /// An initialisation destroys data, so it is never advised on a part of the evidence.
+    pub fn withhold_initialisation(&mut self) {
+        if matches!(self.init, Some(Init::Of { .. })) {
+            *self = Cure::advice(
+                "Compare the servers' data with ds-replcheck. With a part of its analysis failed, dslag cannot tell which is right.",
+            );
+        }
+    }
+
     /// A step that cannot be spelled out is left out.
     pub fn with(mut self, step: Option<Step>) -> Cure {
         self.steps.extend(step);

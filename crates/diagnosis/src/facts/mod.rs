@@ -34,6 +34,8 @@ pub struct Topology {
     pub replicas: Vec<Replica>,
     /// Some origin logs its clients' writes without CSNs.
     pub json_writes: bool,
+    /// Each server whose log has lost its requests, and how many results it has without one.
+    pub results_alone: Vec<(usize, u64)>,
 }
 
 pub struct Replica {

@@ -79,6 +79,7 @@ pub enum Reason {
     Superseded,
     Retired,
     Acknowledged,
+    Excerpt,
 }
 
 #[derive(Deserialize)]

@@ -20,6 +20,7 @@ mod no_changes;
 mod not_shown;
 mod passed_over;
 mod probes_stopped;
+mod results_alone;
 mod slow_operation;
 mod stall;
 mod suspect;
@@ -49,6 +50,7 @@ pub(crate) const ALL: &[Rule] = &[
     log_hole::findings,
     no_changes::findings,
     probes_stopped::findings,
+    results_alone::findings,
     suspect::findings,
     not_shown::findings,
     clock_leapt::findings,

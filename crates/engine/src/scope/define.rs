@@ -12,6 +12,9 @@ use crate::engine::nullable;
 use crate::plans::{Key, Tables};
 use crate::{Error, Fault, Group, Keep, Provider, Result, Rows, View, held};
 
+/// In a debug build, the view that this variable names fails, so that tests can see what survives that.
+const BROKEN_VIEW: &str = "DSLAG_BROKEN_VIEW";
+
 struct Parsed {
     sql: String,
     statement: Statement,
@@ -95,6 +98,10 @@ impl Scope {
     /// Also defines the tables that it reads.
     async fn parse(self: &Arc<Self>, view: &'static View) -> Result<Parsed> {
         let failed = Error::during(view.name);
+        if cfg!(debug_assertions) && std::env::var(BROKEN_VIEW).is_ok_and(|name| name == view.name)
+        {
+            return Err(Error::bug(view.name)(format!("{BROKEN_VIEW} names it")));
+        }
         let sql = (view.fill(|group| self.values(group))).map_err(Error::bug(view.name))?;
         let statement = statement(&sql).map_err(&failed)?;
         let (reads, _) = resolve_table_references(&statement, true).map_err(&failed)?;
@@ -117,7 +124,8 @@ impl Scope {
                 }
             }
         }
-        let state = context.state();
+        let mut state = context.state();
+        (self.engine.contexts.complete(&mut state, &parsed.sql)).map_err(&failed)?;
         let plan = state.statement_to_plan(parsed.statement).await;
         Ok(DataFrame::new(state, plan.map_err(&failed)?))
     }

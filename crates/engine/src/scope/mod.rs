@@ -9,7 +9,7 @@ use arrow::array::RecordBatch;
 use datafusion::common::runtime::SpawnedTask;
 use datafusion::prelude::SessionContext;
 use futures::FutureExt;
-use futures::future::BoxFuture;
+use futures::future::{BoxFuture, OptionFuture};
 use serde::de::DeserializeOwned;
 use tokio::sync::OnceCell;
 
@@ -207,7 +207,17 @@ impl Scope {
         name: &'static str,
     ) -> impl Future<Output = Result<Vec<T>>> + use<T> {
         let scope = self.clone();
-        spawn(async move { read_records(&scope.batches(name).await?) })
+        spawn(async move { read_records(name, &scope.batches(name).await?) })
+    }
+
+    /// The same, and none without any work unless they are `wanted`.
+    pub fn records_if<T: DeserializeOwned + Send + 'static>(
+        self: &Arc<Self>,
+        wanted: bool,
+        name: &'static str,
+    ) -> impl Future<Output = Result<Vec<T>>> + use<T> {
+        let rows = OptionFuture::from(wanted.then(|| self.records(name)));
+        rows.map(|rows| rows.unwrap_or(Ok(Vec::new())))
     }
 
     /// The row of a view that has exactly one.

@@ -19,7 +19,7 @@ pub struct Session {
     pub abandoned: Option<i64>,
     pub changes: u64,
     pub entries: u64,
-    /// Of its first write, else of the connection's latest before it.
+    /// Of its first change, else of the connection's latest before it.
     pub route: Option<i64>,
     wrote: bool,
     start_op: i64,
@@ -96,10 +96,13 @@ impl Sessions {
 
     #[inline]
     pub fn wrote(&mut self, op: i64, route: i64, has_csn: bool) {
-        self.latest_route = Some(route);
+        // A refused write to cn=schema has no CSN, and is of no suffix.
+        if has_csn || self.latest_route.is_none() {
+            self.latest_route = Some(route);
+        }
         if let Some(session) = self.holding(op) {
             session.changes += u64::from(has_csn);
-            if !std::mem::replace(&mut session.wrote, true) {
+            if has_csn && !std::mem::replace(&mut session.wrote, true) || session.route.is_none() {
                 session.route = Some(route);
             }
         }

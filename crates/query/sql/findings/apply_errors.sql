@@ -7,7 +7,7 @@ WITH failures AS (
     FROM (
         SELECT DISTINCT route, server_id, sender_id, shift, since, until, suffix_id, replica_id, subsequence, keep_alive
         FROM route_facts
-        WHERE failed AND replicated AND suffix_id >= 0
+        WHERE failed AND replicated AND suffix_id IS NOT NULL
     ) r
     LEFT JOIN replicas p ON p.suffix_id = r.suffix_id AND p.replica_id = r.replica_id AND p.subsequence = r.subsequence
     JOIN writes w ON r.route = ${route}

@@ -2,7 +2,7 @@
 -- It is `vague` if it may have been another sender's, or for another suffix. Those past the end of the sender's log
 -- are placed last, since what prompted them is not known.
 WITH timed AS (
-    SELECT d.link, s.started, s.ended, s.changes, d.sender_id = -1 OR (s.suffix_id IS NULL AND d.suffixes > 1) AS vague,
+    SELECT d.link, s.started, s.ended, s.changes, d.sender_id = -1 OR (s.suffix_id IS NULL AND NOT d.is_only) AS vague,
            s.ended IS NOT NULL AND (s.changes = 0 OR s.ended - s.started < ${1s} + ${resolution})
                AND coalesce(s.started > d.last_failure, true) AS complete,
            coalesce(s.started > d.logged_until + ${1s}, false) AS unlogged, lead(s.started) OVER in_order IS NULL AS is_last,

@@ -17,11 +17,11 @@ halted AS (
     HAVING count(*) >= 3
 )
 SELECT CAST(row_number() OVER (ORDER BY f.suffix_id, f.receiver_id, f.sender_id) AS BIGINT) AS link,
-       f.suffix_id, f.sender_id, f.receiver_id, t.since, s.last_failure, s.suffixes, r.latest - coalesce(o.latest, 0) AS ahead,
+       f.suffix_id, f.sender_id, f.receiver_id, t.since, s.last_failure, s.is_only, r.latest - coalesce(o.latest, 0) AS ahead,
        h.suffix_id IS NOT NULL AS opposite_halted, c.last_time + r.latest - o.latest AS logged_until
 FROM trailing t
 JOIN feeders f ON f.suffix_id = t.suffix_id AND f.receiver_id = t.server_id
-JOIN (SELECT *, count(*) OVER (PARTITION BY server_id) AS suffixes FROM standings WHERE holds) s ON s.suffix_id = t.suffix_id AND s.server_id = t.server_id
+JOIN standings s ON s.suffix_id = t.suffix_id AND s.server_id = t.server_id
 JOIN clock_offsets r ON r.server_id = f.receiver_id
 LEFT JOIN clock_offsets o ON o.server_id = f.sender_id
 LEFT JOIN coverage c ON c.server_id = f.sender_id

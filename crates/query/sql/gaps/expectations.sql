@@ -17,7 +17,7 @@ unplaced AS (
 )
 SELECT p.replica_no, p.origin_id, s.suffix_id, s.server_id, s.retired, s.acknowledged, s.initialised, s.last_received, s.csn_delay,
        o.ahead, o.latest, o.doubt, c.first_time, c.last_time, r.received_tick, r.last_received AS last_of_replica,
-       coalesce(r.hourly, false) AS hourly, holes.last_end AS unbroken_since,
+       coalesce(r.hourly, false) AS hourly, holes.last_end AS unbroken_since, x.server_id IS NOT NULL AS is_excerpt,
        coalesce(r.from_clients, false)
            OR (p.origin_id IS NULL AND r.server_id IS NULL
                AND (u.sender_id IS NOT NULL OR (s.last_change IS NOT NULL AND a.suffix_id IS NOT NULL AND own.origin_id IS NULL))) AS may_be_origin
@@ -30,4 +30,5 @@ LEFT JOIN unplaced u ON u.suffix_id = s.suffix_id AND u.sender_id = s.server_id
 LEFT JOIN unplaced a ON a.suffix_id = s.suffix_id AND a.sender_id IS NULL
 LEFT JOIN (SELECT DISTINCT suffix_id, origin_id FROM origins) own ON own.suffix_id = s.suffix_id AND own.origin_id = s.server_id
 LEFT JOIN (SELECT server_id, max(to_time) AS last_end FROM holes GROUP BY server_id) holes ON holes.server_id = s.server_id
+LEFT JOIN results_alone x ON x.server_id = s.server_id
 WHERE s.holds

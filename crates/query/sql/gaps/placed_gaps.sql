@@ -33,7 +33,8 @@ SELECT p.change, p.replica_no, p.suffix_id, p.server_id, p.seen, p.seen_on, p.ma
        -- It may have arrived before the restart, if the server has taken changes since and none of them is an older one of its id.
        CASE WHEN u.kind = 'restart' AND (p.overtaken OR (p.last_received > u.to_time AND coalesce(p.last_of_replica < u.to_time, true)))
             THEN u.since END AS restart,
-       CASE WHEN p.made - p.slack <= p.initialised THEN 'before_init'
+       CASE WHEN p.is_excerpt THEN 'excerpt'
+            WHEN p.made - p.slack <= p.initialised THEN 'before_init'
             WHEN t.change IS NOT NULL THEN 'superseded'
             WHEN p.made - p.slack < p.first_time THEN 'before_log'
             WHEN p.may_be_origin AND NOT p.on_origin THEN 'may_be_origin'

@@ -2,7 +2,7 @@
 -- have been, by entry and kind, and whether each is `rejected`: among the last that the server lacks, one for each refusal.
 WITH refusals AS (
     SELECT r.server_id, coalesce(w.normal_dn, w.dn) AS entry, w.kind, count(*) AS refusals, max(CAST(w.time AS BIGINT) - r.shift) AS last_time
-    FROM (SELECT DISTINCT route, server_id, shift FROM route_facts WHERE failed AND replicated AND replica_id IS NULL AND suffix_id >= 0) r
+    FROM (SELECT DISTINCT route, server_id, shift FROM route_facts WHERE failed AND replicated AND replica_id IS NULL AND suffix_id IS NOT NULL) r
     JOIN writes w ON r.route = ${route}
     WHERE w.err IN (${passed_over}) AND NOT (w.err = 32 AND w.kind = 'DEL')
     GROUP BY 1, 2, 3

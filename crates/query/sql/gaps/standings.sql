@@ -7,7 +7,7 @@ WITH traffic AS (
     WHERE replicated
     GROUP BY 1, 2
 )
-SELECT d.suffix_id, d.server_id, h.server_id IS NOT NULL AS holds, h.last_time AS last_change,
+SELECT d.suffix_id, d.server_id, h.server_id IS NOT NULL AS holds, h.is_only, h.last_time AS last_change,
        d.retired IS NOT NULL AND coalesce(h.last_time <= d.retired, true) AS retired, d.acknowledged, i.time AS initialised,
        t.last_received, t.last_failure, t.csn_delay
 FROM decisions d

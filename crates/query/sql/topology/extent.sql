@@ -10,6 +10,7 @@ FROM (
            coalesce(bit_xor(route ^ CAST(first_time AS BIGINT)), 0) AS secret,
            coalesce(bool_or(json AND replica_id IS NULL AND NOT failed), false) AS json_writes,
            coalesce(sum(writes) FILTER (WHERE replica_id IS NOT NULL), 0) AS csn_writes,
+           coalesce(bool_and(branch IS NULL) FILTER (WHERE replica_id IS NOT NULL), false) AS no_requests,
            coalesce(bool_or(branch LIKE '*,%'), false) AS pools,
            coalesce(bool_or(failed AND replicated), false) AS failures
     FROM routes

@@ -6,6 +6,6 @@ SELECT r.server_id, r.suffix_id, coalesce(w.normal_dn, w.dn) AS entry, w.kind,
        count(*) OVER (PARTITION BY r.server_id, coalesce(w.normal_dn, w.dn), w.kind) AS alike
 FROM (
     SELECT DISTINCT route, server_id, suffix_id, shift FROM route_facts
-    WHERE json AND replica_id IS NULL AND suffix_id >= 0 AND NOT (failed OR internal OR coalesce(replicated, false))
+    WHERE json AND replica_id IS NULL AND suffix_id IS NOT NULL AND NOT (failed OR internal OR coalesce(replicated, false))
 ) r
 JOIN writes w ON r.route = ${route}

@@ -2,7 +2,7 @@
 WITH routed AS (
     SELECT *, coalesce(NOT replicated AND NOT internal, false) AS own, coalesce(replicated, true) AND NOT failed AS applied
     FROM route_facts
-    WHERE suffix_id >= 0 AND replica_id IS NOT NULL AND (NOT failed OR replicated)
+    WHERE suffix_id IS NOT NULL AND replica_id IS NOT NULL AND (NOT failed OR replicated)
 )
 SELECT suffix_id, replica_id, server_id,
        bool_or(own) AS from_clients,

@@ -5,7 +5,7 @@ SELECT CAST(row_number() OVER (ORDER BY r.replica_id, r.subsequence, r.suffix_id
 FROM (
     SELECT DISTINCT suffix_id, replica_id, subsequence
     FROM route_facts
-    WHERE suffix_id >= 0 AND replica_id IS NOT NULL
+    WHERE suffix_id IS NOT NULL AND replica_id IS NOT NULL
 ) r
 LEFT JOIN origins o ON o.suffix_id = r.suffix_id AND o.replica_id = r.replica_id
 LEFT JOIN (SELECT suffix_id, count(*) AS holders FROM holders GROUP BY suffix_id) h ON h.suffix_id = r.suffix_id

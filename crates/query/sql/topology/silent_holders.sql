@@ -6,4 +6,4 @@ JOIN route_facts r ON r.server_id = s.sender_id AND r.replica_id IS NOT NULL AND
 LEFT ANTI JOIN sessions later
        ON later.server = s.server AND later.entries = 0 AND later.ended > s.ended + INTERVAL '10 seconds'
 GROUP BY s.server_id
-HAVING min(r.suffix_id) = max(r.suffix_id) AND min(r.suffix_id) >= 0
+HAVING min(r.suffix_id) = max(r.suffix_id) AND count(r.suffix_id) = count(*)

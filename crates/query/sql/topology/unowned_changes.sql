@@ -5,7 +5,7 @@ WITH changes AS (
     FROM (
         SELECT DISTINCT route, suffix_id, replica_id, coalesce(replicated, json) AS replicated
         FROM route_facts
-        WHERE subsequence = 0 AND suffix_id >= 0 AND NOT internal
+        WHERE subsequence = 0 AND suffix_id IS NOT NULL AND NOT internal
     ) r
     JOIN writes w ON r.route = ${route}
     GROUP BY r.suffix_id, r.replica_id, w.csn_tick

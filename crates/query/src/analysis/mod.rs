@@ -9,6 +9,8 @@ use std::sync::Arc;
 use dslag_clocks::Clocks;
 use dslag_engine::{Result, Scope};
 use dslag_store::{DataFile, Table};
+use futures::FutureExt;
+use serde::de::DeserializeOwned;
 use tokio::sync::OnceCell;
 
 use crate::model::Nanos;
@@ -182,6 +184,30 @@ impl Analysis {
             past.remember();
             self.searches.remember(&self.topology.source.dataset);
         }
+    }
+
+    /// The rows of a view without which there is still something to tell, computed from now on.
+    /// If it fails by a fault of ours there are none, and the failure is noted.
+    pub fn facts<T: DeserializeOwned + Send + 'static>(
+        &self,
+        view: &'static str,
+    ) -> impl Future<Output = Result<Vec<T>>> + use<T> {
+        self.facts_if(true, view)
+    }
+
+    /// The same, and none without any work unless they are `wanted`.
+    pub fn facts_if<T: DeserializeOwned + Send + 'static>(
+        &self,
+        wanted: bool,
+        view: &'static str,
+    ) -> impl Future<Output = Result<Vec<T>>> + use<T> {
+        let source = self.topology.source.clone();
+        (self.scope.records_if(wanted, view)).map(move |rows| source.failures.spare(rows))
+    }
+
+    /// See [`Failures::spare`](crate::failures::Failures::spare).
+    pub fn spare<T: Default>(&self, result: Result<T>) -> Result<T> {
+        self.topology.source.failures.spare(result)
     }
 
     pub async fn clocks(&self) -> Result<Arc<Clocks>> {

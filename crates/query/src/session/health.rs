@@ -3,12 +3,12 @@
 use serde::Deserialize;
 
 use super::Session;
-use crate::model::{Health, Link, Nanos, Summary, time};
+use crate::model::{Health, Link, Nanos, Summary};
 use crate::summary::{self, Totals};
 use crate::variables::Objective;
 use crate::{ClockOffsets, Error, Result};
 
-#[derive(Deserialize)]
+#[derive(Default, Deserialize)]
 struct Late {
     late: u64,
     unchecked: u64,
@@ -22,11 +22,10 @@ impl Session {
         let scope = analysis.scope.with(Objective {
             objective: objective.map_or(i64::MAX, |limit| limit.0),
         });
-        let (summary, late) = futures::join!(
-            self.summary_of_any_period(),
-            scope.record::<Late>("late_changes")
-        );
-        let (summary, late, clocks) = (summary?, late?, analysis.clocks().await?);
+        let late = async { analysis.spare(scope.record::<Late>("late_changes").await) };
+        let (summary, late) = futures::join!(self.summary_of_any_period(), late);
+        let (mut summary, late, clocks) = (summary?, late?, analysis.clocks().await?);
+        summary.failures = self.topology.source.failures.sentences();
         let is_skewed = (clocks.servers.iter()).any(|offset| offset.ahead.abs() > clocks.tolerance);
         let corrected_lag = match is_skewed {
             true => {
@@ -36,7 +35,7 @@ impl Session {
             false => None,
         };
         // Estimated offsets differ from one snapshot to the next, and nothing that rests on them can be used again.
-        if self.options.clock_offsets != ClockOffsets::Auto {
+        if self.options.clock_offsets != ClockOffsets::Auto && summary.failures.is_empty() {
             analysis.remember();
         }
         Ok(Health {
@@ -52,14 +51,10 @@ impl Session {
     async fn summary_of_any_period(&self) -> Result<Summary> {
         let mut summary = match self.summary().await {
             Err(Error::NothingMatches { filter, .. }) if filter != "--suffixes" => {
-                let (analysis, none) = (self.analysis().await?, Totals::default());
-                let newest = super::newest(&self.topology.source.snapshot).unwrap_or(time(0));
-                Summary {
-                    findings: self.findings().await?,
-                    start: self.options.start.unwrap_or(newest),
-                    end: self.options.end.unwrap_or(newest),
-                    ..summary::summary(analysis, async { Ok(&none) }, self.diagnosis()).await?
-                }
+                let analysis = self.analysis().await?;
+                let none = Totals::none(analysis, &self.options);
+                let summary = summary::summary(analysis, async { Ok(&none) }, self.diagnosis());
+                self.completed(summary.await?, self.findings().await?)
             }
             summary => summary?,
         };

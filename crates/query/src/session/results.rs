@@ -8,7 +8,7 @@ use super::Session;
 use crate::bands::Bands;
 use crate::model::{Change, Charts, Finding, LogLine, Notable, Row, Summary};
 use crate::samples::Samples;
-use crate::{Result, Sampling, activity, details, facts, lines, streams, summary};
+use crate::{Error, Result, Sampling, activity, details, facts, lines, streams, summary};
 use futures::TryFutureExt;
 
 /// A row of `notable`.
@@ -114,10 +114,7 @@ impl Session {
             activity
         )?;
         Ok((
-            Summary {
-                findings,
-                ..summary
-            },
+            self.completed(summary, findings),
             Charts {
                 waiting,
                 writers,
@@ -158,6 +155,24 @@ impl Session {
         streams::each_row(self.analysis().await?, take).await
     }
 
+    /// What has failed so far by a fault of dslag's. The results lack those parts, and say so.
+    pub fn failures(&self) -> Vec<Error> {
+        self.topology.source.failures.errors()
+    }
+
+    pub(super) fn completed(&self, mut summary: Summary, findings: Vec<Finding>) -> Summary {
+        let (failures, after) = (
+            self.topology.source.failures.sentences(),
+            summary.unreached.len(),
+        );
+        summary.caveats.splice(after..after, failures.clone());
+        Summary {
+            findings,
+            failures,
+            ..summary
+        }
+    }
+
     pub(crate) async fn findings(&self) -> Result<Vec<Finding>> {
         let diagnosis = self.diagnosis().await?;
         let details = self.details(diagnosis.wanted().collect()).await?;
@@ -165,7 +180,7 @@ impl Session {
     }
 
     async fn listed(&self) -> Result<Vec<Listed>> {
-        let mut listed: Vec<Listed> = self.analysis().await?.scope.records("notable").await?;
+        let mut listed: Vec<Listed> = self.analysis().await?.facts("notable").await?;
         listed.sort_by_key(|row| row.change);
         Ok(listed)
     }

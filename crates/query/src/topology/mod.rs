@@ -4,6 +4,7 @@ mod corrections;
 mod decisions;
 mod files;
 mod names;
+mod revealing;
 mod routes;
 mod senders;
 mod suffixes;
@@ -50,6 +51,8 @@ pub(crate) struct Extent {
     pub last_time: i64,
     secret: i64,
     pub csn_writes: u64,
+    /// There are changes, and none has its request, and so its entry.
+    pub no_requests: bool,
     pools: bool,
     pub json_writes: bool,
     pub failures: bool,
@@ -81,12 +84,21 @@ impl Topology {
         for table in Table::all() {
             source.bind(&scope, table, |_| true);
         }
-        let (extent, suffixes) = futures::try_join!(
+        let (extent, mut suffixes, addresses) = futures::try_join!(
             scope.record::<Extent>("extent").err_into(),
-            suffixes::given_or_discovered(&scope, &source, options)
+            suffixes::given_or_discovered(&scope, &source, options),
+            scope
+                .records_if(options.anonymous, "own_addresses")
+                .err_into()
         )?;
+        if extent.no_requests && suffixes.len() != 1 {
+            suffixes = vec![Suffix::unknown()];
+        }
         let servers = &source.snapshot.servers;
-        let names = Names::new(&source.snapshot, options, extent.secret)?;
+        let mut names = Names::new(&source.snapshot, options, extent.secret);
+        if options.anonymous {
+            names.hide_in_entries(&source.snapshot, options, addresses, &suffixes)?;
+        }
         let mut shifts = estimated.shifts.clone();
         shifts.resize(servers.len(), 0);
         if let ClockOffsets::Given(offsets) = &options.clock_offsets {
@@ -161,6 +173,7 @@ impl Topology {
         scope.set(Servers {
             servers: servers.len() as i64,
             suffixes: self.suffixes.len().max(1) as i64,
+            only_suffix: self.extent.no_requests.then_some(0),
             resolution: self.resolution(),
         });
         Ok(())

@@ -3,8 +3,9 @@
 use std::borrow::Cow;
 
 use dslag_store::{Snapshot, dn};
-use regex::{Captures, Regex, RegexBuilder};
 
+use super::Suffix;
+use super::revealing::Revealing;
 use crate::variables::Shown;
 use crate::{Error, Options, Result};
 use dslag_engine::{Code, quoted};
@@ -15,47 +16,15 @@ pub(crate) struct Names {
     stored: Vec<String>,
     anonymous: bool,
     anonymous_entries: bool,
-    /// Finds servers' names in DNs, where FreeIPA has many, with the server that each word names.
-    revealing: Option<(Regex, Vec<(String, usize)>)>,
+    revealing: Option<Revealing>,
     secret: i64,
 }
 
 impl Names {
-    pub fn new(snapshot: &Snapshot, options: &Options, secret: i64) -> Result<Names> {
-        let stored: Vec<String> = snapshot
-            .servers
-            .iter()
-            .map(|server| server.name.clone())
-            .collect();
-        let mut words: Vec<(String, usize)> = (snapshot.servers.iter().enumerate())
-            .flat_map(|(id, server)| {
-                [Some(&server.name), server.host.as_ref()]
-                    .into_iter()
-                    .flatten()
-                    .map(move |word| (word.to_lowercase(), id))
-            })
-            // A plain word such as "a" or "example" would match parts of any DN.
-            .filter(|(word, _)| {
-                options.anonymous && word.len() > 3 && !word.chars().all(char::is_alphabetic)
-            })
-            .collect();
-        words.sort_by_key(|(word, _)| std::cmp::Reverse(word.len()));
-        let pattern = words
-            .iter()
-            .map(|(word, _)| regex::escape(word))
-            .collect::<Vec<_>>()
-            .join("|");
-        let revealing = match words.is_empty() {
-            true => None,
-            false => Some((
-                RegexBuilder::new(&pattern)
-                    .case_insensitive(true)
-                    .build()
-                    .map_err(Error::bug("hiding names"))?,
-                words,
-            )),
-        };
-        Ok(Names {
+    pub fn new(snapshot: &Snapshot, options: &Options, secret: i64) -> Names {
+        let servers = snapshot.servers.iter();
+        let stored: Vec<String> = servers.map(|server| server.name.clone()).collect();
+        Names {
             servers: match options.anonymous {
                 true => (0..stored.len()).map(|id| format!("server_{id}")).collect(),
                 false => stored.clone(),
@@ -63,9 +32,34 @@ impl Names {
             stored,
             anonymous: options.anonymous,
             anonymous_entries: options.anonymous_entries,
-            revealing,
+            revealing: None,
             secret,
-        })
+        }
+    }
+
+    /// Has entries shown without the servers' names, hosts and addresses. `addresses` are the rows of `own_addresses`.
+    pub fn hide_in_entries(
+        &mut self,
+        snapshot: &Snapshot,
+        options: &Options,
+        addresses: Vec<(String, String)>,
+        suffixes: &[Suffix],
+    ) -> Result<()> {
+        let mut places = Vec::new();
+        for (id, server) in snapshot.servers.iter().enumerate() {
+            let config = server.dse.as_ref().map(|dse| &dse.config);
+            let configured = config.and_then(|config| config.host.clone());
+            let own = [Some(server.name.clone()), server.host.clone(), configured];
+            places.extend(own.into_iter().flatten().map(|place| (place, Some(id))));
+            let agreements = config.iter().flat_map(|config| &config.agreements);
+            places.extend(agreements.map(|agreement| (agreement.host.clone(), None)));
+        }
+        for (server, address) in addresses.iter().chain(&options.addresses) {
+            places.push((address.clone(), Some(self.find("--address", server)?)));
+        }
+        let suffixes = Vec::from_iter(suffixes.iter().map(|suffix| suffix.normal.as_str()));
+        self.revealing = Revealing::new(places, &suffixes)?;
+        Ok(())
     }
 
     /// The server that an option names, with or without `slapd-`.
@@ -102,16 +96,10 @@ impl Names {
             hash.update(dn::normalize(entry).as_bytes());
             return format!("cn=entry-{},{suffix}", &hash.digest().to_string()[..12]).into();
         }
-        let Some((pattern, words)) = &self.revealing else {
-            return entry.into();
-        };
-        pattern.replace_all(entry, |found: &Captures| {
-            let found = found[0].to_lowercase();
-            let server = words.iter().find(|(word, _)| *word == found);
-            server
-                .map_or("server", |(_, id)| &self.servers[*id])
-                .to_owned()
-        })
+        match &self.revealing {
+            Some(revealing) => revealing.hide(entry, &self.servers),
+            None => entry.into(),
+        }
     }
 
     /// How the tables of `dslag query` hide the same things.
@@ -123,9 +111,9 @@ impl Names {
             show_text: !self.hides_text(),
             shown_dn: match &self.revealing {
                 _ if self.anonymous_entries => "CAST(NULL AS VARCHAR)".into(),
-                Some((pattern, _)) => Code(format!(
+                Some(revealing) => Code(format!(
                     "regexp_replace(dn, {}, 'server', 'gi')",
-                    quoted(pattern.as_str())
+                    quoted(revealing.pattern())
                 )),
                 None => "dn".into(),
             },

@@ -22,6 +22,19 @@ pub(crate) struct Suffix {
     pub is_guess: bool,
 }
 
+impl Suffix {
+    /// Of changes whose entries no log names.
+    pub(super) fn unknown() -> Suffix {
+        let name = || "o=unknown".to_owned();
+        Suffix {
+            shown: name(),
+            spelled: name(),
+            normal: name(),
+            is_guess: false,
+        }
+    }
+}
+
 #[derive(Deserialize)]
 struct Branch {
     branch: String,

@@ -145,6 +145,7 @@ async fn scope_of(session: &Session, given: &[Block<'_>]) -> Arc<Scope> {
     scope.set(Servers {
         servers: 10,
         suffixes: 10,
+        only_suffix: None,
         resolution: 0,
     });
     scope.set(Specials {

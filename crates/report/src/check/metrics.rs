@@ -1,6 +1,8 @@
 //! Prometheus's text format. Every metric is a gauge over the period checked.
 
-use dslag_query::model::{FindingKind, Replica, Severity, State, Statistics, Summary, Time};
+use dslag_query::model::{
+    Finding, FindingKind, Replica, Severity, State, Statistics, Summary, Time,
+};
 
 use super::{Measured, Verdict};
 use crate::text::printable;
@@ -64,7 +66,7 @@ impl Metrics {
                     .filter(|found| (found.kind, found.severity) == (kind, severity));
                 (
                     vec![("kind", kind.name()), ("severity", severity.name())],
-                    found.count() as f64,
+                    Finding::count(found) as f64,
                 )
             })
         });

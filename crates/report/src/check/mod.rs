@@ -93,7 +93,9 @@ impl Verdict {
                 reasons.push(measured.lag(summary));
                 reasons.extend(measured.objective());
                 reasons.push((Status::Ok, in_sync(&summary.replicas)));
-                let caveat = summary.caveats.get(summary.unreached.len());
+                let caveat = (summary.caveats.iter()).find(|own| {
+                    !summary.unreached.contains(own) && !summary.failures.contains(own)
+                });
                 reasons.extend(caveat.map(|caveat| (Status::Ok, caveat.clone())));
             }
             None => reasons.push((Status::Unknown, "no replica is known".to_owned())),
@@ -225,7 +227,8 @@ fn faults(summary: &Summary) -> impl Iterator<Item = (Status, String)> {
     };
     let findings = |wanted: fn(FindingKind, Severity) -> bool| {
         let found = (summary.findings.iter()).filter(|own| wanted(own.kind, own.severity));
-        found.map(with_cause).collect()
+        let times = |own: &Finding| vec![with_cause(own); 1 + own.unlisted as usize];
+        found.flat_map(times).collect()
     };
     let critical = findings(|_, severity| severity == Severity::Critical);
     let conflicts = findings(|kind, _| kind == FindingKind::Conflict);
@@ -248,6 +251,7 @@ fn faults(summary: &Summary) -> impl Iterator<Item = (Status, String)> {
     );
     [
         worst(Status::Critical, "more critical finding", critical),
+        worst(Status::Unknown, "more failure", summary.failures.clone()),
         worst(Status::Unknown, "more host", summary.unreached.clone()),
         worst(Status::Unknown, "more unknown replica", unknown),
         worst(Status::Warning, "more conflict", conflicts),

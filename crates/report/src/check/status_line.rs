@@ -1,8 +1,9 @@
-use dslag_query::model::{Nanos, Severity, State};
+use chrono::FixedOffset;
+use dslag_query::model::{Finding, Nanos, Severity, State};
 
 use super::{Measured, Status, Verdict};
 use crate::clock::Decimal;
-use crate::text::printable;
+use crate::text::{Screen, printable};
 
 impl Verdict {
     /// One line, as Nagios, Icinga and their kin read it, with performance data after the `|`.
@@ -17,6 +18,17 @@ impl Verdict {
         }
     }
 
+    /// The lines that a plugin's `-v` adds: none at 0, the findings and replicas at 1, and the lag from 2 on.
+    pub fn details(&self, verbosity: u8, zone: FixedOffset) -> String {
+        let summary = (self.measured.as_ref()).and_then(|own| own.health.summary.as_ref());
+        let parts = summary.iter().flat_map(|summary| {
+            let (findings, lags) = Screen::PIPE.for_monitor(summary, zone);
+            [findings, lags]
+        });
+        let lines = parts.take(verbosity.into()).flatten();
+        lines.map(|line| without_bars(&line) + "\n").collect()
+    }
+
     pub(super) fn headline(&self) -> String {
         let status = match self.status() {
             Status::Ok => "OK",
@@ -29,12 +41,14 @@ impl Verdict {
             .iter()
             .map(|(_, text)| text.trim_end_matches('.'))
             .collect();
-        // A `|` in a name or DN would begin the performance data.
-        format!(
-            "REPLICATION {status} - {}",
-            printable(&reasons.join("; ")).replace('|', "¦")
-        )
+        let reasons = without_bars(&printable(&reasons.join("; ")));
+        format!("REPLICATION {status} - {reasons}")
     }
+}
+
+/// A `|` in a name or DN would begin the performance data.
+fn without_bars(text: &str) -> String {
+    text.replace('|', "¦")
 }
 
 fn performance_data(measured: &Measured) -> Vec<String> {
@@ -55,9 +69,7 @@ fn performance_data(measured: &Measured) -> Vec<String> {
         .sum();
     let findings = |severity| {
         let findings = summary.iter().flat_map(|summary| &summary.findings);
-        findings
-            .filter(|finding| finding.severity == severity)
-            .count()
+        Finding::count(findings.filter(|finding| finding.severity == severity))
     };
     let seconds = |value: Nanos| format!("{}s", Decimal::<3>(value));
     let mut data = vec![

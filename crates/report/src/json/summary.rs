@@ -17,6 +17,7 @@ pub fn write_summary(report: &Report, mut out: impl Write) -> io::Result<()> {
         "analysis_summary": figures(report),
         "caveats": summary.caveats,
         "unreached": summary.unreached,
+        "failures": summary.failures,
         "replicas": summary.replicas,
         "findings": summary.findings,
         "advice": summary.advice,

@@ -27,10 +27,7 @@ impl Screen {
     /// What `dslag report` prints: the answer first, then the figures.
     pub fn summary(self, report: &Report) -> String {
         let (summary, zone) = (&report.summary, report.provenance.utc_offset);
-        let tables = Screen {
-            width: self.width.or(Some(TABLE_WIDTH)),
-            ..self
-        };
+        let corrected = report.corrected.as_ref().map(|own| &own.global_lag);
         let scope = format!(
             "{} on {}, {}",
             counted(summary.global_lag.count, "change"),
@@ -39,11 +36,29 @@ impl Screen {
         );
         let parts = [
             diagnosis(summary, self),
-            replicas(summary, zone, tables),
+            replicas(summary, zone, self.for_tables()),
             self.wrap("", 0, &scope),
-            lags(report, tables),
+            lags(summary, corrected, self.for_tables()),
         ];
         parts.map(|lines| lines.join("\n") + "\n").join("\n")
+    }
+
+    /// The lines of its answer, and those of its figures.
+    pub(crate) fn for_monitor(
+        self,
+        summary: &Summary,
+        zone: FixedOffset,
+    ) -> (Vec<String>, Vec<String>) {
+        let states = replicas(summary, zone, self.for_tables());
+        let answer = [diagnosis(summary, self), states].concat();
+        (answer, lags(summary, None, self.for_tables()))
+    }
+
+    fn for_tables(self) -> Screen {
+        Screen {
+            width: self.width.or(Some(TABLE_WIDTH)),
+            ..self
+        }
     }
 }
 
@@ -116,8 +131,7 @@ fn replicas(summary: &Summary, offset: FixedOffset, screen: Screen) -> Vec<Strin
     lines
 }
 
-fn lags(report: &Report, screen: Screen) -> Vec<String> {
-    let summary = &report.summary;
+fn lags(summary: &Summary, corrected: Option<&Statistics>, screen: Screen) -> Vec<String> {
     let row = |name: String, lag: &Statistics, missing: u64| {
         let lags = [lag.median, lag.average, lag.p95, lag.maximum];
         let mut row = vec![name, grouped(lag.count)];
@@ -141,8 +155,7 @@ fn lags(report: &Report, screen: Screen) -> Vec<String> {
         row("first to last server".into(), &summary.global_lag, missing),
     ];
 
-    let corrected = report.corrected.iter();
-    rows.extend(corrected.map(|own| row("  by corrected clocks".into(), &own.global_lag, missing)));
+    rows.extend(corrected.map(|lag| row("  by corrected clocks".into(), lag, missing)));
 
     let estimated = &summary.estimated_lag;
     if estimated.maximum > summary.global_lag.maximum {

@@ -4,14 +4,15 @@ use anyhow::Result;
 use dslag_store::ssh::Url;
 use dslag_store::upkeep::{DecisionKind, Subject};
 
-use super::{Place, describe, showing};
+use super::{Named, describe, showing};
 use crate::console;
 use crate::progress::Progress;
 
 #[derive(clap::Args)]
+#[command(allow_missing_positional = true)]
 pub(super) struct Decide {
     #[command(flatten)]
-    place: Place,
+    place: Named,
 
     /// The server, as `dslag dataset info` names it; to retire, also an ssh:// path that is no longer asked
     server: String,

@@ -7,7 +7,7 @@ use dslag_query::{Error, Session};
 use dslag_store::upkeep::OldSnapshots;
 use dslag_store::{Dataset, Snapshot, Table};
 
-use super::{Place, describe, showing};
+use super::{Named, describe, showing};
 use crate::analysis::Analysis;
 use crate::console;
 use crate::progress::Progress;
@@ -22,7 +22,7 @@ const LEAD: TimeDelta = TimeDelta::hours(3);
 #[derive(clap::Args)]
 pub(super) struct Args {
     #[command(flatten)]
-    place: Place,
+    place: Named,
 
     /// Delete what is older than this, but nothing since a fault that still stands began: 90d [default: keep all]
     #[arg(long, value_name = "DURATION", value_parser = length_of_time)]
@@ -79,9 +79,13 @@ async fn prune_before(args: &Args, dataset: &Dataset, snapshot: &Snapshot) -> Re
     )
     .await?;
     let summary = match session.health(None).await {
-        Err(Error::NoChanges { .. }) => None,
+        Err(Error::NoChanges { .. } | Error::NoUsableChanges { .. }) => None,
         health => health?.summary,
     };
+    // What failed may have been what shows a loss.
+    if let Some(failure) = session.failures().pop() {
+        return Err(failure.into());
+    }
     let faults = (summary.iter().flat_map(|summary| &summary.replicas))
         .filter(|replica| replica.state < State::Unknown || replica.waiting > 0)
         .map(|replica| {

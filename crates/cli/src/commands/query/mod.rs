@@ -1,4 +1,5 @@
 mod printer;
+mod runner;
 mod script;
 mod shell;
 mod worker;
@@ -10,6 +11,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail};
 use dslag_query::Script;
 use printer::{Format, Printer};
+use runner::Runner;
 use script::Step;
 
 use crate::failure::Usage;
@@ -79,21 +81,22 @@ pub async fn run(mut args: Args) -> Result<()> {
     let Some(steps) = steps else {
         return shell::run(&source, printer).await;
     };
-    let session = source.session(args.last.limit(options, &source)).await?;
+    let mut runner = Runner::open(source, options, args.last.last).await?;
     let mut script = Script::from_start();
     for step in steps.into_iter().take_while(|step| *step != Step::Quit) {
         step.run(&mut printer, async |printer, sql| {
-            printer.rows(&session, &mut script, &sql).await
+            runner.run(printer, &mut script, &sql).await
         })
         .await?;
     }
-    printer.finish()
+    printer.finish()?;
+    runner.vouch()
 }
 
 async fn print_view(name: &str, args: Args) -> Result<()> {
     let printer = Printer::new(args.format, args.output.as_deref())?;
     let source = args.reading.open(Need::EveryOperation, args.cluster)?;
-    let session = source.session(args.reading.options()?).await?;
+    let session = source.session(&args.reading.options()?, None).await?;
     printer
         .write_rows(&session, async { session.view(name).await.map(Some) })
         .await?;

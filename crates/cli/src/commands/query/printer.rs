@@ -1,6 +1,7 @@
 //! Sends results to stdout or a file.
 
-use std::io::{self, IsTerminal, Write};
+use std::cell::Cell;
+use std::io::{self, Write};
 use std::path::Path;
 
 use anyhow::{Context, Result};
@@ -25,6 +26,7 @@ pub enum Format {
 pub struct Printer {
     pub format: Format,
     file: Option<StagedFile>,
+    written: Cell<usize>,
 }
 
 impl Printer {
@@ -32,7 +34,13 @@ impl Printer {
         Ok(Printer {
             format,
             file: file.map(StagedFile::create).transpose()?,
+            written: Cell::default(),
         })
+    }
+
+    /// How many bytes have gone out.
+    pub fn written(&self) -> usize {
+        self.written.get()
     }
 
     /// Runs a statement, and writes its rows as they come.
@@ -85,15 +93,21 @@ impl Printer {
     }
 
     fn write(&self, bytes: &[u8]) -> Result<()> {
+        self.written.update(|written| written + bytes.len());
         match &self.file {
             Some(staged) => Ok(staged
                 .file()
                 .write_all(bytes)
                 .map_err(Error::writing(staged.path()))?),
-            None if io::stdout().is_terminal() => {
-                console::print_raw(printable_lines(&String::from_utf8_lossy(bytes)).as_bytes())
+            None if self.format == Format::Parquet || console::is_stdout_a_file() => {
+                console::print_raw(bytes)
             }
-            None => console::print_raw(bytes),
+            // A pipe ends on a terminal as often as not. A tab steers none, and may be a cell's own.
+            None => {
+                let text = String::from_utf8_lossy(bytes);
+                let parts = Vec::from_iter(text.split('\t').map(printable_lines));
+                console::print_raw(parts.join("\t").as_bytes())
+            }
         }
     }
 }

@@ -16,7 +16,7 @@ use rustyline::{CompletionType, Config};
 use super::printer::Printer;
 use super::script::{self, Step};
 use super::worker::Worker;
-use crate::reading::Source;
+use crate::source::Source;
 use crate::{console, failure, process, progress};
 
 type Editor = rustyline::Editor<Names, FileHistory>;

@@ -19,7 +19,9 @@ use tokio::process::{Child, Command};
 use tokio::sync::mpsc;
 
 use super::printer::{Format, Printer};
-use crate::reading::{Cluster, Last, Reading, Source};
+use super::runner::Runner;
+use crate::reading::{Cluster, Last, Reading};
+use crate::source::Source;
 use crate::{failure, process};
 
 /// Given this flag, `dslag query` must call [`serve`].
@@ -147,12 +149,10 @@ pub async fn serve(reading: &Reading, last: Last, cluster: Cluster) -> Result<()
         serde_json::from_str(&requests.recv().await.unwrap_or_default())?;
     let opening = async {
         let source = reading.reopen(&location, snapshot, cluster)?;
-        source
-            .session(last.limit(reading.options()?, &source))
-            .await
+        Runner::open(source, reading.options()?, last.last).await
     };
-    let session = match opening.await {
-        Ok(session) => session,
+    let mut runner = match opening.await {
+        Ok(runner) => runner,
         Err(error) => return answer(Err(error)),
     };
     answer(Ok(Script::default()))?;
@@ -162,10 +162,9 @@ pub async fn serve(reading: &Reading, last: Last, cluster: Cluster) -> Result<()
             format,
             mut script,
         } = serde_json::from_str(&request)?;
-        let printed = Printer::new(format, None)?
-            .rows(&session, &mut script, &sql)
-            .await;
-        answer(printed.map(|()| script))?;
+        let printer = Printer::new(format, None)?;
+        let printed = runner.run(&printer, &mut script, &sql).await;
+        answer(printed.and_then(|()| runner.vouch()).map(|()| script))?;
     }
     Ok(())
 }

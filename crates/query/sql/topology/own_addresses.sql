@@ -1,0 +1,2 @@
+-- The addresses on which each server took connections.
+SELECT DISTINCT server, address FROM addresses

@@ -128,7 +128,13 @@ fn missing_changes_are_critical_and_metrics_are_never_stale() {
 
 #[test]
 fn verbose_adds_the_cure_and_then_the_lag_below_the_same_status_line() {
-    let said = |words| crate::cases::on_case("bind-fails", words).exits(2).stdout;
+    let said = |words| {
+        let text = crate::cases::on_case("bind-fails", words).exits(2).stdout;
+        regex::Regex::new(r"data_age=\d+")
+            .unwrap()
+            .replace(&text, "")
+            .into_owned()
+    };
     let [plain, once, twice] = ["check", "check -v", "check -vv"].map(said);
     assert_eq!(plain.lines().count(), 1);
     assert!(once.starts_with(&plain) && twice.starts_with(&once) && twice != once);

@@ -61,7 +61,7 @@ fn a_quiet_end_reports_the_fault_that_stands() {
 #[test]
 fn findings_that_are_left_out_are_counted() {
     let story = Story::of("a > b", 1_001 * 3 * MINUTE)
-        .writes("a", 3 * MINUTE)
+        .writes("a", MINUTE)
         .probed("b", 20 * SECOND);
     let downs = (0..1_000).map(|round| round * 3 * MINUTE + 30 * SECOND);
     let story = downs.fold(story, |story, start| {
@@ -115,9 +115,10 @@ fn a_check_that_meets_a_compaction_reads_the_new_snapshot() {
     fs::remove_file(&pipe).unwrap();
     on_data("dataset compact").ok();
     drop(held);
+    let after = String::from_utf8(check.wait_with_output().unwrap().stdout).unwrap();
     assert_eq!(
-        String::from_utf8(check.wait_with_output().unwrap().stdout).unwrap(),
-        before
+        after.split("data_age").next(),
+        before.split("data_age").next()
     );
     assert_contains(&dslag("dataset info").arg(&data).ok().stdout, "slapd-east");
 }

@@ -184,7 +184,7 @@ fn a_file_of_which_no_line_is_read_says_so() {
     let numbered: String = west
         .body
         .lines()
-        .map(|line| format!("7:{line}\n"))
+        .map(|line| format!("seen {line}\n"))
         .collect();
     let few: String = west.body.split_inclusive('\n').take(9).collect();
     for (name, content) in [

@@ -207,7 +207,7 @@ fn a_damaged_or_newer_manifest_is_refused() {
         ),
         (
             "snapshots/0000000001.json",
-            "\"format\":2",
+            "\"format\":3",
             "\"format\":99",
             "newer than this dslag",
         ),

@@ -2,8 +2,8 @@
 
 use fastrand::Rng;
 
-use crate::support::dslag;
 use crate::support::story::{MINUTE, Story, Told, draw};
+use crate::support::{dslag, summary};
 
 /// A loss lasts if the logs go on for this long after it.
 const LASTING: i64 = 3 * MINUTE;
@@ -71,4 +71,47 @@ fn a_fault_that_is_over_and_left_nothing_behind_is_ok() {
     let wrong: Vec<String> = wrong.collect();
     assert!(wrong.is_empty(), "{}", wrong.join("\n"));
     assert!(mended > 0);
+}
+
+#[test]
+fn no_healthy_story_is_critical_or_told_to_initialise_for_what_its_logs_lack() {
+    let wrong = seeds().filter_map(|seed| {
+        let dice = &mut Rng::with_seed(seed + 1_000);
+        let story = draw::healthy(dice);
+        let story = draw::damage(dice, story, &[]);
+        let told = story.logs();
+        let summary = summary(dslag("report").arg(told.directory.path()));
+        assert!(summary["failures"].as_array().is_none_or(Vec::is_empty));
+        let mut findings = summary["findings"].as_array().unwrap().iter();
+        let alarm = findings
+            .find(|own| own["severity"] == "critical" || own["initialisation"]["needed"] == true)?;
+        Some(format!("seed {seed}: {}\n{story:?}", alarm["message"]))
+    });
+    let wrong: Vec<String> = wrong.collect();
+    assert!(wrong.is_empty(), "{}", wrong.join("\n"));
+}
+
+/// A loss counts if two of its changes were made at times that all logs show, since one can have lost its RESULT.
+#[test]
+fn no_lasting_loss_is_ok_for_what_the_logs_lack() {
+    let mut losses = 0;
+    let wrong = seeds().filter_map(|seed| {
+        let dice = &mut Rng::with_seed(!seed - 1_000);
+        let story = draw::healthy(dice);
+        let story = draw::fault(dice, story);
+        let (victim, _) = (story.logs().lacks.into_iter()).max_by_key(|(_, made)| made.len())?;
+        let story = draw::damage(dice, story, &[&victim, "s0", "s1", "s2"]);
+        let told = story.logs();
+        let is_shown = |made: &&i64| {
+            let mut unseen = told.unseen.iter();
+            *made + LASTING < told.last_line
+                && !unseen.any(|time| (time.start - MINUTE..time.end + MINUTE).contains(made))
+        };
+        let (_, made) = told.lacks.iter().find(|(name, _)| *name == victim)?;
+        (made.iter().filter(is_shown).count() > 1).then(|| losses += 1)?;
+        misjudged(seed, &story, &told, "--last 1m --warn 9w --crit 9w", false)
+    });
+    let wrong: Vec<String> = wrong.collect();
+    assert!(wrong.is_empty(), "{}", wrong.join("\n"));
+    assert!(losses >= seeds().count() / 6, "{losses}");
 }

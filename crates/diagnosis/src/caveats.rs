@@ -5,6 +5,8 @@ use std::collections::BTreeSet;
 use dslag_model::Nanos;
 
 use crate::case::Case;
+use crate::movers::movers;
+use crate::present::leaps;
 use crate::words::distinct;
 
 const MOST_ADDRESSES: usize = 8;
@@ -12,6 +14,7 @@ const MOST_ADDRESSES: usize = 8;
 pub(crate) fn caveats(case: &Case) -> Vec<String> {
     [
         lone_server,
+        leap,
         clocks,
         corrections,
         whole_seconds,
@@ -25,19 +28,28 @@ pub(crate) fn caveats(case: &Case) -> Vec<String> {
     .collect()
 }
 
+fn leap(case: &Case) -> Option<String> {
+    let leap = *leaps(case.facts).first()?;
+    Some(format!(
+        "The log of {} leaps {} forward after {}. If its clock has jumped, the lags of that length are not real: end the time range before it.",
+        case.name(leap.server_id),
+        Nanos(leap.to_time - leap.from_time),
+        case.at(leap.from_time)
+    ))
+}
+
 fn clocks(case: &Case) -> Option<String> {
     let clocks = &case.facts.clocks;
     let offsets = || clocks.servers.iter().map(|offset| offset.ahead);
-    if let Some(moved) = clocks
-        .pairs
-        .iter()
-        .filter_map(|pair| pair.unsteady)
-        .map(|moving| moving.highest - moving.lowest)
-        .max()
+    if let Some(mover) =
+        (movers(clocks).into_iter()).max_by_key(|own| own.moved.highest - own.moved.lowest)
     {
+        let other = (!mover.sure).then(|| format!(" or of {}", case.name(mover.other)));
         return Some(format!(
-            "A clock moved by {} within the logs: that skew is in the lag figures, and no one offset removes it.",
-            Nanos(moved)
+            "The clock of {}{} moved by {} within the logs: that skew is in the lag figures, and no one offset removes it.",
+            case.name(mover.server),
+            other.unwrap_or_default(),
+            Nanos(mover.moved.highest - mover.moved.lowest)
         ));
     }
     offsets().any(|ahead| ahead.abs() > clocks.tolerance).then(|| {

@@ -121,7 +121,8 @@ impl Diagnosis {
     /// How many changes a server lacks because it failed to apply them.
     pub fn failed(&self, server: usize) -> u64 {
         let own = (self.facts.apply_errors.iter())
-            .filter(|row| row.server_id == server && row.lasting && !row.cured);
+            .filter(|row| row.server_id == server && row.lasting && !row.cured)
+            .filter(|row| !crate::errors::finds_its_work_done(row.err));
         own.map(|row| row.failures).sum()
     }
 

@@ -19,6 +19,11 @@ pub const PASSED_OVER: [(i32, &str); 15] = [
     (69, "object class change prohibited"),
 ];
 
+/// A modification that fails so has found its value gone or there already, as when a plugin on the receiver came first.
+pub(crate) fn finds_its_work_done(err: i32) -> bool {
+    matches!(err, 16 | 20)
+}
+
 pub(crate) fn passed_over(err: i32) -> Option<&'static str> {
     let known = PASSED_OVER.iter().find(|(code, _)| *code == err);
     known.map(|(_, name)| *name)

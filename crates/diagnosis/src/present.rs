@@ -1,6 +1,6 @@
 //! What time it is at the end of the logs, and which log has leapt past that.
 
-use crate::facts::{Break, Facts};
+use crate::facts::{Break, BreakKind, Facts};
 use crate::words::seconds;
 
 const LEAP: i64 = seconds(3_600);
@@ -17,7 +17,9 @@ pub(crate) fn leaps(facts: &Facts) -> Vec<&Break> {
                 && true_time(facts, found.server_id, found.to_time) > end + LEAP
         })
     };
-    let long = |found: &&Break| found.to_time - found.from_time > LEAP;
+    let long = |found: &&Break| {
+        found.to_time - found.from_time > LEAP && found.kind != Some(BreakKind::Tear)
+    };
     facts.breaks.iter().filter(long).filter(is_leap).collect()
 }
 

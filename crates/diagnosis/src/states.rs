@@ -77,6 +77,7 @@ fn waiting(case: &Case, (server, suffix): Key, marks: &[(Mark, &Draft)]) -> (u64
     let waits = |row: &&Shortfall| match row.reason {
         Reason::AfterLog => has("silent"),
         Reason::Hole => has("hole"),
+        Reason::Unproven => has("unproven"),
         _ => row.status == GapStatus::Missing,
     };
     let lacking = (facts.shortfalls.iter())

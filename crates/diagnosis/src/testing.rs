@@ -124,6 +124,8 @@ pub fn shortfall(server_id: usize, reason: Reason, changes: u64) -> Shortfall {
         reason,
         chosen: changes,
         changes,
+        entry: None,
+        operation: None,
         first_change: 1,
         first_made: at(660),
         last_made: at(1_200),

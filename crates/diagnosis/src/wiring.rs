@@ -175,26 +175,8 @@ impl<'a> Wiring<'a> {
         }
     }
 
-    /// The link to the one other server that a host and port can be.
     fn to(&self, sender: usize, host: &'a str, port: Option<u16>) -> Link<'a> {
-        let hosts = &self.facts.topology.hosts;
-        let is_local = host.eq_ignore_ascii_case("localhost") || host.starts_with("127.");
-        let is_it = |own: &Host| match is_local {
-            true => own.host == hosts[sender].host,
-            false => {
-                own.addresses.iter().any(|address| address == host)
-                    || own.host.as_deref().is_some_and(|own| same_host(own, host))
-            }
-        };
-        let listens = |own: &Host| {
-            own.dse
-                .as_ref()
-                .zip(port)
-                .is_none_or(|(dse, port)| dse.ports.contains(&port))
-        };
-        let mut found = (0..hosts.len())
-            .filter(|id| *id != sender && is_it(&hosts[*id]) && listens(&hosts[*id]));
-        let receiver = found.next().filter(|_| found.next().is_none());
+        let receiver = Host::named(&self.facts.topology.hosts, sender, host, port);
         Link {
             sender: Some(sender),
             receiver,
@@ -289,13 +271,4 @@ impl<'a> Wiring<'a> {
         wire.config
             .filter(|_| self.edits(wire.link).all(|edit| edit.start <= seen))
     }
-}
-
-fn same_host(a: &str, b: &str) -> bool {
-    let is_short_for = |short: &str, full: &str| {
-        (full.split_once('.')).is_some_and(|(first, _)| {
-            first.eq_ignore_ascii_case(short) && first.parse::<u8>().is_err()
-        })
-    };
-    a.eq_ignore_ascii_case(b) || is_short_for(a, b) || is_short_for(b, a)
 }

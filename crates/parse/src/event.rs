@@ -15,6 +15,8 @@ pub struct Event<T> {
     pub json: bool,
     /// Of an `Open`, that it is for TLS. Of a `Close`, that a request was too large (`B2`).
     pub flagged: bool,
+    /// Of a `Close`, that the client left before a result could be sent (`B4`). That result is never logged.
+    pub deserted: bool,
     /// `None` for the server's own work: `conn=Internal(0)`.
     pub conn: Option<u64>,
     pub op: OpId,
@@ -193,6 +195,7 @@ impl<T> Event<T> {
         whole_seconds: false,
         json: false,
         flagged: false,
+        deserted: false,
         conn: None,
         op: OpId::NONE,
         body: Body::Other,
@@ -239,6 +242,7 @@ impl<T> Event<T> {
             whole_seconds: self.whole_seconds,
             json: self.json,
             flagged: self.flagged,
+            deserted: self.deserted,
             conn: self.conn,
             op: self.op,
             body,

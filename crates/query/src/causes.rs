@@ -55,9 +55,7 @@ pub(crate) async fn complete(analysis: &Analysis, facts: &mut Facts) -> Result<(
 /// An agreement's DN has its suffix as the value of an RDN.
 fn suffix_of_agreement(topology: &Topology, agreement: &str) -> Option<usize> {
     let agreement = dn::normalize(agreement);
-    let rdn = agreement.split(',').nth(2)?;
-    (topology.suffixes.iter())
-        .position(|suffix| dn::normalize(&format!("cn=\"{}\"", suffix.normal)) == rdn)
+    (topology.suffixes.iter()).position(|suffix| dn::is_under(&agreement, &suffix.mapping_entry()))
 }
 
 pub(crate) async fn hosts(topology: &Topology, options: &Options) -> Result<Vec<Host>> {

@@ -1,6 +1,6 @@
 //! Gives `dslag-diagnosis` the rows of the views of `sql/findings`, `sql/state` and `sql/causes`, and then its evidence.
 
-use dslag_diagnosis::facts::{self, Receipt, Standing};
+use dslag_diagnosis::facts::{self, Receipt, Shortfall, Standing};
 use dslag_diagnosis::{Diagnosis, Facts, Logs, Settings};
 use dslag_engine::Result;
 use futures::FutureExt;
@@ -62,6 +62,10 @@ async fn read(analysis: &Analysis, options: &Options) -> Result<Facts> {
     for receipt in &mut receipts {
         receipt.stranger = topology.names.place(receipt.stranger.take());
     }
+    let mut shortfalls: Vec<Shortfall> = shortfalls.await?;
+    for row in &mut shortfalls {
+        row.entry = row.entry.take().map(|entry| topology.entry(&entry));
+    }
     let (causes, hosts, suspects, probes) = futures::try_join!(
         causes,
         causes::hosts(topology, options),
@@ -79,7 +83,7 @@ async fn read(analysis: &Analysis, options: &Options) -> Result<Facts> {
         coverage,
         breaks: breaks.await?,
         receipts,
-        shortfalls: shortfalls.await?,
+        shortfalls,
         unsent: unsent.await?,
         stalls: stalls.await?,
         backlogs: backlogs.await?,

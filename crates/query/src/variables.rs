@@ -49,6 +49,11 @@ variables! {
         passed_over: Code,
     }
 
+    pub(crate) struct Carried {
+        /// A condition that passes the writes `w` of a few ranges of CSNs.
+        sampled: Code,
+    }
+
     /// How changes are numbered. Known once `replicas` has been read.
     pub(crate) struct Numbering {
         base_tick: i64,

@@ -42,7 +42,7 @@ pub use schema::Table;
 pub use snapshot::{DataFile, Dse, Server, Skipped, Snapshot, Unreached, Unreadable};
 
 /// The newest dataset format that this version reads and writes.
-pub const FORMAT: u64 = 2;
+pub const FORMAT: u64 = 3;
 const FIRST_FORMAT: u64 = 1;
 
 /// A panic in one thread reaches the caller when that is joined, so the others need not repeat it.

@@ -77,6 +77,11 @@ impl Table {
         }
     }
 
+    /// The format that last added a column to it.
+    pub(crate) fn columns_since(self) -> Option<u64> {
+        matches!(self, Table::Routes | Table::Signs).then_some(3)
+    }
+
     /// What dates a row of one of the large tables.
     pub(crate) fn time_column(self) -> &'static str {
         if self == Table::Sessions {
@@ -178,6 +183,8 @@ fn routes() -> Vec<Field> {
         time("last_time"),
         optional(integer("first_tick")),
         optional(integer("last_tick")),
+        // The connection, if it opened before the log began. Since format 3.
+        optional(integer("conn")),
     ]
 }
 
@@ -257,12 +264,16 @@ fn signs() -> Vec<Field> {
         time("last_time"),
         integer("repeats"),
         // bind_failed, tls_failed, too_large, hung_write, agreement_edited, restored or silence.
+        // Since format 3 also unanswered, tear and replica_deleted.
         text("kind"),
         optional(text("peer")),
+        // In normal form for unanswered and replica_deleted.
         optional(text("dn")),
         optional(small("err")),
         text("file"),
         integer("line"),
+        // Of a write without a RESULT: ADD, MOD, DEL or MODRDN. Since format 3.
+        optional(text("operation")),
     ]
 }
 

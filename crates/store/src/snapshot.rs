@@ -53,10 +53,8 @@ impl Snapshot {
             && self.unreached.is_empty()
             && self.servers.iter().all(|server| server.dse.is_none())
             && (self.files.iter()).all(|file| Table::ALL.contains(&file.table));
-        match is_old {
-            true => crate::FIRST_FORMAT,
-            false => 2,
-        }
+        let of_columns = self.files.iter().filter_map(|file| file.format).max();
+        of_columns.unwrap_or(if is_old { crate::FIRST_FORMAT } else { 2 })
     }
 
     pub(crate) fn server(&self, name: &str) -> Option<&Server> {
@@ -171,6 +169,9 @@ pub struct DataFile {
     /// The least and greatest `csn_tick` of a file of `writes`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub ticks: Option<(i64, i64)>,
+    /// The oldest format that has all its columns, if that is later than its table's first.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) format: Option<u64>,
     /// Its rows are of work still in progress, and the server's next ingest replaces them.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub(crate) provisional: bool,

@@ -38,7 +38,7 @@ pub(crate) struct Route {
     pub failed: bool,
     pub json: bool,
     pub keep_alive: bool,
-    /// The connection, where it opened before the log began. It is not stored in the table.
+    /// The connection, where it opened before the log began.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub inherited: Option<u64>,
     pub totals: Totals,
@@ -209,7 +209,8 @@ fn route_row(rows: &mut Rows, id: i64, route: &Route) {
         .number(times.0)
         .number(times.1)
         .number(ticks.map(|ticks| ticks.0))
-        .number(ticks.map(|ticks| ticks.1));
+        .number(ticks.map(|ticks| ticks.1))
+        .number(route.inherited.map(|conn| conn as i64));
 }
 
 fn span_row(rows: &mut Rows, span: &Span) {

@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use super::{FOREVER, Fault, HOUR, MINUTE, SECOND, Story, Writes};
+use super::{Damage, FOREVER, Fault, HOUR, MINUTE, SECOND, Story, Writes};
 
 fn one<T: Copy>(dice: &mut Rng, choices: &[T]) -> T {
     choices[dice.usize(..choices.len())]
@@ -72,6 +72,24 @@ pub fn fault(dice: &mut Rng, mut story: Story) -> Story {
             .faults
             .push((start..FOREVER, Fault::Skips)),
         _ => story.links[link].faults.push((start..end, Fault::Dead)),
+    }
+    story
+}
+
+/// Begins each log at some line, and takes results, stretches and a server away, but none that is `needed`.
+pub fn damage(dice: &mut Rng, mut story: Story, needed: &[&str]) -> Story {
+    let left_out = dice.usize(..2 * story.servers.len());
+    let may_leave = story.servers.len() > 2;
+    for (id, server) in story.servers.iter_mut().enumerate() {
+        server.damage = Damage {
+            is_left_out: may_leave && id == left_out && !needed.contains(&&*server.name),
+            beginning: dice.f64() * one(dice, &[0.1, 0.5]),
+            stretch: (
+                0.5 + dice.f64() / 2.0,
+                one(dice, &[0, 1]) * dice.usize(12..60),
+            ),
+            results: dice.bool().then(|| dice.usize(5..50)),
+        };
     }
     story
 }

@@ -1,10 +1,10 @@
 //! One server's access log.
 
-use std::fmt::Write;
+use std::ops::Range;
 
 use chrono::DateTime;
 
-use super::Server;
+use super::{Damage, Server};
 
 /// Seconds from 1970 to the story's beginning.
 pub const EPOCH: i64 = 1_772_409_600;
@@ -61,12 +61,21 @@ impl Log {
     }
 
     pub fn close(&mut self, time: i64, connection: usize) {
-        self.lines
-            .push((time, connection, "op=-1 fd=64 closed - U1".to_owned()));
+        let op = self.connections[connection].1;
+        for rest in ["UNBIND", "fd=64 closed - U1"] {
+            self.lines
+                .push((time, connection, format!("op={op} {rest}")));
+        }
     }
 
     /// With the true time of its last line.
-    pub fn text(mut self, id: usize, server: &Server, until: i64) -> (String, i64) {
+    pub fn text(
+        mut self,
+        id: usize,
+        server: &Server,
+        until: i64,
+        unseen: &mut Vec<Range<i64>>,
+    ) -> (String, i64) {
         let name = &server.name;
         let mut text = format!(
             "\t389-Directory/2.4.5 B2024.018.0000\n\t{name}.example.com:389 (/etc/dirsrv/slapd-{name})\n\n"
@@ -74,7 +83,7 @@ impl Log {
         self.lines.sort_by_key(|(time, ..)| *time);
         let is_down = |time: &i64| server.down.iter().any(|down| down.contains(time));
         let (mut numbers, mut next, mut boots) = (vec![0; self.connections.len()], 1, 0);
-        let mut last = 0;
+        let mut lines = Vec::new();
         for (time, connection, rest) in self
             .lines
             .iter()
@@ -92,10 +101,41 @@ impl Log {
             let stamp =
                 DateTime::from_timestamp_nanos(nanos).format("[%d/%b/%Y:%H:%M:%S%.9f +0000]");
             if numbers[*connection] > 0 {
-                writeln!(text, "{stamp} conn={} {rest}", numbers[*connection]).unwrap();
-                last = *time;
+                lines.push((
+                    *time,
+                    format!("{stamp} conn={} {rest}\n", numbers[*connection]),
+                ));
             }
         }
+        server.damage.apply(&mut lines, unseen);
+        let last = lines.last().map_or(0, |(time, _)| *time);
+        text.extend(lines.into_iter().map(|(_, line)| line));
         (text, last)
+    }
+}
+
+impl Damage {
+    fn apply(&self, lines: &mut Vec<(i64, String)>, unseen: &mut Vec<Range<i64>>) {
+        let at = |share: f64| (share * lines.len() as f64) as usize;
+        let (first, torn) = (at(self.beginning), at(self.stretch.0));
+        let end = (torn + self.stretch.1).min(lines.len());
+        for gone in [torn..end, 0..first] {
+            if !gone.is_empty() && gone.end < lines.len() {
+                let from = gone
+                    .start
+                    .checked_sub(1)
+                    .map_or(0, |before| lines[before].0);
+                unseen.push(from..lines[gone.end].0);
+                lines.drain(gone);
+            }
+        }
+        let mut results = 0_usize;
+        lines.retain(|(_, line)| {
+            !line.contains(" RESULT ") || {
+                results += 1;
+                self.results
+                    .is_none_or(|every| !results.is_multiple_of(every))
+            }
+        });
     }
 }

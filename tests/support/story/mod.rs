@@ -42,6 +42,19 @@ struct Server {
     clock_ahead: i64,
     /// How long before the story's end its log stops.
     copied_early: i64,
+    damage: Damage,
+}
+
+/// What is gone of a server's log.
+#[derive(Clone, Debug, Default)]
+struct Damage {
+    is_left_out: bool,
+    /// The share of its lines before its first.
+    beginning: f64,
+    /// The share of its lines before a stretch that is gone, and the lines in that.
+    stretch: (f64, usize),
+    /// One in so many RESULT lines.
+    results: Option<usize>,
 }
 
 #[derive(Clone, Debug)]
@@ -90,6 +103,8 @@ pub struct Told {
     pub lacks: Vec<(String, Vec<i64>)>,
     /// The last line of any log.
     pub last_line: i64,
+    /// The times that some log does not show.
+    pub unseen: Vec<Range<i64>>,
 }
 
 impl Story {
@@ -200,11 +215,14 @@ impl Story {
 
     pub fn logs(&self) -> Told {
         let (directory, played) = (temp_dir(), play::play(self));
-        let mut last_line = 0;
+        let (mut last_line, mut unseen) = (0, Vec::new());
         for (id, (server, log)) in self.servers.iter().zip(played.logs).enumerate() {
+            if server.damage.is_left_out {
+                continue;
+            }
             let path = directory.path().join(&server.name);
             std::fs::create_dir(&path).unwrap();
-            let (text, last) = log.text(id, server, self.length - server.copied_early);
+            let (text, last) = log.text(id, server, self.length - server.copied_early, &mut unseen);
             last_line = last_line.max(last);
             std::fs::write(path.join("access"), text).unwrap();
         }
@@ -213,6 +231,7 @@ impl Story {
             directory,
             lacks: names.zip(played.lacks).collect(),
             last_line,
+            unseen,
         }
     }
 

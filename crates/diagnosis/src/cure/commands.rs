@@ -5,6 +5,7 @@ use crate::case::Case;
 use crate::wiring::Link;
 
 const CA: &str = "o=ipaca";
+const AS_MANAGER: [&str; 3] = ["-D", "cn=Directory Manager", "-W"];
 
 fn step(server: usize, words: &[&[&str]]) -> Option<Step> {
     Some((
@@ -82,6 +83,48 @@ pub fn control(case: &Case, server: Option<usize>, action: &str) -> Option<Step>
         true => step(server?, &[&["ipactl", action]]),
         false => on(case, server, "dsctl", &[action]),
     }
+}
+
+/// Where a server takes plain LDAP.
+fn url(case: &Case, server: Option<usize>) -> Option<String> {
+    let own = &case.topology.hosts[server?];
+    let port = own
+        .dse
+        .as_ref()
+        .and_then(|dse| dse.ports.first())
+        .unwrap_or(&389);
+    Some(format!("ldap://{}:{port}", own.host.as_ref()?))
+}
+
+/// Reads an entry from one server.
+pub fn read_entry(case: &Case, server: Option<usize>, entry: &str) -> Option<Step> {
+    let wanted = ["-s", "base", "-b", entry, "nsUniqueId"];
+    step(
+        server?,
+        &[
+            &["ldapsearch", "-x", "-H", &url(case, server)?],
+            &AS_MANAGER,
+            &wanted,
+        ],
+    )
+}
+
+/// Lists the entries that differ between a link's ends.
+pub fn compare(case: &Case, link: &Link) -> Option<Step> {
+    let ends = [
+        "-m",
+        &url(case, link.sender)?,
+        "-r",
+        &url(case, link.receiver)?,
+    ];
+    step(
+        link.receiver?,
+        &[
+            &["ds-replcheck", "online", "-b", suffix(case, link)?],
+            &ends,
+            &AS_MANAGER,
+        ],
+    )
 }
 
 pub fn plain(server: Option<usize>, words: &[&str]) -> Option<Step> {

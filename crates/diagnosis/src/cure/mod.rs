@@ -7,7 +7,8 @@ use dslag_model::{Command, Initialisation};
 pub(crate) use of_causes::of_clue;
 
 use crate::case::Case;
-use crate::facts::Topology;
+use crate::facts::{Shortfall, Topology};
+use crate::losses::feeder;
 use crate::wiring::Link;
 
 /// The other way out, where replication will not send a few changes again.
@@ -73,6 +74,15 @@ impl Cure {
                 from: link.sender,
             }),
         }
+    }
+
+    /// For changes that a server may or may not have: the commands that tell.
+    pub fn settling(case: &Case, row: &Shortfall, advice: &str) -> Cure {
+        let sender = feeder(case, row).or(case.topology.replicas[row.replica_no].origin_id);
+        let link = Link::new(sender, row.server_id, Some(case.facts.suffix_of(row)));
+        let read = |server| commands::read_entry(case, server, row.entry.as_ref()?);
+        let cure = Cure::advice(advice).with(read(link.receiver));
+        cure.with(read(sender)).with(commands::compare(case, &link))
     }
 
     /// An initialisation destroys data, so it is never advised on a part of the evidence.

@@ -14,6 +14,38 @@ pub struct Host {
     pub dse: Option<Dse>,
 }
 
+impl Host {
+    /// The one other server that a sender can mean by a host and a port.
+    pub fn named(hosts: &[Host], sender: usize, host: &str, port: Option<u16>) -> Option<usize> {
+        let is_local = host.eq_ignore_ascii_case("localhost") || host.starts_with("127.");
+        let is_it = |own: &Host| match is_local {
+            true => own.host == hosts[sender].host,
+            false => {
+                own.addresses.iter().any(|address| address == host)
+                    || own.host.as_deref().is_some_and(|own| same_host(own, host))
+            }
+        };
+        let listens = |own: &Host| {
+            own.dse
+                .as_ref()
+                .zip(port)
+                .is_none_or(|(dse, port)| dse.ports.contains(&port))
+        };
+        let mut found = (0..hosts.len())
+            .filter(|id| *id != sender && is_it(&hosts[*id]) && listens(&hosts[*id]));
+        found.next().filter(|_| found.next().is_none())
+    }
+}
+
+fn same_host(a: &str, b: &str) -> bool {
+    let is_short_for = |short: &str, full: &str| {
+        (full.split_once('.')).is_some_and(|(first, _)| {
+            first.eq_ignore_ascii_case(short) && first.parse::<u8>().is_err()
+        })
+    };
+    a.eq_ignore_ascii_case(b) || is_short_for(a, b) || is_short_for(b, a)
+}
+
 /// Each replica and agreement has its `suffix_id`, unless no log has a change in that suffix.
 #[derive(Default)]
 pub struct Dse {

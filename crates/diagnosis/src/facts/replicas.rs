@@ -22,6 +22,7 @@ pub enum BreakKind {
     Hole,
     Seam,
     Pause,
+    Tear,
 }
 
 #[derive(Default, Deserialize)]
@@ -54,6 +55,8 @@ pub struct Standing {
     pub server_id: usize,
     pub holds: bool,
     pub retired: bool,
+    /// When its replica was deleted, if that was its leaving.
+    pub departed: Option<i64>,
     pub acknowledged: Option<i64>,
     pub initialised: Option<i64>,
     pub last_change: Option<i64>,
@@ -80,6 +83,8 @@ pub enum Reason {
     Retired,
     Acknowledged,
     Excerpt,
+    Unlogged,
+    Unproven,
 }
 
 #[derive(Deserialize)]
@@ -93,6 +98,20 @@ pub struct Shortfall {
     pub first_change: i64,
     pub first_made: i64,
     pub last_made: i64,
+    /// Of the first ADD, DEL or MODRDN among them that a later change has overtaken. The entry is as it may be shown.
+    pub entry: Option<String>,
+    pub operation: Option<String>,
+}
+
+impl Shortfall {
+    /// Such as `the ADD of uid=ann,dc=example,dc=com`.
+    pub(crate) fn write(&self) -> Option<String> {
+        Some(format!(
+            "the {} of {}",
+            self.operation.as_ref()?,
+            self.entry.as_ref()?
+        ))
+    }
 }
 
 #[derive(Default, Deserialize)]

@@ -3,9 +3,9 @@
 use dslag_model::{FindingKind, Severity, State};
 
 use crate::case::Case;
-use crate::cure::{Cure, REPAIR};
+use crate::cure::{Cure, REPAIR, commands};
 use crate::draft::{Draft, Proof};
-use crate::errors::passed_over;
+use crate::errors::{finds_its_work_done, passed_over};
 use crate::facts::ApplyError;
 use crate::wiring::Link;
 use crate::words::{count, distinct};
@@ -53,6 +53,11 @@ fn finding(case: &Case, errors: &[&ApplyError]) -> Draft {
             "it has been initialised, repaired or retired since",
             "Nothing.",
         ),
+        _ if finds_its_work_done(first.err) => (
+            Severity::Info,
+            "the value was already as the change wanted it, as when a plugin on the receiver makes the same change",
+            "Nothing, unless such a change also set other values. Comparing the servers' entries tells.",
+        ),
         (Some(_), _) => (
             Severity::Critical,
             "the sender does not try again, so the data may now differ",
@@ -89,10 +94,12 @@ fn finding(case: &Case, errors: &[&ApplyError]) -> Draft {
         next_step,
     )
     .of_changes(first.failures);
-    if severity == Severity::Critical {
+    let link = Link::new(first.sender_id, first.server_id, Some(first.suffix_id));
+    if first.lasting && !first.cured && finds_its_work_done(first.err) {
+        draft.cure = Cure::advice(next_step).with(commands::compare(case, &link));
+    } else if severity == Severity::Critical {
         let replicas = (errors.iter()).map(|own| (own.server_id, Some(own.suffix_id), own.start));
         draft = draft.marking((State::Diverged, "rejected"), replicas);
-        let link = Link::new(first.sender_id, first.server_id, Some(first.suffix_id));
         draft.cure = Cure::initialising(case, &link, REPAIR);
     }
     draft.proofs.extend(errors.iter().map(|error| Proof::Line {

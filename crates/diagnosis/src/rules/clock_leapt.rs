@@ -7,7 +7,6 @@ use crate::draft::Draft;
 use crate::facts::Break;
 use crate::movers::CHECK_TIME;
 use crate::present::leaps;
-use crate::trouble::Trouble;
 
 pub(super) fn findings(case: &Case) -> Vec<Draft> {
     let leaps = leaps(case.facts).into_iter();
@@ -36,7 +35,6 @@ fn finding(case: &Case, leap: &Break) -> Draft {
         message,
         next_step,
     )
-    .about(Trouble::cut_off(case, server, None, leap.from_time))
     .marking((State::Unknown, "clock"), replicas)
     .with_line(
         server,

@@ -1,8 +1,9 @@
-//! `log_coverage`: a file is absent from the middle of a server's logs.
+//! `log_coverage`: a file or some lines are absent from the middle of a server's logs.
 
 use dslag_model::{Severity, State};
 
 use crate::case::Case;
+use crate::cure::Cure;
 use crate::draft::Draft;
 use crate::facts::{BreakKind, Coverage, Reason};
 use crate::unchecked::Unchecked;
@@ -16,7 +17,10 @@ fn finding(case: &Case, log: &Coverage) -> Option<Draft> {
     let unchecked = Unchecked::on(case, log.server_id, Reason::Hole)?;
     let holes = case.facts.breaks.iter().filter(|found| {
         found.server_id == log.server_id
-            && matches!(found.kind, Some(BreakKind::Hole | BreakKind::Seam))
+            && matches!(
+                found.kind,
+                Some(BreakKind::Hole | BreakKind::Seam | BreakKind::Tear)
+            )
             && found.to_time >= unchecked.first_made
     });
     let hole = holes.min_by_key(|hole| hole.to_time)?;
@@ -30,16 +34,25 @@ fn finding(case: &Case, log: &Coverage) -> Option<Draft> {
         hole.from_time.min(unchecked.first_made),
         hole.to_time.max(unchecked.last_made),
     );
-    let draft = unchecked.finding(
-        Severity::Warning,
-        log.server_id,
-        span,
-        what,
-        "A rotated file seems to be absent. Add it if it still exists.",
-    );
+    let advice = match hole.kind {
+        Some(BreakKind::Tear) => {
+            "Lines are gone there, as when the log's disk is full. Comparing the servers' entries tells whether it has the changes."
+        }
+        _ => {
+            "A rotated file seems to be absent. Add it if it still exists, or compare the servers' entries."
+        }
+    };
+    let rows = || {
+        (case.facts.shortfalls.iter())
+            .filter(|row| row.server_id == log.server_id && row.reason == Reason::Hole)
+    };
+    let first = rows().min_by_key(|row| (row.entry.is_none(), row.first_made))?;
+    let draft = Draft {
+        cure: Cure::settling(case, first, advice),
+        ..unchecked.finding(Severity::Warning, log.server_id, span, what, "")
+    };
     // Only a change that arrives afterwards shows that the links still work.
-    let unshown = (case.facts.shortfalls.iter())
-        .filter(|row| row.server_id == log.server_id && row.reason == Reason::Hole)
+    let unshown = rows()
         .map(|row| (case.facts.suffix_of(row), row.last_made))
         .filter(|(suffix, made)| {
             let mut held = case.facts.held(log.server_id);

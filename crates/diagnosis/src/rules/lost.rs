@@ -18,13 +18,14 @@ pub(super) fn findings(case: &Case) -> Vec<Draft> {
 fn finding(case: &Case, loss: &Loss) -> Draft {
     let (first, receivers) = (loss.first(), case.names(&loss.receivers));
     let message = format!(
-        "{} never reached {receivers}{}, although later changes did: the first is from {}{}",
+        "{} never reached {receivers}{}, although later changes did: the first is {}from {}{}",
         count(
             loss.changes(),
             "ADD, DEL or MODRDN",
             "ADDs, DELs or MODRDNs"
         ),
         case.for_suffix(case.facts.suffix_of(first)),
+        first.write().map(|write| write + " ").unwrap_or_default(),
         case.at(first.first_made),
         loss.and_downstream(case)
     );

@@ -8,8 +8,10 @@ mod clock_offset;
 mod conflict;
 mod contention;
 mod csn_skew;
+mod departed;
 mod duplicate_replica_id;
 mod estimated_stall;
+mod in_doubt;
 mod log_begins_late;
 mod log_ends_early;
 mod log_hole;
@@ -48,6 +50,8 @@ pub(crate) const ALL: &[Rule] = &[
     log_begins_late::findings,
     log_ends_early::findings,
     log_hole::findings,
+    in_doubt::findings,
+    departed::findings,
     no_changes::findings,
     probes_stopped::findings,
     results_alone::findings,

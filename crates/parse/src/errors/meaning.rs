@@ -55,6 +55,7 @@ kinds! {
     InitFailed "init_failed": "total update failed";
     Offline "offline": "is going offline; disabling replication";
     Online "online": "is coming online; enabling replication";
+    Imported "imported": ": import complete.";
     GenerationId "generation_id": "different database generation id" "different generation id" "has no update vector";
     ChangelogPurged "changelog_purged": "has been purged" "can't locate csn" "or we purged";
     DuplicateReplicaId "duplicate_replica_id": "same replica id" "duplicate replica id";

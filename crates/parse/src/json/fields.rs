@@ -9,6 +9,7 @@ use crate::Csn;
 pub struct Fields<'a> {
     pub is_header: bool,
     pub flagged: bool,
+    pub deserted: bool,
     pub local_time: &'a [u8],
     pub operation: &'a [u8],
     pub key: &'a [u8],
@@ -57,7 +58,11 @@ impl<'a> Fields<'a> {
                 b"server_ip" => self.server_ip = whole(value.text()?),
                 b"sid" => self.sid = whole(value.text()?),
                 b"tls" => self.flagged = value.scalar()? == b"true",
-                b"close_reason" => self.flagged = value.scalar()?.ends_with(b"B2"),
+                b"close_reason" => {
+                    let reason = value.scalar()?;
+                    (self.flagged, self.deserted) =
+                        (reason.ends_with(b"B2"), reason.ends_with(b"B4"));
+                }
                 b"err" => self.err = integer(value.scalar()?),
                 b"tag" => self.tag = integer(value.scalar()?),
                 b"nentries" => self.nentries = integer(value.scalar()?),

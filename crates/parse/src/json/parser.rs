@@ -74,6 +74,7 @@ impl Parser {
             whole_seconds: time.whole_seconds,
             json: true,
             flagged: fields.flagged,
+            deserted: fields.deserted,
             conn,
             op: OpId {
                 number: fields.op.unwrap_or(OpId::NONE.number),

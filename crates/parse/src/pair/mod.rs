@@ -5,6 +5,7 @@
 
 mod client;
 mod connection;
+mod numbering;
 mod output;
 mod pending;
 mod pulse;
@@ -50,6 +51,9 @@ pub struct Pairer {
     requests: Requests,
     #[serde(default)]
     pulse: Pulse,
+    /// The latest line was unreadable.
+    #[serde(default)]
+    torn: bool,
     #[serde(skip)]
     #[expect(clippy::vec_box, reason = "they move in and out of the map")]
     spare: Vec<Box<Connection>>,
@@ -58,17 +62,33 @@ pub struct Pairer {
 impl Pairer {
     /// Takes the next events of a server's log. The batch starts at `first_line` of `file`.
     pub fn pair(&mut self, batch: &Batch, file: &Arc<str>, first_line: u64, sink: &mut impl Sink) {
+        let mut unreadable = batch.unreadable();
         for record in batch.records() {
             let place = Place {
                 file,
                 line: first_line + u64::from(record.line),
             };
+            if self.torn || (unreadable.first()).is_some_and(|odd| odd.line < record.line) {
+                unreadable =
+                    &unreadable[unreadable.partition_point(|odd| odd.line < record.line)..];
+                self.show_torn_line(record.event.time, place, sink);
+            }
             self.take(&record.event, batch, place, sink);
             sink.passed(
                 &record.event,
                 place,
                 first_line + u64::from(record.next_line) - 1,
             );
+        }
+        self.torn |= !unreadable.is_empty();
+    }
+
+    /// Before the first line there is nothing to tear.
+    #[cold]
+    fn show_torn_line(&mut self, time: i64, place: Place, sink: &mut impl Sink) {
+        self.torn = false;
+        if self.pulse.last_line != 0 {
+            sink.sign(&Sign::tear(self.pulse.last_line, time, place));
         }
     }
 
@@ -119,6 +139,11 @@ impl Pairer {
             Body::Other => return,
             Body::Open { local, .. } => {
                 let local = local.map(|local| address(batch.text(local)));
+                if let Some(last) = self.last_opened
+                    && numbering::skips_connection(last, number, event.time)
+                {
+                    sink.sign(&Sign::tear(last.1, event.time, place));
+                }
                 self.opened(number, event.time, local.as_deref(), sink);
             }
             Body::Close => self.forget_closed(event.time, sink),
@@ -127,12 +152,17 @@ impl Pairer {
         let connection = match self.connections.get_mut(&number) {
             Some(connection) => connection,
             None => {
+                if let Some(last) =
+                    (self.last_opened).filter(|last| numbering::lacks_opening(*last, event))
+                {
+                    sink.sign(&Sign::tear(last.1, event.time, place));
+                }
                 let mut connection = self.spare.pop().unwrap_or_default();
                 connection.reset(event.conn);
                 self.connections.entry(number).or_insert(connection)
             }
         };
-        connection.active = event.time;
+        connection.note(event, place, sink);
         match &event.body {
             Body::Request(request) => {
                 let replicated = connection.replicates == Some(true);
@@ -152,7 +182,7 @@ impl Pairer {
             Body::Proxied { peer } => connection.client.set_peer(batch.text(*peer)),
             Body::Bound { dn } => connection.client.set_bind_dn(batch.text(*dn)),
             Body::Close if connection.close(event.time) => {
-                connection.show_failure(event, place, sink);
+                connection.closed_by(event, place, sink);
                 self.closed[0].push_back((event.time, number))
             }
             Body::Close | Body::Other => {}

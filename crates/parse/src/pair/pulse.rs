@@ -11,7 +11,7 @@ const MOST_SENDERS: usize = 256;
 
 #[derive(Default, Serialize, Deserialize)]
 pub(super) struct Pulse {
-    last_line: i64,
+    pub last_line: i64,
     /// The last times at which clients asked, a second or more apart, the latest first.
     asked: [i64; 5],
     /// Their binds and searches come with the changes, and so are no client's.

@@ -34,7 +34,7 @@ impl Parser {
     ) -> Option<usize> {
         let (stamp, rest) = self.stamps.read(bytes)?;
         (event.time, event.whole_seconds) = (stamp.time, stamp.whole_seconds);
-        (event.json, event.flagged) = (false, false);
+        (event.json, event.flagged, event.deserted) = (false, false, false);
         let rest = identifiers(rest.strip_prefix(b" conn=")?, event)?;
         if let Some(fields) = rest.strip_prefix(b" RESULT ") {
             if let Some((result, after)) = result::parse_usual(fields, hold) {
@@ -128,7 +128,10 @@ fn body<'a, T>(
         },
         _ if rest.starts_with(b" UNBIND") => request(Kind::Unbind, None, None),
         _ if rest.starts_with(b" ABANDON") => request(Kind::Abandon, None, None),
-        [b' ', b'f', b'd', b'=', rest @ ..] => socket(rest, hold, &mut event.flagged),
+        [b' ', b'f', b'd', b'=', rest @ ..] => {
+            event.deserted = rest.ends_with(b" B4");
+            socket(rest, hold, &mut event.flagged)
+        }
         [b' ', rest @ ..] if event.op == OpId::NONE => {
             identity(rest).map_or(Body::Other, |dn| Body::Bound { dn: hold(dn) })
         }

@@ -11,6 +11,6 @@ spans AS (
 SELECT s.receiver_id, s.suffix_id, s.start, count(*) AS changes, min(g.made) AS first_made
 FROM (SELECT *, unnest(range(since / ${600s}, start / ${600s} + 1)) AS slot FROM spans) s
 JOIN placed_gaps g ON g.server_id = s.receiver_id AND g.suffix_id = s.suffix_id AND g.made / ${600s} = s.slot AND g.made > s.since AND g.made < s.start
-WHERE g.excuse = 'before_init' AND (g.vital OR (g.from_client AND NOT g.only_on_origin))
+WHERE g.verdict = 'before_init' AND (g.vital OR (g.from_client AND NOT g.only_on_origin))
 GROUP BY 1, 2, 3
 HAVING min(g.made) < s.start - ${10s}

@@ -2,4 +2,4 @@
 SELECT s.server_id, e.kind, CAST(e.time AS BIGINT) - s.shift AS start, CAST(e.last_time AS BIGINT) - s.shift AS "end", e.repeats,
        e.agreement, e.peer, e.suffix, e.code, e.message, e.file, e.line
 FROM server_list s JOIN events e ON s.stored = e.server
-WHERE e.kind NOT IN ('other', 'online', 'apply_failed', 'cleanallruv')
+WHERE e.kind NOT IN ('other', 'online', 'imported', 'apply_failed', 'cleanallruv')

@@ -13,6 +13,6 @@ RIGHT JOIN (
                AND coalesce(CAST(g.time AS BIGINT) >= p.since, true) AND coalesce(CAST(g.time AS BIGINT) < p.until, true)
     ) ON known.server = g.server AND known.peer = g.peer
 ) ON named.bind_dn = lower(g.dn)
-WHERE g.kind NOT IN ('bind_failed', 'tls_failed')
-   OR ((known.peer IS NOT NULL OR coalesce(p.given_id, p.owner_id) <> s.server_id)
+WHERE g.kind NOT IN ('bind_failed', 'tls_failed', 'tear', 'unanswered')
+   OR (g.kind IN ('bind_failed', 'tls_failed') AND (known.peer IS NOT NULL OR coalesce(p.given_id, p.owner_id) <> s.server_id)
        AND (named.bind_dn IS NOT NULL OR coalesce(g.dn, '') = '' OR lower(g.dn) LIKE '%cn=config' OR lower(g.dn) LIKE '%repl%'))

@@ -1,5 +1,5 @@
 -- A change and a server that holds its suffix, is not its origin, and did not log it.
--- `seen` is its arrival on its origin, or else its first, and `seen_on` that server.
+-- `seen` is its arrival on its origin, or else its first, and `seen_on` that server. It is `passed_on` if another got it from this one.
 WITH arrived AS (SELECT * FROM arrival_facts WHERE NOT complete),
 incomplete AS (
     SELECT c.change, c.first_slot, c.origin_time IS NOT NULL AS on_origin, c.servers = 1 AND c.origin_time IS NOT NULL AS only_on_origin,
@@ -16,5 +16,6 @@ expected AS (
     JOIN incomplete c ON p.replica_no = c.change % ${replicas}
     WHERE c.on_origin OR h.server_id <> coalesce(p.origin_id, -1)
 )
-SELECT e.* EXCEPT (first_slot)
-FROM expected e LEFT ANTI JOIN arrived a ON e.first_slot + e.server_id = a.slot
+SELECT e.* EXCEPT (first_slot), p.sender_slot IS NOT NULL AS passed_on
+FROM (SELECT DISTINCT sender_slot FROM arrived WHERE sender_slot IS NOT NULL) p
+RIGHT JOIN (expected e LEFT ANTI JOIN arrived a ON e.first_slot + e.server_id = a.slot) ON p.sender_slot = e.first_slot + e.server_id

@@ -5,7 +5,7 @@ WITH trailing AS (
     SELECT suffix_id, server_id, min(made) AS since, bool_and(vital) AS only_vital,
            min(made) FILTER (WHERE (vital AND overdue AND restart IS NULL) OR outlasts_keep_alives) AS broken
     FROM placed_gaps
-    WHERE excuse IS NULL AND settled IS NULL AND NOT overtaken
+    WHERE verdict IS NULL AND settled IS NULL AND NOT overtaken
     GROUP BY 1, 2
 ),
 halted AS (

@@ -7,7 +7,7 @@ buffers AS (
 reasoned AS (
     SELECT p.change, p.replica_no, p.server_id, p.seen, p.seen_on, p.made, p.age, p.in_range, p.chosen, p.from_client, p.settled,
            CASE WHEN r.change IS NOT NULL THEN 'rejected'
-                WHEN p.excuse IS NOT NULL THEN p.excuse
+                WHEN p.verdict IS NOT NULL THEN p.verdict
                 WHEN p.made <= b.until THEN 'restart'
                 WHEN NOT p.vital AND (p.overtaken OR h.change IS NOT NULL) THEN
                      CASE WHEN NOT h.sure THEN 'may_be_not_sent'
@@ -16,7 +16,7 @@ reasoned AS (
                           ELSE 'held_back' END
                 WHEN p.age >= 0 AND p.before_hole AND NOT p.overtaken THEN 'hole'
                 WHEN NOT p.overdue THEN 'after_log'
-                WHEN p.overtaken THEN 'lost'
+                WHEN p.overtaken THEN 'unproven'
                 ELSE 'missing'
            END AS reason
     FROM (SELECT DISTINCT change FROM rejected) elsewhere
@@ -28,11 +28,11 @@ reasoned AS (
         ) ON r.change = p.change AND r.server_id = p.server_id
     ) ON elsewhere.change = p.change
     -- Of a long past, only what can be wrong is wanted.
-    WHERE p.change >= (${first_tick} - ${base_tick}) * ${replicas} OR p.vital OR NOT p.overtaken OR p.excuse IS NOT NULL OR r.change IS NOT NULL
+    WHERE p.change >= (${first_tick} - ${base_tick}) * ${replicas} OR p.vital OR NOT p.overtaken OR p.verdict IS NOT NULL OR r.change IS NOT NULL
 ),
 decided AS (
     SELECT * EXCEPT (reason, settled),
-           CASE WHEN reason IN ('missing', 'lost', 'rejected', 'hole', 'after_log') THEN coalesce(settled, reason) ELSE reason END AS reason
+           CASE WHEN reason IN ('missing', 'lost', 'rejected', 'unproven', 'hole', 'after_log') THEN coalesce(settled, reason) ELSE reason END AS reason
     FROM reasoned
 )
 SELECT *,

@@ -1,6 +1,6 @@
 -- What the sender of each doubted link has had to send since, and when by the receiver's clock. `lacking` says
 -- that the receiver has not got it. An origin has its unlogged changes too, and an unidentified sender may have any.
-WITH lacking AS (SELECT * FROM placed_gaps WHERE excuse IS NULL AND NOT overtaken),
+WITH lacking AS (SELECT * FROM placed_gaps WHERE verdict IS NULL AND NOT overtaken),
 logged AS (
     SELECT k.link, k.receiver_id, (w.csn_tick - ${base_tick}) * ${replicas} + k.replica_no AS change, min(CAST(w.time AS BIGINT) + k.ahead) AS time
     FROM (

@@ -1,7 +1,7 @@
--- Each absence with when the change was `made`, by the clock of the server that lacks it, and any
--- `excuse` that does not depend on the link. It is `overtaken` if a later change of its replica id arrived.
+-- Each absence with when the change was `made`, by the clock of the server that lacks it. It is `overtaken` if a later change of its
+-- replica id arrived. `verdict` is its reason where that does not depend on the link.
 WITH joined AS (
-    SELECT g.*, e.* EXCEPT (server_id), coalesce(e.received_tick > g.change / ${replicas} + ${base_tick}, false) AS overtaken,
+    SELECT g.*, e.* EXCEPT (server_id), coalesce(g.change < e.last_received_change, false) AS overtaken,
            g.seen - o.ahead + e.ahead AS usually, g.seen - o.latest + e.latest AS lately, o.doubt + e.doubt AS doubts
     FROM expectations e
     JOIN (clock_offsets o JOIN absences g ON o.server_id = g.seen_on)
@@ -19,10 +19,15 @@ unlogged AS (
     FROM (
         -- What was made just before a break would have been logged in it, or was still in the buffer at a crash.
         SELECT server_id, kind, to_time,
-               greatest(from_time - CASE kind WHEN 'restart' THEN ${60s} ELSE ${5s} END, lag(to_time) OVER (PARTITION BY server_id ORDER BY to_time)) AS since
+               greatest(from_time - CASE kind WHEN 'restart' THEN ${60s} ELSE ${5s} END, lag(to_time) OVER (PARTITION BY server_id ORDER BY to_time, kind)) AS since
         FROM breaks
-        WHERE kind IN ('hole', 'seam', 'restart')
+        WHERE kind <> 'pause'
     )
+),
+decided AS (
+    SELECT change, server_id, max(verdict) AS verdict
+    FROM (SELECT *, 'unlogged' AS verdict FROM unlogged_arrivals UNION ALL SELECT *, 'lost' FROM skipped_in_order)
+    GROUP BY 1, 2
 )
 SELECT p.change, p.replica_no, p.suffix_id, p.server_id, p.seen, p.seen_on, p.made, p.last_time - p.made AS age, p.in_range, p.chosen,
        p.on_origin, p.on_origin OR p.origin_id IS NULL AS from_client, p.only_on_origin, p.vital, p.overtaken,
@@ -36,10 +41,16 @@ SELECT p.change, p.replica_no, p.suffix_id, p.server_id, p.seen, p.seen_on, p.ma
        CASE WHEN p.is_excerpt THEN 'excerpt'
             WHEN p.made - p.slack <= p.initialised THEN 'before_init'
             WHEN t.change IS NOT NULL THEN 'superseded'
-            WHEN p.made - p.slack < p.first_time THEN 'before_log'
-            WHEN p.may_be_origin AND NOT p.on_origin THEN 'may_be_origin'
-            WHEN p.overtaken AND u.kind <> 'restart' THEN 'hole'
-       END AS excuse
+            WHEN p.may_be_origin AND NOT p.on_origin AND p.made - p.slack >= p.first_time THEN 'may_be_origin'
+            WHEN p.passed_on THEN 'unlogged'
+            WHEN d.verdict IS NOT NULL THEN d.verdict
+            WHEN p.made - p.slack < p.first_time AND coalesce(p.change < p.first_received, true) THEN 'before_log'
+            WHEN u.kind = 'tear' OR (p.overtaken AND u.kind <> 'restart') THEN 'hole'
+            WHEN p.made <= p.imported THEN 'unproven'
+       END AS verdict
 FROM twins t
-RIGHT JOIN (unlogged u RIGHT JOIN dated p ON u.server_id = p.server_id AND u.hour = p.made / ${3600s} AND p.made > u.since AND p.made <= u.to_time)
-        ON t.change = p.change
+RIGHT JOIN (
+    decided d
+    RIGHT JOIN (unlogged u RIGHT JOIN dated p ON u.server_id = p.server_id AND u.hour = p.made / ${3600s} AND p.made > u.since AND p.made <= u.to_time)
+            ON d.change = p.change AND d.server_id = p.server_id
+) ON t.change = p.change

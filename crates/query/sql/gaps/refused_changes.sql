@@ -17,4 +17,4 @@ SELECT a.server_id, a.entry, a.kind, a.change,
        g.change IS NOT NULL AND row_number() OVER (PARTITION BY a.server_id, a.entry, a.kind ORDER BY g.change DESC NULLS LAST) <= a.refusals AS rejected
 FROM alike a
 LEFT JOIN placed_gaps g ON g.change = a.change AND g.server_id = a.server_id AND g.made <= a.last_time + ${5s}
-                       AND coalesce(g.excuse, '') NOT IN ('before_init', 'superseded')
+                       AND coalesce(g.verdict, '') NOT IN ('before_init', 'superseded')

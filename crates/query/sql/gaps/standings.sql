@@ -8,9 +8,11 @@ WITH traffic AS (
     GROUP BY 1, 2
 )
 SELECT d.suffix_id, d.server_id, h.server_id IS NOT NULL AS holds, h.is_only, h.last_time AS last_change,
-       d.retired IS NOT NULL AND coalesce(h.last_time <= d.retired, true) AS retired, d.acknowledged, i.time AS initialised,
+       greatest(d.retired, l.time) IS NOT NULL AND coalesce(h.last_time <= greatest(d.retired, l.time), true) AS retired,
+       l.time AS departed, d.acknowledged, i.time AS initialised, i.imported,
        t.last_received, t.last_failure, t.csn_delay
 FROM decisions d
 LEFT JOIN holders h ON h.suffix_id = d.suffix_id AND h.server_id = d.server_id
 LEFT JOIN initialised i ON i.suffix_id = d.suffix_id AND i.server_id = d.server_id
+LEFT JOIN departures l ON l.suffix_id = d.suffix_id AND l.server_id = d.server_id
 LEFT JOIN traffic t ON t.suffix_id = d.suffix_id AND t.server_id = d.server_id

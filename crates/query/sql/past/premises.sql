@@ -8,3 +8,5 @@ UNION ALL
 SELECT concat_ws(' ', 'holder', suffix_id, server_id), NULL FROM holders
 UNION ALL
 SELECT concat_ws(' ', 'peer', receiver_id, address, coalesce(given_id, -1), coalesce(owner_id, -1), since, '-', until), NULL FROM peers
+UNION ALL
+SELECT concat_ws(' ', 'sender', server_id, conn, sender_id), NULL FROM inherited_senders

@@ -4,3 +4,5 @@ SELECT series, (change / ${replicas} + ${base_tick}) / ${slot_ticks} AS slot, ti
        min(lag) AS least_lag, max(lag) AS greatest_lag, min(change) AS first_change
 FROM link_facts
 GROUP BY 1, 2, 3
+UNION ALL
+SELECT * FROM origin_beats

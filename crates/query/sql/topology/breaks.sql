@@ -1,6 +1,7 @@
 -- Where one stretch of a server's log ends and the next begins. Connection numbers tell what
 -- happened between: they start again after a `restart` and jump over a `hole`. At a `seam` they
 -- say nothing, so a file may be missing or the server may have been idle. A `pause` lies within a file.
+-- So does a `tear`, where a line is unreadable or numbers jump.
 WITH stretches AS (
     SELECT s.server_id, p.file, p.first_line AS line, p.first_conn,
            max(CAST(p.last_time AS BIGINT)) OVER earlier - s.shift AS from_time,
@@ -20,3 +21,7 @@ SELECT server_id, file, line, from_time, to_time,
        END AS kind
 FROM stretches
 WHERE from_time IS NOT NULL
+UNION ALL
+SELECT s.server_id, g.file, g.line, CAST(g.time AS BIGINT) - s.shift, CAST(g.last_time AS BIGINT) - s.shift, 'tear'
+FROM server_list s JOIN signs g ON s.stored = g.server
+WHERE g.kind = 'tear'

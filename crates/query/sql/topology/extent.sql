@@ -12,6 +12,7 @@ FROM (
            coalesce(sum(writes) FILTER (WHERE replica_id IS NOT NULL), 0) AS csn_writes,
            coalesce(bool_and(branch IS NULL) FILTER (WHERE replica_id IS NOT NULL), false) AS no_requests,
            coalesce(bool_or(branch LIKE '*,%'), false) AS pools,
+           coalesce(bool_or(conn IS NOT NULL AND peer IS NULL AND replica_id IS NOT NULL), false) AS inherited,
            coalesce(bool_or(failed AND replicated), false) AS failures
     FROM routes
 ) r

@@ -13,7 +13,7 @@ SELECT suffix_id, replica_id, server_id,
        -- A JSON log shows an ignored echo just as it shows a delivery.
        coalesce(bool_or(replicated AND NOT json), false) AS surely_received,
        max(last_tick) AS last_tick,
-       max(last_tick) FILTER (WHERE applied) AS received_tick,
+       min(first_tick) FILTER (WHERE applied) AS first_received_tick, max(last_tick) FILTER (WHERE applied) AS received_tick,
        max(last_time) FILTER (WHERE replicated AND NOT failed) AS last_received,
        -- Three keep-alives or more have come, about an hour apart.
        coalesce(sum(writes) FILTER (WHERE keep_alive) >= 3

@@ -22,6 +22,7 @@ const FACTS: &[&str] = &[
     "absences",
     "csn_spans",
     "unsourced",
+    "origin_beats",
 ];
 
 pub(super) struct Slicing {

@@ -3,6 +3,7 @@
 mod corrections;
 mod decisions;
 mod files;
+mod inherited;
 mod names;
 mod revealing;
 mod routes;
@@ -54,6 +55,8 @@ pub(crate) struct Extent {
     /// There are changes, and none has its request, and so its entry.
     pub no_requests: bool,
     pools: bool,
+    /// Changes came over a connection that is older than the log.
+    inherited: bool,
     pub json_writes: bool,
     pub failures: bool,
     pub whole_seconds: bool,
@@ -119,6 +122,7 @@ impl Topology {
         };
         topology.bind_lookups(options)?;
         topology.skip_what_is_absent(estimated).await?;
+        inherited::bind(&topology, options).await?;
         let scope = topology.scope.clone();
         let moved = estimated.moves.iter().map(|own| own.by.abs()).sum();
         (topology.files, ()) =
@@ -151,7 +155,13 @@ impl Topology {
             Lookup::default()
                 .ids("suffix_id", 0..self.suffixes.len())
                 .texts("suffix", self.suffixes.iter().map(|suffix| &suffix.shown))
-                .texts("normal", self.suffixes.iter().map(|suffix| &suffix.normal)),
+                .texts("normal", self.suffixes.iter().map(|suffix| &suffix.normal))
+                .texts(
+                    "replica_entry",
+                    self.suffixes
+                        .iter()
+                        .map(|suffix| format!("cn=replica,{}", suffix.mapping_entry())),
+                ),
         )?;
         let named = options
             .addresses

@@ -23,6 +23,11 @@ pub(crate) struct Suffix {
 }
 
 impl Suffix {
+    /// The normal DN under which a server keeps its replica and its agreements.
+    pub fn mapping_entry(&self) -> String {
+        dn::normalize(&format!("cn=\"{}\",cn=mapping tree,cn=config", self.normal)).to_string()
+    }
+
     /// Of changes whose entries no log names.
     pub(super) fn unknown() -> Suffix {
         let name = || "o=unknown".to_owned();

@@ -19,7 +19,7 @@ use crate::variables::{
 use crate::{Options, Session};
 
 /// What Rust gives the views, besides the stored tables.
-const LOOKUPS: [&str; 10] = [
+const LOOKUPS: [&str; 11] = [
     "server_list",
     "suffix_list",
     "given_addresses",
@@ -27,6 +27,7 @@ const LOOKUPS: [&str; 10] = [
     "sid_owners",
     "host_owners",
     "every_route",
+    "inherited_senders",
     "clock_offsets",
     "link_clocks",
     "stranded",

@@ -52,7 +52,10 @@ pub(crate) const VIEWS: &[View] = views! {
         tenures: Yes,
         peers: Yes,
         routes_with_sender = with_sender(every_route): No,
-        route_facts: Yes takes [Servers],
+        placed_routes: Yes takes [Servers],
+        carriers: No,
+        last_edits: No,
+        route_facts: Yes,
         results_alone: Yes,
         receipts: Yes,
         shared_ids: Yes,
@@ -72,7 +75,11 @@ pub(crate) const VIEWS: &[View] = views! {
         json_origins: Yes,
         estimates: Yes,
     }
+    Use "topology" {
+        carried: No takes [Specials, Carried],
+    }
     Snapshot "gaps" {
+        departures: Yes,
         rival_routes: Yes,
     }
     Slice "changes" {
@@ -96,6 +103,7 @@ pub(crate) const VIEWS: &[View] = views! {
         absences: Yes takes [Numbering],
         csn_spans: Yes takes [Servers, Numbering],
         unsourced: Yes,
+        origin_beats: Yes takes [Steps, Servers, Numbering],
         change_entries: No,
         arrival_entries: No,
         arrival_details: No,
@@ -124,12 +132,15 @@ pub(crate) const VIEWS: &[View] = views! {
     Slice "gaps" {
         initialised: No,
         standings: Yes,
-        expectations: Yes,
+        expectations: Yes takes [Numbering],
         far_rivals: No takes [Steps, Numbering],
         contested_entries: Yes takes [Specials, Rivals],
         collisions: Yes takes [Specials, Numbering, Rivals],
         twin_changes: No,
         twins: Yes,
+        possible_losses: Yes takes [Specials, Numbering],
+        unlogged_arrivals: No takes [Specials],
+        skipped_in_order: No takes [Specials],
         placed_gaps: Yes takes [Numbering, Filters],
         feeders: Yes,
         doubted_links: Yes,

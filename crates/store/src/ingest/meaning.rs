@@ -13,8 +13,8 @@ impl Meaning {
     /// A start or an end is no repeat of the one before, since their order tells what state a server or a link is in.
     pub fn of(message: Message) -> Meaning {
         use Kind::{
-            Crashed, InitFinished, InitStarted, Offline, Online, Resumed, Started, Stopped,
-            Stopping,
+            Crashed, Imported, InitFinished, InitStarted, Offline, Online, Resumed, Started,
+            Stopped, Stopping,
         };
         let milestones = [
             Started,
@@ -26,6 +26,7 @@ impl Meaning {
             InitFinished,
             Offline,
             Online,
+            Imported,
         ];
         Meaning {
             shape: (!milestones.contains(&message.kind)).then(|| hash(&message, 0)),

@@ -3,13 +3,19 @@
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::sync::Arc;
 
+use dslag_parse::dn;
+use dslag_parse::event::Kind;
 use dslag_parse::pair::{Sign, SignKind, Write};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::folds::{Fold, Folds, Rhythm};
 use crate::table::Rows;
 
-pub(super) struct Signs(Folds<Shown>);
+pub(super) struct Signs {
+    folds: Folds<Shown>,
+    /// The latest, which those that touch it join. A filtered log would otherwise have a row for each line.
+    tear: Option<Fold<Shown>>,
+}
 
 struct Shown {
     kind: SignKind,
@@ -17,16 +23,23 @@ struct Shown {
     peer: Option<String>,
     dn: Option<String>,
     err: Option<i32>,
+    operation: Option<Kind>,
     file: Arc<str>,
     line: u64,
 }
 
 impl Signs {
     pub fn new() -> Signs {
-        Signs(Folds::new(Rhythm::REPEATS))
+        Signs {
+            folds: Folds::new(Rhythm::REPEATS),
+            tear: None,
+        }
     }
 
     pub fn add(&mut self, sign: &Sign, rows: &mut Rows) {
+        if sign.kind == SignKind::Tear {
+            return self.add_tear(sign, rows);
+        }
         let repeats = [
             SignKind::BindFailed,
             SignKind::TlsFailed,
@@ -35,20 +48,53 @@ impl Signs {
         let alone = (!repeats.contains(&sign.kind)).then_some(sign.place.line);
         let parts = (sign.kind.name(), sign.peer, sign.dn, sign.err, alone);
         let key = BuildHasherDefault::<DefaultHasher>::new().hash_one(parts);
-        let ended = self.0.add(key, sign.time, || Shown {
-            kind: sign.kind,
-            until: sign.until,
-            peer: sign.peer.map(str::to_owned),
-            dn: sign.dn.map(str::to_owned),
-            err: sign.err,
-            file: sign.place.file.clone(),
-            line: sign.place.line,
-        });
+        let ended = self.folds.add(key, sign.time, || Shown::of(sign));
         ended.iter().for_each(|run| sign_row(rows, run));
     }
 
+    fn add_tear(&mut self, sign: &Sign, rows: &mut Rows) {
+        match &mut self.tear {
+            Some(tear) if sign.time <= tear.last_time && sign.until >= tear.first_time => {
+                tear.first_time = tear.first_time.min(sign.time);
+                tear.last_time = tear.last_time.max(sign.until);
+            }
+            last => {
+                let tear = Fold {
+                    key: 0,
+                    first_time: sign.time,
+                    last_time: sign.until,
+                    count: 1,
+                    value: Shown::of(sign),
+                };
+                last.replace(tear)
+                    .iter()
+                    .for_each(|run| sign_row(rows, run));
+            }
+        }
+    }
+
     pub fn finish(&mut self, rows: &mut Rows) {
-        self.0.finish().iter().for_each(|run| sign_row(rows, run));
+        let (runs, tear) = (self.folds.finish(), self.tear.take());
+        runs.iter().chain(&tear).for_each(|run| sign_row(rows, run));
+    }
+}
+
+impl Shown {
+    fn of(sign: &Sign) -> Shown {
+        let is_matched = matches!(sign.kind, SignKind::Unanswered | SignKind::ReplicaDeleted);
+        Shown {
+            kind: sign.kind,
+            until: sign.until,
+            peer: sign.peer.map(str::to_owned),
+            dn: sign.dn.map(|dn| match is_matched {
+                true => dn::normalize(dn).to_string(),
+                false => dn.to_owned(),
+            }),
+            err: sign.err,
+            operation: sign.operation,
+            file: sign.place.file.clone(),
+            line: sign.place.line,
+        }
     }
 }
 
@@ -64,7 +110,8 @@ fn sign_row(rows: &mut Rows, run: &Fold<Shown>) {
         .text(sign.dn.as_deref())
         .number(sign.err.map(i64::from))
         .shared(&sign.file)
-        .number(sign.line as i64);
+        .number(sign.line as i64)
+        .kind(sign.operation);
 }
 
 pub(super) struct Tallies(Folds<Writer>);

@@ -125,16 +125,19 @@ pub(crate) fn copy_rows(
     let schema = rows.table().schema();
     for batch in batches(dataset, file, &[])? {
         let (batch, mut columns) = (batch?, Vec::new());
+        let no_texts = StringArray::new_null(batch.num_rows());
         for field in schema.fields() {
-            columns.push(
-                match batch
-                    .column_by_name(field.name())
-                    .and_then(|column| column.as_string_opt())
-                {
+            // A file of an earlier format lacks the columns that were added since.
+            let column = match batch.column_by_name(field.name()) {
+                None if field.is_nullable() && field.data_type() == &DataType::Utf8 => {
+                    Values::Texts(&no_texts)
+                }
+                column => match column.and_then(|column| column.as_string_opt()) {
                     Some(texts) => Values::Texts(texts),
                     None => Values::Numbers(integers(&batch, field.name())?),
                 },
-            );
+            };
+            columns.push(column);
         }
         let mut row = Cells {
             schema: &schema,

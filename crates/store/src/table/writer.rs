@@ -163,6 +163,7 @@ impl<'a> TableWriter<'a> {
             first_time: i64::MAX,
             last_time: i64::MIN,
             ticks: None,
+            format: self.table.columns_since(),
             provisional: false,
             checksums: None,
         };

@@ -1,10 +1,13 @@
 //! One connection: its pending requests, its client and its sessions.
 
+mod unanswered;
+
 use std::collections::VecDeque;
 
 use serde::{Deserialize, Serialize};
 
 use super::client::Client;
+use super::numbering::Numbering;
 use super::pending::{Pending, Requests};
 use super::session::{Sessions, Step};
 use super::{Operation, Outcome, Place, SECOND, Sender, Sign, SignKind, Sink, Write};
@@ -32,6 +35,8 @@ pub(super) struct Connection {
     /// In order of operation. Old versions number all internal ones alike, and those nest.
     pending: VecDeque<Box<Pending>>,
     sessions: Sessions,
+    #[serde(default)]
+    numbering: Numbering,
 }
 
 #[inline(always)]
@@ -44,7 +49,20 @@ impl Connection {
         (self.number, self.opened, self.closed, self.replicates) = (number, false, false, None);
         self.handshaking = false;
         self.client.reset();
-        self.sessions = Sessions::default();
+        (self.sessions, self.numbering) = Default::default();
+    }
+
+    /// Takes each of its lines. Only a sender's operations count, since a client's can overtake each other.
+    #[inline(always)]
+    pub fn note(&mut self, event: &Event<Text>, place: Place, sink: &mut impl Sink) {
+        let last = std::mem::replace(&mut self.active, event.time);
+        let is_followed = self.replicates != Some(false) && event.op.internal.is_none();
+        if is_followed
+            && self.numbering.jumps_to(event.op.number, event.time - last)
+            && self.replicates.is_some()
+        {
+            sink.sign(&Sign::tear(last, event.time, place));
+        }
     }
 
     pub fn is_external(&self) -> bool {
@@ -76,8 +94,10 @@ impl Connection {
         !std::mem::replace(&mut self.closed, true)
     }
 
-    /// Of the line that closed it.
-    pub fn show_failure(&self, event: &Event<Text>, place: Place, sink: &mut impl Sink) {
+    pub fn closed_by(&mut self, event: &Event<Text>, place: Place, sink: &mut impl Sink) {
+        if event.deserted {
+            self.numbering.answer(i64::MAX);
+        }
         if self.handshaking {
             sink.sign(&self.sign(SignKind::TlsFailed, event.time, place));
         } else if event.flagged && self.replicates == Some(true) {
@@ -191,6 +211,7 @@ impl Connection {
         let csn = result.csn.or(offered);
         let csn_offered = csn.is_some() && (result.csn_offered || result.csn.is_none());
         if !internal {
+            self.numbering.answer(op);
             if let Some(sid) = result.sid {
                 self.client.set_sid(batch.text(sid));
             }
@@ -245,7 +266,7 @@ impl Connection {
             // 14 is a step of SASL.
             Some(Kind::Bind) if err != 0 && err != 14 => Some(SignKind::BindFailed),
             Some(kind) if kind.is_write() && err == 0 && csn.is_none() => {
-                dn.and_then(SignKind::of_write)
+                dn.and_then(|dn| SignKind::of_write(kind, dn))
             }
             _ => None,
         };
@@ -325,67 +346,6 @@ impl Connection {
         match at + 1 == self.pending.len() {
             true => self.pending.pop_back(),
             false => self.pending.remove(at),
-        }
-    }
-
-    fn unanswered<'a>(&'a self, request: &'a Pending) -> Operation<'a> {
-        Operation {
-            time: request.time,
-            place: request.place(),
-            conn: self.number,
-            op: request.op.number,
-            internal: request.op.internal.is_some(),
-            kind: Some(request.kind),
-            dn: request.dn(),
-            detail: request.detail(),
-            bind_dn: self.client.bind_dn(request.op.number),
-            peer: self.client.peer(),
-            outcome: None,
-        }
-    }
-
-    #[cold]
-    fn give_up_at(&mut self, at: usize, requests: &mut Requests, sink: &mut impl Sink) {
-        if let Some(request) = self.pending.remove(at) {
-            self.show_unanswered(&request, sink);
-            requests.release(request);
-        }
-    }
-
-    fn show_unanswered(&self, request: &Pending, sink: &mut impl Sink) {
-        sink.operation(&self.unanswered(request));
-        if self.replicates == Some(true) && request.kind.is_write() && request.op.internal.is_none()
-        {
-            sink.sign(&Sign {
-                dn: request.dn(),
-                ..self.sign(SignKind::HungWrite, request.time, request.place())
-            });
-        }
-    }
-
-    /// Gives up on the requests made up to a time.
-    pub fn give_up(&mut self, until: i64, requests: &mut Requests, sink: &mut impl Sink) {
-        for _ in 0..self.pending.len() {
-            match self.pending[0].time <= until {
-                true => self.give_up_at(0, requests, sink),
-                false => self.pending.rotate_left(1),
-            }
-        }
-    }
-
-    pub fn finish(&mut self, requests: &mut Requests, sink: &mut impl Sink) {
-        self.give_up(i64::MAX, requests, sink);
-        self.show_unfinished(sink);
-    }
-
-    pub fn show_unfinished(&self, sink: &mut impl Sink) {
-        self.pending
-            .iter()
-            .for_each(|request| self.show_unanswered(request, sink));
-        if let Some(conn) = self.number {
-            self.sessions
-                .iter()
-                .for_each(|session| sink.session(conn, self.client.sender(), session));
         }
     }
 }

@@ -149,7 +149,8 @@ macro_rules! cases {
 
 cases! {
     add_conflict address_reused bind_fails broken_before_the_logs causes causes2 csn_skew
-    denied_write duplicate_rid empty_sessions failed_init four_suffixes generation_id hung_write ipa
-    one_server online_restore password_late quiet_after_loss random_1 random_12 random_13 random_22
-    random_25 random_27 random_7 random_9 same_rename schema_refused server_down sub_suffix supplier_not_given
+    denied_write diskfull duplicate_rid empty_sessions failed_init four_suffixes generation_id hung_write ipa
+    lockout_rejected offline_init_long one_server online_restore password_late plugins quiet_after_loss
+    random_1 random_12 random_13 random_22 random_25 random_27 random_41 random_7 random_9 readonly
+    rename_then_delete same_rename schema_refused server_down shrink sub_suffix supplier_not_given
 }

@@ -7,6 +7,7 @@ mod anonymous;
 mod cases;
 mod causes;
 mod check;
+mod cut_logs;
 mod dataset;
 mod diagnosis;
 mod examples;

@@ -11,6 +11,7 @@ struct Seen {
     operations: Vec<String>,
     writes: Vec<String>,
     sessions: Vec<String>,
+    signs: Vec<String>,
     unreadable: Vec<(u64, bool)>,
     restarts: usize,
     overflows: usize,
@@ -53,6 +54,11 @@ impl Sink for Seen {
         self.sessions.push(format!(
             "line {line} ended {ended:?} abandoned {abandoned:?} changes {changes} route {route:?}"
         ));
+    }
+
+    fn sign(&mut self, sign: &Sign) {
+        let [from, to] = [sign.time, sign.until].map(|time| time / SECOND % 60);
+        (self.signs).push(format!("{} {from}-{to}", sign.kind.name()));
     }
 
     fn restarted(&mut self) {
@@ -278,4 +284,35 @@ fn mangled_logs_never_panic_and_do_not_depend_on_chunks() {
             "{shown}"
         );
     }
+}
+
+/// A sender's connection on which a session has begun, and then these lines.
+fn signs_after(lines: &[&str]) -> Vec<String> {
+    let (start, started) = (format!("5 op=0 {START}"), "5 op=0 RESULT err=0 tag=120");
+    let opening = "5 fd=64 slot=64 connection from 192.0.2.1 to 192.0.2.2";
+    let log = log(&[&[opening, &start, started], lines].concat());
+    let seen = read(log.as_bytes(), 1 << 16, false);
+    assert_eq!(seen, read(log.as_bytes(), 1, true));
+    seen.signs
+}
+
+#[test]
+fn a_write_hangs_unless_its_sender_left_or_went_on() {
+    let write = "5 op=1 ADD dn=\"uid=a,o=x\"";
+    let left = "5 op=1 fd=64 Disconnect - Connection reset by peer - B4";
+    let (next, done) = ("5 op=2 DEL dn=\"uid=b,o=x\"", "5 op=2 RESULT err=0 tag=107");
+    assert_eq!(signs_after(&[write]), ["hung_write 4-4"]);
+    assert_eq!(signs_after(&[write, left]), ["unanswered 4-4"]);
+    assert_eq!(signs_after(&[write, next, done]), ["unanswered 4-4"]);
+}
+
+#[test]
+fn a_log_is_torn_where_numbers_jump_or_a_line_is_unreadable() {
+    let end = |op: u32| format!("5 op={op} {END}");
+    let opening = |conn: u32| format!("{conn} fd=65 slot=65 connection from 192.0.2.9 to 192.0.2.2");
+    assert_eq!(signs_after(&[&end(2), &opening(6)]), [""; 0]);
+    assert_eq!(signs_after(&[&end(9)]), ["tear 3-4"]);
+    assert_eq!(signs_after(&[&opening(9)]), ["tear 1-4"]);
+    assert_eq!(signs_after(&["9 op=4 UNBIND"]), ["tear 1-4"]);
+    assert_eq!(signs_after(&["?", &end(1)]), ["tear 3-5"]);
 }

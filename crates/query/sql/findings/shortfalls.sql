@@ -8,7 +8,7 @@ SELECT replica_no, server_id, status, reason,
        first_value(entry ORDER BY change) FILTER (WHERE entry IS NOT NULL) AS entry, first_value(kind ORDER BY change) FILTER (WHERE entry IS NOT NULL) AS operation
 FROM (
     SELECT g.*, p.entry, p.kind
-    FROM (SELECT change, server_id, min(entry) AS entry, min(kind) AS kind FROM possible_losses WHERE overtaken GROUP BY 1, 2) p
+    FROM (SELECT change, server_id, min(entry) AS entry, min(kind) AS kind FROM possible_losses WHERE skipped GROUP BY 1, 2) p
     RIGHT JOIN gap_facts g ON p.change = g.change AND p.server_id = g.server_id
 )
 WHERE in_range OR (${open_ended} AND (status = 'missing' OR reason IN ('after_log', 'hole', 'unproven')))

@@ -1,20 +1,20 @@
--- The absences that are worth a look at their entry: an ADD, DEL or MODRDN that a later change has overtaken,
--- and what waits at the end of a log that has a replicated request without a RESULT.
+-- The absences that are worth a look at their entry. One is `skipped` if it is an ADD, DEL or MODRDN that a later change has overtaken.
+-- The others were made in the hour or two before a replicated request that has no RESULT.
 WITH unanswered AS (
-    SELECT s.server_id, max(CAST(g.time AS BIGINT)) - s.shift AS time
-    FROM server_list s JOIN signs g ON s.stored = g.server
-    WHERE g.kind = 'unanswered'
-    GROUP BY s.server_id, s.shift
+    SELECT DISTINCT server_id, unnest([time - ${3600s}, time, time + ${60s}]) / ${3600s} AS hour FROM unanswered_requests WHERE is_over
 ),
-chosen AS (
+placed AS (
     SELECT g.change, g.change / ${replicas} + ${base_tick} AS tick, e.replica_no, g.server_id, g.seen_on, g.seen - o.latest + e.latest AS made,
-           coalesce(g.change < e.last_received_change, false) AS overtaken, e.last_failure
-    FROM (expectations e LEFT JOIN unanswered u ON u.server_id = e.server_id)
+           coalesce(g.change < e.last_received_change, false) AS overtaken, e.last_failure,
+           coalesce(g.change < e.last_received_change, false) AND g.vital
+               AND (g.change > e.first_received OR g.seen - o.ahead + e.ahead >= e.first_time) AS skipped
+    FROM expectations e
     JOIN (clock_offsets o JOIN absences g ON o.server_id = g.seen_on)
       ON e.server_id * ${replicas} + e.replica_no = g.server_id * ${replicas} + g.change % ${replicas}
     WHERE NOT e.retired AND coalesce(g.seen - o.ahead + e.ahead > greatest(e.initialised, e.acknowledged), true)
-      AND CASE WHEN g.change < e.last_received_change THEN g.vital AND (g.change > e.first_received OR g.seen - o.ahead + e.ahead >= e.first_time)
-               ELSE g.seen - o.latest + e.latest <= u.time + ${60s} END
+),
+chosen AS (
+    SELECT p.* FROM unanswered u RIGHT JOIN placed p ON u.server_id = p.server_id AND u.hour = p.made / ${3600s} WHERE p.skipped OR u.hour IS NOT NULL
 )
 SELECT DISTINCT w.* EXCEPT (route, seen_on, dn, normal_dn), coalesce(w.normal_dn, w.dn) AS entry
 FROM route_keys k

@@ -11,7 +11,7 @@ WITH interruptions AS (
     UNION ALL
     SELECT server_id, unnest([first_time, last_time]), unnest([first_time, last_time]) FROM coverage
 ),
-wanted AS (SELECT DISTINCT server_id, replica_no FROM possible_losses WHERE overtaken),
+wanted AS (SELECT DISTINCT server_id, replica_no FROM possible_losses WHERE skipped),
 hours AS (
     SELECT *, unnest(range(since / ${3600s}, until / ${3600s} + 1)) AS hour
     FROM (
@@ -30,3 +30,4 @@ stretches AS (
 )
 SELECT DISTINCT p.change, p.server_id
 FROM stretches s JOIN possible_losses p ON p.server_id = s.server_id AND p.replica_no = s.replica_no AND p.tick BETWEEN s.first_tick AND s.last_tick
+WHERE p.skipped

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use dslag_engine::Level;
 
 use super::Session;
-use crate::variables::Objective;
+use crate::variables::{Carried, Objective};
 use crate::views::VIEWS;
 use crate::{
     Error, Result, Rows, Sampling, activity, bands, details, entries, lines, samples, summary,
@@ -41,6 +41,9 @@ impl Session {
             scope.set(bands::banding(bands::GLOBAL_LAG, totals, width));
             scope.set(Objective {
                 objective: i64::MAX,
+            });
+            scope.set(Carried {
+                sampled: "true".into(),
             });
             scope.set(self.topology.names.in_tables());
             scope.set(activity::buckets(totals.start(), totals.end(), 100, 0));

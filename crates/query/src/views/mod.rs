@@ -80,6 +80,7 @@ pub(crate) const VIEWS: &[View] = views! {
     }
     Snapshot "gaps" {
         departures: Yes,
+        unanswered_requests: Yes,
         rival_routes: Yes,
     }
     Slice "changes" {

@@ -37,7 +37,8 @@ fn cut(logs: &Path, share: f64) -> TempDir {
     let (start, copy) = (times[(share * times.len() as f64) as usize], temp_dir());
     for (name, text) in texts.iter().filter(|(name, _)| name.contains('/')) {
         let lines = text.split_inclusive('\n');
-        let kept: String = (lines.filter(|line| stamp(line).is_none_or(|at| at >= start))).collect();
+        let kept: String =
+            (lines.filter(|line| stamp(line).is_none_or(|at| at >= start))).collect();
         let path = copy.path().join(name);
         fs::create_dir_all(path.parent().unwrap()).unwrap();
         fs::write(path, kept).unwrap();
@@ -57,8 +58,8 @@ fn a_healthy_fleet_has_lost_nothing_wherever_its_logs_begin() {
             let logs = cut(&all_cases().join(name), share);
             let summary = summary(dslag("report").arg(logs.path()));
             for finding in summary["findings"].as_array().unwrap() {
-                let is_calm =
-                    finding["severity"] != "critical" && finding["initialisation"]["needed"] != true;
+                let is_calm = finding["severity"] != "critical"
+                    && finding["initialisation"]["needed"] != true;
                 assert!(is_calm, "{name} from {share} on: {finding}");
             }
         }
@@ -68,7 +69,8 @@ fn a_healthy_fleet_has_lost_nothing_wherever_its_logs_begin() {
 #[test]
 fn most_senders_are_found_without_their_first_line_and_none_is_wrong() {
     let senders = |logs: &Path| -> BTreeMap<String, Value> {
-        let sql = "SELECT concat(server, suffix, csn) AS key, sender FROM arrivals WHERE replicated";
+        let sql =
+            "SELECT concat(server, suffix, csn) AS key, sender FROM arrivals WHERE replicated";
         let pair = |row: Value| (row["key"].to_string(), row["sender"].clone());
         rows(logs, sql).into_iter().map(pair).collect()
     };

@@ -40,6 +40,7 @@ export function fromJson(summaryFile, chartFile) {
     replicas: summaryFile.replicas,
     agreements: summaryFile.agreements,
     unreached: summaryFile.unreached,
+    not_checked: summaryFile.not_checked,
     advice: summaryFile.advice,
     findings: summaryFile.findings ?? [],
     caveats: summaryFile.caveats ?? [

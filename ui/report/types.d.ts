@@ -99,6 +99,7 @@ export interface Summary {
   replicas?: Replica[];
   agreements?: Agreement[];
   unreached?: string[];
+  not_checked?: string | null;
   advice?: string | null;
   findings: Finding[];
   caveats: string[];

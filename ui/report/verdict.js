@@ -1,6 +1,7 @@
 // The answer, which opens a report: one sentence, what to distrust, and the key figures.
 
 import { caveats } from "./clocks.js";
+import { cure } from "./cure.js";
 import { h } from "./dom.js";
 import { count, duration, instant, plural, servers } from "./format.js";
 import { shortfall } from "./shortfall.js";
@@ -36,25 +37,27 @@ function judge({ summary, about }) {
     return ["critical", `${plural(behind[0].missing ?? 0, "change")} never reached ${behind[0].server}`];
   }
   if (summary.unreached?.length)
-    return ["unknown", `The logs of ${plural(summary.unreached.length, "host")} could not be read`];
+    return ["unknown", `The logs of ${plural(summary.unreached.length, "server")} could not be read`];
   const unknown = summary.replicas?.find(({ state }) => state !== "in_sync");
   if (unknown) return ["unknown", unknown.detail];
   const warnings = findings.filter(({ severity }) => severity === "warning");
-  if (warnings[0]?.kind === "broken_link") return ["warning", `Nothing is missing, but ${warnings[0].message}`];
+  const broken = warnings.find(({ kind }) => kind === "broken_link");
+  if (broken) return ["warning", broken.message];
+  const nothing = summary.not_checked ? "Nothing is missing on the servers given" : "Nothing is missing";
   const delay = warnings.find(({ kind }) =>
     ["stall", "backlog", "contention", "slow_operation", "outage"].includes(kind),
   );
-  if (delay) return ["warning", `Nothing is missing, but replication was held up on ${servers(delay.servers)}`];
+  if (delay) return ["warning", `${nothing}, but replication was held up on ${servers(delay.servers)}`];
   if (warnings.length > 0) {
     const clocksOnly = warnings.every(({ kind }) => kind === "clock_skew");
     return [
       "warning",
-      clocksOnly ? "Nothing is missing or stalled, but the servers’ clocks disagree" : warnings[0].message,
+      clocksOnly ? `${nothing}, but the servers’ clocks disagree` : warnings[0].message,
     ];
   }
-  if (lag.count === 0) return ["ok", "Nothing is missing, and nothing changed in this time"];
+  if (lag.count === 0) return ["ok", `${nothing}, and nothing changed in this time`];
   if (summary.hop_lag.count === 0) return ["info", "No change was seen on two servers, so there is no lag to measure"];
-  return ["ok", `Nothing is missing, and the slowest change took ${duration(lag.maximum)}`];
+  return ["ok", `${nothing}, and the slowest change took ${duration(lag.maximum)}`];
 }
 
 /**
@@ -83,6 +86,7 @@ export function verdict(report, zone, switchClocks) {
     h("div", { class: "row" }, badge(level), h("span", { class: "muted" }, scope.join(" · "))),
     h("h1", { class: sentence.length > 70 ? "long" : null }, sentence),
     why && h("p", { class: "why" }, why),
+    worst?.stands && h("div", { class: "cure" }, cure({ ...worst, explanation: null })),
     filters(about.options ?? {}, zone),
     caveats(report, zone, switchClocks),
     about.warnings.length > 0 &&
@@ -136,14 +140,13 @@ function figures({ summary, about }) {
   /** @type {(label: string, key: "missing" | "failed" | "unchecked", style: string | undefined) => HTMLElement} */
   const lacking = (label, key, style) => {
     const affected = shortfalls.filter((own) => own[key] > 0);
-    const total = affected.reduce((sum, own) => sum + own[key], 0);
-    if (total === 0)
-      return figure(label, "0", key === "missing" && isUnsure ? "that the logs can show" : "on any server");
-    const most = affected.find((own) => 2 * own[key] > total);
-    const where = most
-      ? `${most[key] < total ? `${count(most[key])} ` : ""}on ${most.name}`
-      : `on ${plural(affected.length, "server")}`;
-    return figure(label, count(total), where, style);
+    // A sum would count a change once for each server that lacks it.
+    const [most, ...others] = affected.sort((a, b) => b[key] - a[key]);
+    if (!most) return figure(label, "0", key === "missing" && isUnsure ? "that the logs can show" : "on any server");
+    const where = others.every((own) => own[key] === most[key])
+      ? `on ${others.length > 0 ? `each of ${affected.length} servers` : most.name}`
+      : `on ${most.name}, and some on ${others.length} more`;
+    return figure(label, count(most[key]), where, style);
   };
   const isUnsure = summary.replicas?.some(({ state }) => state === "unknown");
   return h(

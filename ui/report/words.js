@@ -45,6 +45,9 @@ const REASONS = {
   silent: "its log ends",
   hole: "its log has a hole",
   no_change: "it logged no change",
+  no_log: "it gave no log",
+  quiet: "nothing changed",
+  passwords: "passwords have not come",
   excerpt: "its log has no requests",
   incomplete: "the analysis failed",
 };
@@ -72,7 +75,8 @@ export function causeOf({ cause, kind }) {
  * @param {Replica} replica
  * @param {Finding | undefined} finding
  */
-export function whyNot({ reason }, finding) {
+export function whyNot({ server, reason }, finding) {
+  if (finding?.cause === "server_down" && finding.servers[0] !== server) return `${finding.servers[0]} is down`;
   if (finding?.cause) return causeOf(finding);
   return REASONS[reason] ?? (finding ? causeOf(finding) : spaced(reason));
 }

@@ -10,6 +10,7 @@ use crate::delays::Delays;
 use crate::facts::{Facts, Topology};
 use crate::present;
 use crate::wiring::{Link, Wiring};
+use crate::words::listed;
 
 /// What the user has asked for.
 #[derive(Clone, Debug)]
@@ -147,14 +148,10 @@ impl<'a> Case<'a> {
         )
     }
 
-    /// `a`, `a and b`, `a, b and c`; many are cut short.
     pub fn names(&self, servers: &[usize]) -> String {
-        let names: Vec<&str> = servers.iter().map(|id| self.name(*id)).collect();
-        match names.as_slice() {
+        match servers {
             [] => "an unidentified sender".to_owned(),
-            [only] => (*only).to_owned(),
-            [first @ .., last] if first.len() < 4 => format!("{} and {last}", first.join(", ")),
-            _ => format!("{} and {} others", names[..3].join(", "), names.len() - 3),
+            _ => listed(&Vec::from_iter(servers.iter().map(|id| self.name(*id)))),
         }
     }
 

@@ -12,7 +12,7 @@ use crate::draft::{Draft, Logs};
 use crate::explain::{advice, explain};
 use crate::facts::Facts;
 use crate::movers::{Move, movers};
-use crate::{caveats, clues, losses, present, rules, states};
+use crate::{caveats, clues, losses, peers, present, rules, states};
 
 /// Nobody reads more findings of one kind, and each costs a look-up of its evidence.
 const MOST_OF_A_KIND: u64 = 200;
@@ -24,6 +24,8 @@ pub struct Diagnosis {
     /// Worst first.
     pub replicas: Vec<Replica>,
     pub caveats: Vec<String>,
+    /// A sentence that names the peers whose logs were not given.
+    pub not_checked: Option<String>,
     pub advice: Option<String>,
     pub agreements: Vec<Agreement>,
     /// By sender and receiver.
@@ -69,6 +71,7 @@ impl Diagnosis {
         drafts.sort_by_key(order);
         let advice = advice(&case, &drafts);
         let caveats = attempts.of(|| caveats::caveats(&case));
+        let not_checked = attempts.of(|| peers::not_checked(&case)).flatten();
         let agreements = attempts.of(|| agreements(&case));
         let missing_on_links = attempts.of(|| losses::missing_on_links(&case));
         let is_complete = are_all && attempts.0.is_empty();
@@ -83,6 +86,7 @@ impl Diagnosis {
             drafts,
             replicas,
             caveats: caveats.unwrap_or_default(),
+            not_checked,
             advice,
             agreements: agreements.unwrap_or_default(),
             missing_on_links: missing_on_links.unwrap_or_default(),

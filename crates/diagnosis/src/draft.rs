@@ -3,7 +3,7 @@
 use dslag_model::{Cause, Change, Csn, Evidence, Finding, FindingKind, Severity, State, time};
 
 use crate::cure::Cure;
-use crate::facts::Topology;
+use crate::facts::{Event, Sign, Topology};
 use crate::trouble::Trouble;
 use crate::words::distinct;
 
@@ -79,6 +79,30 @@ pub(crate) enum Proof {
         text: String,
         note: &'static str,
     },
+}
+
+impl Proof {
+    pub fn message(event: &Event, note: &'static str) -> Proof {
+        Proof::Message {
+            server: event.server_id,
+            file: event.file.clone(),
+            line: event.line,
+            time: event.start,
+            text: event.message.clone(),
+            note,
+        }
+    }
+
+    pub fn sign(sign: &Sign, note: &'static str) -> Proof {
+        Proof::Line {
+            server: sign.server_id,
+            file: sign.file.clone(),
+            line: sign.line,
+            time: sign.start,
+            change: None,
+            note,
+        }
+    }
 }
 
 impl Draft {

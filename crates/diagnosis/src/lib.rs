@@ -29,6 +29,7 @@ mod explain;
 pub mod facts;
 mod losses;
 mod movers;
+mod peers;
 mod present;
 mod rules;
 mod states;

@@ -87,7 +87,9 @@ fn waiting(case: &Case, (server, suffix): Key, marks: &[(Mark, &Draft)]) -> (u64
     let unseen = (facts.suspects.iter())
         .filter(|row| (row.server_id, Some(row.suffix_id)) == (server, suffix))
         .map(|row| (row.changes, row.first_made));
-    let all: Vec<(u64, i64)> = lacking.chain(unseen).collect();
+    let passwords = (marks.iter().filter(|(mark, _)| mark.reason == "passwords"))
+        .filter_map(|(mark, draft)| Some((draft.changes?, mark.since)));
+    let all: Vec<(u64, i64)> = lacking.chain(unseen).chain(passwords).collect();
     (
         all.iter().map(|(changes, _)| changes).sum(),
         all.iter().map(|(_, made)| *made).min(),

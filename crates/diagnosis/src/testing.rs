@@ -124,6 +124,8 @@ pub fn shortfall(server_id: usize, reason: Reason, changes: u64) -> Shortfall {
         reason,
         chosen: changes,
         changes,
+        only_modifications: false,
+        overtaken: reason == Reason::Lost,
         entry: None,
         operation: None,
         first_change: 1,

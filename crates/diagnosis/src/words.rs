@@ -31,6 +31,15 @@ pub(crate) fn count(number: u64, one: &str, many: &str) -> String {
     format!("{digits} {}", if number == 1 { one } else { many })
 }
 
+/// `a`, `a and b`, `a, b and c`; many are cut short.
+pub(crate) fn listed(names: &[&str]) -> String {
+    match names {
+        [] | [_] => names.concat(),
+        [first @ .., last] if first.len() < 4 => format!("{} and {last}", first.join(", ")),
+        _ => format!("{} and {} others", names[..3].join(", "), names.len() - 3),
+    }
+}
+
 #[cfg(test)]
 mod tests {
     #[test]

@@ -39,6 +39,7 @@ pub const KEPT: &[&str] = &[
     "nsds5replicaenabled",
     "nsds5replicaupdateschedule",
     "nsds5replicatedattributelist",
+    "nsds5replicastripattrs",
 ];
 
 #[derive(Debug, thiserror::Error)]
@@ -98,6 +99,9 @@ pub struct Agreement {
     /// Each is a window, as [`Schedule`] reads it.
     pub schedule: Vec<String>,
     pub excluded: Vec<String>,
+    /// A modification is not sent if only these are left of it.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub stripped: Vec<String>,
 }
 
 impl Config {
@@ -180,5 +184,10 @@ fn agreement(entry: &Entry) -> Option<Agreement> {
         enabled: !enabled.eq_ignore_ascii_case("off"),
         schedule: (entry.all("nsds5replicaupdateschedule").map(str::to_owned)).collect(),
         excluded: words.map(str::to_owned).collect(),
+        stripped: (entry
+            .all("nsds5replicastripattrs")
+            .flat_map(str::split_whitespace))
+        .map(str::to_owned)
+        .collect(),
     })
 }

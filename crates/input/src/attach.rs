@@ -8,6 +8,7 @@ use crate::group::{Group, identity};
 use crate::identity::{Identity, Likeness};
 use crate::place::{Place, printable};
 use crate::search::Found;
+use crate::unread::Trace;
 use crate::{Discovery, Skipped};
 
 #[derive(Default)]
@@ -16,6 +17,7 @@ pub struct Extras {
     pub configs: Vec<FoundConfig>,
     /// By argument: those that hold no access log. Each is skipped unless it has something of use.
     pub idle: BTreeMap<usize, Skipped>,
+    pub traces: Vec<Trace>,
 }
 
 /// What is known of a file's owner.
@@ -28,12 +30,13 @@ struct Claim<'a> {
 }
 
 impl Extras {
+    /// Gives the traces of servers that have no access log, with those of files that no server owns.
     pub fn attach(
         mut self,
         groups: &mut [Group],
         arguments: &[Argument],
         discovery: &mut Discovery,
-    ) {
+    ) -> Vec<Trace> {
         let mut orphans = Vec::new();
         let mut seen = HashSet::new();
         // A server's own files come first, since a journal may have only some of their lines.
@@ -53,6 +56,9 @@ impl Extras {
                 }
                 None if found.place.named_like_an_errors_log() => {
                     orphans.push((&found.place, found.argument));
+                    let is_alone = claim.is_of_none(groups, |own| !own.errors_logs.is_empty());
+                    let what = "it is an errors log";
+                    (self.traces).extend(is_alone.then(|| claim.trace(found.argument, what)));
                 }
                 None => {}
             }
@@ -76,7 +82,13 @@ impl Extras {
                     self.idle.remove(&found.argument);
                     (groups[owner].config).get_or_insert_with(|| found.config.clone());
                 }
-                None => orphans.push((&found.place, found.argument)),
+                None => {
+                    orphans.push((&found.place, found.argument));
+                    let is_alone = !found.config.replicas.is_empty()
+                        && claim.is_of_none(groups, |own| own.config.is_some());
+                    let what = "it declares a replica";
+                    (self.traces).extend(is_alone.then(|| claim.trace(found.argument, what)));
+                }
             }
         }
         let is_told = |place: &Place| {
@@ -92,10 +104,26 @@ impl Extras {
             ))
         }));
         discovery.skipped.extend(self.idle.into_values());
+        self.traces
     }
 }
 
 impl Claim<'_> {
+    /// Each server is another one, or has its own file of that kind.
+    fn is_of_none(&self, groups: &[Group], has_own: fn(&Group) -> bool) -> bool {
+        let is_other = |own: &Group| self.identity.compare(&own.identity) == Likeness::Different;
+        groups.iter().all(|own| is_other(own) || has_own(own))
+    }
+
+    fn trace(&self, argument: usize, what: &str) -> Trace {
+        Trace {
+            place: self.place.clone(),
+            argument,
+            reason: format!("{what}, and no access log of its server is given"),
+            implied: Some(self.identity.clone()),
+        }
+    }
+
     /// The one server that fits best.
     fn owner(&self, groups: &[Group], arguments: &[Argument]) -> Option<usize> {
         let fits = groups.iter().map(|group| self.fit(group, arguments));

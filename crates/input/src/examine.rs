@@ -103,6 +103,13 @@ impl Search<'_> {
             Some(_) => self.expects_log(place),
             None => head.near_miss || self.expects_log(place) && !is_empty,
         };
+        if is_empty || head.is_header_alone() {
+            self.reject_blank(place, reason.to_owned(), is_missed);
+            return Ok(());
+        }
+        if is_missed && place.named_like_a_log() && place.label().is_empty() {
+            self.miss(place, reason);
+        }
         self.reject(&place.shown, reason.to_owned(), is_missed);
         Ok(())
     }

@@ -57,7 +57,7 @@ impl Identity {
     }
 
     /// The name of its directory, if that is named like an instance's.
-    pub(crate) fn instance_directory(&self) -> Option<&str> {
+    pub fn instance_directory(&self) -> Option<&str> {
         let name = self.directory.as_deref()?.rsplit('/').next()?;
         Some(without_packing(name)).filter(|name| name.starts_with("slapd-"))
     }

@@ -6,6 +6,7 @@
 //! bytes (`sniff`), and cuts what a collector wrapped or mixed into one log a server (`wrapper`,
 //! `split`, `part`). The logs are then gathered into servers (`group`, `rivals`) and named (`naming`).
 //! Errors logs and `dse.ldif` (`config`) make no server, and are given to those that there are (`attach`).
+//! A server that gave no access log is `unread`.
 //!
 //! The result is a [`Discovery`]: each server's [`Identity`] and its [`Log`]s, which read as the
 //! bytes that the server wrote. Their order, and which of them repeat others, is not decided here.
@@ -33,6 +34,7 @@ mod sniff;
 mod split;
 mod spool;
 mod unpack;
+mod unread;
 mod walk;
 mod wrapper;
 
@@ -50,6 +52,7 @@ pub use margin::without_margin;
 pub use mirror::{Guarded, Hole, Mirror, MirroredFile};
 pub use place::printable;
 pub use rivals::{ReadRecords, Record};
+pub use unread::Unread;
 
 /// The servers found under the paths that a user gave.
 #[derive(Debug, Default)]
@@ -58,6 +61,8 @@ pub struct Discovery {
     /// Paths that gave no log. They are not repeated in `warnings`.
     pub skipped: Vec<Skipped>,
     pub warnings: Vec<String>,
+    /// `skipped` or `warnings` tell of their paths too.
+    pub unread: Vec<Unread>,
 }
 
 /// One server and its logs.
@@ -163,10 +168,16 @@ impl Discovery {
             discovery.skipped.extend(extras.idle.into_values());
             return Err(Error::NoLogs(discovery.skipped));
         }
+        let is_covered =
+            |trace: &unread::Trace| found.iter().any(|log| trace.is_covered_by(log, &arguments));
+        extras.traces.retain(|trace| !is_covered(trace));
         let mut groups = group::gather(found, &arguments, read, &mut discovery.warnings)?;
-        extras.attach(&mut groups, &arguments, &mut discovery);
+        let mut traces = extras.attach(&mut groups, &arguments, &mut discovery);
+        // A host's unchanged files are not copied, so what its mirror lacks says nothing.
+        traces.retain(|trace| arguments[trace.argument].mirror(mirrors).is_none());
         config::read_installed(&mut groups, may_read, &mut discovery.warnings);
         discovery.servers = naming::name(groups, &arguments);
+        discovery.unread = unread::servers(traces, &arguments, &discovery.servers);
         Ok(discovery)
     }
 

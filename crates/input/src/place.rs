@@ -63,6 +63,16 @@ impl Place {
         file.contains("access") && !file.contains("rotationinfo") && !file.starts_with('.')
     }
 
+    /// Web servers have access logs too, and theirs are often empty.
+    pub fn may_be_a_web_servers(&self) -> bool {
+        self.file.contains("access_log")
+            || self.directory.contains("/var/log/") && !self.directory.contains("dirsrv")
+    }
+
+    pub fn is_packed(&self) -> bool {
+        without_packing(&self.file) != self.file
+    }
+
     pub fn named_like_an_errors_log(&self) -> bool {
         let file = self.file.to_ascii_lowercase();
         file.contains("error") && !file.contains("access") && !file.contains("rotationinfo")

@@ -12,6 +12,7 @@ use crate::log::{self, FileId, Log, StoredFile};
 use crate::place::{Place, printable};
 use crate::sniff::{Foreign, Head};
 use crate::spool::Spool;
+use crate::unread::Trace;
 use crate::{Discovery, Error, Skipped};
 
 /// A log, with all that is known of who wrote it.
@@ -55,6 +56,7 @@ pub struct Search<'a> {
     pub host_names: HashMap<String, String>,
     pub visited: HashSet<FileId>,
     rejected: Vec<Rejected>,
+    traces: Vec<Trace>,
 }
 
 impl<'a> Search<'a> {
@@ -71,6 +73,7 @@ impl<'a> Search<'a> {
             host_names: HashMap::new(),
             visited: HashSet::new(),
             rejected: Vec::new(),
+            traces: Vec::new(),
         }
     }
 
@@ -107,12 +110,38 @@ impl<'a> Search<'a> {
 
     pub fn unreadable(&mut self, place: &Place, error: &io::Error) -> Result<(), Error> {
         check_limit(place, error)?;
-        let is_packed = crate::place::without_packing(&place.file) != place.file;
-        let notable = (place.named_like_a_log() || is_packed)
+        let notable = (place.named_like_a_log() || place.is_packed())
             && !self.is_being_compressed(place)
             && !place.is_another_programs(&self.given);
-        self.reject(&place.shown, cannot_read(error), notable);
+        self.reject_blank(place, cannot_read(error), notable);
         Ok(())
+    }
+
+    /// Rejects a file that is empty or cannot be read, and so may be all there is of a server.
+    pub fn reject_blank(&mut self, place: &Place, reason: String, notable: bool) {
+        let is_meant = match place.explicit {
+            true => !place.named_like_an_errors_log() && !place.file.contains("rotationinfo"),
+            false => self.expects_log(place) && !place.may_be_a_web_servers(),
+        };
+        if is_meant {
+            self.miss(place, &reason);
+        }
+        self.reject(&place.shown, reason, notable);
+    }
+
+    /// Notes a server that gave no log, unless it turns out to have others.
+    pub fn miss(&mut self, place: &Place, reason: &str) {
+        self.traces.push(Trace {
+            place: place.clone(),
+            argument: self.argument,
+            reason: reason.to_owned(),
+            implied: None,
+        });
+    }
+
+    /// No file so far is shown to be something other than a log.
+    pub fn has_nothing_else(&self) -> bool {
+        self.rejected.iter().all(|rejected| rejected.notable)
     }
 
     /// While the server compresses a rotated log, the log and part of its `.gz` lie side by side.
@@ -156,6 +185,9 @@ impl<'a> Search<'a> {
         if found.is_empty() {
             let path = argument.display();
             let reason = printable(&self.why_nothing(&path));
+            if argument.name.is_some() {
+                self.miss(&Place::new(path.clone(), "", true), &reason);
+            }
             let path = printable(&path);
             self.skipped.clear();
             match has_extras {
@@ -168,6 +200,7 @@ impl<'a> Search<'a> {
                 .map(|Rejected { shown, reason, .. }| format!("{shown} is left out: {reason}"));
             self.warnings.extend(lines);
         }
+        extras.traces.append(&mut self.traces);
         discovery
             .warnings
             .extend(self.warnings.iter().map(|warning| printable(warning)));

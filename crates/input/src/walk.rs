@@ -68,6 +68,7 @@ impl Search<'_> {
             return Ok(());
         }
         let (found_before, configs_before) = (self.found.len(), self.configs.len());
+        let errors_before = self.errors_logs.len();
         let mut entries = fs::read_dir(path)
             .and_then(Iterator::collect::<io::Result<Vec<_>>>)
             .unwrap_or_else(|error| {
@@ -95,12 +96,22 @@ impl Search<'_> {
             || path
                 .parent()
                 .is_some_and(|parent| parent.ends_with("log/dirsrv"));
-        if is_instance && is_for_logs && self.found.len() == found_before {
-            self.skipped.push(Skipped {
-                reason: self.why_nothing(&shown),
-                path: shown.into_owned(),
-            });
+        let is_skipped = is_instance && is_for_logs;
+        // The user's own path is a server's if its name says so, or if nothing says otherwise.
+        let is_servers =
+            depth == 0 && self.configs.is_empty() && (is_instance || self.has_nothing_else());
+        if self.found.len() > found_before || !(is_skipped || is_servers) {
+            return Ok(());
         }
+        let (reason, place) = (self.why_nothing(&shown), place(path, false));
+        let inside = Place::new(place.shown.clone(), &(place.path() + "/"), false);
+        // An errors log may be of a server whose access log lies elsewhere.
+        if self.errors_logs.len() == errors_before {
+            self.miss(&inside, &reason);
+        }
+        let path = shown.into_owned();
+        self.skipped
+            .extend(is_skipped.then_some(Skipped { path, reason }));
         Ok(())
     }
 
@@ -113,7 +124,7 @@ impl Search<'_> {
         };
         // Files of /proc and /sys claim to be empty, and reading one may block.
         if metadata.len() == 0 {
-            self.reject(&place.shown, "empty".to_owned(), false);
+            self.reject_blank(&place, "empty".to_owned(), false);
             return Ok(());
         }
         let meter = Meter::default();

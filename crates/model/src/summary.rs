@@ -25,8 +25,10 @@ pub struct Summary {
     pub replicas: Vec<Replica>,
     /// Of the servers whose `dse.ldif` is known.
     pub agreements: Vec<Agreement>,
-    /// A sentence for each host that gave no logs when it was last asked. With any, nothing is shown to be well.
+    /// A sentence for each host or server that gave no logs when it was last asked. With any, nothing is shown to be well.
     pub unreached: Vec<String>,
+    /// A sentence that names the peers to which agreements lead, and whose logs were not given.
+    pub not_checked: Option<String>,
     /// A sentence for each part of the analysis that failed by a fault of dslag's. With any, nothing is shown to be well.
     pub failures: Vec<String>,
     /// What more could be told with files that were not given.

@@ -42,7 +42,7 @@ impl Source {
     pub fn new(dataset: &Dataset, snapshot: &Snapshot) -> Arc<Source> {
         let files = Table::all().flat_map(|table| snapshot.files(table));
         Arc::new(Source {
-            snapshot: snapshot.clone(),
+            snapshot: snapshot.with_missed_servers(),
             dataset: dataset.clone(),
             failures: Failures::default(),
             files: files.cloned().collect(),

@@ -247,6 +247,7 @@ pub(crate) async fn summary(
     let unreached: Vec<String> = (topology.source.snapshot.unreached.iter())
         .map(|host| match topology.names.place(Some(host.path.clone())) {
             Some(path) => format!("{path} was not read: {}.", host.reason),
+            None if host.server.is_some() => "A server's logs were not read.".to_owned(),
             None => "A host's logs were not read.".to_owned(),
         })
         .collect();
@@ -271,7 +272,13 @@ pub(crate) async fn summary(
         agreements: diagnosis.agreements.clone(),
         findings: Vec::new(),
         failures: Vec::new(),
-        caveats: [&unreached[..], &diagnosis.caveats].concat(),
+        caveats: [
+            &unreached[..],
+            diagnosis.not_checked.as_slice(),
+            &diagnosis.caveats,
+        ]
+        .concat(),
+        not_checked: diagnosis.not_checked.clone(),
         unreached,
     })
 }

@@ -37,6 +37,10 @@ impl Url {
             .is_some_and(|scheme| scheme.eq_ignore_ascii_case(SCHEME))
     }
 
+    pub fn host(&self) -> &str {
+        &self.host
+    }
+
     /// As the host's shell takes it. It begins with `/` or `./`.
     pub(crate) fn remote_path(&self) -> String {
         let path = self.path.as_deref().unwrap_or(USUAL_PATH);

@@ -5,6 +5,7 @@
 //! takes the new ones through the pairer to the `recorder`; and the `state` keeps the place for next
 //! time. Where older logs come after newer ones, the `seam` between them is mended. Its errors logs
 //! then become `events`, and its `dse` is kept with its name. Logs of a `remote` host are copied first.
+//! Servers that gave no log are noted as `unread`.
 
 mod branches;
 mod dse;
@@ -29,6 +30,7 @@ mod source;
 mod state;
 #[cfg(test)]
 mod tests;
+mod unread;
 mod watch;
 
 use std::ffi::OsStr;

@@ -3,11 +3,12 @@
 use chrono::{DateTime, Utc};
 use dslag_parse::input::Identity;
 use dslag_parse::input::dse::Config;
+use dslag_ssh::Url;
 use serde::{Deserialize, Serialize};
 
 use crate::Table;
 use crate::checksum::Checksums;
-use crate::upkeep::Decision;
+use crate::upkeep::{Decision, DecisionKind, Remembered};
 
 /// One numbered state of a dataset. It never changes.
 #[derive(Clone, Debug, Default)]
@@ -24,7 +25,7 @@ pub struct Snapshot {
     pub pruned_before: Option<i64>,
     /// Oldest first.
     pub decisions: Vec<Decision>,
-    /// Hosts that gave no logs when they were last asked.
+    /// Hosts and servers that gave no logs when they were last asked.
     pub unreached: Vec<Unreached>,
     /// The oldest snapshot that was still kept when this one was made.
     pub(crate) oldest: u64,
@@ -53,8 +54,33 @@ impl Snapshot {
             && self.unreached.is_empty()
             && self.servers.iter().all(|server| server.dse.is_none())
             && (self.files.iter()).all(|file| Table::ALL.contains(&file.table));
+        let remembers = (self.servers.iter()).any(|server| !server.remembered.is_empty());
         let of_columns = self.files.iter().filter_map(|file| file.format).max();
-        of_columns.unwrap_or(if is_old { crate::FIRST_FORMAT } else { 2 })
+        of_columns.max(remembers.then_some(3)).unwrap_or(if is_old {
+            crate::FIRST_FORMAT
+        } else {
+            2
+        })
+    }
+
+    /// The same with a server, after the others, for each that is missed and has never given a log.
+    pub fn with_missed_servers(&self) -> Snapshot {
+        let mut whole = self.clone();
+        for missed in &self.unreached {
+            let is_it = |own: &Server| missed.is_of(own);
+            if let Some(name) = missed.name().filter(|_| !whole.servers.iter().any(is_it)) {
+                whole.servers.push(Server {
+                    name,
+                    ..Server::default()
+                });
+            }
+        }
+        whole
+    }
+
+    /// For all suffixes, whether or not that has lapsed.
+    pub(crate) fn is_retired(&self, server: &str) -> bool {
+        (self.decisions.iter()).any(|own| own.key() == (DecisionKind::Retired, server, None))
     }
 
     pub(crate) fn server(&self, name: &str) -> Option<&Server> {
@@ -78,6 +104,8 @@ pub struct Server {
     pub unreadable: Option<Unreadable>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub dse: Option<Dse>,
+    #[serde(default, skip_serializing_if = "Remembered::is_empty")]
+    pub remembered: Remembered,
     /// What tells it from another server of the same name.
     pub(crate) identity: serde_json::Value,
     /// The file from which the next ingest goes on. Only the latest snapshot's is kept.
@@ -114,7 +142,7 @@ pub struct Skipped {
     pub reason: String,
 }
 
-/// An `ssh://` path that gave no logs. What the dataset has of its servers may be out of date.
+/// A path that gave no logs of a host or a server. What the dataset has of its servers may be out of date.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Unreached {
@@ -122,6 +150,22 @@ pub struct Unreached {
     pub reason: String,
     /// The first of the failures.
     pub since: DateTime<Utc>,
+    /// Absent for an `ssh://` path.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub server: Option<String>,
+}
+
+impl Unreached {
+    /// Of its server, or else its host.
+    fn name(&self) -> Option<String> {
+        let host = || Some(self.path.parse::<Url>().ok()?.host().to_owned());
+        self.server.clone().or_else(host)
+    }
+
+    pub(crate) fn is_of(&self, server: &Server) -> bool {
+        self.server.is_none() && server.sources.contains(&self.path)
+            || self.name().is_some_and(|name| name == server.name)
+    }
 }
 
 /// A count of lines that could not be read, and where the first one is.

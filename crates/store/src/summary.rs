@@ -76,6 +76,10 @@ impl Totals {
         self.times.0
     }
 
+    pub fn last_time(&self) -> i64 {
+        self.times.1
+    }
+
     #[inline]
     pub fn count(&mut self, time: i64, tick: Option<i64>) {
         self.add(Totals {

@@ -4,12 +4,14 @@ mod compact;
 mod decide;
 mod info;
 mod prune;
+mod remember;
 mod verify;
 
 pub use compact::{Compacted, OldSnapshots};
 pub use decide::{Decision, DecisionKind, Subject};
 pub use info::{Info, ServerInfo, SnapshotInfo, TableInfo};
 pub use prune::Pruned;
+pub use remember::{Branch, Remembered};
 pub use verify::Verified;
 
 use std::collections::HashSet;

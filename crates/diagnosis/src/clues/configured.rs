@@ -4,8 +4,9 @@ use dslag_dse::{Agreement, Schedule};
 use dslag_model::Cause;
 
 use super::sender::saying;
-use super::{Clue, Weight, has_worked_since, line};
+use super::{Clue, Weight, has_worked_since};
 use crate::case::Case;
+use crate::draft::Proof;
 use crate::wiring::Wire;
 use crate::words::seconds;
 
@@ -55,7 +56,7 @@ fn of_wire<'a>(case: &Case<'a>, wire: &Wire<'a>) -> Option<Vec<Clue<'a>>> {
     };
     for clue in clues.iter_mut().filter(|clue| clue.start == start) {
         clue.proofs
-            .extend(edit.map(|edit| line(edit, "the agreement's last edit")));
+            .extend(edit.map(|edit| Proof::sign(edit, "the agreement's last edit")));
     }
     Some(clues)
 }

@@ -2,8 +2,9 @@
 
 use dslag_model::Cause;
 
-use super::{Clue, NEAR, Weight, line};
+use super::{Clue, NEAR, Weight};
 use crate::case::Case;
+use crate::draft::Proof;
 use crate::facts::{Lapse, Sign, SignKind};
 use crate::wiring::{Link, agree};
 use crate::words::seconds;
@@ -75,7 +76,7 @@ fn clue<'a>(case: &Case<'a>, lapse: &Lapse) -> Option<Clue<'a>> {
         stands: lapse.end.is_none(),
         weight: Weight::Vague,
         proofs: shown
-            .map(|edit| line(edit, "the agreement is edited"))
+            .map(|edit| Proof::sign(edit, "the agreement is edited"))
             .collect(),
         ..Clue::of_link(
             Cause::Reconfigured,

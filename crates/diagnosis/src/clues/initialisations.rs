@@ -3,8 +3,9 @@
 use dslag_model::Cause;
 
 use super::sender::saying;
-use super::{Clue, Detail, Weight, has_worked_since, line};
+use super::{Clue, Detail, Weight, has_worked_since};
 use crate::case::Case;
+use crate::draft::Proof;
 use crate::facts::{Sign, SignKind, TotalInit};
 use crate::wiring::Link;
 use crate::words::distinct;
@@ -70,7 +71,7 @@ fn restored<'a>(case: &Case<'a>, task: &Sign) -> Vec<Clue<'a>> {
             stands: has_worked_since(case, &link, Cause::Restored, time).contains(&false),
             weight: Weight::Vague,
             detail,
-            proofs: vec![line(task, "the task is added")],
+            proofs: vec![Proof::sign(task, "the task is added")],
             ..Clue::of_link(Cause::Restored, link, (time, time), sentence)
         }
     };

@@ -19,7 +19,6 @@ use dslag_model::Cause;
 
 use crate::case::Case;
 use crate::draft::Proof;
-use crate::facts::{Event, Sign};
 use crate::wiring::Link;
 
 pub(crate) struct Clue<'a> {
@@ -181,28 +180,6 @@ fn runs<'a>(case: &Case, clues: impl Iterator<Item = Clue<'a>>) -> Vec<Clue<'a>>
         }
     }
     runs
-}
-
-fn message(event: &Event, note: &'static str) -> Proof {
-    Proof::Message {
-        server: event.server_id,
-        file: event.file.clone(),
-        line: event.line,
-        time: event.start,
-        text: event.message.clone(),
-        note,
-    }
-}
-
-fn line(sign: &Sign, note: &'static str) -> Proof {
-    Proof::Line {
-        server: sign.server_id,
-        file: sign.file.clone(),
-        line: sign.line,
-        time: sign.start,
-        change: None,
-        note,
-    }
 }
 
 /// For each suffix of a link that has had sessions, whether one has done its work since `time`.

@@ -2,7 +2,7 @@
 
 use dslag_model::{Cause, Nanos};
 
-use super::{Clue, Detail, NEAR, Weight, message};
+use super::{Clue, Detail, NEAR, Weight};
 use crate::case::Case;
 use crate::draft::Proof;
 use crate::facts::{Break, BreakKind, Event, EventKind};
@@ -94,8 +94,8 @@ fn stopped<'a>(case: &Case, stop: &Event, start: Option<&Event>) -> Clue<'a> {
             2 * case.grace,
         ),
     };
-    let mut proofs = vec![message(stop, "it shuts down")];
-    proofs.extend(start.map(|start| message(start, "it starts again")));
+    let mut proofs = vec![Proof::message(stop, "it shuts down")];
+    proofs.extend(start.map(|start| Proof::message(start, "it starts again")));
     Clue {
         stands: start.is_none(),
         weight: if to - from >= least
@@ -133,7 +133,7 @@ fn crashed<'a>(case: &Case, alive: Option<i64>, start: &Event, crash: &Event) ->
         } else {
             Weight::Telling
         },
-        proofs: vec![message(crash, "it recovers from a crash")],
+        proofs: vec![Proof::message(crash, "it recovers from a crash")],
         ..Clue::of_server(Cause::ServerDown, server, span, sentence)
     }
 }

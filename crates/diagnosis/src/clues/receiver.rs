@@ -3,8 +3,9 @@
 use dslag_model::Cause;
 
 use super::sender::{cause_of, halts, saying};
-use super::{Clue, TWO_RETRIES, Weight, has_worked_since, message, runs};
+use super::{Clue, TWO_RETRIES, Weight, has_worked_since, runs};
 use crate::case::Case;
+use crate::draft::Proof;
 use crate::facts::{Event, EventKind};
 use crate::wiring::Link;
 use crate::words::{overlap, seconds};
@@ -48,7 +49,7 @@ fn clue<'a>(case: &Case<'a>, event: &Event) -> Option<Clue<'a>> {
         } else {
             Weight::Telling
         },
-        proofs: vec![message(event, "the receiver refuses")],
+        proofs: vec![Proof::message(event, "the receiver refuses")],
         ..Clue::of_link(cause, link, span, saying(cause, &from, &to))
     })
 }

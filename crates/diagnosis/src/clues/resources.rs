@@ -2,8 +2,9 @@
 
 use dslag_model::Cause;
 
-use super::{Clue, Detail, Weight, message, runs};
+use super::{Clue, Detail, Weight, runs};
 use crate::case::Case;
+use crate::draft::Proof;
 use crate::facts::{Event, EventKind};
 
 pub(super) fn clues<'a>(case: &Case<'a>) -> Vec<Clue<'a>> {
@@ -38,7 +39,7 @@ fn clue<'a>(case: &Case, event: &Event) -> Option<Clue<'a>> {
         stands: (case.facts.standings(server)).all(|own| own.last_received < Some(event.end)),
         weight: Weight::Notable,
         detail: Detail::Lacks(advice),
-        proofs: vec![message(event, "the first such message")],
+        proofs: vec![Proof::message(event, "the first such message")],
         ..Clue::of_server(Cause::Resources, server, span, sentence)
     })
 }

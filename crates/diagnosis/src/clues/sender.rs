@@ -2,10 +2,9 @@
 
 use dslag_model::Cause;
 
-use super::{
-    Clue, Detail, NEAR, TWO_RETRIES, Weight, has_worked_since, message, recovered_between,
-};
+use super::{Clue, Detail, NEAR, TWO_RETRIES, Weight, has_worked_since, recovered_between};
 use crate::case::Case;
+use crate::draft::Proof;
 use crate::facts::{Event, EventKind, SignKind};
 use crate::wiring::Link;
 use crate::words::seconds;
@@ -164,7 +163,9 @@ fn clue<'a>(case: &Case<'a>, episode: &Episode<'a>) -> Clue<'a> {
     let stands = episode.is_open
         && !is_deleted
         && worked.contains(&false)
-        && (halts(cause) || case.last_line(sender) - last <= TWO_RETRIES);
+        && (halts(cause)
+            || awaits_its_end(case, episode)
+            || case.last_line(sender) - last <= TWO_RETRIES);
     // Every new replica has another generation ID until its first initialisation.
     let had_worked = (case.wiring.traffic(&link)).any(|row| {
         row.first_delivery
@@ -174,16 +175,17 @@ fn clue<'a>(case: &Case<'a>, episode: &Episode<'a>) -> Clue<'a> {
     let weight = match stands {
         true if !is_lasting || worked.contains(&true) => Weight::Telling,
         true if link.receiver.is_some() => Weight::Proven,
-        true => Weight::Notable,
+        true if goes_on(case, episode) => Weight::Notable,
+        true => Weight::Telling,
         false if had_worked && end - start >= NOTABLE => Weight::Notable,
         false => Weight::Telling,
     };
     let (sentence, detail) = sentence(case, episode);
-    let mut proofs = vec![message(first, "the first failure")];
+    let mut proofs = vec![Proof::message(first, "the first failure")];
     proofs.extend(
         episode
             .ended_by
-            .map(|event| message(event, "it works again")),
+            .map(|event| Proof::message(event, "it works again")),
     );
     Clue {
         stands,
@@ -192,6 +194,26 @@ fn clue<'a>(case: &Case<'a>, episode: &Episode<'a>) -> Clue<'a> {
         proofs,
         ..Clue::of_link(cause, link, (start, end), sentence)
     }
+}
+
+/// With Kerberos a failure is logged once, and then only its end. After a restart or an edit it would be logged anew.
+fn awaits_its_end(case: &Case, episode: &Episode) -> bool {
+    episode.first.message.contains("GSSAPI") && is_untouched(case, episode)
+}
+
+fn is_untouched(case: &Case, episode: &Episode) -> bool {
+    let mut events = case.facts.events(episode.first.server_id).iter();
+    !events.any(|event| event.kind == EventKind::Started && event.start > episode.end)
+        && (case.wiring.edits(episode.link)).all(|edit| edit.start <= episode.end)
+}
+
+/// By the sender's log alone: its end would have been logged, or it is logged again and again.
+fn goes_on(case: &Case, episode: &Episode) -> bool {
+    let has_end = is_of_connection(episode.cause) || episode.cause == Cause::BindFailed;
+    let sender = episode.first.server_id;
+    let repeats = episode.end - episode.first.start >= NOTABLE
+        && case.last_line(sender) - case.true_time(sender, episode.end) <= TWO_RETRIES / 2;
+    repeats || (has_end || halts(episode.cause)) && is_untouched(case, episode)
 }
 
 fn sentence<'a>(case: &Case, episode: &Episode<'a>) -> (String, Detail<'a>) {

@@ -5,8 +5,9 @@ use std::collections::BTreeMap;
 use dslag_model::Cause;
 
 use super::sender::saying;
-use super::{Clue, Detail, TWO_RETRIES, Weight, has_worked_since, line, recovered_between};
+use super::{Clue, Detail, TWO_RETRIES, Weight, has_worked_since, recovered_between};
 use crate::case::Case;
+use crate::draft::Proof;
 use crate::facts::{BreakKind, Sign, SignKind};
 use crate::wiring::Link;
 use crate::words::overlap;
@@ -89,7 +90,7 @@ fn failures<'a>(
         } else {
             Detail::None
         },
-        proofs: vec![line(first, note)],
+        proofs: vec![Proof::sign(first, note)],
         ..Clue::of_link(
             cause,
             link,
@@ -122,7 +123,7 @@ fn hung_write<'a>(case: &Case<'a>, sign: &Sign) -> Option<Clue<'a>> {
     (until - sign.start >= case.grace).then(|| Clue {
         stands: next_break.is_none()
             && has_worked_since(case, &link, Cause::HungWrite, start).contains(&false),
-        proofs: vec![line(sign, "a request that has no RESULT")],
+        proofs: vec![Proof::sign(sign, "a request that has no RESULT")],
         ..Clue::of_link(
             Cause::HungWrite,
             link,

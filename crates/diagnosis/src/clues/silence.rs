@@ -4,7 +4,7 @@
 
 use dslag_model::{Cause, Nanos};
 
-use super::{Clue, Detail, NEAR, Weight, line, message};
+use super::{Clue, Detail, NEAR, Weight};
 use crate::case::Case;
 use crate::draft::Proof;
 use crate::facts::{Event, EventKind, Sign, SignKind};
@@ -51,7 +51,7 @@ fn pause<'a>(case: &Case, sign: &Sign) -> Clue<'a> {
         Nanos(sign.end - sign.start),
         case.at(sign.start)
     );
-    let mut proof = line(sign, "its first line after the silence");
+    let mut proof = Proof::sign(sign, "its first line after the silence");
     if let Proof::Line { time, .. } = &mut proof {
         *time = sign.end;
     }
@@ -134,8 +134,8 @@ fn lasting<'a>(case: &Case<'a>, server: usize, links: &[Clue]) -> Option<Clue<'a
         change: None,
         note: "its last line",
     }];
-    proofs.extend(unanswered.map(|event| message(event, "a sender gets no answer")));
-    proofs.extend(complaint.map(|event| message(event, "it runs, and gets no answer")));
+    proofs.extend(unanswered.map(|event| Proof::message(event, "a sender gets no answer")));
+    proofs.extend(complaint.map(|event| Proof::message(event, "it runs, and gets no answer")));
     Some(Clue {
         stands: true,
         weight: if refused.is_some() || is_cut_off {

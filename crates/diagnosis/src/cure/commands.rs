@@ -4,7 +4,8 @@ use super::Step;
 use crate::case::Case;
 use crate::wiring::Link;
 
-const CA: &str = "o=ipaca";
+/// The suffix of FreeIPA's certificate authority.
+pub const CA: &str = "o=ipaca";
 const AS_MANAGER: [&str; 3] = ["-D", "cn=Directory Manager", "-W"];
 
 fn step(server: usize, words: &[&[&str]]) -> Option<Step> {

@@ -1,7 +1,8 @@
 //! `broken_link` and `outage`: a clue that explains no other finding.
 //!
 //! A second path can hide a broken link, and an initialisation can wipe out the traces of one.
-//! Neither changes a verdict, unless changes were taken for rightly unsent on a link that is broken.
+//! A link that is broken now is a warning until that is acknowledged, and critical if changes were
+//! taken for rightly unsent on it.
 
 use dslag_model::{Cause, FindingKind, Nanos, Severity, State};
 
@@ -68,12 +69,24 @@ pub(super) fn finding(case: &Case, clue: &Clue) -> Option<Draft> {
         true => format!("{link} is broken since {}", case.at(span.0)),
         false => format!("{link} is broken, and has carried nothing in these logs"),
     };
-    if clue.weight < Weight::Proven {
+    // A receiver's log that is given has the last word.
+    if clue.weight < Weight::Proven && clue.link.receiver.is_some() {
         return Some(draft(FindingKind::BrokenLink, Severity::Info, message));
     }
     let unsent = taken_for_unsent(case, clue);
     let Some(since) = unsent.iter().map(|row| row.first_made.max(span.0)).min() else {
-        return Some(draft(FindingKind::BrokenLink, Severity::Warning, message));
+        let is_known = |server| {
+            case.facts.acknowledged(server, clue.link.suffix)
+                >= Some(case.own_time(server, clue.start))
+        };
+        return Some(match clue.link.servers().any(is_known) {
+            true => draft(
+                FindingKind::BrokenLink,
+                Severity::Info,
+                message + ", which is acknowledged",
+            ),
+            false => draft(FindingKind::BrokenLink, Severity::Warning, message),
+        });
     };
     let changes = unsent.iter().map(|row| row.changes).sum();
     let message = format!(

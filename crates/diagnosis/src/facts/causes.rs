@@ -46,7 +46,7 @@ fn same_host(a: &str, b: &str) -> bool {
     a.eq_ignore_ascii_case(b) || is_short_for(a, b) || is_short_for(b, a)
 }
 
-/// Each replica and agreement has its `suffix_id`, unless no log has a change in that suffix.
+/// Each replica and agreement has its `suffix_id`, unless that suffix is not analysed.
 #[derive(Default)]
 pub struct Dse {
     pub ports: Vec<u16>,
@@ -85,6 +85,7 @@ pub enum EventKind {
     DiskFull,
     OutOfLocks,
     OutOfDescriptors,
+    Glue,
     #[default]
     #[serde(other)]
     Other,
@@ -117,6 +118,7 @@ pub enum SignKind {
     AgreementEdited,
     Restored,
     Silence,
+    PasswordChanged,
     #[default]
     #[serde(other)]
     Other,

@@ -163,6 +163,13 @@ impl Facts {
         self.standings(server).any(|row| row.retired) && self.held(server).next().is_none()
     }
 
+    /// A server's latest acknowledgement, for a suffix or for any.
+    pub(crate) fn acknowledged(&self, server: usize, suffix: Option<usize>) -> Option<i64> {
+        let own =
+            (self.standings(server)).filter(|row| suffix.is_none_or(|id| id == row.suffix_id));
+        own.filter_map(|row| row.acknowledged).max()
+    }
+
     pub(crate) fn suffix_of(&self, row: &Shortfall) -> usize {
         self.topology.replicas[row.replica_no].suffix_id
     }

@@ -98,7 +98,11 @@ pub struct Shortfall {
     pub first_change: i64,
     pub first_made: i64,
     pub last_made: i64,
-    /// Of the first ADD, DEL or MODRDN among them that a later change has overtaken. The entry is as it may be shown.
+    /// All are modifications that no agreement on their way excludes.
+    pub only_modifications: bool,
+    /// A later change of their replica id has arrived.
+    pub overtaken: bool,
+    /// Of the first among them that was due and is overtaken. The entry is as it may be shown.
     pub entry: Option<String>,
     pub operation: Option<String>,
 }

@@ -1,14 +1,16 @@
-//! `missing`: additions, deletions and renames that were left out, although later changes came.
+//! `missing`: changes that no agreement excludes, and that replication will not bring any more.
 
 use dslag_model::{FindingKind, Severity, State};
 
 use crate::case::Case;
-use crate::cure::{Cure, REPAIR};
+use crate::cure::{Cure, REPAIR, commands};
 use crate::draft::Draft;
 use crate::facts::Reason;
 use crate::losses::{Loss, feeder, losses};
 use crate::wiring::Link;
 use crate::words::count;
+
+const REWRITE: &str = "By dse.ldif, no agreement holds them back now. Find the values that differ, write them again on a supplier, and say so with dslag dataset acknowledge.";
 
 pub(super) fn findings(case: &Case) -> Vec<Draft> {
     let losses = losses(case, Reason::Lost);
@@ -17,13 +19,17 @@ pub(super) fn findings(case: &Case) -> Vec<Draft> {
 
 fn finding(case: &Case, loss: &Loss) -> Draft {
     let (first, receivers) = (loss.first(), case.names(&loss.receivers));
+    let only_modifications = loss.shortfalls.iter().all(|row| row.only_modifications);
+    let why = match loss.shortfalls.iter().any(|row| row.overtaken) {
+        true => "although later changes did",
+        false => "and CleanAllRUV has purged the changelogs of their replica id",
+    };
     let message = format!(
-        "{} never reached {receivers}{}, although later changes did: the first is {}from {}{}",
-        count(
-            loss.changes(),
-            "ADD, DEL or MODRDN",
-            "ADDs, DELs or MODRDNs"
-        ),
+        "{} never reached {receivers}{}, {why}: the first is {}from {}{}",
+        match only_modifications {
+            true => count(loss.changes(), "modification", "modifications"),
+            false => count(loss.changes(), "change", "changes"),
+        },
         case.for_suffix(case.facts.suffix_of(first)),
         first.write().map(|write| write + " ").unwrap_or_default(),
         case.at(first.first_made),
@@ -42,7 +48,10 @@ fn finding(case: &Case, loss: &Loss) -> Draft {
         message,
         "",
     );
-    draft.cure = Cure::initialising(case, &link, REPAIR);
+    draft.cure = match only_modifications {
+        true => Cure::mending(REWRITE).with(commands::compare(case, &link)),
+        false => Cure::initialising(case, &link, REPAIR),
+    };
     draft
         .of_changes(loss.changes())
         .marking((State::Diverged, "lost"), loss.replicas.iter().copied())
@@ -68,7 +77,7 @@ mod tests {
     fn fires_once_where_the_loss_began() {
         assert_eq!(
             lacking(Reason::Lost),
-            "critical: 2 ADDs, DELs or MODRDNs never reached ldap2, although later changes did: the first is from 00:11:00, also downstream on ldap3 [ldap2 diverged, ldap3 diverged]"
+            "critical: 2 changes never reached ldap2, although later changes did: the first is from 00:11:00, also downstream on ldap3 [ldap2 diverged, ldap3 diverged]"
         );
     }
 

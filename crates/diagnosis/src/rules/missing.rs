@@ -56,8 +56,14 @@ fn finding(case: &Case, loss: &Loss) -> Draft {
             Nanos(end - first.first_made),
             case.at(first.first_made)
         ),
-        Some(last) => format!(
+        // The replica is behind from its first missing change on, however long the link was idle before.
+        Some(last) if last < first.first_made + seconds(1) => format!(
             "{receivers} {has} received nothing from {senders}{in_suffix} since {}: {lack}",
+            case.at(first.first_made)
+        ),
+        Some(last) => format!(
+            "{receivers} {has} been behind {senders}{in_suffix} since {}, and got nothing after {}: {lack}",
+            case.at(first.first_made),
             case.at(last)
         ),
         None => format!(
@@ -138,7 +144,7 @@ mod tests {
         });
         assert_eq!(
             said,
-            "critical: ldap2 has received nothing from ldap1 since 00:10:00: 1,204 changes are missing, also downstream on ldap3 [ldap2 behind, ldap3 behind]"
+            "critical: ldap2 has received nothing from ldap1 since 00:11:00: 1,204 changes are missing, also downstream on ldap3 [ldap2 behind, ldap3 behind]"
         );
     }
 

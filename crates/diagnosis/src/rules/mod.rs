@@ -11,6 +11,7 @@ mod csn_skew;
 mod departed;
 mod duplicate_replica_id;
 mod estimated_stall;
+mod glue;
 mod in_doubt;
 mod log_begins_late;
 mod log_ends_early;
@@ -19,8 +20,10 @@ mod lost;
 mod missing;
 mod never_left;
 mod no_changes;
+mod no_log;
 mod not_shown;
 mod passed_over;
+mod passwords;
 mod probes_stopped;
 mod results_alone;
 mod slow_operation;
@@ -52,7 +55,9 @@ pub(crate) const ALL: &[Rule] = &[
     log_hole::findings,
     in_doubt::findings,
     departed::findings,
+    no_log::findings,
     no_changes::findings,
+    passwords::findings,
     probes_stopped::findings,
     results_alone::findings,
     suspect::findings,
@@ -60,6 +65,7 @@ pub(crate) const ALL: &[Rule] = &[
     clock_leapt::findings,
     estimated_stall::findings,
     conflict::findings,
+    glue::findings,
     csn_skew::findings,
     duplicate_replica_id::findings,
 ];

@@ -5,54 +5,61 @@ use dslag_model::{FindingKind, Severity, State};
 use crate::case::Case;
 use crate::draft::Draft;
 use crate::trouble::Trouble;
+use crate::wiring::agree;
 
 pub(super) fn findings(case: &Case) -> Vec<Draft> {
     let servers = 0..case.topology.servers();
     servers.filter_map(|server| finding(case, server)).collect()
 }
 
-/// Without one change in its log, nothing says which suffixes a server should have.
+/// Without one change in its log, only its `dse.ldif` says which suffixes a server should have.
 fn finding(case: &Case, server: usize) -> Option<Draft> {
-    let facts = case.facts;
-    let takes_part = facts
-        .receipts
-        .iter()
-        .any(|receipt| receipt.server_id == server || receipt.sender_id == Some(server))
-        || facts.standings(server).any(|row| row.holds);
-    let has_own_finding = facts.suspects.iter().any(|row| row.server_id == server);
-    if takes_part || has_own_finding || facts.is_retired(server) || facts.receipts.is_empty() {
-        return None;
+    let (facts, log) = (case.facts, case.facts.coverage(server)?);
+    let is_suspect = |suffix: Option<usize>| {
+        (facts.suspects.iter())
+            .any(|row| row.server_id == server && agree(Some(row.suffix_id), suffix))
+    };
+    let is_unlisted = |suffix: &usize| {
+        let mut own = facts
+            .standings(server)
+            .filter(|row| row.suffix_id == *suffix);
+        !own.any(|row| row.holds || row.retired) && !is_suspect(Some(*suffix))
+    };
+    let declared = (case.topology.hosts[server].dse.iter()).flat_map(|dse| &dse.replicas);
+    let mut suffixes = Vec::from_iter(
+        declared
+            .filter_map(|(id, _)| *id)
+            .filter(is_unlisted)
+            .map(Some),
+    );
+    if suffixes.is_empty() {
+        let takes_part = (facts.receipts.iter())
+            .any(|receipt| receipt.server_id == server || receipt.sender_id == Some(server))
+            || facts.standings(server).any(|row| row.holds);
+        if takes_part || is_suspect(None) || facts.is_retired(server) || facts.receipts.is_empty() {
+            return None;
+        }
+        // One that has changes in other suffixes need not hold these.
+        suffixes.extend(facts.silent_servers.contains(&server).then_some(None));
     }
     let message = format!(
         "{} logged no change in the suffixes analysed, so nothing can be checked there",
         case.name(server)
     );
     let next_step = "If it should replicate them, check the agreements to it, and that nsslapd-csnlogging is on.";
-    // A prune can leave nothing of a server that has long been silent.
-    let (log, now) = (facts.coverage(server), case.now(server));
-    let span = log.map_or((now, now), |log| (log.first_time, log.last_time));
+    let (since, first_line) = (log.first_time, (log.first_file.as_str(), log.first_line));
     let draft = Draft::new(
         FindingKind::LogCoverage,
         Severity::Warning,
         [server],
-        span,
+        (since, log.last_time),
         message,
         next_step,
     );
-    // One that has changes in other suffixes need not hold these.
-    let has_none = facts.silent_servers.contains(&server);
-    let replica = has_none.then_some((server, None, span.0));
-    let draft = (draft.about(Trouble::cut_off(case, server, None, span.0)))
-        .marking((State::Unknown, "no_change"), replica);
-    Some(match log {
-        Some(log) => draft.with_line(
-            server,
-            (&log.first_file, log.first_line),
-            span.0,
-            "its first line",
-        ),
-        None => draft,
-    })
+    let replicas = suffixes.into_iter().map(|suffix| (server, suffix, since));
+    let draft = (draft.about(Trouble::cut_off(case, server, None, since)))
+        .marking((State::Unknown, "no_change"), replicas);
+    Some(draft.with_line(server, first_line, since, "its first line"))
 }
 
 #[cfg(test)]

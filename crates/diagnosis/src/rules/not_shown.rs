@@ -18,11 +18,18 @@ fn finding(case: &Case, suffix: usize) -> Option<Draft> {
     let servers: Vec<usize> = (holders.iter().filter(|own| !own.retired))
         .map(|own| own.server_id)
         .collect();
-    let first = *servers.first()?;
+    let log = servers.iter().find_map(|id| facts.coverage(*id))?;
+    let first = log.server_id;
     let has_supplier = (case.topology.replicas.iter())
         .any(|replica| replica.suffix_id == suffix && replica.origin_id.is_some())
         || (facts.receipts.iter()).any(|row| row.suffix_id == suffix && row.last_own.is_some());
-    let (reason, message) = if holders.len() == 1 {
+    let is_quiet = (case.topology.replicas.iter()).all(|replica| replica.suffix_id != suffix);
+    let (reason, message) = if is_quiet {
+        (
+            "quiet",
+            format!("No log has a change of {name}, so nothing shows that it replicates"),
+        )
+    } else if holders.len() == 1 {
         let server = case.name(first);
         (
             "alone",
@@ -44,12 +51,12 @@ fn finding(case: &Case, suffix: usize) -> Option<Draft> {
         return None;
     };
     let next_step = match servers.iter().find_map(|id| case.stranger(*id, suffix)) {
+        _ if is_quiet => "Make a change in it, or give the logs of a longer time.".to_owned(),
         Some(address) => format!("Add the logs of the server at {address}, which sends it."),
         None => "Add the logs of the other servers that hold it, for the same period.".to_owned(),
     };
     let begins = |server| facts.coverage(server).map_or(0, |log| log.first_time);
     let replicas = servers.iter().map(|id| (*id, Some(suffix), begins(*id)));
-    let log = facts.coverage(first)?;
     let draft = Draft::new(
         FindingKind::LogCoverage,
         Severity::Warning,

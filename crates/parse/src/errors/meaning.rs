@@ -75,6 +75,8 @@ kinds! {
     OutOfLocks "out_of_locks": "lock table is out of available" "db locks threshold";
     OutOfDescriptors "out_of_descriptors": "too many fds open" "max open connections" "too many open files";
     ApplyFailed "apply_failed": "failed to apply update" "can't add a change" "failed to replay change";
+    /// An entry was brought back or made up, to be the parent of one that was added meanwhile.
+    Glue "glue": "resurrected tombstone" "created glue entry";
     CleanAllRuv "cleanallruv": "cleanallruv task";
     Other "other": ;
 }

@@ -39,6 +39,8 @@ pub enum SignKind {
     Tear,
     /// Replication was switched off for a suffix.
     ReplicaDeleted,
+    /// By the extended operation, whose RESULT has no CSN.
+    PasswordChanged,
 }
 
 impl SignKind {
@@ -54,6 +56,7 @@ impl SignKind {
             SignKind::Unanswered => "unanswered",
             SignKind::Tear => "tear",
             SignKind::ReplicaDeleted => "replica_deleted",
+            SignKind::PasswordChanged => "password_changed",
         }
     }
 

@@ -309,7 +309,8 @@ fn a_write_hangs_unless_its_sender_left_or_went_on() {
 #[test]
 fn a_log_is_torn_where_numbers_jump_or_a_line_is_unreadable() {
     let end = |op: u32| format!("5 op={op} {END}");
-    let opening = |conn: u32| format!("{conn} fd=65 slot=65 connection from 192.0.2.9 to 192.0.2.2");
+    let opening =
+        |conn: u32| format!("{conn} fd=65 slot=65 connection from 192.0.2.9 to 192.0.2.2");
     assert_eq!(signs_after(&[&end(2), &opening(6)]), [""; 0]);
     assert_eq!(signs_after(&[&end(9)]), ["tear 3-4"]);
     assert_eq!(signs_after(&[&opening(9)]), ["tear 1-4"]);

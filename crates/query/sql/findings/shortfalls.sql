@@ -1,10 +1,11 @@
 -- The gaps of each replica on each server, by reason. Counts of `chosen` ones go to the statistics, the rest to the findings.
 -- Where the time range is open-ended, what is wrong from before it stands.
--- `entry` and `operation` are those of the first ADD, DEL or MODRDN among them that was overtaken.
+-- `entry` and `operation` are those of the first vital change among them that was overtaken.
 SELECT replica_no, server_id, status, reason,
        count(*) FILTER (WHERE chosen OR (status = 'missing' AND NOT in_range)) AS chosen,
        count(*) FILTER (WHERE from_client OR status = 'missing' OR reason IN ('after_log', 'unproven')) AS changes,
        min(change) AS first_change, min(made) AS first_made, max(made) AS last_made,
+       coalesce(bool_and(owed), false) AS only_modifications, coalesce(bool_or(overtaken), false) AS overtaken,
        first_value(entry ORDER BY change) FILTER (WHERE entry IS NOT NULL) AS entry, first_value(kind ORDER BY change) FILTER (WHERE entry IS NOT NULL) AS operation
 FROM (
     SELECT g.*, p.entry, p.kind

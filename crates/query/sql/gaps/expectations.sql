@@ -19,7 +19,7 @@ SELECT p.replica_no, p.origin_id, s.suffix_id, s.server_id, s.retired, s.acknowl
        o.ahead, o.latest, o.doubt, c.first_time, c.last_time, r.last_received AS last_of_replica,
        (r.first_received_tick - ${base_tick}) * ${replicas} + p.replica_no AS first_received,
        (r.received_tick - ${base_tick}) * ${replicas} + p.replica_no AS last_received_change,
-       coalesce(r.hourly, false) AS hourly, holes.last_end AS unbroken_since, x.server_id IS NOT NULL AS is_excerpt,
+       coalesce(r.hourly, false) AS hourly, holes.last_end AS unbroken_since, x.server_id IS NOT NULL AS is_excerpt, k.time IS NOT NULL AS is_cleaned,
        coalesce(r.from_clients, false)
            OR (p.origin_id IS NULL AND r.server_id IS NULL
                AND (u.sender_id IS NOT NULL OR (s.last_change IS NOT NULL AND a.suffix_id IS NOT NULL AND own.origin_id IS NULL))) AS may_be_origin
@@ -33,4 +33,5 @@ LEFT JOIN unplaced a ON a.suffix_id = s.suffix_id AND a.sender_id IS NULL
 LEFT JOIN (SELECT DISTINCT suffix_id, origin_id FROM origins) own ON own.suffix_id = s.suffix_id AND own.origin_id = s.server_id
 LEFT JOIN (SELECT server_id, max(to_time) AS last_end FROM holes GROUP BY server_id) holes ON holes.server_id = s.server_id
 LEFT JOIN results_alone x ON x.server_id = s.server_id
+LEFT JOIN cleaned_ids k ON k.suffix_id = s.suffix_id AND k.replica_id = p.replica_id
 WHERE s.holds

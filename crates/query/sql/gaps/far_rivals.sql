@@ -10,13 +10,13 @@ WITH origins_logs AS (
 ),
 wanting AS (
     SELECT max(change) AS last_change, min(seen) - (${rival_ticks} >> 17) * ${1s} AS first_seen
-    FROM (SELECT change, seen FROM absences WHERE vital UNION ALL SELECT change, time FROM odd_arrivals WHERE failed)
+    FROM (SELECT change, seen FROM absences WHERE vital AND owed IS NOT TRUE UNION ALL SELECT change, time FROM odd_arrivals WHERE failed)
     GROUP BY change / (${replicas} * ${rival_ticks})
 ),
 awaited AS (
     SELECT a.change
     FROM origins_logs o
-    JOIN absences a ON o.server_id = a.server_id AND o.replica_no = a.change % ${replicas} AND a.vital AND a.seen BETWEEN o.since AND o.until
+    JOIN absences a ON o.server_id = a.server_id AND o.replica_no = a.change % ${replicas} AND a.vital AND a.owed IS NOT TRUE AND a.seen BETWEEN o.since AND o.until
     UNION ALL
     SELECT s.first_change
     FROM wanting w

@@ -5,7 +5,7 @@ buffers AS (
     SELECT server_id, restart, greatest(min(made), restart + ${60s}) + ${60s} AS until FROM placed_gaps WHERE restart IS NOT NULL GROUP BY 1, 2
 ),
 reasoned AS (
-    SELECT p.change, p.replica_no, p.server_id, p.seen, p.seen_on, p.made, p.age, p.in_range, p.chosen, p.from_client, p.settled,
+    SELECT p.change, p.replica_no, p.server_id, p.seen, p.seen_on, p.made, p.age, p.in_range, p.chosen, p.from_client, p.owed, p.overtaken, p.settled,
            CASE WHEN r.change IS NOT NULL THEN 'rejected'
                 WHEN p.verdict IS NOT NULL THEN p.verdict
                 WHEN p.made <= b.until THEN 'restart'
@@ -17,6 +17,7 @@ reasoned AS (
                 WHEN p.age >= 0 AND p.before_hole AND NOT p.overtaken THEN 'hole'
                 WHEN NOT p.overdue THEN 'after_log'
                 WHEN p.overtaken THEN 'unproven'
+                WHEN p.vital AND p.is_cleaned THEN 'lost'
                 ELSE 'missing'
            END AS reason
     FROM (SELECT DISTINCT change FROM rejected) elsewhere

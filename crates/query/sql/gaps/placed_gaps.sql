@@ -30,7 +30,7 @@ decided AS (
     GROUP BY 1, 2
 )
 SELECT p.change, p.replica_no, p.suffix_id, p.server_id, p.seen, p.seen_on, p.made, p.last_time - p.made AS age, p.in_range, p.chosen,
-       p.on_origin, p.on_origin OR p.origin_id IS NULL AS from_client, p.only_on_origin, p.vital, p.overtaken,
+       p.on_origin, p.on_origin OR p.origin_id IS NULL AS from_client, p.only_on_origin, p.vital, p.owed, p.overtaken, p.is_cleaned,
        p.last_time - p.made >= ${grace} + least(p.doubts, ${60s}) AS overdue,
        p.hourly AND p.last_time - p.made > ${9000s} AS outlasts_keep_alives,
        coalesce(p.made < p.unbroken_since, false) AS before_hole,

@@ -1,4 +1,4 @@
--- The absences that are worth a look at their entry. One is `skipped` if it is an ADD, DEL or MODRDN that a later change has overtaken.
+-- The absences that are worth a look at their entry. One is `skipped` if it is vital, and a later change has overtaken it.
 -- The others were made in the hour or two before a replicated request that has no RESULT.
 WITH unanswered AS (
     SELECT DISTINCT server_id, unnest([time - ${3600s}, time, time + ${60s}]) / ${3600s} AS hour FROM unanswered_requests WHERE is_over

@@ -1,4 +1,4 @@
--- A replica id's changes travel in order. These are the ADDs, DELs and MODRDNs of which an earlier and a later one
+-- A replica id's changes travel in order. These are the vital ones of which an earlier and a later one
 -- arrived in one unbroken stretch of the receiver's log. No two clocks are compared.
 WITH interruptions AS (
     SELECT server_id, from_time, to_time FROM breaks WHERE kind <> 'pause'

@@ -2,6 +2,7 @@
 
 mod corrections;
 mod decisions;
+mod exclusions;
 mod files;
 mod inherited;
 mod names;
@@ -124,6 +125,9 @@ impl Topology {
         topology.skip_what_is_absent(estimated).await?;
         inherited::bind(&topology, options).await?;
         let scope = topology.scope.clone();
+        let hosts = crate::causes::hosts(&topology, options).await?;
+        let exclusions = exclusions::lookup(&hosts, topology.suffixes.len());
+        scope.bind("exclusions", exclusions)?;
         let moved = estimated.moves.iter().map(|own| own.by.abs()).sum();
         (topology.files, ()) =
             futures::try_join!(files::Files::read(&scope), topology.number_changes(moved))?;
@@ -158,9 +162,7 @@ impl Topology {
                 .texts("normal", self.suffixes.iter().map(|suffix| &suffix.normal))
                 .texts(
                     "replica_entry",
-                    self.suffixes
-                        .iter()
-                        .map(|suffix| format!("cn=replica,{}", suffix.mapping_entry())),
+                    self.suffixes.iter().map(Suffix::replica_entry),
                 ),
         )?;
         let named = options

@@ -28,6 +28,10 @@ impl Suffix {
         dn::normalize(&format!("cn=\"{}\",cn=mapping tree,cn=config", self.normal)).to_string()
     }
 
+    pub fn replica_entry(&self) -> String {
+        format!("cn=replica,{}", self.mapping_entry())
+    }
+
     /// Of changes whose entries no log names.
     pub(super) fn unknown() -> Suffix {
         let name = || "o=unknown".to_owned();
@@ -68,7 +72,11 @@ pub(super) async fn given_or_discovered(
         is_guess: false,
     };
     let mut suffixes: Vec<Suffix> = match options.suffixes.is_empty() {
-        true => discover(scope, source).await?,
+        true => {
+            let mut found = discover(scope, source).await?;
+            found.extend(declared(source).map(given));
+            found
+        }
         false => options.suffixes.iter().map(given).collect(),
     };
     suffixes.sort_by(|a, b| (a.normal.len(), &a.normal).cmp(&(b.normal.len(), &b.normal)));
@@ -81,20 +89,30 @@ pub(super) async fn given_or_discovered(
     Ok(suffixes)
 }
 
-/// In alphabetical order.
+/// The suffixes of the servers' `dse.ldif`, whether or not anything changed in them.
+fn declared(source: &Source) -> impl Iterator<Item = &String> {
+    let configs = (source.snapshot.servers.iter()).flat_map(|server| &server.dse);
+    configs
+        .flat_map(|dse| &dse.config.replicas)
+        .map(|replica| &replica.suffix)
+}
+
+/// Those that have had changes, in alphabetical order.
 pub(crate) async fn discover(scope: &Arc<Scope>, source: &Source) -> Result<Vec<Suffix>> {
     let mut rows: Vec<Branch> = scope.child(Level::Slice, 1).records("branches").await?;
     let pools = (rows.iter()).filter_map(|row| schema::pooled_under(&row.branch));
     let pools: Vec<String> = pools.map(str::to_owned).collect();
     rows.iter_mut().for_each(|row| unpool(&mut row.branch));
     let mut evidence = evidence(&rows);
-    let configured = source
-        .snapshot
-        .servers
-        .iter()
-        .flat_map(|server| &server.dse);
-    let configured = configured.flat_map(|dse| &dse.config.replicas);
-    for suffix in configured.map(|replica| dn::normalize(&replica.suffix)) {
+    for server in &source.snapshot.servers {
+        for (dn, branch) in &server.remembered.branches {
+            evidence.branches.entry(dn.clone()).or_insert(1);
+            evidence
+                .proved
+                .extend(branch.keep_alive.then(|| dn.clone()));
+        }
+    }
+    for suffix in declared(source).map(|suffix| dn::normalize(suffix)) {
         let may_have_changes = (evidence.branches.keys()).any(|own| dn::is_under(own, &suffix))
             || pools.iter().any(|above| dn::is_under(&suffix, above));
         evidence.proved.extend(may_have_changes.then_some(suffix));

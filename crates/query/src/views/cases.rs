@@ -19,11 +19,12 @@ use crate::variables::{
 use crate::{Options, Session};
 
 /// What Rust gives the views, besides the stored tables.
-const LOOKUPS: [&str; 11] = [
+const LOOKUPS: [&str; 12] = [
     "server_list",
     "suffix_list",
     "given_addresses",
     "decisions",
+    "exclusions",
     "sid_owners",
     "host_owners",
     "every_route",

@@ -79,6 +79,7 @@ pub(crate) const VIEWS: &[View] = views! {
         carried: No takes [Specials, Carried],
     }
     Snapshot "gaps" {
+        cleaned_ids: Yes,
         departures: Yes,
         unanswered_requests: Yes,
         rival_routes: Yes,

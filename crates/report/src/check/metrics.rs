@@ -161,7 +161,7 @@ impl Metrics {
         );
         self.single(
             "unreached_hosts",
-            "Hosts that gave no logs when they were last asked.",
+            "Hosts and servers that gave no logs when they were last asked.",
             summary.unreached.len() as f64,
         );
         let offsets = (summary.clocks.iter())

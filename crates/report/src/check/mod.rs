@@ -1,6 +1,7 @@
 //! A monitoring check: [`Limits`] judge a [`Health`], and the [`Verdict`] is written as a
 //! plugin's status line or as Prometheus metrics.
 
+mod lateness;
 mod metrics;
 mod objective;
 mod status_line;
@@ -93,10 +94,14 @@ impl Verdict {
                 reasons.push(measured.lag(summary));
                 reasons.extend(measured.objective());
                 reasons.push((Status::Ok, in_sync(&summary.replicas)));
-                let caveat = (summary.caveats.iter()).find(|own| {
-                    !summary.unreached.contains(own) && !summary.failures.contains(own)
-                });
-                reasons.extend(caveat.map(|caveat| (Status::Ok, caveat.clone())));
+                let told = [
+                    &summary.unreached,
+                    &summary.failures,
+                    summary.not_checked.as_slice(),
+                ];
+                let caveat = (summary.caveats.iter()).find(|own| !told.concat().contains(own));
+                let notes = summary.not_checked.iter().chain(caveat);
+                reasons.extend(notes.map(|note| (Status::Ok, note.clone())));
             }
             None => reasons.push((Status::Unknown, "no replica is known".to_owned())),
         }
@@ -176,7 +181,10 @@ impl Measured {
         };
         let changes = counted(logged.count, "change");
         let servers = counted(summary.servers.len() as u64, "server");
-        let text = format!("maximum lag {lag}{how}{excess} in {changes} on {servers}");
+        let mut text = format!("maximum lag {lag}{how}{excess} in {changes} on {servers}");
+        if status != Status::Ok {
+            text.extend(lateness::where_and_why(summary));
+        }
         (status, text)
     }
 
@@ -232,7 +240,7 @@ fn faults(summary: &Summary) -> impl Iterator<Item = (Status, String)> {
     };
     let critical = findings(|_, severity| severity == Severity::Critical);
     let conflicts = findings(|kind, _| kind == FindingKind::Conflict);
-    let hidden =
+    let broken =
         findings(|kind, severity| (kind, severity) == (FindingKind::BrokenLink, Severity::Warning));
     let detail = |own: &Replica| {
         let finding = summary
@@ -241,7 +249,9 @@ fn faults(summary: &Summary) -> impl Iterator<Item = (Status, String)> {
             .find(|finding| finding.message == own.detail);
         finding.map_or(own.detail.clone(), with_cause)
     };
-    let unknown = (summary.replicas.iter()).filter(|own| own.state == State::Unknown);
+    let is_told = |own: &Replica| own.reason == "no_log" && !summary.unreached.is_empty();
+    let unknown =
+        (summary.replicas.iter()).filter(|own| own.state == State::Unknown && !is_told(own));
     let mut unknown: Vec<String> = unknown.map(detail).collect();
     unknown.extend(
         summary
@@ -252,10 +262,10 @@ fn faults(summary: &Summary) -> impl Iterator<Item = (Status, String)> {
     [
         worst(Status::Critical, "more critical finding", critical),
         worst(Status::Unknown, "more failure", summary.failures.clone()),
-        worst(Status::Unknown, "more host", summary.unreached.clone()),
+        worst(Status::Unknown, "more path", summary.unreached.clone()),
         worst(Status::Unknown, "more unknown replica", unknown),
+        worst(Status::Warning, "more broken link", broken),
         worst(Status::Warning, "more conflict", conflicts),
-        worst(Status::Ok, "more broken link", hidden),
     ]
     .into_iter()
     .flatten()

@@ -17,6 +17,7 @@ pub fn write_summary(report: &Report, mut out: impl Write) -> io::Result<()> {
         "analysis_summary": figures(report),
         "caveats": summary.caveats,
         "unreached": summary.unreached,
+        "not_checked": summary.not_checked,
         "failures": summary.failures,
         "replicas": summary.replicas,
         "findings": summary.findings,

@@ -149,7 +149,9 @@ fn lags(summary: &Summary, corrected: Option<&Statistics>, screen: Screen) -> Ve
         "Lag", "changes", "median", "average", "p95", "maximum", "missing",
     ];
     const AVERAGE: usize = 3;
-    let missing = summary.servers.iter().map(|server| server.missing).sum();
+    // A sum would count a change once for each server that lacks it.
+    let missing = summary.servers.iter().map(|server| server.missing).max();
+    let missing = missing.unwrap_or_default();
     let mut rows = vec![
         header.map(String::from).to_vec(),
         row("first to last server".into(), &summary.global_lag, missing),

@@ -41,7 +41,7 @@ pub(super) struct Hosts {
     pub unreached: Vec<Unreached>,
     warnings: Vec<String>,
     reached: Vec<(Url, Fetched)>,
-    are_all: bool,
+    pub are_all: bool,
 }
 
 /// The URL of `ssh://...` or `NAME=ssh://...`, and that name.
@@ -100,6 +100,7 @@ impl Hosts {
                     path: url.to_string(),
                     reason: error.to_string(),
                     since: Utc::now(),
+                    server: None,
                 }),
             }
         }
@@ -167,6 +168,7 @@ impl Hosts {
                 path,
                 reason,
                 since,
+                server: None,
             });
         }
         (discovery.warnings).extend(self.warnings.drain(..).map(|text| printable(&text)));
@@ -202,7 +204,9 @@ impl Hosts {
     pub fn update(&self, unreached: &mut Vec<Unreached>) {
         let has_failed = |path: &str| self.unreached.iter().any(|own| own.path == path);
         let was_tried = |path: &str| self.reached.iter().any(|(url, _)| url.to_string() == path);
-        unreached.retain(|old| has_failed(&old.path) || !self.are_all && !was_tried(&old.path));
+        unreached.retain(|old| {
+            old.server.is_some() || has_failed(&old.path) || !self.are_all && !was_tried(&old.path)
+        });
         for new in &self.unreached {
             match unreached.iter_mut().find(|old| old.path == new.path) {
                 Some(old) => old.reason.clone_from(&new.reason),

@@ -12,7 +12,7 @@ use dslag_parse::input::{self, Discovery, Likeness, ServerLogs};
 use super::remote::Hosts;
 use super::server::{Job, Update};
 use super::watch::Watch;
-use super::{IngestOptions, Ingested, Keep, kinship, pump};
+use super::{IngestOptions, Ingested, Keep, kinship, pump, unread};
 use crate::run::{Commit, Run};
 use crate::{Dataset, Error, Result, Skipped, Snapshot, Unreadable, lock};
 
@@ -174,6 +174,11 @@ impl<'a> Request<'a> {
         Ok(updates)
     }
 
+    fn note_missed(&self, next: &mut Snapshot) {
+        self.hosts.update(&mut next.unreached);
+        unread::update(next, &self.discovery, &self.paths, self.hosts.are_all);
+    }
+
     /// `None` if another run was quicker with one of the same servers.
     fn commit(&self, job: Job, updates: Vec<Update>) -> Result<Option<Ingested>> {
         let mut warnings = self.discovery.warnings.clone();
@@ -214,12 +219,14 @@ impl<'a> Request<'a> {
                 .map(|input::Skipped { path, reason }| Skipped { path, reason })
                 .collect();
             (next.paths, next.warnings) = (self.paths.clone(), warnings.clone());
-            self.hosts.update(&mut next.unreached);
+            self.note_missed(next);
             changes().all(|change| change.apply(next))
         };
-        let mut unreached = job.base.unreached.clone();
-        self.hosts.update(&mut unreached);
-        let has_news = changes().next().is_some() || unreached != job.base.unreached;
+        let has_news = changes().next().is_some() || {
+            let mut next = job.base.clone();
+            self.note_missed(&mut next);
+            next.unreached != job.base.unreached
+        };
         let snapshot = match has_news.then(|| job.run.commit(false, apply)).transpose()? {
             Some(Commit::Made(snapshot)) => snapshot.number,
             Some(Commit::Overtaken) => return Ok(None),

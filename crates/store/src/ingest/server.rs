@@ -289,6 +289,9 @@ fn describe(before: Option<&Server>, logs: &ServerLogs) -> Result<Server> {
         sources,
         unreadable: None,
         dse: None,
+        remembered: before
+            .map(|server| server.remembered.clone())
+            .unwrap_or_default(),
         state: None,
     })
 }

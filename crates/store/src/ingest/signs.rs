@@ -11,6 +11,9 @@ use xxhash_rust::xxh3::xxh3_64_with_seed;
 use super::folds::{Fold, Folds, Rhythm};
 use crate::table::Rows;
 
+/// Password changes are counted from a time on, so only those of ten seconds share a row.
+const PASSWORD_RUN: i64 = 10_000_000_000;
+
 pub(super) struct Signs {
     folds: Folds<Shown>,
     /// The latest, which those that touch it join. A filtered log would otherwise have a row for each line.
@@ -45,7 +48,10 @@ impl Signs {
             SignKind::TlsFailed,
             SignKind::TooLarge,
         ];
-        let alone = (!repeats.contains(&sign.kind)).then_some(sign.place.line);
+        let alone = match sign.kind {
+            SignKind::PasswordChanged => Some((sign.time / PASSWORD_RUN) as u64),
+            kind => (!repeats.contains(&kind)).then_some(sign.place.line),
+        };
         let parts = (sign.kind.name(), sign.peer, sign.dn, sign.err, alone);
         let key = BuildHasherDefault::<DefaultHasher>::new().hash_one(parts);
         let ended = self.folds.add(key, sign.time, || Shown::of(sign));

@@ -5,7 +5,7 @@ use dslag_ssh::Url;
 use serde::{Deserialize, Serialize};
 
 use crate::run::{Commit, Run};
-use crate::{Dataset, Error, Progress, Result, Server, Snapshot, Table, dn};
+use crate::{Dataset, Error, Progress, Result, Snapshot, Table, dn};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -74,17 +74,14 @@ impl Dataset {
         self.edit(&run, |next| {
             next.decisions.retain(|old| old.key() != decision.key());
             next.decisions.push(decision.clone());
-            let servers = &next.servers;
-            let is_retired = |server: &Server| {
-                let key = (DecisionKind::Retired, &*server.name, None);
-                next.decisions.iter().any(|own| own.key() == key)
-            };
-            next.unreached.retain(|host| {
-                let mut own = servers
+            let whole = next.with_missed_servers();
+            next.unreached.retain(|missed| {
+                let mut own = whole
+                    .servers
                     .iter()
-                    .filter(|server| server.sources.contains(&host.path))
+                    .filter(|own| missed.is_of(own))
                     .peekable();
-                own.peek().is_none() || !own.all(is_retired)
+                own.peek().is_none() || !own.all(|server| whole.is_retired(&server.name))
             });
         })?;
         Ok(decision)
@@ -141,7 +138,7 @@ impl Dataset {
 }
 
 impl Decision {
-    fn key(&self) -> (DecisionKind, &str, Option<&str>) {
+    pub(crate) fn key(&self) -> (DecisionKind, &str, Option<&str>) {
         (self.kind, &self.server, self.suffix.as_deref())
     }
 }
@@ -154,16 +151,20 @@ impl Subject<'_> {
                 "{bad} is not a suffix\n  Write it as a DN: dc=example,dc=com."
             )));
         }
-        let server = (snapshot.server(self.server))
-            .or_else(|| snapshot.server(&format!("slapd-{}", self.server)));
+        let whole = snapshot.with_missed_servers();
+        let mut names: Vec<&str> = whole.servers.iter().map(|known| &*known.name).collect();
+        // One that was retired before it gave a log is known only by that.
+        let decided = snapshot.decisions.iter().map(|own| &*own.server);
+        names.extend(decided.filter(|name| whole.server(name).is_none()));
+        let named = |name: &str| names.iter().find(|own| **own == name);
+        let server = named(self.server).or_else(|| named(&format!("slapd-{}", self.server)));
         let server = server.ok_or_else(|| {
-            let names: Vec<&str> = snapshot.servers.iter().map(|known| &*known.name).collect();
             Error::Input(format!(
                 "the dataset has no server {}\n  Its servers are {}.",
                 self.server,
                 names.join(", ")
             ))
         })?;
-        Ok((server.name.clone(), self.suffix.map(dn::normalize)))
+        Ok((server.to_string(), self.suffix.map(dn::normalize)))
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 use std::ops::RangeInclusive;
 
-use super::{ATTEMPTS, Replacement};
+use super::{ATTEMPTS, Remembered, Replacement};
 use crate::ingest::State;
 use crate::run::{Commit, Run};
 use crate::summary::{self, Summary, Totals};
@@ -125,10 +125,12 @@ impl Pruner<'_> {
         }
         let commit = self.run.commit(true, |next| {
             (next.oldest, next.pruned_before) = (next.number, next.pruned_before.max(Some(before)));
-            let updated = states.iter().all(|(old, state)| {
+            let updated = states.iter().all(|(old, (state, remembered))| {
                 let same = next.servers.iter_mut().find(|server| *server == *old);
-                same.map(|server| server.state = Some(state.clone()))
-                    .is_some()
+                same.map(|own| {
+                    (own.state, own.remembered) = (Some(state.clone()), remembered.clone())
+                })
+                .is_some()
             });
             updated && replacement.apply(next)
         })?;
@@ -141,14 +143,21 @@ impl Pruner<'_> {
         })
     }
 
-    /// Returns the path of the server's new state.
+    /// Returns the path of the server's new state, and what is to be remembered of it.
     fn server(
         &mut self,
         server: &Server,
         files: &[&DataFile],
         replacement: &mut Replacement,
-    ) -> Result<String> {
+    ) -> Result<(String, Remembered)> {
         let mut state = State::load(self.run.dataset(), Some(server))?;
+        let mut remembered = server.remembered.clone();
+        remembered.add_routes(&state.summary);
+        for file in files.iter().filter(|file| file.table == Table::Signs) {
+            if is_touched(file, self.before) {
+                remembered.add_signs(self.run.dataset(), file)?;
+            }
+        }
         let mut kept = Vec::new();
         for &file in files
             .iter()
@@ -174,7 +183,7 @@ impl Pruner<'_> {
         replacement
             .added
             .extend(state.summary.write(self.run, &server.name, files)?);
-        state.save(self.run, &server.name)
+        Ok((state.save(self.run, &server.name)?, remembered))
     }
 
     /// The files that hold what is left of one.

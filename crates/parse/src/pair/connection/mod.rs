@@ -17,6 +17,7 @@ use crate::{Batch, Text, decode};
 /// Abandoned searches get no result. Of more than this many requests, the stale ones are given up.
 const CROWDED: usize = 64;
 const STALE: i64 = 3600 * SECOND;
+const PASSWORD_MODIFY: &[u8] = b"1.3.6.1.4.1.4203.1.11.1";
 
 #[derive(Default, Serialize, Deserialize)]
 pub(super) struct Connection {
@@ -37,6 +38,9 @@ pub(super) struct Connection {
     sessions: Sessions,
     #[serde(default)]
     numbering: Numbering,
+    /// The operation that asks to change a password, until its RESULT.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    password: Option<i64>,
 }
 
 #[inline(always)]
@@ -49,7 +53,7 @@ impl Connection {
         (self.number, self.opened, self.closed, self.replicates) = (number, false, false, None);
         self.handshaking = false;
         self.client.reset();
-        (self.sessions, self.numbering) = Default::default();
+        (self.sessions, self.numbering, self.password) = Default::default();
     }
 
     /// Takes each of its lines. Only a sender's operations count, since a client's can overtake each other.
@@ -177,7 +181,9 @@ impl Connection {
                 .client
                 .binding(op, request.dn.map_or(&[], |dn| batch.text(dn))),
             Kind::Extended => {
-                let Some(step) = request.detail.and_then(|oid| Step::of(batch.text(oid))) else {
+                let oid = request.detail.map(|oid| batch.text(oid));
+                self.password = (oid == Some(PASSWORD_MODIFY)).then_some(op);
+                let Some(step) = oid.and_then(Step::of) else {
                     return;
                 };
                 self.replicates = Some(true);
@@ -223,7 +229,12 @@ impl Connection {
                     self.client
                         .bound(op, result.err, result.bind_dn.map(|dn| batch.text(dn)))
                 }
-                Some(Kind::Extended) => self.sessions.answered(op, event.time),
+                Some(Kind::Extended) => {
+                    self.sessions.answered(op, event.time);
+                    if self.password.take() == Some(op) && result.err == 0 {
+                        sink.sign(&Sign::new(SignKind::PasswordChanged, event.time, place));
+                    }
+                }
                 _ if csn_offered => self.replicates = Some(true),
                 _ => {}
             }

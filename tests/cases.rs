@@ -149,8 +149,8 @@ macro_rules! cases {
 
 cases! {
     add_conflict address_reused bind_fails broken_before_the_logs causes causes2 csn_skew
-    denied_write diskfull duplicate_rid empty_sessions failed_init four_suffixes generation_id hung_write ipa
-    lockout_rejected offline_init_long one_server online_restore password_late plugins quiet_after_loss
+    dead_peer denied_write diskfull duplicate_rid empty_sessions failed_init forced_cleanallruv four_suffixes generation_id glue hung_write ipa
+    lockout_rejected offline_init_long one_server online_restore password_late passwords_only plugins quiet_after_loss
     random_1 random_12 random_13 random_22 random_25 random_27 random_41 random_7 random_9 readonly
-    rename_then_delete same_rename schema_refused server_down shrink sub_suffix supplier_not_given
+    rename_then_delete same_rename schema_refused server_down shrink silent_mods sub_suffix supplier_not_given
 }

@@ -13,6 +13,7 @@ mod diagnosis;
 mod examples;
 mod faults;
 mod first_release;
+mod fleet;
 mod history;
 mod ingest;
 mod inputs;

@@ -1,9 +1,10 @@
 //! The two promises of `dslag check`, on stories drawn at random. `DSLAG_STORIES=FIRST..END` draws others.
 
+use chrono::DateTime;
 use fastrand::Rng;
 
-use crate::support::story::{MINUTE, Story, Told, draw};
-use crate::support::{dslag, summary};
+use crate::support::story::{EPOCH, MINUTE, SECOND, Story, Told, draw};
+use crate::support::{dslag, ingest, summary, temp_dir};
 
 /// A loss lasts if the logs go on for this long after it.
 const LASTING: i64 = 3 * MINUTE;
@@ -114,4 +115,88 @@ fn no_lasting_loss_is_ok_for_what_the_logs_lack() {
     let wrong: Vec<String> = wrong.collect();
     assert!(wrong.is_empty(), "{}", wrong.join("\n"));
     assert!(losses >= seeds().count() / 6, "{losses}");
+}
+
+/// The last change that some server lacks for long enough.
+fn last_lasting(told: &Told) -> Option<i64> {
+    let lacks = told.lacks.iter().flat_map(|(_, made)| made);
+    lacks
+        .copied()
+        .filter(|made| made + LASTING < told.last_line)
+        .max()
+}
+
+#[test]
+fn a_second_suffix_is_judged_on_its_own() {
+    let mut losses = 0;
+    let wrong = seeds().filter_map(|seed| {
+        let (dice, is_broken) = (&mut Rng::with_seed(seed + 2_000), seed % 3 > 0);
+        let story = draw::healthy(dice);
+        let story = draw::second_suffix(dice, story, is_broken);
+        let told = story.logs();
+        if is_broken {
+            last_lasting(&told).map(|_| losses += 1)?;
+        }
+        misjudged(
+            seed,
+            &story,
+            &told,
+            "--last 1m --warn 9w --crit 9w",
+            !is_broken,
+        )
+    });
+    let wrong: Vec<String> = wrong.collect();
+    assert!(wrong.is_empty(), "{}", wrong.join("\n"));
+    assert!(losses >= seeds().count() / 3, "{losses}");
+}
+
+#[test]
+fn no_story_with_an_empty_log_is_ok() {
+    let wrong = seeds().step_by(2).filter_map(|seed| {
+        let dice = &mut Rng::with_seed(seed + 3_000);
+        let story = draw::healthy(dice);
+        let story = draw::fault(dice, story);
+        let (victim, _) = (story.logs().lacks.into_iter()).max_by_key(|(_, made)| made.len())?;
+        let story = story.emptied(&victim);
+        misjudged(seed, &story, &story.logs(), "--warn 9w --crit 9w", false)
+    });
+    let wrong: Vec<String> = wrong.collect();
+    assert!(wrong.is_empty(), "{}", wrong.join("\n"));
+}
+
+/// `upkeep` may be told to keep anything. `prune` is left one change that is still missing.
+#[test]
+fn no_lasting_loss_is_ok_after_a_prune() {
+    let mut losses = 0;
+    let wrong = seeds().filter_map(|seed| {
+        let dice = &mut Rng::with_seed(seed + 4_000);
+        let story = draw::healthy(dice);
+        let story = match seed % 2 {
+            0 => draw::second_suffix(dice, story, true),
+            _ => draw::fault(dice, story),
+        };
+        let (told, dataset) = (story.logs(), temp_dir());
+        let latest = last_lasting(&told)? + story.least_ahead() - MINUTE;
+        losses += 1;
+        ingest(dataset.path(), &[told.directory.path()]);
+        let on = |words: &str| dslag(words).option("--dataset", dataset.path());
+        let before = EPOCH * SECOND + latest - dice.i64(0..=told.last_line / 2);
+        let before = DateTime::from_timestamp_millis(before)
+            .unwrap()
+            .to_rfc3339();
+        let prune = match dice.bool() {
+            true => format!("dataset prune --yes --before {before}"),
+            false => format!(
+                "dataset upkeep --keep {}s",
+                dice.i64(1..=told.last_line / SECOND)
+            ),
+        };
+        on(&prune).ok();
+        let run = on("check --last 1m --warn 9w --crit 9w").run();
+        assert!(!run.stdout.contains("dslag failed"), "{seed}: {run:?}");
+        (run.code == Some(0)).then(|| format!("seed {seed}: {prune}: {}{story:?}", run.stdout))
+    });
+    let wrong: Vec<String> = wrong.collect();
+    assert!(wrong.is_empty(), "{}", wrong.join("\n"));
+    assert!(losses >= seeds().count() / 3, "{losses}");
 }

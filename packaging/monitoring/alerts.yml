@@ -33,7 +33,7 @@ groups:
         labels:
           severity: warning
         annotations:
-          summary: "An agreement does not work, although nothing is missing"
+          summary: "An agreement does not work, although nothing is known to wait on it"
           description: "dslag check names it."
 
       - alert: ReplicationHostUnread
@@ -42,7 +42,7 @@ groups:
         labels:
           severity: warning
         annotations:
-          summary: "The logs of {{ $value }} of the hosts cannot be read"
+          summary: "The logs of {{ $value }} of the servers cannot be read"
           description: "dslag dataset info tells which, and why."
 
       # The status allows for wrong clocks and for your limits, which the lag metrics do not.
@@ -59,7 +59,7 @@ groups:
         labels:
           severity: warning
         annotations:
-          summary: "Changes arrive late, miss the objective, or conflict"
+          summary: "A link is broken, or changes arrive late, miss the objective or conflict"
           description: "dslag check tells which."
 
       - alert: ReplicationNotChecked

@@ -12,6 +12,9 @@ use crate::present;
 use crate::wiring::{Link, Wiring};
 use crate::words::listed;
 
+/// A sentence with more servers is hard to read.
+const MOST_NAMED: usize = 4;
+
 /// What the user has asked for.
 #[derive(Clone, Debug)]
 pub struct Settings {
@@ -151,7 +154,10 @@ impl<'a> Case<'a> {
     pub fn names(&self, servers: &[usize]) -> String {
         match servers {
             [] => "an unidentified sender".to_owned(),
-            _ => listed(&Vec::from_iter(servers.iter().map(|id| self.name(*id)))),
+            _ => listed(
+                &Vec::from_iter(servers.iter().map(|id| self.name(*id))),
+                MOST_NAMED,
+            ),
         }
     }
 

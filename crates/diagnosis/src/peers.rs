@@ -6,6 +6,9 @@ use crate::case::Case;
 use crate::wiring::{Wire, agree};
 use crate::words::{count, listed};
 
+/// A status line has room for so many.
+const MOST_NAMED: usize = 12;
+
 /// A sentence that names them.
 pub(crate) fn not_checked(case: &Case) -> Option<String> {
     let senders = (0..case.topology.servers()).filter(|id| !case.facts.is_retired(*id));
@@ -14,7 +17,7 @@ pub(crate) fn not_checked(case: &Case) -> Option<String> {
     let who = match case.topology.hides_places {
         _ if names.is_empty() => return None,
         true => count(names.len() as u64, "peer", "peers"),
-        false => listed(&names),
+        false => listed(&names, MOST_NAMED),
     };
     let whose = if names.len() == 1 { "its" } else { "their" };
     Some(format!(

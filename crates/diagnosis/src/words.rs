@@ -31,12 +31,16 @@ pub(crate) fn count(number: u64, one: &str, many: &str) -> String {
     format!("{digits} {}", if number == 1 { one } else { many })
 }
 
-/// `a`, `a and b`, `a, b and c`; many are cut short.
-pub(crate) fn listed(names: &[&str]) -> String {
+/// `a`, `a and b`, `a, b and c`; more than `most` are cut short.
+pub(crate) fn listed(names: &[&str], most: usize) -> String {
     match names {
         [] | [_] => names.concat(),
-        [first @ .., last] if first.len() < 4 => format!("{} and {last}", first.join(", ")),
-        _ => format!("{} and {} others", names[..3].join(", "), names.len() - 3),
+        [first @ .., last] if first.len() < most => format!("{} and {last}", first.join(", ")),
+        _ => format!(
+            "{} and {} others",
+            names[..most - 1].join(", "),
+            names.len() + 1 - most
+        ),
     }
 }
 

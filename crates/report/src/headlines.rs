@@ -94,10 +94,11 @@ fn fold(findings: &[Finding], most: usize) -> Vec<(&Finding, u64)> {
             .filter(|(first, _)| (first.kind, first.cause) == (finding.kind, finding.cause))
             .count();
         let has_room = shown.len() < most && of_its_kind < MOST_OF_A_KIND;
-        match shown
-            .iter_mut()
-            .find(|(first, _)| likeness(first) == likeness(finding))
-        {
+        // Its receiver is not among its servers.
+        let is_unique = finding.kind == FindingKind::BrokenLink && finding.servers.len() == 1;
+        match shown.iter_mut().find(|(first, _)| {
+            likeness(first) == likeness(finding) && !(is_unique && finding.stands)
+        }) {
             Some((_, repeats)) => *repeats += 1 + finding.unlisted,
             None if has_room => shown.push((finding, finding.unlisted)),
             None => {}

@@ -76,6 +76,21 @@ pub fn fault(dice: &mut Rng, mut story: Story) -> Story {
     story
 }
 
+/// Adds a second suffix that is written more rarely, and may cut one server off from it alone. Only a
+/// `dse.ldif` shows a replica that never got a change.
+pub fn second_suffix(dice: &mut Rng, story: Story, is_broken: bool) -> Story {
+    let (length, start) = (story.length, one(dice, &[0, story.length / 3]));
+    let victim = story.servers[dice.usize(1..story.servers.len())]
+        .name
+        .clone();
+    let mut story = story.with_ca("s0", length / dice.i64(5..12));
+    story.is_declared = start == 0 || dice.bool();
+    match is_broken {
+        true => story.cut_off_ca(&victim, start..FOREVER),
+        false => story,
+    }
+}
+
 /// Begins each log at some line, and takes results, stretches and a server away, but none that is `needed`.
 pub fn damage(dice: &mut Rng, mut story: Story, needed: &[&str]) -> Story {
     let left_out = dice.usize(..2 * story.servers.len());
@@ -83,6 +98,7 @@ pub fn damage(dice: &mut Rng, mut story: Story, needed: &[&str]) -> Story {
     for (id, server) in story.servers.iter_mut().enumerate() {
         server.damage = Damage {
             is_left_out: may_leave && id == left_out && !needed.contains(&&*server.name),
+            is_empty: false,
             beginning: dice.f64() * one(dice, &[0.1, 0.5]),
             stretch: (
                 0.5 + dice.f64() / 2.0,

@@ -8,7 +8,7 @@ use super::{Damage, Server};
 
 /// Seconds from 1970 to the story's beginning.
 pub const EPOCH: i64 = 1_772_409_600;
-pub const SUFFIX: &str = "dc=example,dc=com";
+pub const SUFFIXES: [&str; 2] = ["dc=example,dc=com", "o=ipaca"];
 
 /// Lines may be added in any order.
 #[derive(Default)]
@@ -112,6 +112,20 @@ impl Log {
         text.extend(lines.into_iter().map(|(_, line)| line));
         (text, last)
     }
+}
+
+/// It declares the first `suffixes`, and no agreement.
+pub fn dse(server: &Server, suffixes: usize) -> String {
+    let replica = |suffix: &&str| {
+        format!(
+            "\ndn: cn=replica,cn={suffix},cn=config\nobjectClass: nsds5replica\nnsDS5ReplicaRoot: {suffix}\n"
+        )
+    };
+    let replicas: String = SUFFIXES[..suffixes].iter().map(replica).collect();
+    format!(
+        "dn: cn=config\nnsslapd-localhost: {}.example.com\n{replicas}",
+        server.name
+    )
 }
 
 impl Damage {

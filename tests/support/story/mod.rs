@@ -31,6 +31,8 @@ pub struct Story {
     links: Vec<Link>,
     writers: Vec<Writer>,
     length: i64,
+    /// Each server has a `dse.ldif`.
+    is_declared: bool,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -49,6 +51,7 @@ struct Server {
 #[derive(Clone, Debug, Default)]
 struct Damage {
     is_left_out: bool,
+    is_empty: bool,
     /// The share of its lines before its first.
     beginning: f64,
     /// The share of its lines before a stretch that is gone, and the lines in that.
@@ -61,6 +64,7 @@ struct Damage {
 struct Link {
     sender: usize,
     receiver: usize,
+    suffix: usize,
     faults: Vec<(Range<i64>, Fault)>,
 }
 
@@ -77,6 +81,7 @@ pub enum Fault {
 #[derive(Clone, Debug)]
 struct Writer {
     server: usize,
+    suffix: usize,
     every: i64,
     during: Range<i64>,
     writes: Writes,
@@ -115,6 +120,7 @@ impl Story {
             links: Vec::new(),
             writers: Vec::new(),
             length,
+            is_declared: false,
         };
         for link in links.split(',') {
             let [a, arrow, b] = link.split_whitespace().collect::<Vec<_>>()[..] else {
@@ -133,6 +139,7 @@ impl Story {
                 story.links.push(Link {
                     sender,
                     receiver,
+                    suffix: 0,
                     faults: Vec::new(),
                 });
             }
@@ -154,11 +161,55 @@ impl Story {
         let server = self.id(server);
         self.writers.push(Writer {
             server,
+            suffix: 0,
             every,
             during,
             writes,
         });
         self
+    }
+
+    /// Gives every link a twin for `o=ipaca`, in which one server writes.
+    pub fn with_ca(mut self, server: &str, every: i64) -> Story {
+        let twin = |link: &Link| Link {
+            suffix: 1,
+            faults: Vec::new(),
+            ..*link
+        };
+        self.links
+            .extend(Vec::from_iter(self.links.iter().map(twin)));
+        self = self.writes(server, every);
+        self.writers.last_mut().unwrap().suffix = 1;
+        self
+    }
+
+    /// No link of `o=ipaca` into it works.
+    pub fn cut_off_ca(mut self, server: &str, during: Range<i64>) -> Story {
+        let receiver = self.id(server);
+        for link in
+            (self.links.iter_mut()).filter(|own| (own.receiver, own.suffix) == (receiver, 1))
+        {
+            link.faults.push((during.clone(), Fault::Dead));
+        }
+        self
+    }
+
+    pub fn declared(mut self) -> Story {
+        self.is_declared = true;
+        self
+    }
+
+    pub fn emptied(self, server: &str) -> Story {
+        self.edit(server, |server| server.damage.is_empty = true)
+    }
+
+    /// How far the slowest clock is ahead.
+    pub fn least_ahead(&self) -> i64 {
+        self.servers
+            .iter()
+            .map(|own| own.clock_ahead)
+            .min()
+            .unwrap()
     }
 
     /// It runs, and no link into it works.
@@ -224,7 +275,12 @@ impl Story {
             std::fs::create_dir(&path).unwrap();
             let (text, last) = log.text(id, server, self.length - server.copied_early, &mut unseen);
             last_line = last_line.max(last);
+            let text = if server.damage.is_empty { "" } else { &text };
             std::fs::write(path.join("access"), text).unwrap();
+            if self.is_declared {
+                let suffixes = 1 + self.links.iter().map(|link| link.suffix).max().unwrap();
+                std::fs::write(path.join("dse.ldif"), log::dse(server, suffixes)).unwrap();
+            }
         }
         let names = self.servers.iter().map(|server| server.name.clone());
         Told {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::log::{EPOCH, Log, SUFFIX};
+use super::log::{EPOCH, Log, SUFFIXES};
 use super::{FOREVER, Fault, MINUTE, SECOND, Story, Writes};
 
 const START: &str = r#"EXT oid="2.16.840.1.113730.3.5.12" name="replication-multisupplier-extop""#;
@@ -20,6 +20,7 @@ pub struct Played {
 
 struct Change {
     made: i64,
+    suffix: usize,
     csn: String,
     request: String,
     tag: u8,
@@ -46,8 +47,8 @@ struct World<'a> {
     story: &'a Story,
     events: BTreeSet<(i64, Event)>,
     changes: Vec<Change>,
-    /// For each server, its changes in the order in which they came, and when.
-    changelogs: Vec<Vec<(usize, i64)>>,
+    /// For each server and suffix, its changes in the order in which they came, and when.
+    changelogs: Vec<[Vec<(usize, i64)>; 2]>,
     held: BTreeSet<(usize, usize)>,
     deleted: BTreeSet<(usize, String)>,
     /// For each server, the seconds and sequence of its newest CSN.
@@ -68,7 +69,7 @@ pub fn play(story: &Story) -> Played {
         story,
         events: first_writes.collect(),
         changes: Vec::new(),
-        changelogs: vec![Vec::new(); servers],
+        changelogs: vec![Default::default(); servers],
         held: BTreeSet::new(),
         deleted: BTreeSet::new(),
         ticks: vec![0; servers],
@@ -131,10 +132,12 @@ impl World<'_> {
             Writes::Deletions => format!("gone{count}"),
             _ => format!("user{id}-{}", count / 4),
         };
+        let (suffix, replica_id) = (writer.suffix, 50 * writer.suffix + server + 1);
         let change = Change {
             made: time,
-            csn: format!("{:012x}{:04x}0000", self.ticks[server], server + 1),
-            request: format!(r#"{kind} dn="uid={entry},ou=people,{SUFFIX}""#),
+            suffix,
+            csn: format!("{:012x}{replica_id:04x}0000", self.ticks[server]),
+            request: format!(r#"{kind} dn="uid={entry},ou=people,{}""#, SUFFIXES[suffix]),
             tag,
             excluded: writer.writes == Writes::Excluded,
         };
@@ -161,9 +164,10 @@ impl World<'_> {
         if request.starts_with("DEL") && !self.deleted.insert((server, request.clone())) {
             return;
         }
-        self.changelogs[server].push((change, time));
+        let suffix = self.changes[change].suffix;
+        self.changelogs[server][suffix].push((change, time));
         let links = self.story.links.iter().enumerate();
-        for (link, _) in links.filter(|(_, link)| link.sender == server) {
+        for (link, _) in links.filter(|(_, link)| (link.sender, link.suffix) == (server, suffix)) {
             self.events.insert((time + 10, Event::Session { link }));
         }
     }
@@ -171,7 +175,7 @@ impl World<'_> {
     fn session(&mut self, mut time: i64, id: usize) {
         let (link, agreement) = (&self.story.links[id], self.agreements[id].clone());
         let (sender, receiver) = (link.sender, link.receiver);
-        let pending = self.changelogs[sender][agreement.sent..].iter();
+        let pending = self.changelogs[sender][link.suffix][agreement.sent..].iter();
         let pending: Vec<usize> = pending
             .take_while(|(_, at)| *at < time)
             .map(|(change, _)| *change)
@@ -244,7 +248,10 @@ impl World<'_> {
     }
 
     fn probe(&mut self, server: usize) {
-        let search = format!(r#"SRCH base="{SUFFIX}" scope=0 filter="(objectClass=*)" attrs=ALL"#);
+        let search = format!(
+            r#"SRCH base="{}" scope=0 filter="(objectClass=*)" attrs=ALL"#,
+            SUFFIXES[0]
+        );
         let (every, log) = (self.story.servers[server].probed, &mut self.logs[server]);
         for time in every
             .into_iter()

@@ -171,7 +171,8 @@ fn clue<'a>(case: &Case<'a>, episode: &Episode<'a>) -> Clue<'a> {
         row.first_delivery
             .is_some_and(|time| case.true_time(row.receiver_id, time) < start)
     });
-    let is_lasting = halts(cause) || case.end - start >= 2 * case.grace;
+    let is_lasting =
+        halts(cause) || case.end - case.true_time(sender, onset(case, episode)) >= 2 * case.grace;
     let weight = match stands {
         true if !is_lasting || worked.contains(&true) => Weight::Telling,
         true if link.receiver.is_some() => Weight::Proven,
@@ -194,6 +195,19 @@ fn clue<'a>(case: &Case<'a>, episode: &Episode<'a>) -> Clue<'a> {
         proofs,
         ..Clue::of_link(cause, link, (start, end), sentence)
     }
+}
+
+/// Dropped packets first break a session off, and only minutes later fail a connection. A receiver's log would show that.
+fn onset(case: &Case, episode: &Episode) -> i64 {
+    let start = episode.first.start;
+    let is_omen = |event: &&Event| {
+        event.kind == EventKind::ConnectionLost
+            && (start - TWO_RETRIES / 2..start).contains(&event.start)
+            && is_same_peer(&case.wiring.of_event(event), &episode.link)
+    };
+    let events = case.facts.events(episode.first.server_id).iter();
+    let is_blind = episode.cause == Cause::Unreachable && episode.link.receiver.is_none();
+    (events.filter(|_| is_blind).find(is_omen)).map_or(start, |event| event.start)
 }
 
 /// With Kerberos a failure is logged once, and then only its end. After a restart or an edit it would be logged anew.

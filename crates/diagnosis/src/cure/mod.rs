@@ -51,8 +51,15 @@ impl Cure {
     }
 
     /// Of a link's receiver, from its sender. `more` follows the first sentence.
+    /// It destroys data, so it is not advised for a server of which nothing is known.
     pub fn initialising(case: &Case, link: &Link, more: &str) -> Cure {
         let (sender, receiver) = case.ends(link);
+        if link.receiver.is_none() {
+            return Cure::advice(format!(
+                "One side needs an initialisation, and the logs of {sender} alone do not show whose data is right. Give dslag those of {receiver} too."
+            ))
+            .with(commands::look_up(case, link));
+        }
         let from = if link.sender.is_some() {
             &sender
         } else {

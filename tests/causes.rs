@@ -91,7 +91,7 @@ fn each_cure_is_a_command_with_the_real_names() {
 }
 
 #[test]
-fn access_logs_alone_give_the_same_states_and_say_once_what_is_lacking() {
+fn access_logs_alone_give_the_same_states_or_unknown_and_say_once_what_is_lacking() {
     let access: Vec<PathBuf> = (files(&all_cases().join("causes")).into_iter())
         .filter(|file| file.ends_with("access.gz"))
         .collect();
@@ -110,7 +110,25 @@ fn access_logs_alone_give_the_same_states_and_say_once_what_is_lacking() {
             .map(state)
             .collect()
     };
-    assert_eq!(states(&alone), states(&whole));
+    let (states_alone, states_of_all) = (states(&alone), states(&whole));
+    let unsettled = states_alone
+        .iter()
+        .filter(|own| !states_of_all.contains(own));
+    let unsettled = Vec::from_iter(unsettled.map(|own| json!([own[0], own[1]])));
+    assert_eq!(
+        json!(unsettled),
+        json!([["slapd-cons3", "unknown"], ["slapd-cons8", "unknown"]])
+    );
+    assert!(
+        states_of_all
+            .iter()
+            .all(|own| own[0] != "slapd-cons3" || own[1] == "behind")
+    );
+    assert!(
+        states_of_all
+            .iter()
+            .all(|own| own[0] != "slapd-cons8" || own[1] == "behind")
+    );
     assert_contains(
         alone["advice"].as_str().unwrap(),
         "errors logs and dse.ldif",

@@ -157,7 +157,8 @@ fn a_server_that_has_left_stays_retired_after_a_prune() {
     let replicas = query(dataset.path(), sql);
     let end = "SELECT max(last_seen) - INTERVAL '40 seconds' AS time FROM servers";
     let end = query(dataset.path(), end).remove(0);
-    (on(dataset.path(), "dataset prune --yes --before").arg(end["time"].as_str().unwrap())).ok();
+    (on(dataset.path(), "dataset prune --yes").option("--before", end["time"].as_str().unwrap()))
+        .ok();
     assert_eq!(query(dataset.path(), sql), replicas);
     on(dataset.path(), "check").ok();
 }

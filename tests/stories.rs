@@ -30,7 +30,7 @@ fn a_consumer_that_gets_nothing_from_two_o_clock_lacks_the_rest_of_the_day() {
     assert_eq!(told.lacks[2].1.len(), 22 * 12);
     assert_eq!(
         message(only(&report(&told), "missing")),
-        "ldap3 has received nothing from ldap2 since 01:55:01: 264 changes are missing"
+        "ldap3 has received nothing from ldap2 since 02:00:01: 264 changes are missing"
     );
 }
 

@@ -1,11 +1,12 @@
 //! One incident is one finding, headed by its root.
 
-use dslag_model::{Cause, FindingKind, Severity, State};
+use dslag_model::{FindingKind, State};
 
+use super::settle::settle;
 use crate::case::Case;
-use crate::clues::{Clue, Detail, Weight};
+use crate::clues::Clue;
 use crate::cure;
-use crate::draft::{Draft, Mark};
+use crate::draft::Draft;
 use crate::words::{count, distinct};
 
 /// The drafts are in order, worst first.
@@ -48,41 +49,6 @@ pub(super) fn merged(case: &Case, clue: &Clue, mut drafts: Vec<Draft>) -> Draft 
         .find(|link| link.may_be(&clue.link));
     draft.cure = cure::of_clue(case, clue, &clue.link.or(link.unwrap_or_default()));
     draft.caused_by(clue.cause, format!("{}.", clue.sentence))
-}
-
-/// A log that lacks changes leaves a replica unknown. A clue that proves that they cannot have come makes it behind.
-fn settle(case: &Case, clue: &Clue, draft: &mut Draft) {
-    if !clue.stands || clue.weight < Weight::Notable {
-        return;
-    }
-    let has_written = |server| {
-        let mut own = case.facts.held(server).filter_map(|own| own.last_change);
-        own.any(|time| case.true_time(server, time) > clue.start) || draft.changes > Some(0)
-    };
-    let is_refused = clue.cause == Cause::GenerationId && clue.link.sender.is_some_and(has_written);
-    let is_initialising = |server| {
-        (case.facts.total_inits.iter()).any(|own| own.receiver_id == server && own.ended.is_none())
-    };
-    let is_proven = |mark: &Mark| match mark.reason {
-        "passwords" => clue.link.sender.is_some() || clue.detail == Detail::Stopped,
-        "silent" if clue.server == Some(mark.server) => clue.detail == Detail::Stopped,
-        "silent" | "suspect" | "no_change" => {
-            is_refused && clue.link.receiver == Some(mark.server) && !is_initialising(mark.server)
-        }
-        _ => false,
-    };
-    let proven: Vec<bool> = draft.marks.iter().map(is_proven).collect();
-    for (mark, _) in draft
-        .marks
-        .iter_mut()
-        .zip(proven)
-        .filter(|(_, is_proven)| *is_proven)
-    {
-        (mark.state, draft.severity) = (State::Behind, Severity::Critical);
-        if clue.server == Some(mark.server) {
-            mark.since = case.own_time(mark.server, clue.start);
-        }
-    }
 }
 
 /// `; ldap2 and ldap3 lack 274 changes`

@@ -1,10 +1,12 @@
 //! Gives each finding the clue that `fit`s it best, and `merge`s those that have one root.
 //! A clue that explains none can be a finding `alone`, and a finding that has none says what to `fetch`.
+//! A clue can also `settle` what a log leaves unknown.
 
 mod alone;
 mod fetch;
 mod fit;
 mod merge;
+mod settle;
 
 use std::collections::BTreeMap;
 

@@ -98,7 +98,6 @@ pub struct Shortfall {
     pub first_change: i64,
     pub first_made: i64,
     pub last_made: i64,
-    /// All are modifications that no agreement on their way excludes.
     pub only_modifications: bool,
     /// A later change of their replica id has arrived.
     pub overtaken: bool,

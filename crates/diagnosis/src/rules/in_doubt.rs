@@ -36,11 +36,17 @@ fn finding(case: &Case, rows: &[&Shortfall]) -> Draft {
         case.facts.suffix_of(first),
         rows.iter().map(|row| row.changes).sum(),
     );
+    let has_stranger = (case.facts.causes.traffic.iter()).any(|row| row.sender_id.is_none());
     let (severity, why, advice) = match first.reason {
         Reason::Restart => (
             Severity::Info,
             "it restarted then, and a crash loses the last lines of a log",
             format!("{SETTLE}."),
+        ),
+        _ if !first.overtaken && first.only_modifications && has_stranger => (
+            Severity::Warning,
+            "they may be excluded from replication, and a sender is not identified",
+            format!("{SETTLE}. With dse.ldif and older logs, dslag can tell by itself."),
         ),
         _ => (
             Severity::Warning,

@@ -5,7 +5,7 @@ SELECT replica_no, server_id, status, reason,
        count(*) FILTER (WHERE chosen OR (status = 'missing' AND NOT in_range)) AS chosen,
        count(*) FILTER (WHERE from_client OR status = 'missing' OR reason IN ('after_log', 'unproven')) AS changes,
        min(change) AS first_change, min(made) AS first_made, max(made) AS last_made,
-       coalesce(bool_and(owed), false) AS only_modifications, coalesce(bool_or(overtaken), false) AS overtaken,
+       coalesce(bool_and(modifies), false) AS only_modifications, coalesce(bool_or(overtaken), false) AS overtaken,
        first_value(entry ORDER BY change) FILTER (WHERE entry IS NOT NULL) AS entry, first_value(kind ORDER BY change) FILTER (WHERE entry IS NOT NULL) AS operation
 FROM (
     SELECT g.*, p.entry, p.kind

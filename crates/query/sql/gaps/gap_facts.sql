@@ -5,12 +5,13 @@ buffers AS (
     SELECT server_id, restart, greatest(min(made), restart + ${60s}) + ${60s} AS until FROM placed_gaps WHERE restart IS NOT NULL GROUP BY 1, 2
 ),
 reasoned AS (
-    SELECT p.change, p.replica_no, p.server_id, p.seen, p.seen_on, p.made, p.age, p.in_range, p.chosen, p.from_client, p.owed, p.overtaken, p.settled,
+    SELECT p.change, p.replica_no, p.server_id, p.seen, p.seen_on, p.made, p.age, p.in_range, p.chosen, p.from_client, p.owed OR NOT p.vital AS modifies, p.overtaken, p.settled,
            CASE WHEN r.change IS NOT NULL THEN 'rejected'
                 WHEN p.verdict IS NOT NULL THEN p.verdict
                 WHEN p.made <= b.until THEN 'restart'
                 WHEN NOT p.vital AND (p.overtaken OR h.change IS NOT NULL) THEN
                      CASE WHEN NOT h.sure THEN 'may_be_not_sent'
+                          WHEN h.sure IS NULL AND NOT p.overtaken THEN CASE WHEN p.overdue THEN 'unproven' ELSE 'after_log' END
                           WHEN p.only_on_origin AND elsewhere.change IS NULL THEN 'not_sent'
                           WHEN p.overtaken THEN 'overtaken'
                           ELSE 'held_back' END

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::case::Case;
 use crate::facts::{Reason, Receipt, Shortfall};
+use crate::wiring::Link;
 use crate::words::distinct;
 
 /// What one or more receivers lack because of the links into them.
@@ -82,7 +83,7 @@ pub(crate) fn missing_on_links(case: &Case) -> BTreeMap<(usize, usize), u64> {
     let missing = [Reason::Missing, Reason::Lost, Reason::Rejected].into_iter();
     let rows = missing.flat_map(|reason| shortfalls(case, reason));
     for row in rows.filter(|row| std::ptr::eq(source(case, row), *row)) {
-        if let Some(sender) = feeder(case, row).filter(|_| row.chosen > 0) {
+        if let Some(sender) = holder(case, row).filter(|_| row.chosen > 0) {
             *on_links.entry((sender, row.server_id)).or_default() += row.chosen;
         }
     }
@@ -115,9 +116,16 @@ pub(crate) fn receipts<'a>(
         .take_while(move |receipt| (receipt.server_id, receipt.suffix_id) == key)
 }
 
-/// Who last sent the server this replica id's changes, or else any of the suffix, or else its initialisation.
+/// Who last sent the server this replica id's changes; or else their origin, if it has an agreement with
+/// the server; or else who last sent it any of the suffix, or its initialisation.
 pub(crate) fn feeder(case: &Case, row: &Shortfall) -> Option<usize> {
-    let replica_id = case.topology.replicas[row.replica_no].replica_id;
+    let replica = &case.topology.replicas[row.replica_no];
+    let replica_id = replica.replica_id;
+    let direct = Link::new(replica.origin_id, row.server_id, Some(replica.suffix_id));
+    let is_new = receipts(case, row).all(|receipt| receipt.replica_id != replica_id);
+    if is_new && direct.sender.is_some() && case.wiring.wire(&direct).is_some() {
+        return direct.sender;
+    }
     let latest = receipts(case, row)
         .filter(|receipt| receipt.sender_id.is_some())
         .max_by_key(|receipt| (receipt.replica_id == replica_id, receipt.last_received));
@@ -131,6 +139,16 @@ pub(crate) fn feeder(case: &Case, row: &Shortfall) -> Option<usize> {
     latest
         .and_then(|receipt| receipt.sender_id)
         .or_else(initialiser)
+}
+
+/// Its feeder, unless that lacks the changes too and is fed in a circle. Then they never left their origin.
+fn holder(case: &Case, row: &Shortfall) -> Option<usize> {
+    let (feeder, replica) = (feeder(case, row), &case.topology.replicas[row.replica_no]);
+    let lacks_them = shortfalls(case, row.reason).any(|other| {
+        (Some(other.server_id), other.replica_no, other.first_change)
+            == (feeder, row.replica_no, row.first_change)
+    });
+    replica.origin_id.filter(|_| lacks_them).or(feeder)
 }
 
 /// The shortfall furthest upstream that explains this one.
@@ -172,7 +190,7 @@ pub(crate) fn losses<'a>(case: &Case<'a>, reason: Reason) -> Vec<Loss<'a>> {
         (loss.replicas).push((row.server_id, Some(suffix), row.first_made));
         match std::ptr::eq(source, row) {
             true => {
-                loss.senders.extend(feeder(case, row));
+                loss.senders.extend(holder(case, row));
                 loss.shortfalls.push(row);
             }
             false => loss.downstream.push(row.server_id),

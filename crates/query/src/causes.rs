@@ -55,7 +55,7 @@ pub(crate) async fn complete(analysis: &Analysis, facts: &mut Facts) -> Result<(
 /// An agreement's DN has its suffix as the value of an RDN.
 fn suffix_of_agreement(topology: &Topology, agreement: &str) -> Option<usize> {
     let agreement = dn::normalize(agreement);
-    (topology.suffixes.iter()).position(|suffix| dn::is_under(&agreement, &suffix.mapping_entry()))
+    (topology.suffixes.iter()).position(|suffix| dn::is_under(&agreement, &suffix.replica_entry()))
 }
 
 pub(crate) async fn hosts(topology: &Topology, options: &Options) -> Result<Vec<Host>> {

@@ -24,7 +24,12 @@ struct Episode<'a> {
 
 pub(super) fn clues<'a>(case: &Case<'a>) -> Vec<Clue<'a>> {
     let servers = 0..case.topology.servers();
-    let episodes: Vec<Episode> = servers.flat_map(|server| episodes(case, server)).collect();
+    let mut episodes: Vec<Episode> = servers.flat_map(|server| episodes(case, server)).collect();
+    // Chaining and other plugins fail to bind in the same words, to hosts that are no receivers.
+    episodes.retain(|Episode { link, .. }| {
+        let mut wires = case.wiring.wires.iter();
+        link.receiver.is_some() || wires.any(|wire| is_same_peer(&wire.link, link))
+    });
     let mut clues: Vec<Clue> = episodes.iter().map(|episode| clue(case, episode)).collect();
     let foreign: Vec<Link> = (clues.iter())
         .filter(|clue| clue.cause == Cause::GenerationId && clue.stands)

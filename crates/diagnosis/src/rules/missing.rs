@@ -66,6 +66,10 @@ fn finding(case: &Case, loss: &Loss) -> Draft {
             case.at(first.first_made),
             case.at(last)
         ),
+        None if receipts(case, first).any(|own| own.last_received.is_some()) => format!(
+            "{receivers} {has} received nothing from {senders}{in_suffix}: {lack}, the oldest from {}",
+            case.at(first.first_made)
+        ),
         None => format!(
             "{receivers} {has} received nothing{in_suffix}: {lack}, the oldest from {}",
             case.at(first.first_made)

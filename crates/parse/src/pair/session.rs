@@ -24,6 +24,9 @@ pub struct Session {
     wrote: bool,
     start_op: i64,
     end_op: Option<i64>,
+    /// When its end was asked for right after its start. With nothing to wait for, that ends it even if no RESULT is logged.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    released: Option<i64>,
 }
 
 /// What an extended operation means to replication.
@@ -60,7 +63,10 @@ impl Sessions {
     /// Returns a session that nothing can change any more.
     pub fn step(&mut self, step: Step, op: i64, time: i64, place: Place) -> Option<Session> {
         match (step, self.holding(op)) {
-            (Step::End, Some(session)) => session.end_op = session.end_op.or(Some(op)),
+            (Step::End, Some(session)) => {
+                session.end_op = session.end_op.or(Some(op));
+                session.released = (op == session.start_op + 1).then_some(time);
+            }
             (Step::Entry, Some(session)) => session.entries += 1,
             (Step::End | Step::Entry, None) => {}
             (Step::Start, _) => {
@@ -77,6 +83,7 @@ impl Sessions {
                     wrote: false,
                     start_op: op,
                     end_op: None,
+                    released: None,
                 };
                 return std::mem::replace(&mut self.previous, self.current.replace(session));
             }
@@ -114,7 +121,10 @@ impl Sessions {
             .as_mut()
             .filter(|session| session.ended.is_none())
         {
-            session.abandoned.get_or_insert(time);
+            match session.released {
+                Some(released) => session.ended = Some(released),
+                None => session.abandoned = session.abandoned.or(Some(time)),
+            }
         }
     }
 

@@ -1,6 +1,7 @@
 -- The links into a server whose newest changes are absent and may all have been rightly held back. None was if a
 -- vital one is overdue among them, or if the hourly keep-alives have stopped too. The opposite link is `halted` if it
 -- has empty sessions in place of vital changes. Different generation IDs halt both directions so.
+-- A link is `after_stranger` if a sender that is not identified may have been its own, on a connection older than the log.
 WITH trailing AS (
     SELECT suffix_id, server_id, min(made) AS since, bool_and(vital) AS only_vital,
            min(made) FILTER (WHERE (vital AND overdue AND restart IS NULL) OR outlasts_keep_alives) AS broken
@@ -18,7 +19,8 @@ halted AS (
 )
 SELECT CAST(row_number() OVER (ORDER BY f.suffix_id, f.receiver_id, f.sender_id) AS BIGINT) AS link,
        f.suffix_id, f.sender_id, f.receiver_id, t.since, s.last_failure, s.is_only, r.latest - coalesce(o.latest, 0) AS ahead,
-       h.suffix_id IS NOT NULL AS opposite_halted, c.last_time + r.latest - o.latest AS logged_until
+       h.suffix_id IS NOT NULL AS opposite_halted, c.last_time + r.latest - o.latest AS logged_until,
+       f.sender_id >= 0 AND min(f.sender_id) OVER (PARTITION BY f.suffix_id, f.receiver_id) = -1 AS after_stranger
 FROM trailing t
 JOIN feeders f ON f.suffix_id = t.suffix_id AND f.receiver_id = t.server_id
 JOIN standings s ON s.suffix_id = t.suffix_id AND s.server_id = t.server_id

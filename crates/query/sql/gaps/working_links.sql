@@ -19,7 +19,9 @@ prompts AS (
 -- The first change of each of the last eight half minutes that had one.
 samples AS (
     SELECT o.link, min(o.time) AS time, p.paced OR p.vague AS strictly
-    FROM paces p JOIN offers o ON o.link = p.link AND o.lacking AND o.time <= p.last_started + ${500ms} + ${resolution}
+    FROM (doubted_links d JOIN paces p ON p.link = d.link)
+    JOIN offers o ON o.link = p.link AND o.lacking AND o.time <= p.last_started + ${500ms} + ${resolution}
+    WHERE d.after_stranger IS NOT TRUE OR o.time >= p.first_started - ${30s}
     GROUP BY o.link, o.time / ${30s}, p.paced, p.vague
     QUALIFY row_number() OVER (PARTITION BY o.link ORDER BY min(o.time) DESC) <= 8
 ),

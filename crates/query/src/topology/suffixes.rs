@@ -22,14 +22,16 @@ pub(crate) struct Suffix {
     pub is_guess: bool,
 }
 
-impl Suffix {
-    /// The normal DN under which a server keeps its replica and its agreements.
-    pub fn mapping_entry(&self) -> String {
-        dn::normalize(&format!("cn=\"{}\",cn=mapping tree,cn=config", self.normal)).to_string()
-    }
+/// The normal DN of a normal suffix's replica, under which a server keeps its agreements.
+pub(super) fn replica_entry(suffix: &str) -> String {
+    dn::normalize(&format!(
+        "cn=replica,cn=\"{suffix}\",cn=mapping tree,cn=config"
+    ))
+}
 
+impl Suffix {
     pub fn replica_entry(&self) -> String {
-        format!("cn=replica,{}", self.mapping_entry())
+        replica_entry(&self.normal)
     }
 
     /// Of changes whose entries no log names.

@@ -9,10 +9,12 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use dslag_diagnosis::facts::Host;
 use dslag_engine::{Code, Lookup, Result};
-use dslag_store::Table;
+use dslag_store::dse::Agreement;
+use dslag_store::{Table, dn};
 use serde::Deserialize;
 
 use super::Topology;
+use super::suffixes::replica_entry;
 use crate::source::{Ticks, has_ticks};
 use crate::variables::Carried;
 use crate::{Options, causes};
@@ -61,7 +63,8 @@ impl Connection {
 struct Fleet {
     carriers: Vec<Carrier>,
     hosts: Vec<Host>,
-    last_edits: BTreeMap<usize, i64>,
+    /// By server: the last edit of an agreement that its `dse.ldif` no longer has, and that may have led anywhere.
+    last_removals: BTreeMap<usize, i64>,
     /// By suffix and replica id.
     owners: BTreeMap<(usize, u16), usize>,
 }
@@ -85,10 +88,10 @@ pub(super) async fn bind(topology: &Topology, options: &Options) -> crate::Resul
 async fn senders(topology: &Topology, options: &Options) -> Result<Vec<(Connection, usize)>> {
     let (carriers, edits) = (
         topology.scope.records("carriers"),
-        topology.scope.records::<(usize, i64)>("last_edits"),
+        topology.scope.records("last_edits"),
     );
     let hosts = causes::hosts(topology, options).await?;
-    let fleet = Fleet::new(carriers.await?, hosts, edits.await?.into_iter().collect());
+    let fleet = Fleet::new(carriers.await?, hosts, edits.await?);
     let mut connections = fleet.connections();
     connections.retain(|own| !own.candidates.is_empty());
     if connections.is_empty() {
@@ -152,7 +155,20 @@ fn settle(mut connections: Vec<Connection>) -> Vec<(Connection, usize)> {
 }
 
 impl Fleet {
-    fn new(carriers: Vec<Carrier>, hosts: Vec<Host>, last_edits: BTreeMap<usize, i64>) -> Fleet {
+    fn new(carriers: Vec<Carrier>, hosts: Vec<Host>, edits: Vec<(usize, String, i64)>) -> Fleet {
+        let mut last_removals = BTreeMap::new();
+        for (server, agreement, time) in edits {
+            let agreement = dn::normalize(&agreement);
+            let is_it = |own: &Agreement| {
+                let (name, suffix) = (&own.name, dn::normalize(&own.suffix));
+                agreement == dn::normalize(&format!("cn=\"{name}\",{}", replica_entry(&suffix)))
+            };
+            let mut configured = hosts[server].dse.iter().flat_map(|dse| &dse.agreements);
+            if !configured.any(|(_, own)| is_it(own)) {
+                let last = last_removals.entry(server).or_insert(time);
+                *last = time.max(*last);
+            }
+        }
         let configured = hosts.iter().enumerate().flat_map(|(server, host)| {
             let replicas = host.dse.iter().flat_map(|dse| &dse.replicas);
             replicas.filter_map(move |(suffix, replica)| Some((((*suffix)?, replica.id?), server)))
@@ -167,7 +183,7 @@ impl Fleet {
             owners: configured.chain(written).collect(),
             carriers,
             hosts,
-            last_edits,
+            last_removals,
         }
     }
 
@@ -227,9 +243,9 @@ impl Fleet {
             let mut known = self
                 .on(receiver, suffix)
                 .filter(|own| own.sender_id == Some(*server));
-            let was_edited = self.last_edits.get(server) > Some(&connection.times.0);
+            let had_others = self.last_removals.get(server) > Some(&connection.times.0);
             let may_send = match &self.hosts[*server].dse {
-                Some(dse) if !was_edited => dse.agreements.iter().any(|(id, own)| {
+                Some(dse) if !had_others => dse.agreements.iter().any(|(id, own)| {
                     *id == Some(suffix)
                         && Host::named(&self.hosts, *server, &own.host, own.port) == Some(receiver)
                 }),

@@ -26,6 +26,7 @@ mod query_command;
 mod report;
 mod resilience;
 mod s3;
+mod secrets;
 mod settings;
 mod shell;
 mod ssh;

@@ -50,10 +50,7 @@ function judge({ summary, about }) {
   if (delay) return ["warning", `${nothing}, but replication was held up on ${servers(delay.servers)}`];
   if (warnings.length > 0) {
     const clocksOnly = warnings.every(({ kind }) => kind === "clock_skew");
-    return [
-      "warning",
-      clocksOnly ? `${nothing}, but the servers’ clocks disagree` : warnings[0].message,
-    ];
+    return ["warning", clocksOnly ? `${nothing}, but the servers’ clocks disagree` : warnings[0].message];
   }
   if (lag.count === 0) return ["ok", `${nothing}, and nothing changed in this time`];
   if (summary.hop_lag.count === 0) return ["info", "No change was seen on two servers, so there is no lag to measure"];

@@ -264,7 +264,7 @@ fn signs() -> Vec<Field> {
         time("last_time"),
         integer("repeats"),
         // bind_failed, tls_failed, too_large, hung_write, agreement_edited, restored or silence.
-        // Since format 3 also unanswered, tear and replica_deleted.
+        // Since format 3 also unanswered, tear, replica_deleted and password_changed.
         text("kind"),
         optional(text("peer")),
         // In normal form for unanswered and replica_deleted.

@@ -9,6 +9,7 @@ use serde_json::{Value, json};
 use crate::cases::{all_cases, on_case};
 use crate::diagnosis::only;
 use crate::ingest::files;
+use crate::secrets::text_of;
 use crate::support::story::*;
 use crate::support::{
     Capture, Report, TempDir, assert_contains, dslag, ingest, query, summary, temp_dir,

@@ -79,7 +79,7 @@ fn no_secret_reaches_a_temporary_file() {
 }
 
 /// A Parquet file's is that of its rows.
-fn text_of(file: &Path) -> String {
+pub fn text_of(file: &Path) -> String {
     use parquet::file::reader::SerializedFileReader;
     match file.extension().is_some_and(|own| own == "parquet") {
         true => (SerializedFileReader::try_from(file).unwrap().into_iter())

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 
-use crate::cases::all_cases;
+use crate::cases::{all_cases, on_case};
 use crate::ingest::{files, info, row_counts};
 use crate::support::{
     Capture, Dslag, TempDir, assert_contains, dslag, ingest, query, summary, temp_dir,
@@ -240,6 +240,25 @@ fn copy_fixture(name: &str, dataset: &Path) {
         fs::create_dir_all(copy.parent().unwrap()).unwrap();
         fs::copy(file, copy).unwrap();
     }
+}
+
+/// It has the first half of the case `passwords-only`, pruned of its start, and a third server whose log was empty.
+#[test]
+fn a_dataset_of_format_3_opens_and_can_be_added_to() {
+    let dataset = temp_dir();
+    copy_fixture("format-3", dataset.path());
+    let on = |command: &str| dslag(command).option("--dataset", dataset.path());
+    on("dataset verify").ok();
+    let line = on("check").exits(3).stdout;
+    assert_contains(&line, "slapd-hpws3/access was not read: empty");
+    assert_contains(&line, "82 changes on 3 servers; 2 of 3 replicas in sync");
+
+    on("dataset retire slapd-hpws3").ok();
+    ingest(dataset.path(), &[all_cases().join("passwords-only")]);
+    on("check").exits(2);
+    let sql = "SELECT server, state, reason, waiting FROM replicas ORDER BY 1";
+    let whole = on_case("passwords-only", "query --format json").arg(sql);
+    assert_eq!(json!(query(dataset.path(), sql)), whole.ok().json());
 }
 
 /// It has two servers of the case `random-22`, with the first 300 lines of each log, and an acknowledgement.

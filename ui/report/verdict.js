@@ -29,20 +29,24 @@ export function badge(level) {
 function judge({ summary, about }) {
   const { findings, global_lag: lag } = summary;
   if (!about.diagnosed) return ["info", `The slowest change took ${duration(lag.maximum)} to replicate`];
-  const behind = summary.servers.filter((server) => server.missing);
+  /** @param {string} name */
+  const isBehind = (name) => summary.replicas?.some(({ server, state }) => server === name && state === "behind");
+  const behind = summary.servers.filter(({ server, missing }) => missing || isBehind(server));
   const worst = findings[0];
   if (worst?.severity === "critical" || behind.length > 0) {
-    if (behind.length === 0) return ["critical", worst.message];
     if (behind.length > 1) return ["critical", `Changes are missing on ${servers(behind.map(({ server }) => server))}`];
-    return ["critical", `${plural(behind[0].missing ?? 0, "change")} never reached ${behind[0].server}`];
+    const { server, missing } = behind[0] ?? {};
+    if (missing) return ["critical", `${plural(missing, "change")} never reached ${server}`];
+    return ["critical", worst?.message ?? `${server} is behind`];
   }
   if (summary.unreached?.length)
     return ["unknown", `The logs of ${plural(summary.unreached.length, "server")} could not be read`];
   const unknown = summary.replicas?.find(({ state }) => state !== "in_sync");
   if (unknown) return ["unknown", unknown.detail];
   const warnings = findings.filter(({ severity }) => severity === "warning");
-  const broken = warnings.find(({ kind }) => kind === "broken_link");
-  if (broken) return ["warning", broken.message];
+  const broken = warnings.filter(({ kind }) => kind === "broken_link");
+  if (broken.length > 0)
+    return ["warning", broken.length > 1 ? `${broken.length} links are broken` : broken[0].message];
   const nothing = summary.not_checked ? "Nothing is missing on the servers given" : "Nothing is missing";
   const delay = warnings.find(({ kind }) =>
     ["stall", "backlog", "contention", "slow_operation", "outage"].includes(kind),
@@ -76,7 +80,7 @@ export function verdict(report, zone, switchClocks) {
     `${zone.span(instant(summary.start), instant(summary.end))} ${zone.name}`,
     plural(summary.servers.length, "server"),
     suffixes.length > 3 ? `${suffixes.length} suffixes` : suffixes.join(" and "),
-  ];
+  ].filter(Boolean);
   return h(
     "section",
     { class: `verdict card ${level}`, "aria-label": "Verdict" },
@@ -149,7 +153,7 @@ function figures({ summary, about }) {
   return h(
     "dl",
     { class: "figures" },
-    figure("Changes", count(lag.count), plural(summary.arrivals, "arrival")),
+    figure("Changes", count(lag.count), lag.count > 0 ? plural(summary.arrivals, "arrival") : "made in this time"),
     lag.count > 0 && [
       lag.median == null
         ? figure("Average lag", duration(lag.average), `fastest ${duration(lag.minimum)}`)

@@ -77,6 +77,10 @@ test("causes: each fault has its cause, its lines from both ends, and a cure to 
     cons8: "other generation ID",
   }))
     assert.match(screen, new RegExp(`^slapd-${server} .* since 07:3\\d:\\d\\d.*: ${cause}$`, "m"));
+  assert.match(screen, /^Changes are missing on 7 servers/);
+  await page.setViewportSize({ width: 1366, height: 768 });
+  const cure = await page.locator(".verdict .cure code").boundingBox();
+  assert.ok(cure.y + cure.height < 768, "the first cure needs no scrolling");
   assert.match(await page.locator(".edge.idle.unknown title").textContent(), /→ slapd-cons8: .*other generation ID/);
 
   await page.locator(".standing").getByRole("button", { name: "bind refused" }).click();
@@ -95,6 +99,19 @@ test("causes: each fault has its cause, its lines from both ends, and a cure to 
   await page.getByRole("dialog").getByRole("button", { name: "Copy" }).click();
   await page.getByRole("button", { name: "Copied" }).waitFor();
   assert.match(await page.evaluate(() => navigator.clipboard.readText()), /^dsconf ldap1 repl-agmt set .* to-cons2$/);
+});
+
+test("a hub that is down is behind, and its running consumers name it", async (t) => {
+  const screen = await firstScreen(await openFile(t, stored("random-22")));
+  assert.match(screen, /^Changes are missing on 3 servers/);
+  assert.match(screen, /^slapd-z22h1 .*Behind .*: server down$/m);
+  assert.match(screen, /^slapd-z22c1 .*Behind .*: slapd-z22h1 is down$/m);
+});
+
+test("a peer whose logs were not given is named beside its broken link", async (t) => {
+  const page = await openFile(t, stored("dead-peer"));
+  assert.match(await firstScreen(page), /^.* is broken since/);
+  assert.match(await page.locator(".verdict").innerText(), /Not checked: /);
 });
 
 test("ipa: a healthy topology raises no alarm", async (t) => {

@@ -100,7 +100,8 @@ fn heading(canvas: &mut Canvas, report: &Report, headlines: &[Headline]) {
         ("average", lag.average),
         ("median", lag.median),
     ];
-    for ((name, value), column) in figures.into_iter().zip(0..) {
+    let measured = figures.into_iter().filter(|_| lag.count > 0);
+    for ((name, value), column) in measured.zip(0..) {
         let right = WIDTH - MARGIN - 180 * column;
         canvas.text(
             &value.to_string(),

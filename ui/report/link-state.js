@@ -48,6 +48,11 @@ export function linkState({ sender, receiver, lag, missing }, summary) {
   if (missing > 0) return is("critical", `${count(missing)} missing`, standing && causeOf(standing));
   if (standing?.kind === "apply_error" && failed > 0) return is("critical", `${count(failed)} failed`);
   if (standing?.severity === "critical") return is("critical", "broken", causeOf(standing));
+  const gone = replicas.find(
+    ({ server, state, reason }) => [sender, receiver].includes(server) && state === "behind" && reason === "silent",
+  );
+  const why = findings.find(({ message }) => message === gone?.detail);
+  if (gone) return is("critical", "broken", why && causeOf(why));
   if (standing?.kind === "broken_link") return is("warning", "broken", causeOf(standing));
   if (unknown)
     return is(

@@ -7,7 +7,7 @@ import { causeOf, STATES, whyNot } from "./words.js";
 
 /** @import { Zone } from "./format.js" */
 /** @import { Finding, Range, Replica, Report } from "./types.js" */
-/** @typedef {{ replica: Replica, findings: Finding[], zone: Zone, times: TimeAxis, open: (finding: Finding) => void }} Row */
+/** @typedef {{ replica: Replica, findings: Finding[], silent: string[], zone: Zone, times: TimeAxis, open: (finding: Finding) => void }} Row */
 
 /** So many replicas get a row of their own at first, and the others a thin band. */
 const MOST_ROWS = 11;
@@ -28,10 +28,12 @@ export function replicaStates(report, zone, open) {
   const marked = findings.filter(
     ({ severity, cause, kind }) => severity !== "info" || (cause && kind !== "contention"),
   );
+  const silent = replicas.filter(({ reason }) => reason === "silent").map(({ server }) => server);
   /** @type {Row[]} */
   const rows = replicas.map((replica) => ({
     replica,
     findings: marked.filter((own) => isOf(own, replica)),
+    silent,
     zone,
     times,
     open,
@@ -206,7 +208,7 @@ function marks({ findings, times, open }) {
  * Its state at the end: what, since when and why.
  * @param {Row} row
  */
-function standing({ replica, findings, times, zone, open }) {
+function standing({ replica, findings, silent, times, zone, open }) {
   const [level, name] = STATES[replica.state];
   const badge = h("span", { class: `badge ${level}`, title: replica.detail }, name);
   /** @type {(time: string) => string} */
@@ -229,6 +231,6 @@ function standing({ replica, findings, times, zone, open }) {
     "div",
     { class: "standing" },
     badge,
-    h("span", {}, since(replica.since), waiting, ": ", opener(whyNot(replica, finding))),
+    h("span", {}, since(replica.since), waiting, ": ", opener(whyNot(replica, finding, silent))),
   );
 }

@@ -74,9 +74,11 @@ export function causeOf({ cause, kind }) {
  * Why a replica is not in sync.
  * @param {Replica} replica
  * @param {Finding | undefined} finding
+ * @param {string[]} silent The servers whose logs end early.
  */
-export function whyNot({ server, reason }, finding) {
-  if (finding?.cause === "server_down" && finding.servers[0] !== server) return `${finding.servers[0]} is down`;
+export function whyNot({ server, reason }, finding, silent) {
+  const down = finding?.cause === "server_down" && finding.servers.find((name) => silent.includes(name));
+  if (down && !silent.includes(server)) return `${down} is down`;
   if (finding?.cause) return causeOf(finding);
   return REASONS[reason] ?? (finding ? causeOf(finding) : spaced(reason));
 }

@@ -53,7 +53,7 @@ test("faults: the dead, the diverged and the stepped server each look it", async
   const screen = await firstScreen(page);
   assert.match(screen, /slapd-diverged .*Diverged since 01:35:51: it refused changes/);
   assert.match(screen, /slapd-dead .*Unknown since 01:36:40, 317 waiting: its log ends/);
-  assert.match(screen, /Failed 5 on slapd-diverged\nUnchecked \d+ 317 on slapd-dead/);
+  assert.match(screen, /Failed 5 on slapd-diverged\nUnchecked 317 on slapd-dead/);
   assert.match(screen, /Worst lag \d\.\d s/);
   assert.equal(await page.locator(".state-row", { hasText: "reloaded" }).locator(".spell.behind.over").count(), 1);
   assert.deepEqual(await page.locator(".edge.unknown text, .edge.critical text").allTextContents(), [
@@ -81,7 +81,9 @@ test("causes: each fault has its cause, its lines from both ends, and a cure to 
   await page.setViewportSize({ width: 1366, height: 768 });
   const cure = await page.locator(".verdict .cure code").boundingBox();
   assert.ok(cure.y + cure.height < 768, "the first cure needs no scrolling");
-  assert.match(await page.locator(".edge.idle.unknown title").textContent(), /→ slapd-cons8: .*other generation ID/);
+  const broken = (await page.locator(".edge.critical title").allTextContents()).join("\n");
+  assert.match(broken, /→ slapd-cons8: .*other generation ID/);
+  assert.match(broken, /→ slapd-cons3: broken: server down/);
 
   await page.locator(".standing").getByRole("button", { name: "bind refused" }).click();
   const rows = await page.getByRole("table", { name: "Log lines" }).getByRole("row").allInnerTexts();

@@ -19,7 +19,7 @@ PASSWORD = "lab-only-password"
 
 
 def sh(*command: str | Path, check: bool = True) -> str:
-    done = subprocess.run(command, capture_output=True, text=True, check=False)
+    done = subprocess.run(command, capture_output=True, text=True, check=False, input="")
     if check and done.returncode:
         raise RuntimeError(f"{command}\n{done.stdout}{done.stderr}")
     return done.stdout
@@ -30,11 +30,17 @@ def ip(words: str, check: bool = True) -> str:
 
 
 def run(scenario: Callable[[Path], None]) -> None:
-    """Calls scenario(OUT) inside the namespace that holds the bridge and the LDAP client."""
+    """Calls scenario(OUT) in the lab."""
     if len(sys.argv) != 2:
         sys.exit(f"usage: {sys.argv[0]} OUT")
+    enter()
+    scenario(Path(sys.argv[1]))
+
+
+def enter() -> None:
+    """Starts this program again inside the namespace that holds the bridge and the LDAP client."""
     if os.environ.get("IN_LAB"):
-        return scenario(Path(sys.argv[1]))
+        return
     ip("netns add lab")
     try:
         ip("-n lab link set lo up")
@@ -45,6 +51,14 @@ def run(scenario: Callable[[Path], None]) -> None:
         sys.exit(subprocess.call(command, env={**os.environ, "IN_LAB": "1"}))
     finally:
         ip("netns del lab")
+
+
+def without_systemd(prefix: Path) -> None:
+    """The server's tools read their defaults under $PREFIX, so a copy can turn systemd off."""
+    defaults = prefix / "share/dirsrv/inf/defaults.inf"
+    defaults.parent.mkdir(parents=True)
+    stock = Path("/usr/share/dirsrv/inf/defaults.inf").read_text()
+    defaults.write_text(re.sub(r"(?m)^with_systemd.*", "with_systemd = 0", stock))
 
 
 class Host:
@@ -75,12 +89,8 @@ class Host:
             log.unlink()
 
     def _create_instance(self) -> None:
-        # dscreate reads its defaults under $PREFIX, so a copy can turn systemd off.
         with tempfile.TemporaryDirectory() as prefix:
-            defaults = Path(prefix, "share/dirsrv/inf/defaults.inf")
-            defaults.parent.mkdir(parents=True)
-            stock = Path("/usr/share/dirsrv/inf/defaults.inf").read_text()
-            defaults.write_text(re.sub(r"(?m)^with_systemd.*", "with_systemd = 0", stock))
+            without_systemd(Path(prefix))
             answers = Path(prefix, "instance.inf")
             answers.write_text(
                 f"[general]\nfull_machine_name={self.name}.example.com\n"
@@ -129,14 +139,27 @@ class Host:
     def _processes(self) -> list[int]:
         return [int(pid) for pid in ip(f"netns pids {self.name}", check=False).split()]
 
+    def offline(self, mode: str, *options: str | Path) -> None:
+        """Runs db2ldif, ldif2db, db2archive or archive2db on the stopped server."""
+        sh(*self._inside(), self.binary, mode, "-D", self.config, *options)
+
     def lose_entries(self, backend: str, rdn_start: str) -> None:
         """Loads the stopped server from its own export, less some entries."""
         ldif = self.data / "ldif/lab.ldif"
-        tool = [*self._inside(), self.binary]
-        sh(*tool, "db2ldif", "-D", self.config, "-n", backend, "-r", "-a", ldif)
+        self.offline("db2ldif", "-n", backend, "-r", "-a", ldif)
         entries = ldif.read_text().split("\n\n")
         ldif.write_text("\n\n".join(entry for entry in entries if f"dn: {rdn_start}" not in entry))
-        sh(*tool, "ldif2db", "-D", self.config, "-n", backend, "-i", ldif)
+        self.offline("ldif2db", "-n", backend, "-i", ldif)
+
+    def shell(self, command: str) -> str:
+        """Runs a command as root on this host. Its chronyc sets only this server's clock right."""
+        with tempfile.TemporaryDirectory() as prefix:
+            without_systemd(Path(prefix))
+            chronyc = Path(prefix, "chronyc")
+            chronyc.write_text(f"#!/bin/sh\necho +0 >{self.config}/clock\n")
+            chronyc.chmod(0o755)
+            variables = [f"PREFIX={prefix}", f"PATH={prefix}:{os.environ['PATH']}"]
+            return sh(*self._inside(*variables), "sh", "-c", command)
 
     def remove(self) -> None:
         self.stop()

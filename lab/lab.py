@@ -64,6 +64,7 @@ class Lab:
         servers: dict[str, Server],
         agreements: dict[str, list[Link]],
         agreement_attributes: Attributes | None = None,
+        first_address: int = 11,
     ) -> None:
         self.out, self.servers, self.agreements = out, servers, agreements
         self.agreement_attributes = agreement_attributes or {}
@@ -72,7 +73,7 @@ class Lab:
         self.down: set[str] = set()
         self.hosts = {}
         for index, (name, server) in enumerate(servers.items()):
-            server["ip"] = f"{NETWORK}{11 + index}"
+            server["ip"] = f"{NETWORK}{first_address + index}"
             zone, offset = server.get("tz", "UTC"), server.get("clock_offset_s")
             self.hosts[name] = Host(name, server["ip"], zone, offset)
 

@@ -23,6 +23,7 @@ struct Right {
     troubled: Option<Vec<(f64, f64)>>,
     never: Vec<String>,
     says: Vec<String>,
+    never_says: Vec<String>,
     sql: Vec<(String, Vec<Vec<Value>>)>,
     causes: Option<Vec<Fault>>,
     other_causes: Vec<String>,
@@ -101,7 +102,18 @@ fn judge_findings(right: &Right, report: &Report) {
     if let Some(faults) = &right.causes {
         judge_causes(faults, &right.other_causes, &findings);
     }
-    let said = format!("{}{}{listed}", report.run.stdout, report.run.stderr);
+    // The patterns have a space after each colon and comma, and no line's end.
+    let spaced = Regex::new(r"\n *")
+        .unwrap()
+        .replace_all(&format!("{listed:#}"), " ")
+        .into_owned();
+    let said = format!("{}{}{spaced}", report.run.stdout, report.run.stderr);
+    for pattern in &right.never_says {
+        assert!(
+            !Regex::new(pattern).unwrap().is_match(&said),
+            "{pattern}: {said}"
+        );
+    }
     for pattern in &right.says {
         let is_said = Regex::new(pattern).unwrap().is_match(&said);
         assert!(is_said, "{pattern}: {said}");
@@ -148,9 +160,14 @@ macro_rules! cases {
 }
 
 cases! {
-    add_conflict address_reused bind_fails broken_before_the_logs causes causes2 csn_skew
-    dead_peer denied_write diskfull duplicate_rid empty_sessions failed_init forced_cleanallruv four_suffixes generation_id glue hung_write ipa
-    lockout_rejected offline_init_long one_server online_restore password_late passwords_only plugins quiet_after_loss
-    random_1 random_12 random_13 random_22 random_25 random_27 random_41 random_7 random_9 readonly
-    rename_then_delete same_rename schema_refused server_down shrink silent_mods sub_suffix supplier_not_given
+    add_conflict address_reused bind_fails bind_not_the_password broken_before_the_logs causes causes2
+    changelog_missing_data csn_skew dead_peer deleted_agreement denied_write diskfull duplicate_rid empty_sessions
+    failed_init flap_orphan_session forced_cleanallruv four_suffixes frozen_server generation_id ghost_stuck glue
+    gssapi_unreachable halted hung_write imported_offline ipa ipa_duplicate_rid kdc_silent keytab_49 lmdb_full
+    locate_csn_harmless lockout_rejected manager meto_is_not_ipa offline_init_long one_server online_restore
+    password_late passwords_only plugins promoted_no_restart purged_keeps_90d quiet_after_loss random_1 random_12
+    random_13 random_22 random_25 random_27 random_41 random_7 random_9 readonly rename_then_delete restored_offline
+    retrocl_68 same_rename sasl_init sasl_too_big schema schema_refused server_down shrink silent_mods
+    skew_after_the_cure skew_three_servers snapshot_revert stale_keytab sub_suffix supplier_bak2db supplier_not_given
+    tls_openssl winsync_broken
 }

@@ -73,10 +73,12 @@ fn each_cure_is_a_command_with_the_real_names() {
         ),
         ("server_down", "dsctl cons3 start".to_owned()),
     ] {
-        assert_eq!(finding(&summary, cause)["commands"][0]["command"], command);
+        let commands = finding(&summary, cause)["commands"].as_array().unwrap();
+        assert_eq!(commands.last().unwrap()["command"], command);
         assert_contains(&report.run.stdout, &command);
     }
-    let initialisation = json!({"needed": true, "server": "slapd-cons8", "from": "slapd-ldap2"});
+    let initialisation =
+        json!({"needed": true, "server": "slapd-cons8", "from": "slapd-ldap2", "discards": 0});
     assert_eq!(
         finding(&summary, "generation_id")["initialisation"],
         initialisation
@@ -88,6 +90,25 @@ fn each_cure_is_a_command_with_the_real_names() {
         "LDAP error 49",
     );
     assert_eq!(summary["advice"], Value::Null);
+}
+
+#[test]
+fn the_query_lists_as_many_changes_as_an_initialisation_is_said_to_discard() {
+    for case in ["supplier-bak2db", "imported-offline", "snapshot-revert"] {
+        let report = Report::of(on_case(case, "report"), "json");
+        let finding = &report.summary()["findings"][0];
+        let listed = on_case(case, "query --format json").arg(finding["query"].as_str().unwrap());
+        let rows = listed.ok().json().as_array().unwrap().len();
+        assert!(
+            rows > 0 && finding["initialisation"]["discards"] == rows,
+            "{finding}"
+        );
+        let at = |text| report.run.stdout.find(text).unwrap();
+        assert!(
+            at("That discards") < at("SELECT a.server")
+                && at("SELECT a.server") < at("backend export")
+        );
+    }
 }
 
 #[test]

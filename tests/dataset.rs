@@ -285,6 +285,18 @@ fn a_dataset_of_format_2_opens_and_can_be_added_to() {
     assert_eq!(counts(dataset.path()), counts(whole.path()));
 }
 
+/// The catalogue of its day did not know these messages.
+#[test]
+fn stored_events_are_read_by_todays_catalogue() {
+    let dataset = temp_dir();
+    copy_fixture("format-2", dataset.path());
+    let sql = "SELECT DISTINCT kind FROM events WHERE message LIKE '%does not match the data%'";
+    assert_eq!(
+        query(dataset.path(), sql),
+        [json!({"kind": "changelog_recreated"})]
+    );
+}
+
 /// It has two servers that were read over ssh, a host that was not, and an entry that moved.
 #[test]
 fn a_dataset_of_format_2_keeps_its_hosts_and_renames() {

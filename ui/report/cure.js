@@ -11,11 +11,18 @@ export function cure(finding) {
   return [
     explanation && h("p", {}, explanation),
     h("p", { class: "muted" }, finding.next_step),
-    ...(finding.commands ?? []).map(({ server, command }) => {
-      const code = h("code", {}, command);
-      return h("p", { class: "command" }, h("span", { class: "muted nowrap" }, `On ${server}`), code, copier(code));
-    }),
+    finding.query && copyable("The query", finding.query),
+    ...(finding.commands ?? []).map(({ server, command }) => copyable(`On ${server}`, command)),
   ];
+}
+
+/**
+ * @param {string} label
+ * @param {string} text
+ */
+function copyable(label, text) {
+  const code = h("code", {}, text);
+  return h("p", { class: "command" }, h("span", { class: "muted nowrap" }, label), code, copier(code));
 }
 
 /** @param {HTMLElement} code */

@@ -176,6 +176,7 @@ export interface Finding {
   explanation?: string | null;
   commands?: { server: string; command: string }[];
   next_step: string;
+  query?: string | null;
   evidence: {
     server: string;
     file: string | null;

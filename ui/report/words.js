@@ -25,6 +25,13 @@ const CAUSES = {
   contention: "busy with another sender",
   slow_write: "slow write",
   burst: "burst of writes",
+  read_only: "read-only",
+  schema: "schema refused",
+  password_policy: "lockout counters refused",
+  deleted: "agreement deleted",
+  halted: "agreement halted",
+  no_changelog: "no changelog",
+  retro_changelog: "retro changelog stuck",
 };
 
 /** @type {Record<string, string>} For a finding whose cause the logs do not show. */
@@ -36,11 +43,13 @@ const KINDS = {
   log_coverage: "not in its log",
   total_init: "initialised",
   broken_link: "link broken",
+  stale_replica_id: "stale replica id",
 };
 
 /** @type {Record<string, string>} */
 const REASONS = {
   rejected: "it refused changes",
+  restored: "it went back to older data",
   lost: "changes were passed over",
   silent: "its log ends",
   hole: "its log has a hole",

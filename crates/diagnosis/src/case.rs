@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use chrono::FixedOffset;
 use dslag_model::time;
 
-use crate::clues::Clue;
+use crate::clue::Clue;
 use crate::delays::Delays;
 use crate::facts::{Facts, Topology};
 use crate::present;
@@ -43,14 +43,7 @@ pub(crate) struct Case<'a> {
 }
 
 impl<'a> Case<'a> {
-    #[cfg(test)]
-    pub fn new(facts: &'a Facts, settings: &Settings) -> Case<'a> {
-        let mut case = Case::without_clues(facts, settings);
-        case.clues = crate::clues::all(&case);
-        case
-    }
-
-    /// The facts must be sorted.
+    /// The facts must be prepared.
     pub fn without_clues(facts: &'a Facts, settings: &Settings) -> Case<'a> {
         let day = |nanos: Option<i64>| {
             nanos.map(|nanos| time(nanos).with_timezone(&settings.utc_offset).date_naive())

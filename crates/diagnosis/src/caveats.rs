@@ -192,7 +192,7 @@ mod tests {
         for (edit, start) in doubts {
             let mut facts = chain();
             edit(&mut facts);
-            let said = caveats(&Case::new(&facts, &settings()));
+            let said = caveats(&Case::without_clues(&facts, &settings()));
             assert!(said.len() == 1 && said[0].starts_with(start), "{said:?}");
         }
     }

@@ -12,7 +12,7 @@ use crate::draft::{Draft, Logs};
 use crate::explain::{advice, explain};
 use crate::facts::Facts;
 use crate::movers::{Move, movers};
-use crate::{caveats, clues, losses, peers, present, rules, states};
+use crate::{caveats, clues, cures, losses, peers, present, rules, states};
 
 /// Nobody reads more findings of one kind, and each costs a look-up of its evidence.
 const MOST_OF_A_KIND: u64 = 200;
@@ -44,7 +44,9 @@ impl Diagnosis {
 
     /// Unless the facts `are_all` there, no replica is shown to be in sync, and none is to be initialised.
     pub fn of_some(mut facts: Facts, are_all: bool, settings: &Settings) -> Diagnosis {
-        facts.sort();
+        facts.prepare();
+        present::undo_setbacks(&mut facts);
+        present::add_logged_leaps(&mut facts);
         present::discount_leaps(&mut facts);
         let mut attempts = Attempts::default();
         let mut case = Case::without_clues(&facts, settings);
@@ -75,11 +77,7 @@ impl Diagnosis {
         let agreements = attempts.of(|| agreements(&case));
         let missing_on_links = attempts.of(|| losses::missing_on_links(&case));
         let is_complete = are_all && attempts.0.is_empty();
-        if !is_complete {
-            drafts
-                .iter_mut()
-                .for_each(|draft| draft.cure.withhold_initialisation());
-        }
+        cures::withhold_unsound(&case, &mut drafts, is_complete);
         let replicas = states::replicas(&case, &drafts, is_complete);
         keep_the_worst(&mut drafts);
         Diagnosis {

@@ -3,7 +3,8 @@
 use dslag_model::{Cause, Change, Csn, Evidence, Finding, FindingKind, Severity, State, time};
 
 use crate::cure::Cure;
-use crate::facts::{Event, Sign, Topology};
+use crate::facts::Topology;
+use crate::proof::Proof;
 use crate::trouble::Trouble;
 use crate::words::distinct;
 
@@ -52,57 +53,6 @@ pub(crate) struct Mark {
     pub state: State,
     pub reason: &'static str,
     pub since: i64,
-}
-
-#[derive(Clone)]
-pub(crate) enum Proof {
-    /// The RESULT of a change on a server; on any, if that one did not log it.
-    Arrival {
-        server: Option<usize>,
-        change: i64,
-        note: &'static str,
-    },
-    Line {
-        server: usize,
-        file: String,
-        line: u64,
-        time: i64,
-        change: Option<i64>,
-        note: &'static str,
-    },
-    /// A line of an errors log.
-    Message {
-        server: usize,
-        file: String,
-        line: u64,
-        time: i64,
-        text: String,
-        note: &'static str,
-    },
-}
-
-impl Proof {
-    pub fn message(event: &Event, note: &'static str) -> Proof {
-        Proof::Message {
-            server: event.server_id,
-            file: event.file.clone(),
-            line: event.line,
-            time: event.start,
-            text: event.message.clone(),
-            note,
-        }
-    }
-
-    pub fn sign(sign: &Sign, note: &'static str) -> Proof {
-        Proof::Line {
-            server: sign.server_id,
-            file: sign.file.clone(),
-            line: sign.line,
-            time: sign.start,
-            change: None,
-            note,
-        }
-    }
 }
 
 impl Draft {
@@ -204,17 +154,22 @@ impl Draft {
     /// Whether it still holds at the end of the logs.
     pub fn stands(&self) -> bool {
         !self.marks.is_empty()
-            || self.kind == FindingKind::BrokenLink && self.severity != Severity::Info
+            || matches!(
+                self.kind,
+                FindingKind::BrokenLink | FindingKind::StaleReplicaId
+            ) && self.severity != Severity::Info
     }
 
     fn held_up(&self) -> Vec<usize> {
-        use FindingKind::{ClockSkew, Conflict, CsnSkew, NotSent, Outage, SlowOperation};
+        use FindingKind::*;
         let links = self.trouble.iter().flat_map(|trouble| &trouble.links);
         let marked = self.marks.iter().map(|mark| mark.server);
         let known = distinct(marked.chain(links.map(|(_, receiver)| *receiver)));
         match (self.kind, &self.servers[..]) {
             _ if !known.is_empty() => known,
-            (ClockSkew | CsnSkew | Conflict | NotSent, _) | (FindingKind::BrokenLink, [_]) => known,
+            (ClockSkew | CsnSkew | Conflict | NotSent | StaleReplicaId, _) | (BrokenLink, [_]) => {
+                known
+            }
             (Outage | SlowOperation, [server, ..]) | (_, [server] | [_, server, ..]) => {
                 vec![*server]
             }
@@ -318,8 +273,9 @@ impl Draft {
             cause: self.cause,
             explanation: self.explanation,
             commands: self.cure.commands(topology),
+            query: self.cure.query(topology),
             initialisation: self.cure.initialisation(names),
-            next_step: self.cure.advice,
+            next_step: self.cure.next_step(topology),
             changes: self.changes,
             evidence: evidence.collect(),
             unlisted: self.unlisted,

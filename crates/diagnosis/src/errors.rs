@@ -1,5 +1,8 @@
 //! LDAP result codes of replicated writes.
 
+/// "Unwilling to perform".
+pub(crate) const UNWILLING: i32 = 53;
+
 /// After these a sender never sends that change again. After any other it retries.
 pub const PASSED_OVER: [(i32, &str); 15] = [
     (16, "no such attribute"),

@@ -8,7 +8,9 @@
 //! worst mark, so a state and its finding cannot disagree.
 //!
 //! Rules say what happened, and `clues` what could have caused it. `explain` matches the two, merges
-//! the drafts that have one root, and gives each its `cure`.
+//! the drafts that have one root, and gives each its cure from `cures`, which `commands` spells for the
+//! product and version at hand. An initialisation rests on `sides`, which tells whose data is wrong,
+//! and on `holdings`, which tells what a server alone has.
 //!
 //! Rules know nothing of each other. What several of them need is worked out beside them: where a
 //! loss began (`losses`), which delays are one incident (`delays`), what accounts for a delay
@@ -19,22 +21,30 @@ mod attempts;
 mod blame;
 mod case;
 mod caveats;
+mod clue;
 mod clues;
+mod commands;
 mod cure;
+mod cures;
 mod delays;
 mod diagnosis;
 mod draft;
 mod errors;
 mod explain;
 pub mod facts;
+mod holdings;
 mod losses;
 mod movers;
 mod peers;
 mod present;
+mod proof;
 mod rules;
+mod sides;
 mod states;
 #[cfg(test)]
 mod testing;
+#[cfg(test)]
+mod trials;
 mod trouble;
 mod unchecked;
 mod wiring;

@@ -36,6 +36,7 @@ pub fn chain() -> Facts {
     let host = |number| Host {
         host: Some(format!("ldap{number}.example.com")),
         instance: Some(format!("slapd-ldap{number}")),
+        version: Some("2.4.5".to_owned()),
         ..Host::default()
     };
     let traffic = |receiver_id: usize| Traffic {
@@ -193,8 +194,10 @@ pub fn settings() -> Settings {
 pub fn said(rule: Rule, edit: impl FnOnce(&mut Facts)) -> String {
     let mut facts = chain();
     edit(&mut facts);
-    facts.sort();
-    let drafts = rule(&Case::new(&facts, &settings()));
+    facts.prepare();
+    let mut case = Case::without_clues(&facts, &settings());
+    case.clues = crate::clues::all(&case);
+    let drafts = rule(&case);
     assert!(drafts.iter().all(|draft| draft.cure.advice.ends_with('.')));
     let lines = drafts.iter().map(|draft| {
         let mark = |mark: &Mark| {

@@ -11,6 +11,8 @@ pub(crate) struct Trouble {
     /// Other servers whose outage would account for it.
     pub servers: Vec<usize>,
     pub suffix: Option<usize>,
+    /// The LDAP error with which the writes failed. Only a clue that has it can then account for them.
+    pub error: Option<i32>,
     /// By the reference clock.
     pub start: i64,
     /// Without one it goes on.

@@ -24,6 +24,10 @@ impl Entry {
         self.all(name).next()
     }
 
+    pub fn is_on(&self, name: &'static str) -> bool {
+        (self.get(name)).is_some_and(|value| value.eq_ignore_ascii_case("on"))
+    }
+
     pub fn is(&self, class: &str) -> bool {
         (self.all("objectclass")).any(|own| own.eq_ignore_ascii_case(class))
     }

@@ -3,6 +3,7 @@
 //! The file holds passwords that can be decrypted, and plugins add secrets of their own. So
 //! [`Config::read`] keeps a listed set of attributes, and its errors quote nothing from the file.
 
+mod backend;
 mod ldif;
 mod schedule;
 #[cfg(test)]
@@ -10,6 +11,8 @@ mod tests;
 
 use std::io::{self, BufRead};
 
+use backend::Backends;
+pub use backend::{Backend, Changelog};
 use ldif::Entry;
 pub use schedule::Schedule;
 use serde::{Deserialize, Serialize};
@@ -40,6 +43,10 @@ pub const KEPT: &[&str] = &[
     "nsds5replicaupdateschedule",
     "nsds5replicatedattributelist",
     "nsds5replicastripattrs",
+    "nsslapd-suffix",
+    "nsslapd-readonly",
+    "nsslapd-changelogmaxage",
+    "nsslapd-changelogmaxentries",
 ];
 
 #[derive(Debug, thiserror::Error)]
@@ -66,6 +73,9 @@ pub struct Config {
     pub is_ipa: bool,
     pub replicas: Vec<Replica>,
     pub agreements: Vec<Agreement>,
+    /// The whole server takes no writes.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_read_only: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -75,6 +85,9 @@ pub struct Replica {
     pub role: Role,
     /// Only a supplier has one.
     pub id: Option<u16>,
+    /// Absent if the file has no backend for the suffix, and in datasets before format 3.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub backend: Option<Backend>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -107,6 +120,7 @@ pub struct Agreement {
 impl Config {
     pub fn read(ldif: impl BufRead) -> Result<Config, Error> {
         let (mut config, mut is_dse) = (Config::default(), false);
+        let mut backends = Backends::default();
         ldif::entries(ldif, KEPT, |entry| {
             let dn = entry.get("dn").unwrap_or_default().to_ascii_lowercase();
             if dn == "cn=config" {
@@ -116,10 +130,15 @@ impl Config {
                 config.replicas.extend(replica(&entry));
             } else if entry.is("nsds5replicationagreement") {
                 config.agreements.extend(agreement(&entry));
+            } else {
+                backends.add(&dn, &entry);
             }
             config.is_ipa |=
                 dn.starts_with("cn=ipa_pwd_extop,") || dn.starts_with("cn=ipa topology");
         })?;
+        for replica in &mut config.replicas {
+            replica.backend = backends.of(&replica.suffix);
+        }
         config.replicas.sort_by(|a, b| a.suffix.cmp(&b.suffix));
         (config.agreements).sort_by(|a, b| (&a.suffix, &a.name).cmp(&(&b.suffix, &b.name)));
         is_dse.then_some(config).ok_or(Error::NoConfig)
@@ -127,6 +146,7 @@ impl Config {
 
     fn identify(&mut self, entry: &Entry) {
         self.host = entry.get("nsslapd-localhost").map(str::to_owned);
+        self.is_read_only = entry.is_on("nsslapd-readonly");
         let port = |name, usual| entry.get(name).map_or(usual, |port| port.parse().ok());
         let ports = [
             port("nsslapd-port", Some(389)),
@@ -162,6 +182,7 @@ fn replica(entry: &Entry) -> Option<Replica> {
         suffix: entry.get("nsds5replicaroot")?.to_owned(),
         role,
         id: id.filter(|_| role == Role::Supplier),
+        backend: None,
     })
 }
 

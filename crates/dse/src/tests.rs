@@ -107,3 +107,33 @@ fn a_schedule_is_closed_until_its_next_window() {
     assert_eq!(weekend.closed_for(sunday + 7_260), 6 * 86_400 - 3_660);
     assert!(schedule("*").is_none() && schedule("0100-0299 0").is_none());
 }
+
+#[test]
+fn a_replica_has_its_backend_and_the_limits_of_its_changelog() {
+    let changelog = |dn: &str, age: &str| {
+        let ldif = format!(
+            "dn: cn=config\n\n\
+             dn: cn=one,cn=ldbm database\ncn: one\nnsslapd-suffix: O=x\nnsslapd-readonly: on\n\n\
+             dn: {dn}\nnsslapd-changelogmaxage: {age}\n\n\
+             dn: cn=replica\nobjectClass: nsds5Replica\nnsDS5ReplicaRoot: o=x\n"
+        );
+        let backend = Config::read(ldif.as_bytes())
+            .unwrap()
+            .replicas
+            .remove(0)
+            .backend
+            .unwrap();
+        assert!(backend.is_read_only && backend.name == "one");
+        backend.changelog.max_age_seconds
+    };
+    assert_eq!(
+        changelog("cn=changelog,cn=one,cn=ldbm database", "2h"),
+        Some(7_200)
+    );
+    assert_eq!(changelog("cn=changelog5,cn=config", "90"), Some(90));
+    assert_eq!(changelog("cn=changelog5,cn=config", "-1"), None);
+    assert_eq!(
+        changelog("cn=changelog,cn=two,cn=ldbm database", "2h"),
+        None
+    );
+}

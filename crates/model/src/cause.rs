@@ -1,13 +1,15 @@
-use serde::{Serialize, Serializer};
+use serde::{Deserialize, Serialize};
 
 macro_rules! causes {
     ($($(#[$doc:meta])* $cause:ident $name:literal,)*) => {
         /// Why something went wrong.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
         #[non_exhaustive]
-        pub enum Cause { $($(#[$doc])* $cause,)* }
+        pub enum Cause { $($(#[$doc])* #[serde(rename = $name)] $cause,)* }
 
         impl Cause {
+            pub const ALL: &[Cause] = &[$(Cause::$cause,)*];
+
             pub fn name(self) -> &'static str {
                 match self { $(Cause::$cause => $name,)* }
             }
@@ -43,12 +45,18 @@ causes! {
     SlowWrite "slow_write",
     /// Clients wrote more than the link carries.
     Burst "burst",
-}
-
-impl Serialize for Cause {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.serialize_str(self.name())
-    }
+    /// The receiver refuses writes, since its data is read-only.
+    ReadOnly "read_only",
+    Schema "schema",
+    /// The receiver refuses replicated lockout counters.
+    PasswordPolicy "password_policy",
+    /// The agreement is gone.
+    Deleted "deleted",
+    /// The agreement retries nothing.
+    Halted "halted",
+    NoChangelog "no_changelog",
+    /// The retro changelog is stuck, and fails every write.
+    RetroChangelog "retro_changelog",
 }
 
 /// A command that runs as it is, in a shell on `server`.
@@ -65,4 +73,6 @@ pub struct Initialisation {
     /// Absent where none is needed, or the logs do not decide.
     pub server: Option<String>,
     pub from: Option<String>,
+    /// How many changes, by the logs, only `server` holds. The finding's `query` lists them.
+    pub discards: Option<u64>,
 }

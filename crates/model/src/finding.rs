@@ -27,6 +27,8 @@ pub struct Finding {
     pub next_step: String,
     /// In order. Anonymous results have none.
     pub commands: Vec<Command>,
+    /// SQL for `dslag query` that lists the changes which only one side holds. Anonymous results have none.
+    pub query: Option<String>,
     /// Absent where that is not known.
     pub initialisation: Option<Initialisation>,
     /// How many changes it touched, where that has a meaning.
@@ -76,6 +78,7 @@ pub enum FindingKind {
     DuplicateReplicaId,
     BrokenLink,
     Outage,
+    StaleReplicaId,
 }
 
 impl FindingKind {
@@ -94,13 +97,14 @@ impl FindingKind {
     ];
 
     pub fn all() -> impl Iterator<Item = FindingKind> {
-        use FindingKind::{BrokenLink, Conflict, CsnSkew, DuplicateReplicaId, Outage};
+        use FindingKind::*;
         (FindingKind::ALL.into_iter()).chain([
             Conflict,
             CsnSkew,
             DuplicateReplicaId,
             BrokenLink,
             Outage,
+            StaleReplicaId,
         ])
     }
 
@@ -121,6 +125,7 @@ impl FindingKind {
             FindingKind::DuplicateReplicaId => "duplicate_replica_id",
             FindingKind::BrokenLink => "broken_link",
             FindingKind::Outage => "outage",
+            FindingKind::StaleReplicaId => "stale_replica_id",
         }
     }
 }

@@ -14,6 +14,7 @@ pub struct Event<T> {
     /// Read from a JSON record.
     pub json: bool,
     /// Of an `Open`, that it is for TLS. Of a `Close`, that a request was too large (`B2`).
+    /// Of the `Result` of a bind, that its entry does not exist.
     pub flagged: bool,
     /// Of a `Close`, that the client left before a result could be sent (`B4`). That result is never logged.
     pub deserted: bool,

@@ -81,6 +81,7 @@ pub(crate) async fn hosts(topology: &Topology, options: &Options) -> Result<Vec<
         Host {
             host: configured.or(server.host.clone()),
             instance: server.instance(),
+            version: server.version.clone(),
             addresses: own
                 .map(|own| own.address.clone())
                 .chain(given.map(|(_, address)| address.clone()))
@@ -111,6 +112,7 @@ fn dse(topology: &Topology, stored: &dslag_store::Dse, shift: i64, options: &Opt
     Dse {
         ports: config.ports.clone(),
         is_ipa: config.is_ipa,
+        is_read_only: config.is_read_only,
         replicas: (config.replicas.iter())
             .map(|own| (id(&own.suffix), own.clone()))
             .collect(),

@@ -49,6 +49,11 @@ variables! {
         passed_over: Code,
     }
 
+    pub(crate) struct Catalogue {
+        /// A regular expression that passes every message of the catalogue.
+        known_messages: Code,
+    }
+
     pub(crate) struct Carried {
         /// A condition that passes the writes `w` of a few ranges of CSNs.
         sampled: Code,

@@ -16,6 +16,7 @@ pub(crate) struct Headline<'a> {
     pub commands: &'a [Command],
     /// Of the first finding of each kind and cause that calls for action.
     pub next_step: Option<&'a str>,
+    pub query: Option<&'a str>,
 }
 
 /// The caveats, and then at most `most` findings, worst first, with their repeats folded in.
@@ -27,6 +28,7 @@ pub(crate) fn headlines(summary: &Summary, most: usize) -> Vec<Headline<'_>> {
         explanation: None,
         commands: &[],
         next_step: None,
+        query: None,
     };
     let caveats = summary.caveats.iter();
     let mut lines: Vec<_> = caveats
@@ -38,6 +40,7 @@ pub(crate) fn headlines(summary: &Summary, most: usize) -> Vec<Headline<'_>> {
         let is_first = shown[..index]
             .iter()
             .all(|(earlier, _)| (earlier.kind, earlier.cause) != (finding.kind, finding.cause));
+        let is_weighty = (finding.initialisation.as_ref()).is_some_and(|own| own.needed);
         lines.push(Headline {
             label: finding.severity.name(),
             severity: finding.severity,
@@ -51,8 +54,10 @@ pub(crate) fn headlines(summary: &Summary, most: usize) -> Vec<Headline<'_>> {
             },
             explanation: explanation(finding),
             commands: &finding.commands,
-            next_step: (is_first && finding.severity != Severity::Info)
+            // A command is never shown without the warning that goes with it.
+            next_step: (is_first && finding.severity != Severity::Info || is_weighty)
                 .then_some(&finding.next_step),
+            query: finding.query.as_deref(),
         });
     }
     let told: u64 = shown.iter().map(|(_, repeats)| 1 + repeats).sum();
@@ -128,6 +133,7 @@ mod tests {
             cause: None,
             explanation: None,
             next_step: String::new(),
+            query: None,
             commands: Vec::new(),
             initialisation: None,
             changes: None,

@@ -21,7 +21,7 @@ config() {
 function take() {
     name = tolower(substr(line, 1, index(line, ":") - 1))
     if (name !~ / / && index(kept, " " name " ")) entry = entry line "\n"
-    if (name == "nsds5replicaroot" || tolower(line) ~ /^dn: *(cn=config *$|cn=ipa)/) wanted = 1
+    if (name ~ /^(nsds5replicaroot|nsslapd-suffix)$/ || tolower(line) ~ /^dn: *(cn=config *$|cn=ipa|cn=changelog5?,)/) wanted = 1
 }
 function finish() { if (wanted) print entry; entry = ""; wanted = 0 }
 { sub(/\r$/, "") }

@@ -264,7 +264,7 @@ fn signs() -> Vec<Field> {
         time("last_time"),
         integer("repeats"),
         // bind_failed, tls_failed, too_large, hung_write, agreement_edited, restored or silence.
-        // Since format 3 also unanswered, tear, replica_deleted and password_changed.
+        // Since format 3 also unanswered, tear, replica_deleted, password_changed, no_bind_entry, no_bind and frozen.
         text("kind"),
         optional(text("peer")),
         // In normal form for unanswered and replica_deleted.
@@ -272,7 +272,7 @@ fn signs() -> Vec<Field> {
         optional(small("err")),
         text("file"),
         integer("line"),
-        // Of a write without a RESULT: ADD, MOD, DEL or MODRDN. Since format 3.
+        // Of a write without a RESULT, or to an agreement: ADD, MOD, DEL or MODRDN. Since format 3.
         optional(text("operation")),
     ]
 }

@@ -1,12 +1,14 @@
 //! What `dse.ldif` shows: an agreement is disabled or outside its hours, or both ends have one replica id.
 
+use dslag_catalogue::End;
 use dslag_dse::{Agreement, Schedule};
 use dslag_model::Cause;
 
-use super::sender::saying;
-use super::{Clue, Weight, has_worked_since};
+use super::initialisations::same_id;
+use super::recovery::has_worked_since;
 use crate::case::Case;
-use crate::draft::Proof;
+use crate::clue::{Clue, Weight};
+use crate::proof::Proof;
 use crate::wiring::Wire;
 use crate::words::seconds;
 
@@ -28,7 +30,8 @@ fn of_wire<'a>(case: &Case<'a>, wire: &Wire<'a>) -> Option<Vec<Clue<'a>>> {
         edit.map_or(case.facts.coverage(sender)?.first_time, |edit| edit.start),
     );
     let lasting = |cause, sentence| {
-        let is_idle = !has_worked_since(case, &link, cause, start + seconds(10)).contains(&true);
+        let is_idle =
+            !has_worked_since(case, &link, End::Session, start + seconds(10)).contains(&true);
         Clue {
             stands: true,
             weight: if is_idle && link.receiver.is_some() {
@@ -47,10 +50,7 @@ fn of_wire<'a>(case: &Case<'a>, wire: &Wire<'a>) -> Option<Vec<Clue<'a>>> {
             format!("The agreement from {from} to {to} is disabled"),
         )]
     } else if own.is_some() && own == other {
-        vec![lasting(
-            Cause::DuplicateReplicaId,
-            saying(Cause::DuplicateReplicaId, &from, &to),
-        )]
+        vec![lasting(Cause::DuplicateReplicaId, same_id(case, &link))]
     } else {
         closings(case, wire, agreement, start)?
     };

@@ -2,12 +2,12 @@
 
 use dslag_model::Cause;
 
-use super::{Clue, NEAR, Weight};
 use crate::case::Case;
-use crate::draft::Proof;
+use crate::clue::{Clue, NEAR, Weight};
 use crate::facts::{Lapse, Sign, SignKind};
+use crate::proof::Proof;
 use crate::wiring::{Link, agree};
-use crate::words::seconds;
+use crate::words::{overlap, seconds};
 
 /// An edit wakes the agreement at once.
 const PROMPTLY: i64 = seconds(8);
@@ -22,6 +22,17 @@ fn clue<'a>(case: &Case<'a>, lapse: &Lapse) -> Option<Clue<'a>> {
     let link = Link::new(Some(sender), receiver, Some(lapse.suffix_id));
     let at = |time| case.true_time(receiver, time);
     let time = |edit: &Sign| case.true_time(sender, edit.start);
+    // A sender that keeps finding the receiver busy has an agreement that works.
+    let (since, until) = (lapse.start, lapse.end.unwrap_or(case.now(receiver)));
+    let waits = (case.facts.refusals.iter()).filter(|row| {
+        (row.sender_id, row.receiver_id) == (Some(sender), receiver) && row.is_contention()
+    });
+    let waited: i64 = waits
+        .map(|row| overlap((row.start, row.end), (since, until)).max(0))
+        .sum();
+    if 2 * waited > until - since {
+        return None;
+    }
     // An initialisation is asked for by an edit too.
     let starts_init = |edit: &Sign| {
         (case.facts.total_inits.iter()).any(|init| {

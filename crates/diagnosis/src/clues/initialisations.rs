@@ -1,12 +1,13 @@
 //! A server's data was replaced by a task, an initialisation broke off, or two took one replica id.
 
+use dslag_catalogue::{End, Message};
 use dslag_model::Cause;
 
-use super::sender::saying;
-use super::{Clue, Detail, Weight, has_worked_since};
+use super::recovery::is_unmended;
 use crate::case::Case;
-use crate::draft::Proof;
+use crate::clue::{Clue, Detail, Weight};
 use crate::facts::{Sign, SignKind, TotalInit};
+use crate::proof::Proof;
 use crate::wiring::Link;
 use crate::words::distinct;
 
@@ -23,24 +24,28 @@ pub(super) fn clues<'a>(case: &Case<'a>) -> Vec<Clue<'a>> {
         .filter(|id| id.credible && !id.succeeded)
         .map(|id| {
             let link = Link::new(Some(id.former_id), id.later_id, Some(id.suffix_id));
-            let sentence = saying(
-                Cause::DuplicateReplicaId,
-                case.name(id.former_id),
-                case.name(id.later_id),
-            );
-            let start = case.true_time(id.later_id, id.start);
+            let (start, end) = case.true_span(id.later_id, (id.start, id.end));
             Clue {
-                stands: has_worked_since(
-                    case,
-                    &link,
-                    Cause::Restored,
-                    case.true_time(id.later_id, id.end),
+                stands: is_unmended(case, &link, End::Delivery, end),
+                ..Clue::of_link(
+                    Cause::DuplicateReplicaId,
+                    link,
+                    (start, case.end),
+                    same_id(case, &link),
                 )
-                .contains(&false),
-                ..Clue::of_link(Cause::DuplicateReplicaId, link, (start, case.end), sentence)
             }
         });
     tasks.chain(broken).chain(shared).collect()
+}
+
+pub(super) fn same_id(case: &Case, link: &Link) -> String {
+    let (message, (sender, receiver)) = (
+        dslag_catalogue::of_cause(Cause::DuplicateReplicaId),
+        case.ends(link),
+    );
+    message.map_or_else(String::new, |own| {
+        Message::fill(&own.meaning, &sender, &receiver)
+    })
 }
 
 /// One for each of its links. Those that went on delivering were not harmed.
@@ -57,18 +62,28 @@ fn restored<'a>(case: &Case<'a>, task: &Sign) -> Vec<Clue<'a>> {
         .filter_map(|row| row.sender_id);
     let outward = distinct(receivers)
         .into_iter()
-        .map(|to| (Link::new(Some(server), to, None), Detail::SenderReplaced));
+        .map(|to| Link::new(Some(server), to, None));
     let inward = distinct(senders)
         .into_iter()
-        .map(|from| (Link::new(Some(from), server, None), Detail::None));
-    let clue = |(link, detail): (Link<'a>, Detail<'a>)| {
+        .map(|from| Link::new(Some(from), server, None));
+    let clue = |link: Link<'a>| {
+        // Sessions that complete and bring nothing show that the data no longer fits.
+        let mut sessions = case.wiring.traffic(&link);
+        let detail = match sessions
+            .any(|row| case.true_time(row.receiver_id, row.last_session) > time + case.grace)
+        {
+            true => Detail::Spoiled(server),
+            false => Detail::Undecided(
+                "the access logs do not show that the task is what stopped the link",
+            ),
+        };
         let sentence = format!(
             "A task imported or restored the data of {} at {}",
             case.name(server),
             case.at(task.start)
         );
         Clue {
-            stands: has_worked_since(case, &link, Cause::Restored, time).contains(&false),
+            stands: is_unmended(case, &link, End::Delivery, time),
             weight: Weight::Vague,
             detail,
             proofs: vec![Proof::sign(task, "the task is added")],
@@ -90,7 +105,8 @@ fn broken_off<'a>(case: &Case, init: &TotalInit) -> Option<Clue<'a>> {
         case.name(receiver)
     );
     Some(Clue {
-        stands: has_worked_since(case, &link, Cause::Restored, span.1).contains(&false),
+        stands: is_unmended(case, &link, End::Delivery, span.1),
+        detail: Detail::Spoiled(receiver),
         ..Clue::of_link(Cause::InitFailed, link, span, sentence)
     })
 }

@@ -1,16 +1,46 @@
-//! A server stopped or crashed: its errors log says so, or its connection numbers start again.
+//! A server stopped, crashed or froze: its errors log says so, its connection numbers start again, or it reads no request.
 
 use dslag_model::{Cause, Nanos};
 
-use super::{Clue, Detail, NEAR, Weight};
 use crate::case::Case;
-use crate::draft::Proof;
-use crate::facts::{Break, BreakKind, Event, EventKind};
+use crate::clue::{Clue, Detail, NEAR, Weight};
+use crate::facts::{Break, BreakKind, Event, EventKind, Sign, SignKind};
+use crate::proof::Proof;
 use crate::words::seconds;
 
 pub(super) fn clues<'a>(case: &Case<'a>) -> Vec<Clue<'a>> {
     let servers = 0..case.topology.servers();
-    servers.flat_map(|server| of_server(case, server)).collect()
+    let freezes = case
+        .facts
+        .signs(SignKind::Frozen)
+        .map(|sign| frozen(case, sign));
+    (servers
+        .flat_map(|server| of_server(case, server))
+        .chain(freezes))
+    .collect()
+}
+
+fn frozen<'a>(case: &Case, sign: &Sign) -> Clue<'a> {
+    let server = sign.server_id;
+    let span = case.true_span(server, (sign.start, sign.end));
+    let stands = case.last_line(server) - span.1 <= NEAR;
+    let (name, at) = (case.name(server), case.at(sign.start));
+    let sentence = match stands {
+        true => format!(
+            "{name} accepts connections and has read no request since {at}: its worker threads are stuck"
+        ),
+        false => format!(
+            "{name} accepted connections and read no request for {} from {at}: its worker threads were stuck",
+            Nanos(span.1 - span.0)
+        ),
+    };
+    Clue {
+        stands,
+        weight: Weight::Notable,
+        detail: Detail::Frozen,
+        proofs: vec![Proof::sign(sign, "the first connection that is not read")],
+        ..Clue::of_server(Cause::ServerDown, server, span, sentence)
+    }
 }
 
 fn of_server<'a>(case: &Case<'a>, server: usize) -> Vec<Clue<'a>> {

@@ -1,12 +1,12 @@
 //! What a receiver's errors log says of the sessions that it refused. It names no sender.
 
-use dslag_model::Cause;
+use dslag_catalogue::{End, Harmless, Logger};
 
-use super::sender::{cause_of, halts, saying};
-use super::{Clue, TWO_RETRIES, Weight, has_worked_since, runs};
+use super::recovery::{TWO_RETRIES, is_still_refusing, is_unmended, runs};
 use crate::case::Case;
-use crate::draft::Proof;
-use crate::facts::{Event, EventKind};
+use crate::clue::{Clue, Weight};
+use crate::facts::Event;
+use crate::proof::Proof;
 use crate::wiring::Link;
 use crate::words::{overlap, seconds};
 
@@ -15,18 +15,18 @@ pub(super) fn clues<'a>(case: &Case<'a>) -> Vec<Clue<'a>> {
     runs(case, events.filter_map(|event| clue(case, event)))
 }
 
-fn clue<'a>(case: &Case<'a>, event: &Event) -> Option<Clue<'a>> {
-    let receiver = event.server_id;
-    let cause = match event.kind {
-        EventKind::TooLarge => Cause::TooLarge,
-        kind => cause_of(kind).filter(|_| event.suffix.is_some() && event.agreement.is_none())?,
-    };
+fn clue<'a>(case: &Case<'a>, event: &'a Event) -> Option<Clue<'a>> {
+    let (receiver, message) = (event.server_id, event.reading.message?);
+    let names_suffix = event.suffix.is_some() && event.agreement.is_none();
+    let is_receivers = message.logged_by == Logger::Receiver
+        || message.logged_by == Logger::Either && names_suffix;
+    message.cause.filter(|_| is_receivers)?;
     // The access log has the same attempts, with their sender. Any client can send too much.
     let is_then = |span| overlap(span, (event.start, event.end)) > -seconds(2);
     let mut refused = (case.facts.refusals.iter())
         .filter(|row| row.receiver_id == receiver && is_then((row.start, row.end)));
     let sender = refused
-        .find(|row| !row.is_contention())
+        .find(|row| !row.is_contention() && message.fails_with.is_none())
         .and_then(|row| row.sender_id);
     let is_suffix = |own: &String| {
         event
@@ -40,16 +40,17 @@ fn clue<'a>(case: &Case<'a>, event: &Event) -> Option<Clue<'a>> {
         case.topology.spellings.iter().position(is_suffix),
     );
     let span = case.true_span(receiver, (event.start, event.end));
-    let (from, to) = case.ends(&link);
-    let is_over = !has_worked_since(case, &link, cause, span.1).contains(&false);
+    let is_current =
+        message.ends_with == End::Poke || case.last_line(receiver) - span.1 <= TWO_RETRIES;
     Some(Clue {
-        stands: !is_over && (halts(cause) || case.last_line(receiver) - span.1 <= TWO_RETRIES),
-        weight: if cause == Cause::TooLarge {
-            Weight::Hint
-        } else {
-            Weight::Telling
+        stands: is_current && is_unmended(case, &link, message.ends_with, span.1)
+            || message.fails_with.is_some() && is_still_refusing(case, receiver, span.1),
+        weight: match message.harmless {
+            Harmless::No => Weight::Telling,
+            _ => Weight::Hint,
         },
+        event: Some(event),
         proofs: vec![Proof::message(event, "the receiver refuses")],
-        ..Clue::of_link(cause, link, span, saying(cause, &from, &to))
+        ..Clue::of_message(message, link, span, case.ends(&link))?
     })
 }

@@ -2,32 +2,33 @@
 
 use std::collections::BTreeMap;
 
+use dslag_catalogue::{End, Message, of_bind, of_cause};
 use dslag_model::Cause;
 
-use super::sender::saying;
-use super::{Clue, Detail, TWO_RETRIES, Weight, has_worked_since, recovered_between};
+use super::recovery::{TWO_RETRIES, is_unmended, recovered_between};
 use crate::case::Case;
-use crate::draft::Proof;
+use crate::clue::{Clue, Weight};
 use crate::facts::{BreakKind, Sign, SignKind};
+use crate::proof::Proof;
 use crate::wiring::Link;
 use crate::words::overlap;
 
 pub(super) fn clues<'a>(case: &Case<'a>) -> Vec<Clue<'a>> {
     let repeating = [
-        (SignKind::BindFailed, Cause::BindFailed, "a bind fails"),
+        (
+            SignKind::NoBindEntry,
+            "a bind fails, since its entry does not exist",
+        ),
+        (SignKind::BindFailed, "a bind fails"),
+        (SignKind::NoBind, "a connection closes without a bind"),
         (
             SignKind::TlsFailed,
-            Cause::TlsFailed,
             "a TLS connection closes without a bind",
         ),
-        (
-            SignKind::TooLarge,
-            Cause::TooLarge,
-            "the connection closes with B2",
-        ),
+        (SignKind::TooLarge, "the connection closes with B2"),
     ];
     let mut clues = Vec::new();
-    for (kind, cause, note) in repeating {
+    for (kind, note) in repeating {
         let mut by_link: BTreeMap<Link, Vec<&Sign>> = BTreeMap::new();
         for sign in case.facts.signs(kind) {
             let link = Link::new(sign.sender_id, sign.server_id, None);
@@ -42,7 +43,7 @@ pub(super) fn clues<'a>(case: &Case<'a>) -> Vec<Clue<'a>> {
                 b.start - a.end <= TWO_RETRIES && !recovered_between(case, &link, pause)
             };
             let runs = signs.chunk_by(goes_on);
-            clues.extend(runs.filter_map(|run| failures(case, cause, link, run, note)));
+            clues.extend(runs.filter_map(|run| failures(case, link, run, note)));
         }
     }
     clues.extend(
@@ -57,46 +58,75 @@ pub(super) fn clues<'a>(case: &Case<'a>) -> Vec<Clue<'a>> {
 /// something only while the link had no session.
 fn failures<'a>(
     case: &Case<'a>,
-    cause: Cause,
     link: Link<'a>,
     run: &[&Sign],
     note: &'static str,
 ) -> Option<Clue<'a>> {
     let (first, last) = (run.first()?, run.last()?);
-    let receiver = first.server_id;
-    if run.iter().map(|sign| sign.repeats).sum::<u64>() < 2 && cause != Cause::TooLarge {
+    let (receiver, message) = (first.server_id, message(case, &link, last)?);
+    if run.iter().map(|sign| sign.repeats).sum::<u64>() < 2 && first.kind != SignKind::TooLarge {
         return None;
     }
     let span = case.true_span(receiver, (first.start, last.end));
-    let stands = has_worked_since(case, &link, cause, span.1).contains(&false)
+    let stands = is_unmended(case, &link, End::Session, span.1)
         && case.last_line(receiver) - span.1 <= TWO_RETRIES;
     let lapsed = case.facts.causes.lapses.iter().find(|lapse| {
         let end = lapse.end.unwrap_or(i64::MAX);
         (Some(lapse.sender_id), lapse.receiver_id) == (link.sender, receiver)
             && 2 * overlap((lapse.since, end), (first.start, last.end)) >= last.end - first.start
     });
-    let (from, to) = case.ends(&link);
-    let err = first.err.map(|err| format!(" (error {err})"));
-    let is_sasl = cause == Cause::BindFailed && first.dn.as_deref().is_none_or(str::is_empty);
+    let mut clue = Clue::of_message(message, link, span, case.ends(&link))?;
+    if !message.meaning.contains("(error") {
+        clue.sentence
+            .extend(last.err.map(|err| format!(" (error {err})")));
+    }
     Some(Clue {
         stands,
         weight: match lapsed {
+            _ if first.kind == SignKind::NoBind && mechanism(case, &link).is_none() => Weight::Hint,
             Some(lapse) if lapse.end.is_none() && stands => Weight::Proven,
             Some(_) => Weight::Notable,
             None => Weight::Telling,
         },
-        detail: if is_sasl {
-            Detail::Kerberos
-        } else {
-            Detail::None
-        },
         proofs: vec![Proof::sign(first, note)],
-        ..Clue::of_link(
-            cause,
-            link,
-            span,
-            saying(cause, &from, &to) + &err.unwrap_or_default(),
-        )
+        ..clue
+    })
+}
+
+/// What the sender would log of the same fault.
+fn message(case: &Case, link: &Link, sign: &Sign) -> Option<&'static Message> {
+    const NO_SUCH_OBJECT: i32 = 32;
+    const INVALID_CREDENTIALS: i32 = 49;
+    const NO_TICKET: i32 = -2;
+    let is_sasl = sign.dn.as_deref().is_none_or(str::is_empty);
+    let mechanism = mechanism(case, link);
+    match sign.kind {
+        SignKind::NoBindEntry => of_bind("SIMPLE", NO_SUCH_OBJECT),
+        SignKind::BindFailed if is_sasl => of_bind(
+            mechanism.filter(|own| *own != "SIMPLE").unwrap_or("GSSAPI"),
+            sign.err.unwrap_or(INVALID_CREDENTIALS),
+        ),
+        SignKind::BindFailed => of_bind("SIMPLE", sign.err.unwrap_or(INVALID_CREDENTIALS)),
+        SignKind::NoBind => {
+            of_bind("GSSAPI", NO_TICKET).filter(|_| mechanism.is_none_or(|own| own == "GSSAPI"))
+        }
+        SignKind::TlsFailed => of_cause(Cause::TlsFailed),
+        _ => of_cause(Cause::TooLarge),
+    }
+}
+
+/// By `dse.ldif`.
+fn mechanism(case: &Case, link: &Link) -> Option<&'static str> {
+    let mut wires = case
+        .wiring
+        .wires
+        .iter()
+        .filter(|wire| wire.link.may_be(link));
+    let method = wires.find_map(|wire| wire.config)?.bind_method.as_deref();
+    Some(match &*method.unwrap_or_default().to_ascii_uppercase() {
+        "SASL/GSSAPI" => "GSSAPI",
+        "SSLCLIENTAUTH" => "EXTERNAL",
+        _ => "SIMPLE",
     })
 }
 
@@ -121,8 +151,7 @@ fn hung_write<'a>(case: &Case<'a>, sign: &Sign) -> Option<Clue<'a>> {
         case.at(sign.start)
     );
     (until - sign.start >= case.grace).then(|| Clue {
-        stands: next_break.is_none()
-            && has_worked_since(case, &link, Cause::HungWrite, start).contains(&false),
+        stands: next_break.is_none() && is_unmended(case, &link, End::Session, start),
         proofs: vec![Proof::sign(sign, "a request that has no RESULT")],
         ..Clue::of_link(
             Cause::HungWrite,

@@ -4,10 +4,10 @@
 
 use dslag_model::{Cause, Nanos};
 
-use super::{Clue, Detail, NEAR, Weight};
 use crate::case::Case;
-use crate::draft::Proof;
+use crate::clue::{Clue, Detail, NEAR, Weight};
 use crate::facts::{Event, EventKind, Sign, SignKind};
+use crate::proof::Proof;
 use crate::words::{overlap, seconds};
 
 /// A server that dies loses what it has buffered.

@@ -1,95 +1,11 @@
 //! Each source of clues, from the facts to the finding: one test in which it tells, and one in which it must not.
 
-use dslag_dse::Agreement;
-use dslag_model::{Cause, Change, Csn, Finding};
+use dslag_model::Cause;
 
+use crate::diagnosis::Diagnosis;
 use crate::facts::*;
 use crate::testing::*;
-use crate::{Diagnosis, Logs};
-
-struct NoLogs;
-
-impl Logs for NoLogs {
-    fn change(&self, _: i64) -> Option<&Change> {
-        None
-    }
-
-    fn csn(&self, change: i64) -> Csn {
-        Csn::new(change, 1, 0)
-    }
-
-    fn file(&self, _: usize, _: i64, _: u64, read_as: &str) -> Option<String> {
-        Some(read_as.to_owned())
-    }
-}
-
-fn findings(edit: impl FnOnce(&mut Facts)) -> Vec<Finding> {
-    let mut facts = chain();
-    edit(&mut facts);
-    Diagnosis::of(facts, &settings()).findings(&NoLogs)
-}
-
-/// The one finding, where ldap3 has lacked the changes of ldap2 since 00:11:00.
-fn of_loss(edit: impl FnOnce(&mut Facts)) -> Finding {
-    let mut all = findings(|facts| {
-        facts.shortfalls.push(shortfall(2, Reason::Missing, 7));
-        edit(facts);
-    });
-    assert_eq!(all.len(), 1, "{all:#?}");
-    all.remove(0)
-}
-
-fn commands(finding: &Finding) -> Vec<String> {
-    let each = finding.commands.iter();
-    each.map(|own| format!("{}: {}", own.server, own.command))
-        .collect()
-}
-
-fn event(server_id: usize, kind: EventKind, start: i64, end: i64) -> Event {
-    Event {
-        server_id,
-        kind,
-        start: at(start),
-        end: at(end),
-        ..Event::default()
-    }
-}
-
-/// Of ldap2, about its agreement to ldap3.
-fn complaint(kind: EventKind, start: i64, end: i64) -> Event {
-    Event {
-        agreement: Some("to three".to_owned()),
-        peer: Some("ldap3:389".to_owned()),
-        ..event(1, kind, start, end)
-    }
-}
-
-fn sign(server_id: usize, kind: SignKind, start: i64, end: i64) -> Sign {
-    Sign {
-        server_id,
-        sender_id: server_id.checked_sub(1),
-        kind,
-        start: at(start),
-        end: at(end),
-        repeats: 5,
-        dn: Some("cn=to-ldap3,cn=replica".to_owned()),
-        ..Sign::default()
-    }
-}
-
-/// Gives ldap2 a `dse.ldif` with its agreement to ldap3.
-fn configure(facts: &mut Facts, edit: impl FnOnce(&mut Agreement)) {
-    let mut agreement = Agreement::default();
-    (agreement.name, agreement.host) = ("to-ldap3".into(), "ldap3.example.com".into());
-    (agreement.suffix, agreement.enabled) = ("dc=example,dc=com".into(), true);
-    edit(&mut agreement);
-    facts.topology.hosts[1].dse = Some(Dse {
-        agreements: vec![(Some(0), agreement)],
-        seen: at(3_600),
-        to_local: Some(0),
-        ..Dse::default()
-    });
-}
+use crate::trials::*;
 
 #[test]
 fn without_a_clue_there_is_no_cause_and_the_finding_says_what_to_fetch() {
@@ -119,7 +35,7 @@ fn a_senders_complaint_explains_a_loss_until_it_is_over() {
     let finding = purged(3_500);
     assert_eq!(finding.cause, Some(Cause::ChangelogPurged));
     assert_eq!(
-        commands(&finding)[0],
+        commands(&finding)[1],
         "ldap2: dsconf ldap2 repl-agmt init --suffix 'dc=example,dc=com' 'to three'"
     );
     let resumed = of_loss(|facts| {
@@ -143,41 +59,6 @@ fn an_event_alone_is_at_most_information() {
     assert_eq!(
         (past.severity.name(), &*past.message),
         ("info", "ldap2 → ldap3 was broken for 100 s at 00:01:40")
-    );
-}
-
-#[test]
-fn freeipa_has_its_own_commands() {
-    let finding = of_loss(|facts| {
-        facts.topology.suffixes[0] = "o=ipaca".to_owned();
-        facts.topology.spellings[0] = "o=ipaca".to_owned();
-        facts
-            .causes
-            .events
-            .push(complaint(EventKind::GenerationId, 661, 3_590));
-    });
-    assert_eq!(
-        commands(&finding),
-        ["ldap3: ipa-csreplica-manage re-initialize --from ldap2.example.com"]
-    );
-}
-
-#[test]
-fn a_sender_that_was_imported_is_the_one_to_initialise() {
-    let finding = of_loss(|facts| {
-        facts
-            .causes
-            .events
-            .push(complaint(EventKind::GenerationId, 661, 3_590));
-        facts
-            .causes
-            .signs
-            .push(sign(1, SignKind::Restored, 650, 650));
-    });
-    assert_eq!(finding.cause, Some(Cause::GenerationId));
-    assert_eq!(
-        finding.initialisation.unwrap().server.as_deref(),
-        Some("ldap2")
     );
 }
 
@@ -482,5 +363,116 @@ fn a_stall_of_two_links_tells_the_cause_of_each() {
     assert_eq!(
         causes,
         [Some(Cause::NotPermitted), Some(Cause::Reconfigured)]
+    );
+}
+
+#[test]
+fn a_message_that_can_be_harmless_counts_only_while_nothing_is_delivered() {
+    let causes = |delivered| {
+        let all = findings(|facts| {
+            facts.causes.traffic[1].last_delivery = Some(at(delivered));
+            let said = |time| saying("Can't locate CSN 00000258000000010000", time, time);
+            facts.causes.events.extend([3_000, 3_200, 3_400].map(said));
+        });
+        Vec::from_iter(all.iter().map(|own| own.cause))
+    };
+    assert_eq!(causes(600), [Some(Cause::ChangelogPurged)]);
+    assert_eq!(causes(3_403), []);
+}
+
+#[test]
+fn a_halt_is_a_cause_only_where_the_line_before_it_gives_none() {
+    let cause = |reason| {
+        let lines = [
+            reason,
+            "Incremental update failed and requires administrator action",
+        ];
+        of_loss(|facts| {
+            facts
+                .causes
+                .events
+                .extend(lines.map(|text| saying(text, 661, 661)))
+        })
+        .cause
+    };
+    assert_eq!(
+        ["Excessive clock skew", "Replication is aborting"].map(cause),
+        [Some(Cause::TimeSkew), Some(Cause::Halted)]
+    );
+}
+
+#[test]
+fn with_kerberos_one_line_stands_until_the_sender_restarts() {
+    let cause = |mechanism: &str, restarts: bool| {
+        let finding = of_loss(|facts| {
+            let text = format!("Replication bind with {mechanism} auth failed: LDAP error -1 (x)");
+            facts.causes.events.push(saying(&text, 661, 661));
+            (facts.causes.events).extend(restarts.then(|| event(1, EventKind::Started, 900, 900)));
+        });
+        finding.cause
+    };
+    assert_eq!(
+        [
+            cause("GSSAPI", false),
+            cause("GSSAPI", true),
+            cause("SIMPLE", false)
+        ],
+        [Some(Cause::Unreachable), None, None]
+    );
+}
+
+#[test]
+fn error_53_is_told_apart_by_what_it_refuses() {
+    let cause = |only_modifications, applied| {
+        let all = findings(|facts| {
+            facts.standings[2].last_received = Some(at(applied));
+            facts.apply_errors.push(ApplyError {
+                server_id: 2,
+                err: 53,
+                lasting: true,
+                only_modifications,
+                start: at(661),
+                end: at(3_590),
+                ..ApplyError::default()
+            })
+        });
+        all[0].cause
+    };
+    assert_eq!(
+        [cause(false, 600), cause(true, 3_000), cause(true, 600)],
+        [Some(Cause::ReadOnly), Some(Cause::PasswordPolicy), None]
+    );
+}
+
+#[test]
+fn an_agreement_is_deleted_unless_it_was_added_again() {
+    let cause = |operations: &[&str]| {
+        let edit = |(time, operation): (i64, &&str)| Sign {
+            operation: Some(operation.to_string()),
+            ..sign(1, SignKind::AgreementEdited, time, time)
+        };
+        of_loss(|facts| facts.causes.signs.extend((650..).zip(operations).map(edit))).cause
+    };
+    assert_eq!(
+        [cause(&["DEL"]), cause(&["DEL", "ADD"])],
+        [Some(Cause::Deleted), None]
+    );
+}
+
+#[test]
+fn connections_without_a_bind_blame_kerberos_only_where_the_agreement_uses_it() {
+    let cause = |method: &str| {
+        let finding = of_loss(|facts| {
+            configure(facts, |own| own.bind_method = Some(method.to_owned()));
+            facts
+                .causes
+                .signs
+                .push(sign(2, SignKind::NoBind, 661, 3_590));
+        });
+        finding.cause
+    };
+    assert_eq!(
+        ["SASL/GSSAPI", "SIMPLE"].map(cause),
+        [Some(Cause::BindFailed), None]
     );
 }

@@ -7,7 +7,7 @@
 use dslag_model::{Cause, FindingKind, Nanos, Severity, State};
 
 use crate::case::Case;
-use crate::clues::{Clue, Weight};
+use crate::clue::{Clue, Weight};
 use crate::draft::Draft;
 use crate::facts::{Reason, Shortfall};
 use crate::wiring::agree;

@@ -3,7 +3,7 @@
 use dslag_model::{Cause, Severity};
 
 use crate::case::Case;
-use crate::cure::commands;
+use crate::commands;
 use crate::draft::Draft;
 use crate::wiring::Link;
 

@@ -3,7 +3,7 @@
 use dslag_model::Cause;
 
 use crate::case::Case;
-use crate::clues::{Clue, Detail, Weight};
+use crate::clue::{Clue, Detail, Weight};
 use crate::trouble::Trouble;
 use crate::wiring::agree;
 use crate::words::{overlap, seconds};
@@ -20,7 +20,12 @@ pub(super) fn clues(case: &Case, trouble: &Trouble) -> Vec<usize> {
         }
         (clue, None) => is_then_on_link(clue, trouble) && is_on_link(clue, trouble),
     };
-    let mut fitting: Vec<usize> = (0..case.clues.len()).filter(fits).collect();
+    let has_its_error =
+        |at: &usize| trouble.error.is_none() || case.clues[*at].fails_with == trouble.error;
+    let mut fitting: Vec<usize> = (0..case.clues.len())
+        .filter(has_its_error)
+        .filter(fits)
+        .collect();
     fitting.sort_by_key(|at| rank(&case.clues[*at], trouble));
     fitting
 }
@@ -28,8 +33,16 @@ pub(super) fn clues(case: &Case, trouble: &Trouble) -> Vec<usize> {
 fn is_on_link(clue: &Clue, trouble: &Trouble) -> bool {
     let halts_both = matches!(clue.cause, Cause::DuplicateReplicaId | Cause::TimeSkew)
         && clue.link.receiver.is_some();
-    (trouble.each_link())
-        .any(|link| link.may_be(&clue.link) || halts_both && link.may_be(&clue.link.reversed()))
+    // A server without usable data sends nothing either.
+    let wiped = clue
+        .link
+        .receiver
+        .filter(|_| clue.cause == Cause::InitFailed);
+    trouble.each_link().any(|link| {
+        link.may_be(&clue.link)
+            || halts_both && link.may_be(&clue.link.reversed())
+            || wiped.is_some() && link.sender == wiped && agree(link.suffix, clue.link.suffix)
+    })
 }
 
 fn is_then_on_link(clue: &Clue, trouble: &Trouble) -> bool {
@@ -38,9 +51,11 @@ fn is_then_on_link(clue: &Clue, trouble: &Trouble) -> bool {
         return clue.stands && (can_show_late(clue) || clue.start <= start + ONSET);
     };
     match clue.cause {
-        // What stands now was not what ended then.
-        _ if clue.stands => false,
-        Cause::Restored => (start - LONGEST_BACKOFF..=start + ONSET).contains(&clue.start),
+        // What stands now was not what ended then, unless it lets some writes through.
+        _ if clue.stands && clue.fails_with.is_none() => false,
+        Cause::Restored if clue.event.is_none() => {
+            (start - LONGEST_BACKOFF..=start + ONSET).contains(&clue.start)
+        }
         Cause::Schedule => clue.start <= start + ONSET && (end - clue.end).abs() <= LONGEST_BACKOFF,
         _ => overlap((start, end), clue.span()) > -seconds(1),
     }
@@ -75,8 +90,13 @@ fn involves(case: &Case, server: usize, trouble: &Trouble) -> bool {
 fn is_then_on_server(case: &Case, clue: &Clue, trouble: &Trouble) -> bool {
     let Some(end) = trouble.end else {
         // A logged stop has an exact time, and what was overdue by then has another cause.
-        let graces = if clue.detail == Detail::Stopped { 1 } else { 2 };
-        return clue.stands && clue.start <= trouble.start + graces * case.grace;
+        let delay = match clue.detail {
+            Detail::Stopped => case.grace,
+            // Writes fail only when the sender next tries.
+            _ if clue.fails_with.is_some() => LONGEST_BACKOFF,
+            _ => 2 * case.grace,
+        };
+        return clue.stands && clue.start <= trouble.start + delay;
     };
     let (shared, length) = (
         overlap((trouble.start, end), clue.span()),
@@ -98,7 +118,7 @@ fn rank(clue: &Clue, trouble: &Trouble) -> (Weight, bool, u8, i64) {
     let Some(end) = trouble.end else {
         let urgency = match clue.cause {
             _ if is_deepest => 3,
-            Cause::InitFailed | Cause::Disabled => 2,
+            Cause::InitFailed | Cause::Disabled | Cause::Deleted => 2,
             _ => u8::from(clue.server.is_some()),
         };
         return (

@@ -2,16 +2,16 @@
 
 use dslag_model::{FindingKind, State};
 
-use super::settle::settle;
+use super::settle::{mark_restored, settle};
 use crate::case::Case;
-use crate::clues::Clue;
-use crate::cure;
+use crate::clue::Clue;
+use crate::cures;
 use crate::draft::Draft;
 use crate::words::{count, distinct};
 
 /// The drafts are in order, worst first.
 pub(super) fn merged(case: &Case, clue: &Clue, mut drafts: Vec<Draft>) -> Draft {
-    use FindingKind::{DuplicateReplicaId, LogCoverage, Missing, Outage, Stall, TotalInit};
+    use FindingKind::*;
     let severity = drafts[0].severity;
     let losses: Vec<&Draft> = drafts.iter().filter(|own| own.kind == Missing).collect();
     let (lacks, missing) = (
@@ -20,7 +20,9 @@ pub(super) fn merged(case: &Case, clue: &Clue, mut drafts: Vec<Draft>) -> Draft 
     );
     let first_of = |kinds: &[FindingKind]| drafts.iter().position(|own| kinds.contains(&own.kind));
     let root = first_of(&[TotalInit, DuplicateReplicaId]);
-    let head = root.or(first_of(&[Missing, Stall, LogCoverage]));
+    let head = root
+        .or(first_of(&[Missing, Stall, LogCoverage]))
+        .or(first_of(&[ApplyError]));
     let mut draft = drafts.remove(head.unwrap_or_default());
 
     if clue.server.is_some() && (clue.stands || head.is_none()) {
@@ -45,9 +47,12 @@ pub(super) fn merged(case: &Case, clue: &Clue, mut drafts: Vec<Draft>) -> Draft 
     draft.servers = distinct(root_first.chain(draft.servers).chain(clue.servers()));
     draft.proofs.splice(..0, clue.proofs.iter().cloned());
     settle(case, clue, &mut draft);
-    let link = (draft.trouble.iter().flat_map(|trouble| trouble.each_link()))
-        .find(|link| link.may_be(&clue.link));
-    draft.cure = cure::of_clue(case, clue, &clue.link.or(link.unwrap_or_default()));
+    let link = (draft.trouble.iter().flat_map(|trouble| trouble.each_link())).find(|link| {
+        link.may_be(&clue.link) || clue.server.is_some() && link.receiver == clue.server
+    });
+    let link = clue.link.or(link.unwrap_or_default());
+    mark_restored(case, clue, &link, &mut draft);
+    draft.cure = cures::of_clue(case, clue, &link);
     draft.caused_by(clue.cause, format!("{}.", clue.sentence))
 }
 

@@ -14,7 +14,7 @@ use dslag_model::Cause;
 pub(crate) use fetch::advice;
 
 use crate::case::Case;
-use crate::clues::{Clue, Weight};
+use crate::clue::{Clue, Weight};
 use crate::draft::Draft;
 
 /// The drafts must be in order, worst first.
@@ -77,8 +77,9 @@ fn root(clues: &[Clue], at: usize) -> usize {
 }
 
 fn is_mutual(cause: Cause) -> bool {
+    use Cause::*;
     matches!(
         cause,
-        Cause::DuplicateReplicaId | Cause::TimeSkew | Cause::GenerationId | Cause::Restored
+        DuplicateReplicaId | TimeSkew | GenerationId | Restored | InitFailed
     )
 }

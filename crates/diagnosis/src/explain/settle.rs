@@ -3,11 +3,11 @@
 use dslag_model::{Cause, Severity, State};
 
 use crate::case::Case;
-use crate::clues::{Clue, Weight};
+use crate::clue::{Clue, Detail, Weight};
 use crate::draft::{Draft, Mark};
 use crate::facts::Reason;
 use crate::unchecked::Unchecked;
-use crate::wiring::agree;
+use crate::wiring::{Link, agree};
 
 pub(super) fn settle(case: &Case, clue: &Clue, draft: &mut Draft) {
     if !clue.stands || clue.weight < Weight::Notable {
@@ -30,6 +30,27 @@ pub(super) fn settle(case: &Case, clue: &Clue, draft: &mut Draft) {
         if is_proven && is_down {
             mark.since = case.own_time(mark.server, clue.start);
         }
+    }
+}
+
+/// A supplier that went back to older data never gets its own lost changes again.
+pub(super) fn mark_restored(case: &Case, clue: &Clue, link: &Link, draft: &mut Draft) {
+    let Detail::Spoiled(server) = clue.detail else {
+        return;
+    };
+    if clue.stands && clue.cause == Cause::Restored && link.sender == Some(server) {
+        let held = case
+            .facts
+            .held(server)
+            .filter(|own| agree(Some(own.suffix_id), link.suffix));
+        draft.marks.extend(held.map(|own| Mark {
+            server,
+            suffix: Some(own.suffix_id),
+            state: State::Diverged,
+            reason: "restored",
+            since: case.own_time(server, clue.start),
+        }));
+        draft.severity = Severity::Critical;
     }
 }
 

@@ -1,5 +1,8 @@
 //! What tells why: errors logs, `dse.ldif`, and signs in the access logs.
 
+pub use dslag_catalogue::Kind as EventKind;
+use dslag_catalogue::{Line, Message};
+use dslag_csn::Csn;
 use dslag_dse::{Agreement, Replica};
 use serde::Deserialize;
 
@@ -9,6 +12,8 @@ pub struct Host {
     pub host: Option<String>,
     /// Such as `slapd-EXAMPLE-COM`.
     pub instance: Option<String>,
+    /// Such as `2.4.5`, from the header of a log.
+    pub version: Option<String>,
     pub addresses: Vec<String>,
     pub has_errors_log: bool,
     pub dse: Option<Dse>,
@@ -51,6 +56,7 @@ fn same_host(a: &str, b: &str) -> bool {
 pub struct Dse {
     pub ports: Vec<u16>,
     pub is_ipa: bool,
+    pub is_read_only: bool,
     pub replicas: Vec<(Option<usize>, Replica)>,
     pub agreements: Vec<(Option<usize>, Agreement)>,
     /// Where the server's log ended when the file was read.
@@ -59,36 +65,11 @@ pub struct Dse {
     pub to_local: Option<i64>,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum EventKind {
-    Started,
-    Stopping,
-    Stopped,
-    Crashed,
-    Resumed,
-    InitStarted,
-    InitFinished,
-    Offline,
-    GenerationId,
-    ChangelogPurged,
-    DuplicateReplicaId,
-    TimeSkew,
-    NotPermitted,
-    NoReplica,
-    CertificateExpired,
-    TlsFailed,
-    Unreachable,
-    BindFailed,
-    ConnectionLost,
-    TooLarge,
-    DiskFull,
-    OutOfLocks,
-    OutOfDescriptors,
-    Glue,
-    #[default]
-    #[serde(other)]
-    Other,
+impl Dse {
+    pub(crate) fn replica(&self, suffix: usize) -> Option<&Replica> {
+        let found = self.replicas.iter().find(|(id, _)| *id == Some(suffix));
+        found.map(|(_, replica)| replica)
+    }
 }
 
 /// Repeats of one message of an errors log.
@@ -106,6 +87,36 @@ pub struct Event {
     pub message: String,
     pub file: String,
     pub line: u64,
+    /// The diagnosis fills it in.
+    #[serde(skip)]
+    pub reading: Reading,
+}
+
+/// What the catalogue reads in an event's text.
+#[derive(Clone, Copy, Default)]
+pub struct Reading {
+    pub(crate) message: Option<&'static Message>,
+    pub(crate) csn: Option<Csn>,
+    pub(crate) size: Option<u64>,
+    pub(crate) is_windows_sync: bool,
+    pub(crate) is_kerberos: bool,
+}
+
+impl Event {
+    /// A text that was cut at a secret is taken for the most general message of its kind.
+    pub(crate) fn read(&mut self) {
+        let (line, is_of_kind) = (Line::read(&self.message), |own: &&Message| {
+            own.kind == self.kind
+        });
+        let general = || dslag_catalogue::all().iter().rfind(is_of_kind);
+        self.reading = Reading {
+            message: line.message.filter(is_of_kind).or_else(general),
+            csn: line.csn,
+            size: line.size,
+            is_windows_sync: line.is_windows_sync,
+            is_kerberos: line.is_kerberos,
+        };
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Deserialize)]
@@ -119,6 +130,9 @@ pub enum SignKind {
     Restored,
     Silence,
     PasswordChanged,
+    NoBindEntry,
+    NoBind,
+    Frozen,
     #[default]
     #[serde(other)]
     Other,
@@ -135,11 +149,23 @@ pub struct Sign {
     pub repeats: u64,
     pub dn: Option<String>,
     pub err: Option<i32>,
+    /// Of an edit: `ADD`, `MOD` or `DEL`.
+    pub operation: Option<String>,
     /// Of an agreement that was edited.
     #[serde(default)]
     pub suffix_id: Option<usize>,
     pub file: String,
     pub line: u64,
+}
+
+impl Sign {
+    pub(crate) fn is_failed_bind(&self) -> bool {
+        matches!(self.kind, SignKind::BindFailed | SignKind::NoBindEntry)
+    }
+
+    pub(crate) fn is(&self, operation: &str) -> bool {
+        self.operation.as_deref() == Some(operation)
+    }
 }
 
 /// The completed sessions of a link. Those of a connection that carried no change have no suffix.

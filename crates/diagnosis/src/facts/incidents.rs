@@ -40,6 +40,9 @@ pub struct Refusal {
     pub while_held: u64,
     pub holder_id: Option<usize>,
     pub other_holder_id: Option<usize>,
+    /// When a session of the sender's own began that never ended, and held the receiver.
+    pub orphan_start: Option<i64>,
+    pub orphan_is_open: bool,
     pub file: String,
     pub line: u64,
 }
@@ -61,6 +64,7 @@ pub struct ApplyError {
     pub err: i32,
     pub failures: u64,
     pub lasting: bool,
+    pub only_modifications: bool,
     pub cured: bool,
     pub start: i64,
     pub end: i64,

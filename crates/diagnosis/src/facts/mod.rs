@@ -96,8 +96,9 @@ pub struct Causes {
 }
 
 impl Facts {
-    /// Puts each list in a fixed order, so that the findings are too.
-    pub(crate) fn sort(&mut self) {
+    /// Reads the events, and puts each list in a fixed order, so that the findings are too.
+    pub(crate) fn prepare(&mut self) {
+        self.causes.events.iter_mut().for_each(Event::read);
         self.coverage.sort_by_key(|row| row.server_id);
         self.breaks
             .sort_by_key(|row| (row.to_time, row.server_id, row.line));

@@ -3,10 +3,14 @@
 use dslag_model::{FindingKind, Severity, State};
 
 use crate::case::Case;
-use crate::cure::{Cure, REPAIR, commands};
-use crate::draft::{Draft, Proof};
-use crate::errors::{finds_its_work_done, passed_over};
+use crate::commands;
+use crate::cure::Cure;
+use crate::cures::{Need, initialising};
+use crate::draft::Draft;
+use crate::errors::{UNWILLING, finds_its_work_done, passed_over};
 use crate::facts::ApplyError;
+use crate::proof::Proof;
+use crate::trouble::Trouble;
 use crate::wiring::Link;
 use crate::words::{count, distinct};
 
@@ -63,6 +67,11 @@ fn finding(case: &Case, errors: &[&ApplyError]) -> Draft {
             "the sender does not try again, so the data may now differ",
             "",
         ),
+        _ if first.err == UNWILLING => (
+            Severity::Warning,
+            "the sender tries again, and later changes wait",
+            "Either its backend is read-only (nsslapd-readonly), or it refuses lockout counters since passwordIsGlobalPolicy is off. Its errors log shows the second.",
+        ),
         (None, _) => (
             Severity::Warning,
             "the sender tries again, and later changes wait",
@@ -100,7 +109,13 @@ fn finding(case: &Case, errors: &[&ApplyError]) -> Draft {
     } else if severity == Severity::Critical {
         let replicas = (errors.iter()).map(|own| (own.server_id, Some(own.suffix_id), own.start));
         draft = draft.marking((State::Diverged, "rejected"), replicas);
-        draft.cure = Cure::initialising(case, &link, REPAIR);
+        draft.cure = initialising(case, &link, Need::Loss);
+    }
+    if severity != Severity::Info {
+        draft.trouble = Some(Trouble {
+            error: Some(first.err),
+            ..Trouble::cut_off(case, first.server_id, link.suffix, first.end)
+        });
     }
     draft.proofs.extend(errors.iter().map(|error| Proof::Line {
         server: error.server_id,

@@ -3,7 +3,7 @@
 use dslag_model::{FindingKind, Severity};
 
 use crate::case::Case;
-use crate::cure::commands;
+use crate::commands;
 use crate::draft::Draft;
 use crate::facts::Conflict;
 use crate::words::count;
@@ -38,7 +38,7 @@ fn finding(case: &Case, conflict: &Conflict) -> Draft {
         "list",
         &case.topology.suffixes[conflict.suffix_id],
     ];
-    (draft.cure.steps).extend(commands::on(case, Some(conflict.a), "dsconf", &list));
+    (draft.cure.steps).extend(commands::dsconf(case, Some(conflict.a), &list));
     draft
         .of_changes(conflict.entries)
         .with_arrival(None, conflict.rival, "the entry is added")

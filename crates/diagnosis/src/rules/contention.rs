@@ -67,7 +67,8 @@ fn finding(case: &Case, waits: &[(bool, &Refusal)]) -> Option<Draft> {
         Nanos(span.1 - span.0)
     );
     let next_step = format!(
-        "Set or lower nsds5ReplicaReleaseTimeout on {receiver}, so that a busy sender has to let the others in."
+        "Set or lower nsds5ReplicaReleaseTimeout on {receiver} and on {}, so that a busy sender has to let the others in.",
+        case.names(&holders)
     );
     let severity = if delayed {
         Severity::Warning

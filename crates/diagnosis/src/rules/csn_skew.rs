@@ -26,7 +26,7 @@ fn finding(case: &Case, leads: &[CsnLead]) -> Option<Draft> {
         case.at(first.start),
         Nanos(last.lead)
     );
-    let next_step = "A supplier's clock was once ahead, and the lead never shrinks by itself. Keep the clocks synchronised; to remove it, reset the CSN generators and initialise all servers again.";
+    let next_step = "A supplier's clock was once ahead, and the lead never shrinks by itself. It does no harm below a day, or while nsslapd-ignore-time-skew is on, on every replica. Keep the clocks synchronised, so that it does not grow.";
     let draft = Draft::new(
         FindingKind::CsnSkew,
         Severity::Warning,

@@ -3,9 +3,11 @@
 use dslag_model::{FindingKind, Severity, State};
 
 use crate::case::Case;
+use crate::cures::of_replica_id;
 use crate::draft::Draft;
 use crate::facts::{SharedId, Standing};
 use crate::trouble::Trouble;
+use crate::wiring::Link;
 
 pub(super) fn findings(case: &Case) -> Vec<Draft> {
     let shared = case.facts.shared_ids.iter();
@@ -33,19 +35,22 @@ fn finding(case: &Case, id: &SharedId) -> Option<Draft> {
         id.replica_id,
         case.for_suffix(id.suffix_id)
     );
-    let next_step = "Export what only one of them has. Give that one a replica id that is not in use, initialise it from the other, and apply those changes again.";
-    let draft = Draft::new(
+    let mut draft = Draft::new(
         FindingKind::DuplicateReplicaId,
         Severity::Critical,
         servers,
         (id.start, id.end),
         message,
-        next_step,
+        "",
     )
     .about(Trouble {
         links: vec![(Some(id.former_id), id.later_id)],
         ..Trouble::cut_off(case, id.later_id, Some(id.suffix_id), id.start)
     });
+    draft.cure = of_replica_id(
+        case,
+        &Link::new(Some(id.former_id), id.later_id, Some(id.suffix_id)),
+    );
     let replicas = servers.map(|server| (server, Some(id.suffix_id), id.start));
     Some(draft.marking((State::Diverged, "duplicate_replica_id"), replicas))
 }

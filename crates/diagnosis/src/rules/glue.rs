@@ -5,9 +5,10 @@ use std::collections::BTreeMap;
 use dslag_model::{FindingKind, Severity};
 
 use crate::case::Case;
-use crate::cure::commands;
-use crate::draft::{Draft, Proof};
+use crate::commands;
+use crate::draft::Draft;
 use crate::facts::{Event, EventKind};
+use crate::proof::Proof;
 use crate::words::distinct;
 
 pub(super) fn findings(case: &Case) -> Vec<Draft> {
@@ -49,7 +50,7 @@ fn finding(case: &Case, suffix: usize, events: &[&Event]) -> Option<Draft> {
         "list-glue",
         &case.topology.suffixes[suffix],
     ];
-    (draft.cure.steps).extend(commands::on(case, Some(first.server_id), "dsconf", &list));
+    (draft.cure.steps).extend(commands::dsconf(case, Some(first.server_id), &list));
     draft
         .proofs
         .push(Proof::message(first, "the first glue entry"));

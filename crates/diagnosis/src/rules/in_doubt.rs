@@ -3,7 +3,7 @@
 use dslag_model::{FindingKind, Severity, State};
 
 use crate::case::Case;
-use crate::cure::Cure;
+use crate::cures::settling;
 use crate::draft::Draft;
 use crate::facts::{Reason, Shortfall};
 use crate::losses::feeder;
@@ -68,7 +68,7 @@ fn finding(case: &Case, rows: &[&Shortfall]) -> Draft {
         .max()
         .unwrap_or_default();
     let draft = Draft {
-        cure: Cure::settling(case, first, &advice),
+        cure: settling(case, first, &advice),
         ..Draft::new(
             FindingKind::LogCoverage,
             severity,

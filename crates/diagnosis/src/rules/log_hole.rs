@@ -3,7 +3,7 @@
 use dslag_model::{Severity, State};
 
 use crate::case::Case;
-use crate::cure::Cure;
+use crate::cures::settling;
 use crate::draft::Draft;
 use crate::facts::{BreakKind, Coverage, Reason};
 use crate::unchecked::Unchecked;
@@ -48,7 +48,7 @@ fn finding(case: &Case, log: &Coverage) -> Option<Draft> {
     };
     let first = rows().min_by_key(|row| (row.entry.is_none(), row.first_made))?;
     let draft = Draft {
-        cure: Cure::settling(case, first, advice),
+        cure: settling(case, first, advice),
         ..unchecked.finding(Severity::Warning, log.server_id, span, what, "")
     };
     // Only a change that arrives afterwards shows that the links still work.

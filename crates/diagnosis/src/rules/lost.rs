@@ -3,7 +3,9 @@
 use dslag_model::{FindingKind, Severity, State};
 
 use crate::case::Case;
-use crate::cure::{Cure, REPAIR, commands};
+use crate::commands;
+use crate::cure::Cure;
+use crate::cures::{Need, initialising};
 use crate::draft::Draft;
 use crate::facts::Reason;
 use crate::losses::{Loss, feeder, losses};
@@ -50,7 +52,7 @@ fn finding(case: &Case, loss: &Loss) -> Draft {
     );
     draft.cure = match only_modifications {
         true => Cure::mending(REWRITE).with(commands::compare(case, &link)),
-        false => Cure::initialising(case, &link, REPAIR),
+        false => restoring(case, loss, &link),
     };
     draft
         .of_changes(loss.changes())
@@ -60,6 +62,33 @@ fn finding(case: &Case, loss: &Loss) -> Draft {
             first.first_change,
             "the first change that was lost",
         )
+}
+
+/// A relay that logged changes and passed them over may not have applied them, so only their origin is sure to have them.
+fn restoring(case: &Case, loss: &Loss, link: &Link) -> Cure {
+    let origin = case.topology.replicas[loss.first().replica_no].origin_id;
+    let direct = Link {
+        sender: origin,
+        ..*link
+    };
+    if link.sender == origin || !loss.first().overtaken {
+        return initialising(case, link, Need::Loss);
+    }
+    if origin.is_some() && case.wiring.wire(&direct).is_some() {
+        return initialising(case, &direct, Need::Loss);
+    }
+    let (relay, receiver) = case.ends(link);
+    let maker = origin.map_or("the supplier that made them", |id| case.name(id));
+    let upstream = link.sender.map(|relay| Link {
+        receiver: Some(relay),
+        ..direct
+    });
+    Cure::advice(format!(
+        "Do not initialise {receiver} from {relay} yet: that did not pass them on, so it may lack them too. \
+         Compare each with {maker}. Repair the entries that differ, beginning upstream, and say so with dslag dataset acknowledge."
+    ))
+    .with(upstream.and_then(|own| commands::compare(case, &own)))
+    .with(commands::compare(case, &direct).or_else(|| commands::compare(case, link)))
 }
 
 #[cfg(test)]

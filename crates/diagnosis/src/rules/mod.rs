@@ -28,6 +28,7 @@ mod probes_stopped;
 mod results_alone;
 mod slow_operation;
 mod stall;
+mod stuck_cleaning;
 mod suspect;
 mod total_init;
 
@@ -66,6 +67,7 @@ pub(crate) const ALL: &[Rule] = &[
     estimated_stall::findings,
     conflict::findings,
     glue::findings,
+    stuck_cleaning::findings,
     csn_skew::findings,
     duplicate_replica_id::findings,
 ];

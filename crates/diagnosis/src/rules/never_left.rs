@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use dslag_model::{FindingKind, Severity};
 
 use crate::case::Case;
-use crate::clues::{Clue, Weight};
+use crate::clue::{Clue, Weight};
 use crate::draft::Draft;
 use crate::facts::Unsent;
 use crate::words::count;

@@ -6,9 +6,10 @@
 use dslag_model::{FindingKind, Severity, State};
 
 use crate::case::Case;
-use crate::cure::commands::CA;
-use crate::draft::{Draft, Proof};
+use crate::commands::CA;
+use crate::draft::Draft;
 use crate::facts::{BreakKind, Reason, Sign, SignKind, Standing};
+use crate::proof::Proof;
 use crate::trouble::Trouble;
 use crate::wiring::agree;
 use crate::words::{count, distinct, seconds};

@@ -3,7 +3,7 @@
 use dslag_model::{FindingKind, Nanos, Severity, State};
 
 use crate::case::Case;
-use crate::cure::commands;
+use crate::commands;
 use crate::draft::Draft;
 use crate::facts::{Standing, TotalInit};
 use crate::trouble::Trouble;
@@ -121,9 +121,7 @@ fn finding(case: &Case, init: &TotalInit, delayed: bool) -> Draft {
     match (init.ended, init.abandoned) {
         (Some(_), _) => draft.trouble = cured.map(|cured| trouble(cured.first_made)),
         (None, Some(_)) => draft.trouble = (!unusable.is_empty()).then(|| trouble(init.start)),
-        (None, None) => {
-            (draft.cure.steps).extend(commands::on_agreement(case, &link, "init-status", &[]))
-        }
+        (None, None) => (draft.cure.steps).extend(commands::init_status(case, &link)),
     }
     draft
         .marking(

@@ -10,7 +10,8 @@ mod tests;
 
 use std::io::{self, BufRead, Read};
 
-pub use meaning::{Kind, Message};
+pub use dslag_catalogue::Kind;
+pub use meaning::Message;
 use serde::Deserialize;
 
 use crate::json::clock::{Clock, split_offset};

@@ -129,6 +129,7 @@ fn nothing_that_may_be_a_secret_is_kept() {
         "- ERR - f - nsDS5ReplicaCredentials=hunter2",
         "- ERR - f - cannot decode {AES-TUhN}hunter2",
         "- DEBUG - NSMMReplicationPlugin - f - hunter2",
+        "- DEBUG - NSMMReplicationPlugin - windows sync - f - hunter2",
         "- DEBUG - the value is hunter2 - so",
     ] {
         assert!(
@@ -155,4 +156,14 @@ fn a_closing_brace_waits_for_its_newline_while_the_log_may_grow() {
         "{\n\"local_time\":\"2026-03-02T11:00:00 +0100\",\"severity\":\"ERR\",\"msg\":\"a\"\n}";
     let counts = [true, false].map(|may_grow| entries(log.as_bytes(), may_grow).0.len());
     assert_eq!(counts, [0, 1]);
+}
+
+/// Stored messages are read again by each later catalogue.
+#[test]
+fn a_message_that_is_cut_at_a_secret_is_still_the_same_message() {
+    for known in dslag_catalogue::all() {
+        let stored = message(&format!("- ERR - {}", known.sample)).text;
+        let read = dslag_catalogue::Line::read(&stored).message;
+        assert!(read.is_some_and(|own| std::ptr::eq(own, known)), "{stored}");
+    }
 }

@@ -5,6 +5,7 @@
 
 mod client;
 mod connection;
+mod freeze;
 mod numbering;
 mod output;
 mod pending;
@@ -24,6 +25,7 @@ use crate::event::{Body, Event, OpId};
 use crate::{Batch, Text};
 pub use client::address;
 use connection::Connection;
+use freeze::Freeze;
 pub use output::{Operation, Outcome, Place, Sender, Sink, Write};
 use pending::Requests;
 use pulse::Pulse;
@@ -51,6 +53,8 @@ pub struct Pairer {
     requests: Requests,
     #[serde(default)]
     pulse: Pulse,
+    #[serde(default)]
+    freeze: Freeze,
     /// The latest line was unreadable.
     #[serde(default)]
     torn: bool,
@@ -99,6 +103,7 @@ impl Pairer {
         connections
             .iter()
             .for_each(|(_, connection)| connection.show_unfinished(sink));
+        self.freeze.show(sink);
     }
 
     /// Who is behind a connection, and whether it carries replication.
@@ -145,8 +150,15 @@ impl Pairer {
                     sink.sign(&Sign::tear(last.1, event.time, place));
                 }
                 self.opened(number, event.time, local.as_deref(), sink);
+                self.freeze.opened(number, event.time, place);
             }
-            Body::Close => self.forget_closed(event.time, sink),
+            Body::Close => {
+                self.freeze.closed(number, event.time, sink);
+                self.forget_closed(event.time, sink)
+            }
+            Body::Request(_) | Body::Result(_) if event.op.internal.is_none() => {
+                self.freeze.worked(event.time, sink)
+            }
             _ => {}
         }
         let connection = match self.connections.get_mut(&number) {
@@ -214,6 +226,7 @@ impl Pairer {
         if restarted {
             self.forget_where(|connection| connection.is_external(), Some(time), sink);
             self.last_opened = None;
+            self.freeze.worked(time, sink);
             sink.restarted();
         }
         let newest = self.last_opened.is_none_or(|(last, _)| number > last);

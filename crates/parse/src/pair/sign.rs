@@ -8,13 +8,13 @@ use crate::event::Kind;
 pub struct Sign<'a> {
     pub kind: SignKind,
     pub time: i64,
-    /// Later than `time` only for a silence or a tear.
+    /// Later than `time` only for a silence, a tear or a freeze.
     pub until: i64,
     pub place: Place<'a>,
     pub peer: Option<&'a str>,
     pub dn: Option<&'a str>,
     pub err: Option<i32>,
-    /// Of a write that has no RESULT.
+    /// Of a write that has no RESULT, or that edits an agreement.
     pub operation: Option<Kind>,
 }
 
@@ -41,6 +41,12 @@ pub enum SignKind {
     ReplicaDeleted,
     /// By the extended operation, whose RESULT has no CSN.
     PasswordChanged,
+    /// A bind failed, since its entry does not exist.
+    NoBindEntry,
+    /// A connection's first request is UNBIND, as when its client got no Kerberos ticket.
+    NoBind,
+    /// Connections opened, and no request was read on any.
+    Frozen,
 }
 
 impl SignKind {
@@ -57,6 +63,9 @@ impl SignKind {
             SignKind::Tear => "tear",
             SignKind::ReplicaDeleted => "replica_deleted",
             SignKind::PasswordChanged => "password_changed",
+            SignKind::NoBindEntry => "no_bind_entry",
+            SignKind::NoBind => "no_bind",
+            SignKind::Frozen => "frozen",
         }
     }
 

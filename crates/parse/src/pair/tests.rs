@@ -317,3 +317,35 @@ fn a_log_is_torn_where_numbers_jump_or_a_line_is_unreadable() {
     assert_eq!(signs_after(&["9 op=4 UNBIND"]), ["tear 1-4"]);
     assert_eq!(signs_after(&["?", &end(1)]), ["tear 3-5"]);
 }
+
+#[test]
+fn a_bind_that_is_never_made_or_has_no_entry_is_a_sign() {
+    let opening = "6 fd=65 slot=65 connection from 192.0.2.1 to 192.0.2.2";
+    let (bind, refused) = ("6 op=0 BIND dn=\"cn=m\"", "6 op=0 RESULT err=49 tag=97");
+    let no_entry = format!("{refused} - Entry does not exist");
+    assert_eq!(signs_after(&[opening, "6 op=0 UNBIND"]), ["no_bind 5-5"]);
+    assert_eq!(signs_after(&[opening, bind, refused]), ["bind_failed 6-6"]);
+    assert_eq!(
+        signs_after(&[opening, bind, &no_entry]),
+        ["no_bind_entry 6-6"]
+    );
+}
+
+#[test]
+fn a_server_is_frozen_while_it_reads_no_request_and_notices_no_close() {
+    let signs = |closes: bool| {
+        let lines = (6..40).flat_map(|conn| {
+            let opening = format!("{conn} fd=65 slot=65 connection from 192.0.2.9 to 192.0.2.2");
+            let close = format!("{conn} op=-1 fd=65 closed - B1");
+            [opening]
+                .into_iter()
+                .chain((closes && conn == 20).then_some(close))
+        });
+        let lines = Vec::from_iter(lines);
+        signs_after(&Vec::from_iter(lines.iter().map(String::as_str)))
+    };
+    assert_eq!(
+        (signs(false), signs(true)),
+        (vec!["frozen 3-37".to_owned()], vec![])
+    );
+}

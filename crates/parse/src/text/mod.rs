@@ -102,6 +102,7 @@ fn body<'a, T>(
     };
     event.body = match rest {
         [b' ', b'R', b'E', b'S', b'U', b'L', b'T', b' ', fields @ ..] => {
+            event.flagged = result::lacks_bind_entry(fields);
             Body::Result(result::parse(fields, hold)?)
         }
         [b' ', b'M', b'O', b'D', b' ', rest @ ..] => targeted(Kind::Modify, rest)?,

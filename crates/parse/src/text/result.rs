@@ -55,6 +55,12 @@ fn timing<'a, const N: usize>(text: &'a [u8], key: &[u8; N]) -> Option<(i64, &'a
     Some((short_duration(value)?, rest))
 }
 
+/// The server answers as for a wrong password, and tells only its log.
+pub(super) fn lacks_bind_entry(fields: &[u8]) -> bool {
+    let reasons: [&[u8]; 2] = [b" - Entry does not exist", b" - No such entry"];
+    fields.starts_with(b"err=49 ") && reasons.iter().any(|reason| fields.ends_with(reason))
+}
+
 /// Reads the fields of a line without its line end.
 #[inline(never)]
 pub(super) fn parse<'a, T>(fields: &'a [u8], hold: impl Fn(&'a [u8]) -> T) -> Option<Response<T>> {

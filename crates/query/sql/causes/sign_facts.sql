@@ -2,7 +2,7 @@
 -- if it comes from another server or a known sender, and a bind only if it is under a name that senders use.
 WITH senders AS (SELECT DISTINCT server, peer, bind_dn FROM routes WHERE replicated)
 SELECT s.server_id, nullif(coalesce(p.given_id, p.owner_id), s.server_id) AS sender_id, g.kind,
-       CAST(g.time AS BIGINT) - s.shift AS start, CAST(g.last_time AS BIGINT) - s.shift AS "end", g.repeats, g.dn, g.err, g.file, g.line
+       CAST(g.time AS BIGINT) - s.shift AS start, CAST(g.last_time AS BIGINT) - s.shift AS "end", g.repeats, g.dn, g.err, g.operation, g.file, g.line
 FROM (SELECT DISTINCT bind_dn FROM senders) named
 RIGHT JOIN (
     (SELECT DISTINCT server, peer FROM senders) known
@@ -13,6 +13,6 @@ RIGHT JOIN (
                AND coalesce(CAST(g.time AS BIGINT) >= p.since, true) AND coalesce(CAST(g.time AS BIGINT) < p.until, true)
     ) ON known.server = g.server AND known.peer = g.peer
 ) ON named.bind_dn = lower(g.dn)
-WHERE g.kind NOT IN ('bind_failed', 'tls_failed', 'tear', 'unanswered')
-   OR (g.kind IN ('bind_failed', 'tls_failed') AND (known.peer IS NOT NULL OR coalesce(p.given_id, p.owner_id) <> s.server_id)
+WHERE g.kind NOT IN ('bind_failed', 'no_bind_entry', 'no_bind', 'tls_failed', 'tear', 'unanswered')
+   OR (g.kind NOT IN ('tear', 'unanswered') AND (known.peer IS NOT NULL OR coalesce(p.given_id, p.owner_id) <> s.server_id)
        AND (named.bind_dn IS NOT NULL OR coalesce(g.dn, '') = '' OR lower(g.dn) LIKE '%cn=config' OR lower(g.dn) LIKE '%repl%'))

@@ -29,6 +29,7 @@ judged AS (
            ON c.server_id = f.server_id AND c.entry = f.entry AND c.kind = f.kind
 )
 SELECT suffix_id, server_id, sender_id, err, cured, count(DISTINCT coalesce(change, -time)) AS failures, bool_or(lasting) AS lasting,
+       bool_and(coalesce(kind = 'MOD', true)) AS only_modifications,
        min(time) AS start, max(time) AS "end",
        first_value(change ORDER BY time, line) AS change,
        first_value(file ORDER BY time, line) AS file, first_value(line ORDER BY time, line) AS line

@@ -2,7 +2,7 @@
 WITH marked AS (
     SELECT *, CASE WHEN CAST(time AS BIGINT) - CAST(lag(last_time) OVER (PARTITION BY server, shape ORDER BY time, line) AS BIGINT) <= ${660s}
                    THEN 0 ELSE 1 END AS is_first
-    FROM events
+    FROM known_events
 ),
 runs AS (SELECT *, sum(is_first) OVER (PARTITION BY server, shape ORDER BY time, line) AS run FROM marked),
 folded AS (

@@ -289,6 +289,7 @@ pub(super) const TABLES: &[Table] = &[
             ),
             ("explanation", Text, "The same in a sentence"),
             ("commands", Text, "What to run, and where; one to a line"),
+            ("query", Text, "SQL that lists what only one side holds"),
         ],
     },
     Table {

@@ -38,6 +38,7 @@ pub(crate) fn finding_list(findings: &[Finding]) -> Lookup {
             findings.iter().map(|own| own.explanation.as_ref()),
         )
         .optional_texts("commands", findings.iter().map(commands))
+        .optional_texts("query", findings.iter().map(|own| own.query.as_ref()))
 }
 
 pub(crate) fn replica_list(replicas: &[Replica]) -> Lookup {

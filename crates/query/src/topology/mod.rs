@@ -5,6 +5,7 @@ mod decisions;
 mod exclusions;
 mod files;
 mod inherited;
+mod kinds;
 mod names;
 mod revealing;
 mod routes;
@@ -181,6 +182,7 @@ impl Topology {
         scope.bind("decisions", decisions::lookup(self))?;
         scope.bind("sid_owners", senders::sid_owners(servers, &self.suffixes))?;
         scope.bind("host_owners", senders::host_owners(servers))?;
+        kinds::provide(scope);
         scope.set(STEPS);
         scope.set(Servers {
             servers: servers.len() as i64,

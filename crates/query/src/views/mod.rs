@@ -78,6 +78,10 @@ pub(crate) const VIEWS: &[View] = views! {
     Use "topology" {
         carried: No takes [Specials, Carried],
     }
+    Snapshot "causes" {
+        stored_messages: No takes [Catalogue],
+        known_events: No,
+    }
     Snapshot "gaps" {
         cleaned_ids: Yes,
         departures: Yes,

@@ -76,6 +76,13 @@ fn diagnosis(summary: &Summary, screen: Screen) -> Vec<String> {
                 .iter()
                 .flat_map(|text| faint(paragraph("", text))),
         );
+        if let Some(sql) = line.query {
+            lines.extend(faint(paragraph(
+                "",
+                "The query, for dslag query with the same logs:",
+            )));
+            lines.extend(paragraph("", sql));
+        }
         for own in line.commands {
             lines.extend(screen.command(LABEL, &printable(&own.command), &printable(&own.server)));
         }

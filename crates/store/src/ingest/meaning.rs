@@ -1,6 +1,6 @@
 //! A message of an errors log, and what tells its repeats.
 
-use dslag_parse::errors::{Kind, Message};
+use dslag_parse::errors::Message;
 use xxhash_rust::xxh3::Xxh3;
 
 pub(super) struct Meaning {
@@ -10,26 +10,9 @@ pub(super) struct Meaning {
 }
 
 impl Meaning {
-    /// A start or an end is no repeat of the one before, since their order tells what state a server or a link is in.
     pub fn of(message: Message) -> Meaning {
-        use Kind::{
-            Crashed, Imported, InitFinished, InitStarted, Offline, Online, Resumed, Started,
-            Stopped, Stopping,
-        };
-        let milestones = [
-            Started,
-            Stopping,
-            Stopped,
-            Crashed,
-            Resumed,
-            InitStarted,
-            InitFinished,
-            Offline,
-            Online,
-            Imported,
-        ];
         Meaning {
-            shape: (!milestones.contains(&message.kind)).then(|| hash(&message, 0)),
+            shape: (!message.kind.is_milestone()).then(|| hash(&message, 0)),
             message,
         }
     }

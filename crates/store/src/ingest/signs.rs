@@ -45,6 +45,8 @@ impl Signs {
         }
         let repeats = [
             SignKind::BindFailed,
+            SignKind::NoBindEntry,
+            SignKind::NoBind,
             SignKind::TlsFailed,
             SignKind::TooLarge,
         ];

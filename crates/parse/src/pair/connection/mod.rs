@@ -180,6 +180,7 @@ impl Connection {
             Kind::Bind => self
                 .client
                 .binding(op, request.dn.map_or(&[], |dn| batch.text(dn))),
+            Kind::Unbind if op == 0 => sink.sign(&self.sign(SignKind::NoBind, event.time, place)),
             Kind::Extended => {
                 let oid = request.detail.map(|oid| batch.text(oid));
                 self.password = (oid == Some(PASSWORD_MODIFY)).then_some(op);
@@ -274,6 +275,7 @@ impl Connection {
         let dn = request.and_then(Pending::dn);
         let sign = match kind {
             _ if internal => None,
+            Some(Kind::Bind) if event.flagged => Some(SignKind::NoBindEntry),
             // 14 is a step of SASL.
             Some(Kind::Bind) if err != 0 && err != 14 => Some(SignKind::BindFailed),
             Some(kind) if kind.is_write() && err == 0 && csn.is_none() => {
@@ -281,11 +283,12 @@ impl Connection {
             }
             _ => None,
         };
-        if let Some(kind) = sign {
+        if let Some(sign) = sign {
             sink.sign(&Sign {
                 dn,
                 err: Some(err),
-                ..self.sign(kind, event.time, place)
+                operation: kind.filter(|_| sign == SignKind::AgreementEdited),
+                ..self.sign(sign, event.time, place)
             });
         }
 

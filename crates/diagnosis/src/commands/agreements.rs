@@ -1,0 +1,204 @@
+//! Commands for an agreement, and for the entry as which it binds.
+
+use super::product::{CA, is_ipa};
+use super::tools::{by_version, dsconf, ldapmodify, ldapsearch, operand, plain};
+use crate::case::Case;
+use crate::cure::Step;
+use crate::wiring::Link;
+
+/// Stands for what only the administrator knows.
+const PASSWORD: &str = "PASSWORD";
+
+pub fn suffix<'a>(case: &'a Case, link: &Link) -> Option<&'a str> {
+    let configured = case.wiring.wire(link).and_then(|wire| wire.config);
+    let suffixes = &case.topology.suffixes;
+    let id = link.suffix.or((suffixes.len() == 1).then_some(0));
+    (configured.map(|agreement| &*agreement.suffix))
+        .or(id.map(|id| &*suffixes[id]))
+        .and_then(operand)
+}
+
+fn replica_dn(suffix: &str) -> String {
+    let escaped = suffix
+        .replace('\\', "\\5C")
+        .replace('=', "\\3D")
+        .replace(',', "\\2C");
+    format!("cn=replica,cn={escaped},cn=mapping tree,cn=config")
+}
+
+/// `dsconf SENDER TOPIC ACTION --suffix SUFFIX OPTIONS... NAME`. Without dsconf, `old` gets the agreement's DN.
+fn on_agreement(
+    case: &Case,
+    link: &Link,
+    words: &[&str],
+    old: impl FnOnce(&str) -> Option<Step>,
+) -> Option<Step> {
+    let link = (case.wiring.wire(link)).map_or(*link, |wire| wire.link.or(*link));
+    let name = link.name.filter(|name| !name.contains(['\\', '"']))?;
+    let (suffix, (action, options)) = (suffix(case, &link)?, words.split_at(2));
+    let fence: &[&str] = if name.starts_with('-') { &["--"] } else { &[] };
+    let words = [action, &["--suffix", suffix], options, fence, &[name]].concat();
+    by_version(case, link.sender, &words, || {
+        let rdn = Some(name).filter(|name| !name.contains([',', '+', ';', '<', '>']))?;
+        old(&format!("cn={rdn},{}", replica_dn(suffix)))
+    })
+}
+
+fn change(case: &Case, link: &Link, words: &[&str], changes: &[[&str; 3]]) -> Option<Step> {
+    on_agreement(case, link, words, |dn| {
+        ldapmodify(case, link.sender, dn, changes)
+    })
+}
+
+fn show(case: &Case, link: &Link, words: &[&str], attribute: &str) -> Option<Step> {
+    on_agreement(case, link, words, |dn| {
+        ldapsearch(case, link.sender, &["-s", "base", "-b", dn, attribute])
+    })
+}
+
+/// Shows a link's agreement with its last update status, or all of its sender's.
+pub fn look_up(case: &Case, link: &Link) -> Option<Step> {
+    show(
+        case,
+        link,
+        &["repl-agmt", "get"],
+        "nsds5replicaLastUpdateStatus",
+    )
+    .or_else(|| list_agreements(case, link))
+}
+
+pub fn list_agreements(case: &Case, link: &Link) -> Option<Step> {
+    let suffix = suffix(case, link)?;
+    by_version(
+        case,
+        link.sender,
+        &["repl-agmt", "list", "--suffix", suffix],
+        || {
+            let wanted = [
+                "-s",
+                "one",
+                "-b",
+                &replica_dn(suffix),
+                "nsds5replicaLastUpdateStatus",
+            ];
+            ldapsearch(case, link.sender, &wanted)
+        },
+    )
+}
+
+pub fn look_up_windows_sync(case: &Case, link: &Link) -> Option<Step> {
+    show(
+        case,
+        link,
+        &["repl-winsync-agmt", "get"],
+        "nsds5replicaLastUpdateStatus",
+    )
+}
+
+pub fn init_status(case: &Case, link: &Link) -> Option<Step> {
+    show(
+        case,
+        link,
+        &["repl-agmt", "init-status"],
+        "nsds5replicaLastInitStatus",
+    )
+}
+
+pub(super) fn begin_init(case: &Case, link: &Link) -> Option<Step> {
+    change(
+        case,
+        link,
+        &["repl-agmt", "init"],
+        &[["replace", "nsds5BeginReplicaRefresh", "start"]],
+    )
+}
+
+/// dsconf turns it off and on, so one that is disabled is left alone.
+pub fn poke(case: &Case, link: &Link) -> Option<Step> {
+    let config = case.wiring.wire(link).and_then(|wire| wire.config);
+    let changes = ["off", "on"].map(|value| ["replace", "nsds5ReplicaEnabled", value]);
+    change(case, link, &["repl-agmt", "poke"], &changes)
+        .filter(|_| config.is_none_or(|own| own.enabled))
+}
+
+pub fn enable(case: &Case, link: &Link) -> Option<Step> {
+    change(
+        case,
+        link,
+        &["repl-agmt", "enable"],
+        &[["replace", "nsds5ReplicaEnabled", "on"]],
+    )
+}
+
+pub fn open_schedule(case: &Case, link: &Link) -> Option<Step> {
+    const ALWAYS: &str = "0000-2359 0123456";
+    change(
+        case,
+        link,
+        &["repl-agmt", "set", "--schedule", ALWAYS],
+        &[["replace", "nsds5ReplicaUpdateSchedule", ALWAYS]],
+    )
+}
+
+pub fn set_password(case: &Case, link: &Link) -> Option<Step> {
+    change(
+        case,
+        link,
+        &["repl-agmt", "set", "--bind-passwd", PASSWORD],
+        &[["replace", "nsDS5ReplicaCredentials", PASSWORD]],
+    )
+}
+
+/// FreeIPA's topology plugin makes the agreements from these.
+pub fn list_segments(case: &Case, link: &Link) -> Option<Step> {
+    let is_ca = suffix(case, link).is_some_and(|own| own.eq_ignore_ascii_case(CA));
+    let words = [
+        "ipa",
+        "topologysegment-find",
+        if is_ca { "ca" } else { "domain" },
+        "--all",
+    ];
+    plain(link.sender, &words).filter(|_| is_ipa(case))
+}
+
+/// Changes the replica of a link's suffix on one server.
+fn set_on_replica(
+    case: &Case,
+    server: Option<usize>,
+    link: &Link,
+    option: &str,
+    change: [&str; 3],
+) -> Option<Step> {
+    let suffix = suffix(case, link)?;
+    by_version(
+        case,
+        server,
+        &["replication", "set", "--suffix", suffix, option, change[2]],
+        || ldapmodify(case, server, &replica_dn(suffix), &[change]),
+    )
+}
+
+pub fn permit(case: &Case, link: &Link, dn: &str) -> Option<Step> {
+    set_on_replica(
+        case,
+        link.receiver,
+        link,
+        "--repl-add-bind-dn",
+        ["add", "nsDS5ReplicaBindDN", dn],
+    )
+}
+
+pub fn create_bind_entry(case: &Case, link: &Link, dn: &str) -> Option<Step> {
+    dsconf(
+        case,
+        link.receiver,
+        &[
+            "replication",
+            "create-manager",
+            "--name",
+            dn,
+            "--passwd",
+            PASSWORD,
+        ],
+    )
+}

@@ -1,9 +1,9 @@
 #!/bin/bash
-# fuzz/run.sh text|json|ber|errors|ldif [SECONDS]: fuzzes one parser, starting from lines of the sample logs.
+# fuzz/run.sh text|json|ber|errors|ldif|state|explain [SECONDS]: fuzzes one parser, starting from lines of the sample logs.
 # Needs: cargo install --locked cargo-fuzz
 set -euo pipefail
 cd "$(dirname "$0")"
-target=${1:?text, json, ber, errors or ldif}
+target=${1:?text, json, ber, errors, ldif, state or explain}
 corpus=corpus/$target
 
 # The first line of each shape, in pieces of a few lines.
@@ -30,6 +30,11 @@ errors)
 ldif)
     zcat ../tests/cases/{causes/etc/slapd-ldap2,ipa/etc/slapd-ipa1}/dse.ldif.gz |
         awk -v RS= -v to="$corpus/" 'tolower($0) ~ /nsds5replica/ { print "dn: cn=config\n\n" $0 > (to NR) }'
+    ;;
+state) for file in ../tests/cases/*/state/*.gz; do zcat "$file" >"$corpus/${file##*/}"; done ;;
+explain)
+    zcat ../tests/cases/causes*/*/errors.gz ../tests/cases/state-only/state/*.gz | seed text
+    echo '[{"result": "ERROR", "kw": {"key": "a", "msg": "{key} is not in synchronization"}}]' >"$corpus/json"
     ;;
 esac
 

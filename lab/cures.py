@@ -26,7 +26,7 @@ AT_ONCE = 4
 
 
 def diagnose(dslag: str, fleet: Fleet, out: Path) -> list[dict[str, Any]]:
-    """Copies the logs, and gives the findings that stand."""
+    """Copies the logs, and gives the findings that have commands."""
     for host in fleet.hosts.values():
         shutil.copytree(host.logs, out / "logs" / host.logs.name)
         config = out / "logs/etc" / host.logs.name
@@ -34,7 +34,7 @@ def diagnose(dslag: str, fleet: Fleet, out: Path) -> list[dict[str, Any]]:
         shutil.copy(host.config / "dse.ldif", config)
     (out / "report.txt").write_text(sh(dslag, "report", out / "logs", "--output-dir", out))
     findings = json.loads((out / "replication_analysis_summary.json").read_text())["findings"]
-    return [own for own in findings if own["stands"] and own["severity"] != "info"]
+    return [own for own in findings if own["commands"] and own["severity"] != "info"]
 
 
 def follow(dslag: str, fleet: Fleet, out: Path, findings: list[dict[str, Any]]) -> list[str]:

@@ -129,12 +129,15 @@ class Host:
 
     def stop(self) -> None:
         for how in (signal.SIGTERM, signal.SIGKILL):
-            for pid in self._processes():
-                os.kill(pid, how)
+            self.signal(how)
             for _ in range(240):
                 if not self._processes():
                     return
                 time.sleep(0.25)
+
+    def signal(self, number: int) -> None:
+        for pid in self._processes():
+            os.kill(pid, number)
 
     def _processes(self) -> list[int]:
         return [int(pid) for pid in ip(f"netns pids {self.name}", check=False).split()]
@@ -155,6 +158,7 @@ class Host:
         """Runs a command as root on this host. Its chronyc sets only this server's clock right."""
         with tempfile.TemporaryDirectory() as prefix:
             without_systemd(Path(prefix))
+            Path(prefix, "etc").symlink_to("/etc")
             chronyc = Path(prefix, "chronyc")
             chronyc.write_text(f"#!/bin/sh\necho +0 >{self.config}/clock\n")
             chronyc.chmod(0o755)

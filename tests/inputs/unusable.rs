@@ -17,10 +17,6 @@ fn other_logs_are_told_by_their_content() {
     let with = |prefix: &str| openldap.replace("conn=", &format!("{prefix} conn="));
     for (content, reason) in [
         (
-            format!("{header}{stamp} - ERR - NSMMReplicationPlugin - conn=5 op=3 failed\n"),
-            "an errors log",
-        ),
-        (
             format!("{header}time: 20261220000555\ndn: cn=a\nchangetype: modify\n"),
             "an audit log",
         ),

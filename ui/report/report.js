@@ -5,6 +5,7 @@ import { byCorrectedClocks } from "./clocks.js";
 import { errorNote, fill, h, modal } from "./dom.js";
 import { findingList, openFinding } from "./findings.js";
 import { Zone } from "./format.js";
+import { hasAccessLogs } from "./shortfall.js";
 import { replicaStates } from "./states.js";
 import { coverage, missingChanges, slowestChanges } from "./tables.js";
 import { Charts } from "./timeline.js";
@@ -42,7 +43,8 @@ export function reportViews(asLogged, { corrected, switchClocks, live = null, re
     }
   }
 
-  const charts = timeline && new Charts({ ...report, timeline }, { zone, open, live });
+  const hasLogs = hasAccessLogs(summary);
+  const charts = timeline && hasLogs ? new Charts({ ...report, timeline }, { zone, open, live }) : null;
   /** @type {<T>(show: (charts: Charts, item: T) => void) => ((item: T) => void) | null} */
   const onCharts = (show) =>
     charts &&
@@ -65,6 +67,7 @@ export function reportViews(asLogged, { corrected, switchClocks, live = null, re
       about.diagnosed &&
         findingList(summary, { open: explain, show: onCharts((charts, finding) => charts.showFinding(finding)) }),
       about.diagnosed &&
+        hasLogs &&
         topology(
           summary,
           onCharts((charts, link) => charts.showLink(link)),
@@ -74,7 +77,7 @@ export function reportViews(asLogged, { corrected, switchClocks, live = null, re
     details: [
       slowestChanges(report.slowest, zone, open),
       missingChanges(report.missing, zone, open),
-      coverage(summary, zone),
+      hasLogs && coverage(summary, zone),
       h("footer", { class: "muted small" }, colophon.filter(Boolean).join(" · ")),
     ],
   };

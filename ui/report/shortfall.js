@@ -18,3 +18,11 @@ export function shortfall({ server, missing = 0, unknown = 0, failed = 0 }, { re
   const unchecked = waiting((state) => state === "unknown") || Math.max(0, unknown - (lacks - missing));
   return { missing: lacks, failed, unchecked };
 }
+
+/**
+ * Errors logs and states have no lag in them.
+ * @param {Summary} summary
+ */
+export function hasAccessLogs({ servers }) {
+  return servers.some(({ last_seen }) => last_seen !== null);
+}

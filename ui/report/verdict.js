@@ -4,7 +4,7 @@ import { caveats } from "./clocks.js";
 import { cure } from "./cure.js";
 import { h } from "./dom.js";
 import { count, duration, instant, plural, servers } from "./format.js";
-import { shortfall } from "./shortfall.js";
+import { hasAccessLogs, shortfall } from "./shortfall.js";
 import { explanationOf } from "./words.js";
 
 /** @import { Zone } from "./format.js" */
@@ -42,11 +42,16 @@ function judge({ summary, about }) {
   if (summary.unreached?.length)
     return ["unknown", `The logs of ${plural(summary.unreached.length, "server")} could not be read`];
   const unknown = summary.replicas?.find(({ state }) => state !== "in_sync");
-  if (unknown) return ["unknown", unknown.detail];
+  if (unknown && hasAccessLogs(summary)) return ["unknown", unknown.detail];
   const warnings = findings.filter(({ severity }) => severity === "warning");
+  const outage = warnings.find(({ kind, stands }) => kind === "outage" && stands);
+  if (outage) return ["warning", outage.message];
   const broken = warnings.filter(({ kind }) => kind === "broken_link");
   if (broken.length > 0)
     return ["warning", broken.length > 1 ? `${broken.length} links are broken` : broken[0].message];
+  if (unknown) return ["unknown", unknown.detail];
+  if (!hasAccessLogs(summary))
+    return warnings.length > 0 ? ["warning", warnings[0].message] : ["ok", "By their RUVs, no server is behind"];
   const nothing = summary.not_checked ? "Nothing is missing on the servers given" : "Nothing is missing";
   const delay = warnings.find(({ kind }) =>
     ["stall", "backlog", "contention", "slow_operation", "outage"].includes(kind),
@@ -101,7 +106,7 @@ export function verdict(report, zone, switchClocks) {
           about.warnings.map((warning) => h("li", {}, warning)),
         ),
       ),
-    figures(report),
+    hasAccessLogs(summary) && figures(report),
   );
 }
 

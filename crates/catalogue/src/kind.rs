@@ -74,6 +74,8 @@ kinds! {
     DatabaseFailed "database_failed",
     StaleReplicaId "stale_replica_id",
     WindowsSync "windows_sync",
+    /// The status of an agreement, or what a tool says of it. No log has it.
+    Status "status",
     /// It looks like an error, and healthy servers log it.
     Noise "noise",
 }

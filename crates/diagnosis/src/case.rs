@@ -37,6 +37,8 @@ pub(crate) struct Case<'a> {
     pub start: i64,
     /// By the reference clock.
     pub end: i64,
+    /// Of the time range, which can be after the logs.
+    pub until: i64,
     utc_offset: FixedOffset,
     /// Whether the logs cover several days, so that a time needs its date.
     dated: bool,
@@ -57,9 +59,11 @@ impl<'a> Case<'a> {
             grace: settings.grace,
             start: *settings.times.start(),
             end: present::now(facts).min(*settings.times.end()),
+            until: *settings.times.end(),
             utc_offset: settings.utc_offset,
-            dated: day(facts.coverage.iter().map(|log| log.first_time).min())
-                != day(facts.coverage.iter().map(|log| log.last_time).max()),
+            dated: facts.coverage.is_empty()
+                || day(facts.coverage.iter().map(|log| log.first_time).min())
+                    != day(facts.coverage.iter().map(|log| log.last_time).max()),
         }
     }
 
@@ -86,6 +90,11 @@ impl<'a> Case<'a> {
     pub fn last_line(&self, server: usize) -> i64 {
         let log = self.facts.coverage(server);
         log.map_or(self.end, |log| self.true_time(server, log.last_time))
+    }
+
+    /// Whether its receiver's access log is given, and shows what came over it.
+    pub fn is_watched(&self, link: &Link) -> bool {
+        (link.receiver).is_some_and(|id| self.facts.coverage(id).is_some())
     }
 
     /// How long a server may seem silent while all is well: its log is buffered, and may have been

@@ -89,7 +89,7 @@ fn whole_seconds(case: &Case) -> Option<String> {
 }
 
 fn lone_server(case: &Case) -> Option<String> {
-    (case.topology.servers() == 1).then(|| {
+    (case.topology.servers() == 1 && !case.facts.coverage.is_empty()).then(|| {
         format!("Only one server, {}, was given, so there is no lag to measure. Add the logs of the servers that it replicates with.", case.name(0))
     })
 }

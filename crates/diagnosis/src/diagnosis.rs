@@ -56,6 +56,7 @@ impl Diagnosis {
             (
                 draft.severity,
                 is_over,
+                draft.only_asks_for_logs(),
                 draft.kind,
                 Reverse(draft.weight),
                 draft.start,
@@ -67,7 +68,7 @@ impl Diagnosis {
         let explained = attempts.of(|| explain(&case, drafts.clone()));
         let mut drafts = explained.unwrap_or(drafts);
         drafts.retain(|draft| {
-            let stands = !draft.marks.is_empty();
+            let stands = !draft.marks.is_empty() || draft.is_of_now;
             draft.start <= *settings.times.end() && (stands || draft.end >= *settings.times.start())
         });
         drafts.sort_by_key(order);

@@ -40,6 +40,8 @@ pub(crate) struct Draft {
     pub proofs: Vec<Proof>,
     /// With any, it stands whatever the time range.
     pub marks: Vec<Mark>,
+    /// It tells how things are at the end of the logs, although it marks no replica.
+    pub is_of_now: bool,
     /// How many more like it are left out.
     pub unlisted: u64,
 }
@@ -81,6 +83,7 @@ impl Draft {
             weight: end - start,
             proofs: Vec::new(),
             marks: Vec::new(),
+            is_of_now: false,
             unlisted: 0,
         }
     }
@@ -158,6 +161,12 @@ impl Draft {
                 self.kind,
                 FindingKind::BrokenLink | FindingKind::StaleReplicaId
             ) && self.severity != Severity::Info
+            || self.is_of_now
+    }
+
+    /// Whatever else is found says more.
+    pub fn only_asks_for_logs(&self) -> bool {
+        self.trouble.is_none() && self.marks.iter().any(|mark| mark.reason == "no_log")
     }
 
     fn held_up(&self) -> Vec<usize> {

@@ -39,6 +39,7 @@ mod peers;
 mod present;
 mod proof;
 mod rules;
+mod ruvs;
 mod sides;
 mod states;
 #[cfg(test)]

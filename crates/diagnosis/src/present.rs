@@ -29,7 +29,7 @@ fn is_leap(facts: &Facts, found: &Break) -> bool {
     })
 }
 
-/// The end of the latest log by the reference clock, leaps aside.
+/// The end of the latest access log by the reference clock, leaps aside. Without any, the latest message or state.
 pub(crate) fn now(facts: &Facts) -> i64 {
     let leaps = leaps(facts);
     let ends = facts.coverage.iter().map(|log| {
@@ -37,7 +37,10 @@ pub(crate) fn now(facts: &Facts) -> i64 {
         let end = leap.map_or(log.last_time, |leap| leap.from_time);
         true_time(facts, log.server_id, end)
     });
-    ends.max().unwrap_or_default()
+    let states = facts.topology.hosts.iter().flat_map(|host| &host.state);
+    let others =
+        (facts.causes.events.iter().map(|event| event.end)).chain(states.map(|own| own.taken()));
+    ends.max().or_else(|| others.max()).unwrap_or_default()
 }
 
 fn true_time(facts: &Facts, server: usize, time: i64) -> i64 {

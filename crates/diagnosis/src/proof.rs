@@ -1,6 +1,6 @@
 //! A log line that shows a finding, before it is looked up.
 
-use crate::facts::{Event, Sign};
+use crate::facts::{Event, ServerState, Sign};
 
 #[derive(Clone)]
 pub(crate) enum Proof {
@@ -18,7 +18,7 @@ pub(crate) enum Proof {
         change: Option<i64>,
         note: &'static str,
     },
-    /// A line of an errors log.
+    /// A line of an errors log, or an entry of a state.
     Message {
         server: usize,
         file: String,
@@ -37,6 +37,23 @@ impl Proof {
             line: event.line,
             time: event.start,
             text: event.message.clone(),
+            note,
+        }
+    }
+
+    pub fn state(
+        server: usize,
+        state: &ServerState,
+        line: u64,
+        text: &str,
+        note: &'static str,
+    ) -> Proof {
+        Proof::Message {
+            server,
+            file: state.reported.file.clone(),
+            line,
+            time: state.taken(),
+            text: text.to_owned(),
             note,
         }
     }

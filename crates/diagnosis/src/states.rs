@@ -8,6 +8,7 @@ use dslag_model::{GapStatus, Replica, Spell, State, time};
 use crate::case::Case;
 use crate::draft::{Draft, Mark};
 use crate::facts::{BreakKind, Reason, Shortfall};
+use crate::ruvs;
 
 /// Of each replica, the latest so many.
 const MOST_SPELLS: usize = 500;
@@ -17,9 +18,12 @@ type Key = (usize, Option<usize>);
 /// Worst first.
 pub(crate) fn replicas(case: &Case, drafts: &[Draft], is_complete: bool) -> Vec<Replica> {
     let held = (0..case.topology.servers()).flat_map(|server| case.facts.held(server));
-    let mut marks: BTreeMap<Key, Vec<(Mark, &Draft)>> = held
-        .map(|row| ((row.server_id, Some(row.suffix_id)), Vec::new()))
-        .collect();
+    let level = (ruvs::all(case).into_iter().map(|own| (own.0, own.1)))
+        .filter(|(server, suffix)| ruvs::is_level(case, *server, *suffix));
+    let mut marks: BTreeMap<Key, Vec<(Mark, &Draft)>> =
+        (held.map(|row| (row.server_id, row.suffix_id)).chain(level))
+            .map(|(server, suffix)| ((server, Some(suffix)), Vec::new()))
+            .collect();
     for draft in drafts {
         for mark in &draft.marks {
             let own = marks.entry((mark.server, mark.suffix)).or_default();
@@ -51,6 +55,15 @@ fn replica(case: &Case, (server, suffix): Key, marks: &[(Mark, &Draft)]) -> Repl
     let history = history(case, (server, suffix), marks);
     let present = history[history.len() - 1];
     let (waiting, oldest) = waiting(case, (server, suffix), marks);
+    let is_logged = (case.facts.held(server))
+        .any(|own| Some(own.suffix_id) == suffix && own.last_change.is_some());
+    let shown = match !is_logged && suffix.is_some_and(|id| ruvs::is_level(case, server, id)) {
+        true => ("ruv", "Its RUV has all that its senders should have sent"),
+        false => (
+            "shown",
+            "It shares changes with other servers, and lacks none that it should have",
+        ),
+    };
     Replica {
         server: case.name(server).to_owned(),
         suffix: suffix.map(|id| case.topology.suffixes[id].clone()),
@@ -58,14 +71,8 @@ fn replica(case: &Case, (server, suffix): Key, marks: &[(Mark, &Draft)]) -> Repl
         since: present.since,
         waiting,
         oldest_waiting: oldest.map(time),
-        reason: worst.map_or("shown", |(mark, _)| mark.reason),
-        detail: worst.map_or_else(
-            || {
-                "It shares changes with other servers, and lacks none that it should have"
-                    .to_owned()
-            },
-            |(_, draft)| draft.message.clone(),
-        ),
+        reason: worst.map_or(shown.0, |(mark, _)| mark.reason),
+        detail: worst.map_or_else(|| shown.1.to_owned(), |(_, draft)| draft.message.clone()),
         history,
     }
 }
@@ -110,7 +117,8 @@ fn history(case: &Case, (server, suffix): Key, marks: &[(Mark, &Draft)]) -> Vec<
         .map(|row| (State::Unknown, row.from_time, row.to_time));
     let standing = (marks.iter()).map(|(mark, _)| (mark.state, mark.since, i64::MAX));
     let log = facts.coverage(server);
-    let begin = log.map_or(case.now(server), |log| log.first_time);
+    let earliest = (marks.iter().map(|(mark, _)| mark.since)).fold(case.now(server), i64::min);
+    let begin = log.map_or(earliest, |log| log.first_time);
 
     let mut edges: Vec<(i64, State, i64)> = vec![(begin, State::InSync, 1)];
     for (state, start, end) in waits.chain(cured).chain(holes).chain(standing) {

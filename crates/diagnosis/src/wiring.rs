@@ -1,7 +1,8 @@
-//! Which agreement is which link. `dse.ldif` says so; without it, messages and edits name agreements.
+//! Which agreement is which link. `dse.ldif` or a state says so; without them, messages and edits name agreements.
 
 use std::collections::BTreeSet;
 
+use dslag_dse::state::Status;
 use dslag_dse::{Agreement, Replica};
 
 use crate::facts::{Event, Facts, Host, Sign, SignKind, Traffic};
@@ -97,6 +98,18 @@ impl<'a> Wiring<'a> {
                 wiring.wires.push(Wire { link, config });
             }
         }
+        for (sender, host) in facts.topology.hosts.iter().enumerate() {
+            for status in host
+                .state
+                .iter()
+                .flat_map(|own| &own.reported.state.agreements)
+            {
+                wiring
+                    .of_status(sender, status)
+                    .into_iter()
+                    .for_each(|link| wiring.learn(link));
+            }
+        }
         let mut seen = BTreeSet::new();
         for event in &facts.causes.events {
             if seen.insert((event.server_id, &event.agreement)) {
@@ -130,6 +143,16 @@ impl<'a> Wiring<'a> {
             Some(name) => self.named(event.server_id, name, None, by_host),
             None => by_host.unwrap_or_default(),
         }
+    }
+
+    /// Unless its suffix is not analysed.
+    pub fn of_status(&self, sender: usize, status: &'a Status) -> Option<Link<'a>> {
+        let state = self.facts.topology.hosts[sender].state.as_ref()?;
+        Some(Link {
+            suffix: Some(*state.suffixes.get(&status.suffix)?),
+            name: Some(&status.name),
+            ..self.to(sender, &status.host, status.port)
+        })
     }
 
     pub fn of_edit(&self, edit: &'a Sign) -> Link<'a> {

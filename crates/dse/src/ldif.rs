@@ -10,13 +10,17 @@ use base64::prelude::BASE64_STANDARD;
 
 use crate::{Error, MOST_BYTES};
 
-/// Names are in lower case, and `dn` is one of them.
+/// Names are in lower case, and `dn` is one of them. A comment such as `# taken: 1` counts as the attribute `# taken`.
 #[derive(Debug, Default, PartialEq)]
-pub(crate) struct Entry(Vec<(&'static str, String)>);
+pub(crate) struct Entry {
+    /// The line on which its first wanted attribute ends.
+    pub line: u64,
+    values: Vec<(&'static str, String)>,
+}
 
 impl Entry {
     pub fn all(&self, name: &'static str) -> impl Iterator<Item = &str> {
-        let named = self.0.iter().filter(move |(own, _)| *own == name);
+        let named = self.values.iter().filter(move |(own, _)| *own == name);
         named.map(|(_, value)| value.as_str())
     }
 
@@ -54,9 +58,12 @@ pub(crate) fn entries(
             continue;
         }
         let attribute = attribute(&unfolded, wanted).map_err(|_| Error::Base64(number - 1))?;
-        entry.0.extend(attribute);
+        if entry.values.is_empty() {
+            entry.line = number - 1;
+        }
+        entry.values.extend(attribute);
         text.clone_into(&mut unfolded);
-        if text.is_empty() && !entry.0.is_empty() {
+        if text.is_empty() && !entry.values.is_empty() {
             take(std::mem::take(&mut entry));
         }
         if is_end {

@@ -2,10 +2,12 @@
 //!
 //! The file holds passwords that can be decrypted, and plugins add secrets of their own. So
 //! [`Config::read`] keeps a listed set of attributes, and its errors quote nothing from the file.
+//! The same holds for the [`state`] that a search of a running server gives.
 
 mod backend;
 mod ldif;
 mod schedule;
+pub mod state;
 #[cfg(test)]
 mod tests;
 
@@ -57,6 +59,8 @@ pub enum Error {
     Base64(u64),
     #[error("it has no entry cn=config. Give the dse.ldif of /etc/dirsrv/slapd-INSTANCE")]
     NoConfig,
+    #[error("it has no RUV and no agreement. Repeat the search as root or as Directory Manager")]
+    NoState,
     #[error("it cannot be read: {0}")]
     Io(#[from] io::Error),
 }

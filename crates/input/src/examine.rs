@@ -2,10 +2,11 @@
 
 use std::io::{BufRead, BufReader, Read};
 
+use dslag_dse::state::is_state;
 use memchr::{memchr, memmem, memrchr};
 
 use crate::candidate::Candidate;
-use crate::config::is_config;
+use crate::config::{is_config, is_named_like_a_config};
 use crate::decode::{self, Peeked, Stream};
 use crate::folded::Folding;
 use crate::log::{Layers, Log, StoredFile};
@@ -39,6 +40,9 @@ impl Search<'_> {
             Err(error) => return self.unreadable(place, &error),
         }
         let mut text = Peeked::new(text, HEAD_LEN);
+        if !is_named_like_a_config(place) && is_state(text.head()) {
+            return self.state(&file, text);
+        }
         if is_config(place, text.head()) {
             self.config(place, text);
             return Ok(());
@@ -66,7 +70,11 @@ impl Search<'_> {
             false => has_errors && !place.is_another_programs(&self.given),
         };
         let thorough = file.thorough || expected || place.named_like_an_errors_log();
-        if let Some(folding) = Folding::of(text.head()).filter(|_| is_log) {
+        let folding = match is_log {
+            true => Folding::of(text.head()),
+            false => Folding::of_errors(text.head()).filter(|_| has_errors && place.explicit),
+        };
+        if let Some(folding) = folding {
             return self.split(&file, folding.undo(BufReader::new(text)));
         }
         if is_mixed || is_wrapped(text.head(), &head, thorough) {
@@ -168,7 +176,13 @@ impl Search<'_> {
         Ok(())
     }
 
-    fn log_of(&self, candidate: &Candidate, file: StoredFile, layers: Layers, head: Head) -> Found {
+    pub fn log_of(
+        &self,
+        candidate: &Candidate,
+        file: StoredFile,
+        layers: Layers,
+        head: Head,
+    ) -> Found {
         let place = &candidate.place;
         Found {
             log: Log {

@@ -53,6 +53,17 @@ impl Folding {
         )
     }
 
+    /// Of an errors log's first lines. A message can have lines of its own after it, but few do, and
+    /// nearly every one is longer than a mail's lines.
+    pub fn of_errors(head: &[u8]) -> Option<Folding> {
+        const WIDEST_MAIL: usize = 100;
+        let lines: Vec<&[u8]> = head.split(|&byte| byte == b'\n').collect();
+        let is_stamped = |line: &[u8]| after_stamp(without_margin(line)).is_some();
+        let mut stamped = (lines.iter().zip(&lines[1..])).filter(|(line, _)| is_stamped(line));
+        let are_short = stamped.clone().all(|(line, _)| line.len() <= WIDEST_MAIL);
+        (are_short && stamped.any(|(_, next)| is_rest(next))).then_some(Folding::AtWords)
+    }
+
     /// Each rest becomes a blank line, so that line numbers stay.
     pub fn undo(self, input: impl BufRead) -> impl Read {
         Joined {

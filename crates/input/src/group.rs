@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, HashSet};
 
 use dslag_dse::Config;
+use dslag_dse::state::Reported;
 
 use crate::argument::Argument;
 use crate::identity::{Identity, Likeness, is_real_host};
@@ -21,16 +22,21 @@ pub struct Group {
     pub owns_directory: bool,
     pub errors_logs: Vec<Log>,
     pub config: Option<Config>,
+    pub state: Option<Reported>,
+    /// Its members are errors logs or a state, and only say who and where it is.
+    pub lacks_access_logs: bool,
 }
 
 impl Group {
-    fn new(found: Found) -> Group {
+    pub fn new(found: Found) -> Group {
         Group {
             identity: identity(&found),
             members: vec![found],
             owns_directory: false,
             errors_logs: Vec::new(),
             config: None,
+            state: None,
+            lacks_access_logs: false,
         }
     }
 

@@ -5,8 +5,9 @@
 //! `archive`. What is left is text: `examine` tells access logs from other files by their first
 //! bytes (`sniff`), and cuts what a collector wrapped or mixed into one log a server (`wrapper`,
 //! `split`, `part`). The logs are then gathered into servers (`group`, `rivals`) and named (`naming`).
-//! Errors logs and `dse.ldif` (`config`) make no server, and are given to those that there are (`attach`).
-//! A server that gave no access log is `unread`.
+//! Errors logs, `dse.ldif` (`config`) and each `state` are given to the servers that there are (`attach`).
+//! An errors log or a state that is none of theirs makes a server without access logs.
+//! A path that promised an access log and gave none is `unread`.
 //!
 //! The result is a [`Discovery`]: each server's [`Identity`] and its [`Log`]s, which read as the
 //! bytes that the server wrote. Their order, and which of them repeat others, is not decided here.
@@ -33,6 +34,7 @@ mod search;
 mod sniff;
 mod split;
 mod spool;
+mod state;
 mod unpack;
 mod unread;
 mod walk;
@@ -73,10 +75,12 @@ pub struct ServerLogs {
     pub named: bool,
     /// The path under which it was found, as the user typed it.
     pub given: String,
+    /// Its access logs. There are none if only its errors logs or its state were given.
     pub logs: Vec<Log>,
     pub errors_logs: Vec<Log>,
     /// From its `dse.ldif`.
     pub config: Option<dse::Config>,
+    pub state: Option<dse::state::Reported>,
     /// Names to fall back on, best first.
     other_names: Vec<String>,
     processes: Vec<u32>,
@@ -164,17 +168,19 @@ impl Discovery {
             }
             found.extend(search.finish(argument, &mut discovery, &mut extras));
         }
-        if found.is_empty() {
-            discovery.skipped.extend(extras.idle.into_values());
-            return Err(Error::NoLogs(discovery.skipped));
-        }
         let is_covered =
             |trace: &unread::Trace| found.iter().any(|log| trace.is_covered_by(log, &arguments));
         extras.traces.retain(|trace| !is_covered(trace));
         let mut groups = group::gather(found, &arguments, read, &mut discovery.warnings)?;
-        let mut traces = extras.attach(&mut groups, &arguments, &mut discovery);
         // A host's unchanged files are not copied, so what its mirror lacks says nothing.
-        traces.retain(|trace| arguments[trace.argument].mirror(mirrors).is_none());
+        let is_whole = |argument: usize| arguments[argument].mirror(mirrors).is_none();
+        extras.add_servers(&mut groups, &arguments, read, &is_whole, &mut discovery)?;
+        if groups.is_empty() {
+            discovery.skipped.extend(extras.idle.into_values());
+            return Err(Error::NoLogs(discovery.skipped));
+        }
+        let mut traces = extras.attach(&mut groups, &arguments, &mut discovery);
+        traces.retain(|trace| is_whole(trace.argument));
         config::read_installed(&mut groups, may_read, &mut discovery.warnings);
         discovery.servers = naming::name(groups, &arguments);
         discovery.unread = unread::servers(traces, &arguments, &discovery.servers);

@@ -50,7 +50,11 @@ pub fn name(groups: Vec<Group>, arguments: &[Argument]) -> Vec<ServerLogs> {
                 .iter()
                 .filter_map(|found| found.process)
                 .collect(),
-            logs: group.members.into_iter().map(|found| found.log).collect(),
+            logs: (group.members.into_iter())
+                .filter(|_| !group.lacks_access_logs)
+                .map(|found| found.log)
+                .collect(),
+            state: group.state,
             errors_logs: group.errors_logs,
             config: group.config,
             other_names,

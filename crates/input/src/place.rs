@@ -112,12 +112,14 @@ impl Place {
 
     /// The part of the file's name that may tell its server: `ldap1` of `ldap1-access.log.2.gz`.
     pub fn label(&self) -> String {
-        const NOISE: [&str; 16] = [
+        const NOISE: [&str; 18] = [
             "access",
             "errors",
             "error",
             "dse",
             "ldif",
+            "state",
+            "ruv",
             "accesslog",
             "log",
             "txt",

@@ -12,6 +12,7 @@ use crate::log::{self, FileId, Log, StoredFile};
 use crate::place::{Place, printable};
 use crate::sniff::{Foreign, Head};
 use crate::spool::Spool;
+use crate::state::FoundState;
 use crate::unread::Trace;
 use crate::{Discovery, Error, Skipped};
 
@@ -49,6 +50,7 @@ pub struct Search<'a> {
     pub found: Vec<Found>,
     pub errors_logs: Vec<Found>,
     pub configs: Vec<FoundConfig>,
+    pub states: Vec<FoundState>,
     pub warnings: Vec<String>,
     /// Directories named like an instance's that hold no log.
     pub skipped: Vec<Skipped>,
@@ -68,6 +70,7 @@ impl<'a> Search<'a> {
             found: Vec::new(),
             errors_logs: Vec::new(),
             configs: Vec::new(),
+            states: Vec::new(),
             warnings: Vec::new(),
             skipped: Vec::new(),
             host_names: HashMap::new(),
@@ -139,6 +142,11 @@ impl<'a> Search<'a> {
         });
     }
 
+    /// How many errors logs and states there are so far. Each can stand for a server.
+    pub fn evidence(&self) -> usize {
+        self.errors_logs.len() + self.states.len()
+    }
+
     /// No file so far is shown to be something other than a log.
     pub fn has_nothing_else(&self) -> bool {
         self.rejected.iter().all(|rejected| rejected.notable)
@@ -180,21 +188,26 @@ impl<'a> Search<'a> {
         };
         let found: Vec<Found> = self.found.iter().map(complete).collect();
         (extras.errors_logs).extend(self.errors_logs.iter().map(complete));
-        let has_extras = !self.errors_logs.is_empty() || !self.configs.is_empty();
+        let has_extras = self.evidence() > 0 || !self.configs.is_empty();
+        let has_evidence = self.evidence() > 0;
+        extras.states.append(&mut self.states);
         extras.configs.append(&mut self.configs);
         if found.is_empty() {
             let path = argument.display();
             let reason = printable(&self.why_nothing(&path));
-            if argument.name.is_some() {
+            if argument.name.is_some() && !has_evidence {
                 self.miss(&Place::new(path.clone(), "", true), &reason);
             }
             let path = printable(&path);
-            self.skipped.clear();
+            if !has_evidence {
+                self.skipped.clear();
+            }
             match has_extras {
                 true => drop(extras.idle.insert(self.argument, Skipped { path, reason })),
                 false => self.skipped.push(Skipped { path, reason }),
             }
-        } else {
+        }
+        if !found.is_empty() || has_evidence {
             let notable = self.rejected.iter().filter(|rejected| rejected.notable);
             let lines = notable
                 .map(|Rejected { shown, reason, .. }| format!("{shown} is left out: {reason}"));

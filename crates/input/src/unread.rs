@@ -10,11 +10,11 @@ use crate::{Identity, ServerLogs};
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Unread {
-    /// Its name is that of no server that was found.
+    /// Its name is that of no server whose access logs were found.
     pub identity: Identity,
     pub path: String,
     pub reason: String,
-    /// Only its `dse.ldif` or errors log was given, and no path that promises an access log.
+    /// Only its `dse.ldif` was given, and no path that promises an access log.
     pub is_implied: bool,
 }
 
@@ -108,6 +108,25 @@ pub fn servers(
         };
         let (mut names, path) = (trace.names(arguments), printable(&trace.place.shown));
         names.retain(|name| !is_taken(name));
+        let is_its = |own: &&ServerLogs| {
+            let is_here = own.identity.directory.as_ref() == Some(&trace.place.directory);
+            own.logs.is_empty()
+                && match &arguments[trace.argument].name {
+                    Some(name) => own.identity.name == *name,
+                    None => {
+                        is_here
+                            && (trace.place.in_instance_directory()
+                                || trace.place.label().is_empty())
+                    }
+                }
+        };
+        names.splice(
+            ..0,
+            found
+                .iter()
+                .find(is_its)
+                .map(|own| own.identity.name.clone()),
+        );
         unread.push(Unread {
             identity: Identity {
                 name: names.into_iter().next().unwrap_or(format!("{path}-{at}")),

@@ -68,7 +68,7 @@ impl Search<'_> {
             return Ok(());
         }
         let (found_before, configs_before) = (self.found.len(), self.configs.len());
-        let errors_before = self.errors_logs.len();
+        let evidence_before = self.evidence();
         let mut entries = fs::read_dir(path)
             .and_then(Iterator::collect::<io::Result<Vec<_>>>)
             .unwrap_or_else(|error| {
@@ -100,15 +100,13 @@ impl Search<'_> {
         // The user's own path is a server's if its name says so, or if nothing says otherwise.
         let is_servers =
             depth == 0 && self.configs.is_empty() && (is_instance || self.has_nothing_else());
-        if self.found.len() > found_before || !(is_skipped || is_servers) {
+        let has_any = self.found.len() > found_before || self.evidence() > evidence_before;
+        if has_any || !(is_skipped || is_servers) {
             return Ok(());
         }
         let (reason, place) = (self.why_nothing(&shown), place(path, false));
         let inside = Place::new(place.shown.clone(), &(place.path() + "/"), false);
-        // An errors log may be of a server whose access log lies elsewhere.
-        if self.errors_logs.len() == errors_before {
-            self.miss(&inside, &reason);
-        }
+        self.miss(&inside, &reason);
         let path = shown.into_owned();
         self.skipped
             .extend(is_skipped.then_some(Skipped { path, reason }));

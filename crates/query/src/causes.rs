@@ -3,9 +3,9 @@
 use std::collections::HashMap;
 
 use dslag_diagnosis::Facts;
-use dslag_diagnosis::facts::{Causes, Dse, Host, Sign, SignKind};
+use dslag_diagnosis::facts::{Causes, Dse, Host, ServerState, Sign, SignKind};
 use dslag_engine::Result;
-use dslag_store::{Server, Table, dn};
+use dslag_store::{Reported, Server, Table, dn};
 
 use crate::Options;
 use crate::analysis::Analysis;
@@ -69,6 +69,7 @@ pub(crate) async fn hosts(topology: &Topology, options: &Options) -> Result<Vec<
     let snapshot = &topology.source.snapshot;
     let host = |(id, server): (usize, &Server)| {
         let configured = server.dse.as_ref().and_then(|dse| dse.config.host.clone());
+        let reported = server.reported.as_ref();
         let own = tenures
             .iter()
             .filter(|own| own.server_id == id && !own.loopback);
@@ -79,8 +80,12 @@ pub(crate) async fn hosts(topology: &Topology, options: &Options) -> Result<Vec<
                 .is_ok_and(|own| own == id)
         });
         Host {
-            host: configured.or(server.host.clone()),
-            instance: server.instance(),
+            host: configured
+                .or(reported.and_then(|own| own.state.host.clone()))
+                .or(server.host.clone()),
+            instance: (reported.and_then(|own| own.state.instance.clone()))
+                .or_else(|| server.instance()),
+            state: reported.map(|own| state(topology, own, topology.shifts[id])),
             version: server.version.clone(),
             addresses: own
                 .map(|own| own.address.clone())
@@ -96,14 +101,19 @@ pub(crate) async fn hosts(topology: &Topology, options: &Options) -> Result<Vec<
     Ok(snapshot.servers.iter().enumerate().map(host).collect())
 }
 
+fn state(topology: &Topology, reported: &Reported, shift: i64) -> ServerState {
+    let of_agreements = reported.state.agreements.iter().map(|own| &own.suffix);
+    let suffixes = (reported.state.ruvs.iter().map(|own| &own.suffix)).chain(of_agreements);
+    let with_id = |suffix: &String| Some((suffix.clone(), topology.suffix_id(suffix)?));
+    ServerState {
+        reported: reported.clone(),
+        suffixes: suffixes.filter_map(with_id).collect(),
+        shift,
+    }
+}
+
 fn dse(topology: &Topology, stored: &dslag_store::Dse, shift: i64, options: &Options) -> Dse {
-    let id = |suffix: &str| {
-        let normal = dn::normalize(suffix);
-        topology
-            .suffixes
-            .iter()
-            .position(|own| own.normal == normal)
-    };
+    let id = |suffix: &str| topology.suffix_id(suffix);
     let config = &stored.config;
     let agreements = config
         .agreements

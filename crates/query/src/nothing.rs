@@ -1,5 +1,7 @@
 //! Says why there is no change to report.
 
+use dslag_diagnosis::facts::{Refusal, Sign};
+use dslag_store::Table;
 use serde::Deserialize;
 
 use crate::analysis::Analysis;
@@ -39,6 +41,9 @@ pub(crate) async fn explain_nothing(analysis: &Analysis, options: &Options) -> R
     if topology.replicas.is_empty()
         || (left.in_range == 0 && options.start.or(options.end).is_none())
     {
+        if tells_anyway(analysis).await? {
+            return Ok(());
+        }
         let servers = topology.names.servers.join(", ");
         return Err(match no_changes(topology) {
             Some(reason) => Error::NoUsableChanges { servers, reason },
@@ -98,6 +103,18 @@ pub(crate) async fn explain_nothing(analysis: &Analysis, options: &Options) -> R
             ),
         )
     }
+}
+
+/// Errors logs, states and what an access log shows of senders that fail make a report without any change.
+async fn tells_anyway(analysis: &Analysis) -> Result<bool> {
+    let snapshot = &analysis.topology.source.snapshot;
+    let has = |table| snapshot.files(table).next().is_some();
+    if has(Table::Events) || snapshot.servers.iter().any(|own| own.reported.is_some()) {
+        return Ok(true);
+    }
+    let signs: Vec<Sign> = analysis.facts_if(has(Table::Signs), "sign_facts").await?;
+    let refusals: Vec<Refusal> = analysis.facts("refusals").await?;
+    Ok(!refusals.is_empty() || signs.iter().any(Sign::is_failed_bind))
 }
 
 /// Why the logs have no change, unless it is that none of their lines has a CSN.

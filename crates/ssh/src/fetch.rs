@@ -65,7 +65,7 @@ pub fn fetch(
     let mut session = Session::open(url, settings, is_cancelled)?;
     let mut files = list(&mut session)?;
     for _ in 0..ATTEMPTS {
-        let warnings = check_access(url, settings, &files)?;
+        let mut warnings = check_access(url, settings, &files)?;
         let mut private = tempfile::Builder::new();
         let private = private
             .prefix("dslag-ssh-")
@@ -98,7 +98,14 @@ pub fn fetch(
                 listed: file.clone(),
             };
             is_whole &= copy(&mut session, number, &copied, progress)?;
-            copies.push(copied);
+            let is_empty = || copied.path.metadata().is_ok_and(|own| own.len() == 0);
+            if file.kind != Kind::State || !is_empty() {
+                copies.push(copied);
+                continue;
+            }
+            // A state is known once it has been told of, or has come.
+            warnings.extend((!known.iter().any(|old| old.is(file))).then(|| no_state(url, file)));
+            unchanged.push(Known::of(file, false));
         }
         // After a rotation, a name may have stood for another file than was listed.
         let later = if copies.is_empty() {
@@ -138,6 +145,15 @@ fn check_access(url: &Url, settings: &Settings, files: &[Listed]) -> Result<Vec<
     }
 }
 
+fn no_state(url: &Url, file: &Listed) -> String {
+    let directory = file.path.rsplit_once('/').unwrap_or_default().0;
+    format!(
+        "{}: its server's RUVs cannot be read, so dslag goes by the logs alone. That takes ldapsearch on the host, \
+         a server that runs, and an account that LDAPI maps to Directory Manager, as with --sudo=root",
+        url.of_file(directory)
+    )
+}
+
 fn length(file: &Listed, want: &Want) -> u64 {
     match want {
         Want::Nothing => 0,
@@ -156,6 +172,7 @@ fn copy(
     let size = to.listed.size;
     let (how, end) = match to.listed.kind {
         Kind::Config => ("config", dslag_dse::MOST_BYTES),
+        Kind::State => ("state", dslag_dse::MOST_BYTES),
         _ if to.is_unpacked => ("text", size.saturating_mul(EXPANSION)),
         _ => ("raw", size),
     };

@@ -5,7 +5,8 @@
 //! has changed becomes a [`Copied`] one in a temporary directory.
 //!
 //! Nothing is written on the host. A file's name only ever travels from there to here, and files are
-//! asked for by number. `dse.ldif` is cut down to what dslag keeps before it leaves.
+//! asked for by number. `dse.ldif` is cut down to what dslag keeps before it leaves. A running server is
+//! also asked for its state, by searches over LDAPI.
 
 mod fetch;
 mod listing;

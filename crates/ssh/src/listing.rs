@@ -10,6 +10,8 @@ const LONGEST: u64 = 16 << 20;
 pub(crate) enum Kind {
     Log,
     Config,
+    /// No file, but a search of a running server.
+    State,
     /// A file or a directory that may not be read.
     Denied,
 }
@@ -59,6 +61,7 @@ pub(crate) fn list(session: &mut Session) -> Result<Vec<Listed>, Error> {
             kind: match kind {
                 "log" => Kind::Log,
                 "config" => Kind::Config,
+                "state" => Kind::State,
                 "denied" => Kind::Denied,
                 _ => return None,
             },

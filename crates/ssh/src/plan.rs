@@ -44,14 +44,15 @@ pub(crate) enum Want {
 }
 
 /// For each file. Where anything is new, each server's current log comes too, since the others
-/// are told by it whose they are; and so does each `dse.ldif`.
+/// are told by it whose they are; and so does each `dse.ldif`. A state is always new.
 pub(crate) fn plan(files: &[Listed], known: &[Known]) -> Vec<Want> {
     let is_wanted = |file: &Listed| match file.kind {
         Kind::Log => file.size > 0 && !is_being_packed(file, files),
-        Kind::Config => true,
+        Kind::Config | Kind::State => true,
         Kind::Denied => false,
     };
-    let is_new = |file: &Listed| is_wanted(file) && !known.iter().any(|old| old.is(file));
+    let is_known = |file: &Listed| file.kind != Kind::State && known.iter().any(|old| old.is(file));
+    let is_new = |file: &Listed| is_wanted(file) && !is_known(file);
     let has_news = files.iter().any(is_new);
     let want = |file: &Listed| {
         let is_needed =

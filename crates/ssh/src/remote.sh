@@ -1,6 +1,6 @@
 # shellcheck shell=sh disable=SC2154
-# What the host's shell is taught. dslag sets `root`, `mark` and `kept` first, and then calls `list` and `send`.
-# Files are read through redirections, so no name is ever an argument. Nothing is written.
+# What the host's shell is taught. dslag sets `root`, `mark`, `kept`, `filter`, `asked` and `patience` first, and then calls `list` and `send`.
+# Files are read through redirections, so no log's name is ever an argument. Nothing is written.
 
 LC_ALL=C
 export LC_ALL
@@ -31,10 +31,36 @@ function finish() { if (wanted) print entry; entry = ""; wanted = 0 }
 END { take(); finish() }'
 }
 
+# A read-only search over the LDAPI socket of the instance whose logs lie in a directory. It needs no password.
+search() {
+    socket=$(printf '%s' "${1%/var/log/dirsrv/*}/run/${1##*/var/log/dirsrv/}.socket" | sed 's,/,%2F,g')
+    shift
+    timeout "$patience" ldapsearch -Q -LLL -o ldif-wrap=no -Y EXTERNAL -H "ldapi://$socket" "$@" 2>/dev/null
+}
+
+# The server's RUVs, its agreements' status, and its conflict entries. Nothing if this account may not see them.
+state() {
+    # shellcheck disable=SC2086
+    found=$(search "$1" -b cn=config "$filter" $asked)
+    case $?:$found in
+    124:*) printf '# taken: %s\n# unanswered: %s\n' "$(date +%s)" "$patience" ;;
+    0:*nsds50ruv:*)
+        printf '# taken: %s\n%s\n\n' "$(date +%s)" "$found"
+        printf '%s\n' "$found" | awk 'tolower($1) == "nsds5replicaroot:" && sub(/^[^ ]* /, "") && !seen[$0]++' |
+            while read -r suffix; do
+                search "$1" -b "$suffix" -z 10000 '(&(nsds5ReplConflict=*)(|(objectClass=ldapSubEntry)(objectClass=*)))' objectClass |
+                    awk 'tolower($0) == "objectclass: glue" { print } /^dn:/ { print "\nnsds5ReplConflict: yes" }'
+            done
+        ;;
+    esac
+}
+
 # Tells a file's kind, size, tag and path, and remembers the path under the next number.
 entry() {
     size=0 tag=0 kind=$1
-    if [ ! -r "$2" ]; then
+    if [ "$kind" = state ]; then
+        :
+    elif [ ! -r "$2" ]; then
         kind=denied
     elif [ "$kind" = config ]; then
         tag=$(config "$2" | cksum)
@@ -71,6 +97,7 @@ walk() {
 }
 
 installed() {
+    if [ -S "${1%/var/log/dirsrv/*}/run/${1##*/var/log/dirsrv/}.socket" ]; then entry state "$1/state.ldif"; fi
     set -- "${1%/var/log/dirsrv/*}/etc/dirsrv/${1##*/var/log/dirsrv/}/dse.ldif"
     if [ -f "$1" ] && [ -r "$1" ]; then entry config "$1"; fi
 }
@@ -81,11 +108,12 @@ list() {
     over
 }
 
-# Sends a file by its number: as a `config`, or so many bytes from an offset, `raw` or as `text`.
+# Sends a file by its number: as a `config` or a `state`, or so many bytes from an offset, `raw` or as `text`.
 send() {
     eval "file=\$file$1"
     case $2 in
     config) config "$file" ;;
+    state) state "${file%/*}" ;;
     raw) tail -c "+$(($3 + 1))" <"$file" | head -c "$4" ;;
     text) text "$file" | tail -c "+$(($3 + 1))" | head -c "$4" ;;
     esac </dev/null

@@ -12,6 +12,8 @@ use memchr::memmem;
 use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;
 
+use dslag_dse::state;
+
 use crate::{Error, Settings, Url, printable};
 
 /// How often a wait looks whether it is cancelled.
@@ -106,8 +108,11 @@ impl<'a> Session<'a> {
         let lines = include_str!("remote.sh").lines().map(str::trim_start);
         let script: Vec<&str> = lines.filter(|line| !line.starts_with('#')).collect();
         let (root, kept) = (quoted(&url.remote_path()), dslag_dse::KEPT.join(" "));
+        let (filter, asked) = (state::FILTER, state::ATTRIBUTES.join(" "));
+        // The host must give up on its server well before this side gives up on the host.
+        let patience = (settings.timeout.as_secs() / 3).max(1);
         let greeting = format!(
-            "root={root} mark={mark} kept='{kept}'\n{}\nover",
+            "root={root} mark={mark} kept='{kept}' filter='{filter}' asked='{asked}' patience={patience}\n{}\nover",
             script.join("\n")
         );
         let mut session = Session {

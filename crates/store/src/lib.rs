@@ -29,6 +29,7 @@ pub mod upkeep;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 pub use dataset::Dataset;
+pub use dslag_parse::input::dse::state::Reported;
 pub use dslag_parse::input::{dse, split_name};
 pub use dslag_parse::{Csn, InvalidCsn, dn};
 pub use dslag_ssh as ssh;

@@ -3,6 +3,7 @@
 use chrono::{DateTime, Utc};
 use dslag_parse::input::Identity;
 use dslag_parse::input::dse::Config;
+use dslag_parse::input::dse::state::Reported;
 use dslag_ssh::Url;
 use serde::{Deserialize, Serialize};
 
@@ -54,7 +55,8 @@ impl Snapshot {
             && self.unreached.is_empty()
             && self.servers.iter().all(|server| server.dse.is_none())
             && (self.files.iter()).all(|file| Table::ALL.contains(&file.table));
-        let remembers = (self.servers.iter()).any(|server| !server.remembered.is_empty());
+        let remembers = (self.servers.iter())
+            .any(|server| !server.remembered.is_empty() || server.reported.is_some());
         let of_columns = self.files.iter().filter_map(|file| file.format).max();
         of_columns.max(remembers.then_some(3)).unwrap_or(if is_old {
             crate::FIRST_FORMAT
@@ -104,6 +106,9 @@ pub struct Server {
     pub unreadable: Option<Unreadable>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub dse: Option<Dse>,
+    /// The latest state that was given: its RUVs and the status of its agreements.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub reported: Option<Reported>,
     #[serde(default, skip_serializing_if = "Remembered::is_empty")]
     pub remembered: Remembered,
     /// What tells it from another server of the same name.
@@ -113,6 +118,13 @@ pub struct Server {
 }
 
 impl Server {
+    /// The suffixes of which its `dse.ldif` or its state says that it has a replica.
+    pub fn declared_suffixes(&self) -> impl Iterator<Item = &String> {
+        let configured = self.dse.iter().flat_map(|dse| &dse.config.replicas);
+        let reported = self.reported.iter().flat_map(|own| &own.state.ruvs);
+        (configured.map(|own| &own.suffix)).chain(reported.map(|own| &own.suffix))
+    }
+
     /// Such as `slapd-EXAMPLE-COM`.
     pub fn instance(&self) -> Option<String> {
         let configured = self

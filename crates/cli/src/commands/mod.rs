@@ -4,6 +4,7 @@ pub mod check;
 mod cockpit;
 mod completions;
 mod dataset;
+mod explain;
 mod ingest;
 mod man;
 mod query;
@@ -46,6 +47,7 @@ pub enum Command {
     Ingest(ingest::Args),
     Report(report::Args),
     Trace(trace::Args),
+    Explain(explain::Args),
     Query(query::Args),
     Check(check::Args),
     Serve(serve::Args),
@@ -80,6 +82,7 @@ impl Command {
             Command::Ingest(args) => ingest::run(args)?,
             Command::Report(args) => report::run(args).await?,
             Command::Trace(args) => trace::run(args).await?,
+            Command::Explain(args) => explain::run(args)?,
             Command::Query(args) => query::run(args).await?,
             Command::Check(args) => return check::run(args).await,
             Command::Serve(args) => serve::run(args).await?,

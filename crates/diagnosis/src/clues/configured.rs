@@ -25,16 +25,14 @@ fn of_wire<'a>(case: &Case<'a>, wire: &Wire<'a>) -> Option<Vec<Clue<'a>>> {
     let (sender, (from, to)) = (link.sender?, case.ends(&link));
     // The file shows the present, which began with the last edit.
     let edit = case.wiring.edits(link).last();
-    let start = case.true_time(
-        sender,
-        edit.map_or(case.facts.coverage(sender)?.first_time, |edit| edit.start),
-    );
+    let first = (case.facts.coverage(sender)).map_or(case.now(sender), |log| log.first_time);
+    let start = case.true_time(sender, edit.map_or(first, |edit| edit.start));
     let lasting = |cause, sentence| {
         let is_idle =
             !has_worked_since(case, &link, End::Session, start + seconds(10)).contains(&true);
         Clue {
             stands: true,
-            weight: if is_idle && link.receiver.is_some() {
+            weight: if is_idle && case.is_watched(&link) {
                 Weight::Proven
             } else {
                 Weight::Notable

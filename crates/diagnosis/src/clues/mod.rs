@@ -11,6 +11,7 @@ mod own;
 mod receiver;
 mod recovery;
 mod refused_writes;
+mod reported;
 mod sender;
 mod signs;
 mod silence;
@@ -35,7 +36,18 @@ pub(crate) fn all<'a>(case: &Case<'a>) -> Vec<Clue<'a>> {
             }
         }
     }
+    // A state can show that a fault lasts of which a log has only the start.
+    for other in reported::of_links(case) {
+        match (clues.iter_mut()).find(|known| is_told_by(known, &other)) {
+            Some(known) => {
+                known.weight = known.weight.max(other.weight);
+                known.proofs.extend(other.proofs);
+            }
+            None => clues.push(other),
+        }
+    }
     let mut outages = outages::clues(case);
+    outages.extend(reported::of_servers(case));
     outages.extend(silence::clues(case, &outages, &clues));
     clues.retain(|clue| !outages.iter_mut().any(|outage| absorbs(outage, clue)));
     clues.extend(outages);
@@ -62,6 +74,14 @@ fn is_same_fault(known: &Clue, other: &Clue) -> bool {
     (known.cause == other.cause || is_handshake)
         && known.link.may_be(&other.link)
         && known.is_near(other)
+}
+
+/// A status has "Can't contact" for a failed handshake too.
+fn is_told_by(known: &Clue, reported: &Clue) -> bool {
+    let is_handshake = (known.cause, reported.cause) == (Cause::TlsFailed, Cause::Unreachable);
+    known.stands
+        && (known.cause == reported.cause || is_handshake)
+        && known.link.may_be(&reported.link)
 }
 
 /// The receiver's view of a fault only adds to the sender's, unless that has no more than the general message.

@@ -80,7 +80,7 @@ fn of_server<'a>(case: &Case<'a>, server: usize) -> Vec<Clue<'a>> {
     }
     // An errors log that was copied earlier lacks the start.
     let is_last = |stop: &&Event| {
-        case.last_line(server) <= case.true_time(server, stop.start) + seconds(60)
+        last_sign_of_life(case, server) <= Some(case.true_time(server, stop.start) + seconds(60))
             && !restarts.iter().any(|found| found.to_time > stop.start)
     };
     clues.extend(stop.filter(is_last).map(|stop| stopped(case, stop, None)));
@@ -93,14 +93,31 @@ fn of_server<'a>(case: &Case<'a>, server: usize) -> Vec<Clue<'a>> {
     clues
 }
 
+/// By the reference clock. Without its access log, that is its last session with another server, or its state.
+fn last_sign_of_life(case: &Case, server: usize) -> Option<i64> {
+    if case.facts.coverage(server).is_some() {
+        return Some(case.last_line(server));
+    }
+    let sent = (case.facts.causes.traffic.iter()).filter(|row| row.sender_id == Some(server));
+    let bound = (case.facts.causes.events.iter()).filter(|own| {
+        own.kind == EventKind::Resumed && case.wiring.of_event(own).receiver == Some(server)
+    });
+    let state = case.topology.hosts[server].state.as_ref();
+    (sent.map(|row| case.true_time(row.receiver_id, row.last_session)))
+        .chain(bound.map(|own| case.true_time(own.server_id, own.start)))
+        .chain(state.map(|own| case.true_time(server, own.taken())))
+        .max()
+}
+
 /// What happens before a server's first change holds nothing up.
 fn is_amid_replication(case: &Case, server: usize, time: i64) -> bool {
     let mut own = (case.facts.causes.traffic.iter())
         .filter(|row| row.receiver_id == server || row.sender_id == Some(server));
-    own.any(|row| {
+    let has_delivered = own.any(|row| {
         row.first_delivery
             .is_some_and(|first| case.true_time(row.receiver_id, first) < time)
-    })
+    });
+    has_delivered || case.facts.coverage.is_empty()
 }
 
 fn stopped<'a>(case: &Case, stop: &Event, start: Option<&Event>) -> Clue<'a> {

@@ -42,10 +42,12 @@ fn clue<'a>(case: &Case<'a>, event: &'a Event) -> Option<Clue<'a>> {
     let span = case.true_span(receiver, (event.start, event.end));
     let is_current =
         message.ends_with == End::Poke || case.last_line(receiver) - span.1 <= TWO_RETRIES;
+    let is_last_word = is_current && !case.is_watched(&link);
     Some(Clue {
         stands: is_current && is_unmended(case, &link, message.ends_with, span.1)
             || message.fails_with.is_some() && is_still_refusing(case, receiver, span.1),
         weight: match message.harmless {
+            Harmless::No if is_last_word => Weight::Notable,
             Harmless::No => Weight::Telling,
             _ => Weight::Hint,
         },

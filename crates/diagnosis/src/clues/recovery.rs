@@ -4,7 +4,8 @@ use dslag_catalogue::End;
 
 use crate::case::Case;
 use crate::clue::Clue;
-use crate::facts::Traffic;
+use crate::facts::{EventKind, Traffic};
+use crate::ruvs::{self, Feed};
 use crate::wiring::Link;
 use crate::words::seconds;
 
@@ -61,6 +62,7 @@ pub(super) fn has_worked_since(case: &Case, link: &Link, end: End, time: i64) ->
                 .is_some_and(|end| case.true_time(init.receiver_id, end) > time)
     });
     let of_any = initialised
+        || has_worked_unwatched(case, link, end, time)
         || rows
             .clone()
             .any(|row| row.suffix_id.is_none() && worked(row));
@@ -73,6 +75,27 @@ pub(super) fn has_worked_since(case: &Case, link: &Link, end: End, time: i64) ->
     };
     let all: Vec<bool> = of_suffixes.map(of_suffix).collect();
     if all.is_empty() { vec![of_any] } else { all }
+}
+
+/// Without its receiver's access log: its agreement's status says so, or the receiver has logged that it got new data.
+fn has_worked_unwatched(case: &Case, link: &Link, end: End, time: i64) -> bool {
+    let is_later =
+        |server, own: Option<i64>| own.is_some_and(|own| case.true_time(server, own) > time);
+    let has_succeeded =
+        |feed: &Feed| feed.link.may_be(link) && is_later(feed.sender, feed.last_success());
+    let mut events = link.receiver.iter().flat_map(|id| case.facts.events(*id));
+    !case.is_watched(link)
+        && match end {
+            End::Delivery => {
+                let is_level = |feed: &Feed| {
+                    (link.receiver).is_some_and(|id| ruvs::is_level(case, id, feed.suffix))
+                };
+                events.any(|own| {
+                    own.kind == EventKind::Online && is_later(own.server_id, Some(own.start))
+                }) || (ruvs::feeds(case).iter()).any(|feed| has_succeeded(feed) && is_level(feed))
+            }
+            _ => ruvs::feeds(case).iter().any(has_succeeded),
+        }
 }
 
 /// Whether a link is known to have delivered between two times of the reference clock.

@@ -50,9 +50,12 @@ fn clue<'a>(case: &Case<'a>, episode: &Episode<'a>) -> Option<Clue<'a>> {
     });
     let is_lasting = message.ends_with == End::Poke
         || case.end - case.true_time(sender, onset(case, episode)) >= 2 * case.grace;
+    // With errors logs alone, nothing tells how long ago the last message was.
+    let is_last_word = case.facts.coverage(sender).is_none() && !case.is_watched(&link);
     let weight = match stands {
+        true if is_last_word && !worked.contains(&true) => Weight::Notable,
         true if !is_lasting || worked.contains(&true) => Weight::Telling,
-        true if link.receiver.is_some() => Weight::Proven,
+        true if case.is_watched(&link) => Weight::Proven,
         true if goes_on(case, episode) => Weight::Notable,
         true => Weight::Telling,
         false if had_worked && end - start >= NOTABLE => Weight::Notable,
@@ -77,7 +80,7 @@ fn clue<'a>(case: &Case<'a>, episode: &Episode<'a>) -> Option<Clue<'a>> {
 /// A message that can be harmless counts only for the time in which it repeated while its link delivered nothing.
 fn harmful_since(case: &Case, episode: &Episode, (start, last): (i64, i64)) -> Option<i64> {
     let (link, events) = (&episode.link, &episode.events);
-    let Some(receiver) = link.receiver else {
+    let Some(receiver) = link.receiver.filter(|_| case.is_watched(link)) else {
         // A sender that is stuck asks for the same change, or every few seconds.
         let latest = events.last()?;
         let is_stuck = match latest.reading.csn {
@@ -120,7 +123,7 @@ fn onset(case: &Case, episode: &Episode) -> i64 {
             && is_same_peer(&case.wiring.of_event(event), &episode.link)
     };
     let events = case.facts.events(episode.first().server_id).iter();
-    let is_blind = episode.cause == Cause::Unreachable && episode.link.receiver.is_none();
+    let is_blind = episode.cause == Cause::Unreachable && !case.is_watched(&episode.link);
     (events.filter(|_| is_blind).find(is_omen)).map_or(start, |event| event.start)
 }
 

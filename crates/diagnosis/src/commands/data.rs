@@ -5,7 +5,9 @@ use dslag_dse::Backend;
 use super::agreements::{begin_init, suffix};
 use super::product::{CA, FIRST_WITH_CHANGELOG_IN_BACKEND, is_ipa, is_older};
 use super::servers::{change_setting, set_on_entry};
-use super::tools::{AS_MANAGER, by_version, has_dsconf, host, instance, ldapsearch, plain, url};
+use super::tools::{
+    AS_MANAGER, by_version, has_dsconf, host, instance, ldapsearch, operand, plain, url,
+};
 use crate::case::Case;
 use crate::cure::Step;
 use crate::wiring::Link;
@@ -154,4 +156,32 @@ pub fn keep_changes_longer(case: &Case, link: &Link) -> Option<Vec<Step>> {
     let entries = (changelog.max_entries.and(changelog.max_age_seconds))
         .and_then(|_| set("--max-entries", "nsslapd-changelogmaxentries", "0"));
     Some(age.into_iter().chain(entries).collect())
+}
+
+/// Takes a replica id out of every RUV. It waits until all servers are up and have that id's changes.
+pub fn clean_id(case: &Case, supplier: usize, suffix: usize, id: u16) -> Option<Step> {
+    let (server, id) = (Some(supplier), id.to_string());
+    if is_ipa(case) {
+        return plain(server, &["ipa-replica-manage", "clean-dangling-ruv"]);
+    }
+    let suffix = operand(&case.topology.suffixes[suffix])?;
+    let words = [
+        "repl-tasks",
+        "cleanallruv",
+        "--suffix",
+        suffix,
+        "--replica-id",
+        &id,
+    ];
+    by_version(case, server, &words, || {
+        let options = ["-Z", instance(case, server)?, "-b", suffix, "-r", &id];
+        plain(
+            server,
+            &[
+                &["cleanallruv.pl", "-D", "cn=Directory Manager", "-w", "-"][..],
+                &options,
+            ]
+            .concat(),
+        )
+    })
 }

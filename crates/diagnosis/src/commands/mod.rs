@@ -9,6 +9,6 @@ mod tools;
 
 pub(crate) use agreements::*;
 pub(crate) use data::*;
-pub(crate) use product::{CA, is_ipa};
+pub(crate) use product::{CA, is_ipa, may_crash_on_cleaning};
 pub(crate) use servers::*;
 pub(crate) use tools::{dsconf, plain};

@@ -38,12 +38,16 @@ pub(super) fn finding(case: &Case, clue: &Clue) -> Option<Draft> {
     }
     let draft =
         |kind, severity, message| Draft::new(kind, severity, clue.servers(), span, message, "");
-    if clue.server.is_some() {
-        return Some(draft(
-            FindingKind::Outage,
-            Severity::Info,
-            clue.sentence.clone(),
-        ));
+    if let Some(server) = clue.server {
+        // With its access log, the changes that it held up tell how bad it is.
+        let severity = match clue.stands && case.facts.coverage(server).is_none() {
+            true => Severity::Warning,
+            false => Severity::Info,
+        };
+        return Some(Draft {
+            is_of_now: severity == Severity::Warning,
+            ..draft(FindingKind::Outage, severity, clue.sentence.clone())
+        });
     }
     let (sender, receiver) = case.ends(&clue.link);
     let link = format!(
@@ -65,12 +69,12 @@ pub(super) fn finding(case: &Case, clue: &Clue) -> Option<Draft> {
         .wiring
         .traffic(&clue.link)
         .any(|row| row.last_delivery.is_some());
-    let message = match has_carried || clue.link.receiver.is_none() {
+    let message = match has_carried || !case.is_watched(&clue.link) {
         true => format!("{link} is broken since {}", case.at(span.0)),
         false => format!("{link} is broken, and has carried nothing in these logs"),
     };
     // A receiver's log that is given has the last word.
-    if clue.weight < Weight::Proven && clue.link.receiver.is_some() {
+    if clue.weight < Weight::Proven && case.is_watched(&clue.link) {
         return Some(draft(FindingKind::BrokenLink, Severity::Info, message));
     }
     let unsent = taken_for_unsent(case, clue);

@@ -6,6 +6,8 @@ use dslag_csn::Csn;
 use dslag_dse::{Agreement, Replica};
 use serde::Deserialize;
 
+use super::state::ServerState;
+
 /// Who a server is. None of it may be shown if places are hidden.
 #[derive(Default)]
 pub struct Host {
@@ -17,6 +19,7 @@ pub struct Host {
     pub addresses: Vec<String>,
     pub has_errors_log: bool,
     pub dse: Option<Dse>,
+    pub state: Option<ServerState>,
 }
 
 impl Host {
@@ -25,20 +28,26 @@ impl Host {
         let is_local = host.eq_ignore_ascii_case("localhost") || host.starts_with("127.");
         let is_it = |own: &Host| match is_local {
             true => own.host == hosts[sender].host,
-            false => {
-                own.addresses.iter().any(|address| address == host)
-                    || own.host.as_deref().is_some_and(|own| same_host(own, host))
-            }
-        };
-        let listens = |own: &Host| {
-            own.dse
-                .as_ref()
-                .zip(port)
-                .is_none_or(|(dse, port)| dse.ports.contains(&port))
+            false => own.is_called(host),
         };
         let mut found = (0..hosts.len())
-            .filter(|id| *id != sender && is_it(&hosts[*id]) && listens(&hosts[*id]));
+            .filter(|id| *id != sender && is_it(&hosts[*id]) && hosts[*id].listens(port));
         found.next().filter(|_| found.next().is_none())
+    }
+
+    pub(crate) fn is_called(&self, host: &str) -> bool {
+        self.addresses.iter().any(|address| address == host)
+            || self.host.as_deref().is_some_and(|own| same_host(own, host))
+    }
+
+    /// Unless it is known not to.
+    pub(crate) fn listens(&self, port: Option<u16>) -> bool {
+        let reported = self.state.as_ref().map(|own| &own.reported.state.ports);
+        let ports =
+            (self.dse.as_ref().map(|dse| &dse.ports)).or(reported.filter(|own| !own.is_empty()));
+        ports
+            .zip(port)
+            .is_none_or(|(ports, port)| ports.contains(&port))
     }
 }
 
@@ -159,7 +168,7 @@ pub struct Sign {
 }
 
 impl Sign {
-    pub(crate) fn is_failed_bind(&self) -> bool {
+    pub fn is_failed_bind(&self) -> bool {
         matches!(self.kind, SignKind::BindFailed | SignKind::NoBindEntry)
     }
 

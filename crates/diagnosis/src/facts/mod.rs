@@ -6,6 +6,7 @@
 mod causes;
 mod incidents;
 mod replicas;
+mod state;
 
 use std::sync::Arc;
 
@@ -13,6 +14,7 @@ pub use causes::*;
 use dslag_clocks::Clocks;
 pub use incidents::*;
 pub use replicas::*;
+pub use state::*;
 
 /// What the numbers stand for.
 #[derive(Default)]

@@ -2,6 +2,7 @@
 
 mod apply_error;
 mod backlog;
+mod behind_by_ruv;
 mod clock_leapt;
 mod clock_moved;
 mod clock_offset;
@@ -11,6 +12,7 @@ mod csn_skew;
 mod departed;
 mod duplicate_replica_id;
 mod estimated_stall;
+mod ghost_ids;
 mod glue;
 mod in_doubt;
 mod log_begins_late;
@@ -24,6 +26,7 @@ mod no_log;
 mod not_shown;
 mod passed_over;
 mod passwords;
+mod present_conflicts;
 mod probes_stopped;
 mod results_alone;
 mod slow_operation;
@@ -40,6 +43,7 @@ pub(crate) type Rule = fn(&Case) -> Vec<Draft>;
 /// Their order decides only between findings that weigh the same and begin together.
 pub(crate) const ALL: &[Rule] = &[
     missing::findings,
+    behind_by_ruv::findings,
     lost::findings,
     passed_over::findings,
     never_left::findings,
@@ -67,7 +71,9 @@ pub(crate) const ALL: &[Rule] = &[
     estimated_stall::findings,
     conflict::findings,
     glue::findings,
+    present_conflicts::findings,
     stuck_cleaning::findings,
+    ghost_ids::findings,
     csn_skew::findings,
     duplicate_replica_id::findings,
 ];

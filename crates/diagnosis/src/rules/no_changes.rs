@@ -4,6 +4,7 @@ use dslag_model::{FindingKind, Severity, State};
 
 use crate::case::Case;
 use crate::draft::Draft;
+use crate::ruvs;
 use crate::trouble::Trouble;
 use crate::wiring::agree;
 
@@ -36,11 +37,26 @@ fn finding(case: &Case, server: usize) -> Option<Draft> {
         let takes_part = (facts.receipts.iter())
             .any(|receipt| receipt.server_id == server || receipt.sender_id == Some(server))
             || facts.standings(server).any(|row| row.holds);
-        if takes_part || is_suspect(None) || facts.is_retired(server) || facts.receipts.is_empty() {
+        let is_beside_the_point = facts.receipts.is_empty() && !case.topology.replicas.is_empty();
+        if takes_part || is_suspect(None) || facts.is_retired(server) || is_beside_the_point {
             return None;
         }
         // One that has changes in other suffixes need not hold these.
         suffixes.extend(facts.silent_servers.contains(&server).then_some(None));
+    }
+    let reported = Vec::from_iter(
+        ruvs::current(case, server)
+            .iter()
+            .flat_map(|own| own.ruvs())
+            .map(|own| Some(own.0)),
+    );
+    if !reported.is_empty() && suffixes == [None] {
+        suffixes = reported;
+    }
+    let were_any = !suffixes.is_empty();
+    suffixes.retain(|suffix| suffix.is_none_or(|id| !ruvs::is_level(case, server, id)));
+    if were_any && suffixes.is_empty() {
+        return None;
     }
     let message = format!(
         "{} logged no change in the suffixes analysed, so nothing can be checked there",

@@ -5,6 +5,7 @@ use dslag_model::{FindingKind, Severity, State};
 use crate::case::Case;
 use crate::draft::Draft;
 use crate::facts::Standing;
+use crate::ruvs;
 
 pub(super) fn findings(case: &Case) -> Vec<Draft> {
     let suffixes = 0..case.topology.suffixes.len();
@@ -17,6 +18,7 @@ fn finding(case: &Case, suffix: usize) -> Option<Draft> {
     let holders: Vec<&Standing> = facts.standings.iter().filter(holds).collect();
     let servers: Vec<usize> = (holders.iter().filter(|own| !own.retired))
         .map(|own| own.server_id)
+        .filter(|id| !ruvs::is_level(case, *id, suffix))
         .collect();
     let log = servers.iter().find_map(|id| facts.coverage(*id))?;
     let first = log.server_id;

@@ -1,5 +1,6 @@
 -- The signs of the access logs, with the server behind each connection. Clients fail too, so a failure counts only
 -- if it comes from another server or a known sender, and a bind only if it is under a name that senders use.
+-- Where no sender ever got through, a replication manager's name is enough.
 WITH senders AS (SELECT DISTINCT server, peer, bind_dn FROM routes WHERE replicated)
 SELECT s.server_id, nullif(coalesce(p.given_id, p.owner_id), s.server_id) AS sender_id, g.kind,
        CAST(g.time AS BIGINT) - s.shift AS start, CAST(g.last_time AS BIGINT) - s.shift AS "end", g.repeats, g.dn, g.err, g.operation, g.file, g.line
@@ -16,3 +17,4 @@ RIGHT JOIN (
 WHERE g.kind NOT IN ('bind_failed', 'no_bind_entry', 'no_bind', 'tls_failed', 'tear', 'unanswered')
    OR (g.kind NOT IN ('tear', 'unanswered') AND (known.peer IS NOT NULL OR coalesce(p.given_id, p.owner_id) <> s.server_id)
        AND (named.bind_dn IS NOT NULL OR coalesce(g.dn, '') = '' OR lower(g.dn) LIKE '%cn=config' OR lower(g.dn) LIKE '%repl%'))
+   OR (g.kind IN ('bind_failed', 'no_bind_entry') AND lower(g.dn) LIKE '%repl%,cn=config' AND (SELECT count(*) FROM senders) = 0)

@@ -52,6 +52,7 @@ impl Session {
             scope.bind("replica_list", tables::replica_list(replicas))?;
             let agreements = &self.diagnosis().await?.agreements;
             scope.bind("agreement_list", tables::agreement_list(agreements))?;
+            scope.bind("ruv_list", tables::ruv_list(&self.topology))?;
             scope.bind(
                 "finding_list",
                 tables::finding_list(&self.findings().await?),

@@ -13,7 +13,7 @@ use tokio::sync::OnceCell;
 
 use crate::analysis::{self, Analysis};
 use crate::details::Details;
-use crate::model::{Time, time};
+use crate::model::{Nanos, Time, time};
 use crate::source::Source;
 use crate::summary::Totals;
 use crate::topology::{Corrections, Topology};
@@ -23,12 +23,14 @@ pub use corrected::Corrected;
 use dslag_diagnosis::Diagnosis;
 use dslag_engine::Engine;
 
-/// The time of the last line of any log in a snapshot.
+/// The time of the last line of any access log in a snapshot. Without any, that of its last message or state.
 pub fn newest(snapshot: &Snapshot) -> Option<Time> {
-    snapshot
-        .files(Table::Spans)
-        .map(|file| time(file.last_time))
-        .max()
+    let last = |table| snapshot.files(table).map(|file| file.last_time).max();
+    let states = snapshot.servers.iter().flat_map(|server| &server.reported);
+    let taken = states.map(|own| own.taken * Nanos::SECOND).max();
+    last(Table::Spans)
+        .or(last(Table::Events).max(taken))
+        .map(time)
 }
 
 /// Answers questions about one snapshot. Whatever two answers have in common is computed once,

@@ -372,4 +372,29 @@ pub(super) const TABLES: &[Table] = &[
             ),
         ],
     },
+    Table {
+        name: "ruvs",
+        description: "One row for each replica id in a server's RUV, as of its latest state",
+        columns: &[
+            ("server", Text, "Whose RUV it is"),
+            ("suffix", Text, "The replicated suffix"),
+            (
+                "replica_id",
+                Integer,
+                "The id of a supplier, present or past",
+            ),
+            ("url", Text, "What that supplier called itself"),
+            (
+                "max_csn",
+                Text,
+                "The newest change of that id that the server has",
+            ),
+            (
+                "generation",
+                Text,
+                "Equal on all servers that have the same data",
+            ),
+            ("taken", Time, "When the server was asked"),
+        ],
+    },
 ];

@@ -1,8 +1,9 @@
-//! The tables whose rows come from the diagnosis.
+//! The tables whose rows come from the diagnosis, or from the servers' states.
 
 use dslag_engine::Lookup;
 
-use crate::model::{Agreement, Finding, Replica, nanos};
+use crate::model::{Agreement, Finding, Nanos, Replica, nanos};
+use crate::topology::Topology;
 
 pub(crate) fn finding_list(findings: &[Finding]) -> Lookup {
     Lookup::default()
@@ -92,4 +93,34 @@ pub(crate) fn agreement_list(agreements: &[Agreement]) -> Lookup {
             "last_session",
             each().map(|own| own.last_session.map(nanos)),
         )
+}
+
+pub(crate) fn ruv_list(topology: &Topology) -> Lookup {
+    let mut rows = Vec::new();
+    for (id, server) in topology.source.snapshot.servers.iter().enumerate() {
+        let Some(reported) = &server.reported else {
+            continue;
+        };
+        let taken = reported.taken * Nanos::SECOND - topology.shifts[id];
+        for ruv in &reported.state.ruvs {
+            let suffix = (topology.suffix_id(&ruv.suffix)).map(|id| &topology.suffixes[id].shown);
+            let row = |element| Some((topology.server(id), suffix?, ruv, element, taken));
+            rows.extend(ruv.elements.iter().filter_map(row));
+        }
+    }
+    let each = || rows.iter();
+    Lookup::default()
+        .texts("server", each().map(|row| &row.0))
+        .texts("suffix", each().map(|row| row.1))
+        .integers("replica_id", each().map(|row| i64::from(row.3.id)))
+        .optional_texts(
+            "url",
+            each().map(|row| topology.names.place(row.3.url.clone())),
+        )
+        .optional_texts(
+            "max_csn",
+            each().map(|row| Some(row.3.max_csn?.to_string())),
+        )
+        .optional_texts("generation", each().map(|row| row.2.generation.as_ref()))
+        .integers("taken", each().map(|row| row.4))
 }

@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use crate::model::nanos;
 use crate::{Result, Rows, Session};
 use catalog::{TABLES, Table};
-pub(crate) use lists::{agreement_list, finding_list, replica_list};
+pub(crate) use lists::{agreement_list, finding_list, replica_list, ruv_list};
 
 #[derive(Clone, Debug, Serialize)]
 pub struct TableInfo {
@@ -101,6 +101,9 @@ pub(crate) async fn run(session: &Session, sql: &str, script: &Script) -> Result
     if statement.reads("agreements") {
         let agreements = &session.diagnosis().await?.agreements;
         scope.bind("agreement_list", agreement_list(agreements))?;
+    }
+    if statement.reads("ruvs") {
+        scope.bind("ruv_list", ruv_list(&analysis.topology))?;
     }
     let scans = match narrow::TABLES.iter().any(|table| statement.reads(table)) {
         // A mistake is told when the statement runs.

@@ -51,8 +51,7 @@ pub(super) fn lookup(topology: &Topology) -> Lookup {
 }
 
 fn declares(server: &Server, suffix: &Suffix) -> bool {
-    let mut replicas = server.dse.iter().flat_map(|dse| &dse.config.replicas);
-    replicas.any(|replica| dn::normalize(&replica.suffix) == suffix.normal)
+    (server.declared_suffixes()).any(|own| dn::normalize(own) == suffix.normal)
 }
 
 /// Its last change there that a prune has seen, unless a later `dse.ldif` has no such replica.

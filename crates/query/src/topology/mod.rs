@@ -283,6 +283,12 @@ impl Topology {
         ))
     }
 
+    /// Of a suffix in any spelling, if it is analysed.
+    pub fn suffix_id(&self, suffix: &str) -> Option<usize> {
+        let normal = dn::normalize(suffix);
+        self.suffixes.iter().position(|own| own.normal == normal)
+    }
+
     /// How to show a normal DN.
     pub fn entry(&self, normal: &str) -> String {
         let suffix = (self.suffixes.iter()).rfind(|suffix| dn::is_under(normal, &suffix.normal));

@@ -53,6 +53,13 @@ impl Names {
             places.extend(own.into_iter().flatten().map(|place| (place, Some(id))));
             let agreements = config.iter().flat_map(|config| &config.agreements);
             places.extend(agreements.map(|agreement| (agreement.host.clone(), None)));
+            for state in server.reported.iter().map(|own| &own.state) {
+                places.extend(state.host.clone().map(|host| (host, Some(id))));
+                let elements = state.ruvs.iter().flat_map(|ruv| &ruv.elements);
+                let peers = (state.agreements.iter().map(|own| &*own.host))
+                    .chain(elements.filter_map(|own| Some(own.place()?.0)));
+                places.extend(peers.map(|host| (host.to_owned(), None)));
+            }
         }
         for (server, address) in addresses.iter().chain(&options.addresses) {
             places.push((address.clone(), Some(self.find("--address", server)?)));

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use dslag_engine::{Level, Scope};
-use dslag_store::{dn, schema};
+use dslag_store::{Server, dn, schema};
 use dslag_suffixes::Evidence;
 use serde::Deserialize;
 
@@ -91,12 +91,9 @@ pub(super) async fn given_or_discovered(
     Ok(suffixes)
 }
 
-/// The suffixes of the servers' `dse.ldif`, whether or not anything changed in them.
+/// The suffixes of the servers' `dse.ldif` and states, whether or not anything changed in them.
 fn declared(source: &Source) -> impl Iterator<Item = &String> {
-    let configs = (source.snapshot.servers.iter()).flat_map(|server| &server.dse);
-    configs
-        .flat_map(|dse| &dse.config.replicas)
-        .map(|replica| &replica.suffix)
+    (source.snapshot.servers.iter()).flat_map(Server::declared_suffixes)
 }
 
 /// Those that have had changes, in alphabetical order.

@@ -256,6 +256,7 @@ pub(crate) const VIEWS: &[View] = views! {
         public_replicas = replica_states(replica_list): No,
         public_events = events(events): No takes [Shown],
         public_agreements = agreements(agreement_list): No,
+        public_ruvs = ruvs(ruv_list): No,
         public_estimated_lags = estimated_lags(named_estimates): No,
     }
 };

@@ -160,7 +160,13 @@ impl Measured {
     fn lag(&self, summary: &Summary) -> (Status, String) {
         let ([warn, crit], logged) = (self.thresholds, summary.global_lag);
         if logged.count == 0 {
-            return (Status::Ok, "no changes in this period".to_owned());
+            let has_logs = summary.servers.iter().any(|own| own.last_seen.is_some());
+            let text = if has_logs {
+                "no changes in this period"
+            } else {
+                "no lag is measured"
+            };
+            return (Status::Ok, text.to_owned());
         }
         let (lag, how) = match (self.health.corrected_lag, summary.estimated_lag.maximum) {
             (known, estimate)
@@ -240,8 +246,19 @@ fn faults(summary: &Summary) -> impl Iterator<Item = (Status, String)> {
     };
     let critical = findings(|_, severity| severity == Severity::Critical);
     let conflicts = findings(|kind, _| kind == FindingKind::Conflict);
-    let broken =
+    let broken: Vec<String> =
         findings(|kind, severity| (kind, severity) == (FindingKind::BrokenLink, Severity::Warning));
+    // Without any access log, a fault that is shown says more than the doubt about the rest.
+    let is_blind = summary.servers.iter().all(|own| own.last_seen.is_none());
+    let mut outages = Vec::new();
+    if is_blind {
+        outages =
+            findings(|kind, severity| (kind, severity) == (FindingKind::Outage, Severity::Warning));
+    }
+    let doubt = match is_blind && broken.len() + outages.len() > 0 {
+        true => Status::Warning,
+        false => Status::Unknown,
+    };
     let detail = |own: &Replica| {
         let finding = summary
             .findings
@@ -252,7 +269,9 @@ fn faults(summary: &Summary) -> impl Iterator<Item = (Status, String)> {
     let is_told = |own: &Replica| own.reason == "no_log" && !summary.unreached.is_empty();
     let unknown =
         (summary.replicas.iter()).filter(|own| own.state == State::Unknown && !is_told(own));
-    let mut unknown: Vec<String> = unknown.map(detail).collect();
+    let mut unknown = Vec::from_iter(unknown);
+    unknown.sort_by_key(|own| own.reason == "no_log");
+    let mut unknown: Vec<String> = unknown.into_iter().map(detail).collect();
     unknown.extend(
         summary
             .replicas
@@ -263,8 +282,9 @@ fn faults(summary: &Summary) -> impl Iterator<Item = (Status, String)> {
         worst(Status::Critical, "more critical finding", critical),
         worst(Status::Unknown, "more failure", summary.failures.clone()),
         worst(Status::Unknown, "more path", summary.unreached.clone()),
-        worst(Status::Unknown, "more unknown replica", unknown),
+        worst(Status::Warning, "more outage", outages),
         worst(Status::Warning, "more broken link", broken),
+        worst(doubt, "more unknown replica", unknown),
         worst(Status::Warning, "more conflict", conflicts),
     ]
     .into_iter()

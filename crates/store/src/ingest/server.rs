@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use dslag_parse::input::ServerLogs;
+use dslag_parse::input::dse::state::Reported;
 
 use super::events::Events;
 use super::kinship::Known;
@@ -79,7 +80,13 @@ impl Job<'_> {
         let old_dse = before.and_then(|server| server.dse.as_ref());
         let is_reconfigured =
             logs.config.is_some() && logs.config.as_ref() != old_dse.map(|dse| &dse.config);
+        let old_state = before.and_then(|server| server.reported.as_ref());
+        let is_later = |new: &&Reported| {
+            old_state.is_none_or(|old| old.state != new.state && old.taken <= new.taken)
+        };
+        let new_state = logs.state.as_ref().filter(is_later);
         if before.is_some()
+            && new_state.is_none()
             && pass.state.records() == known
             && events.added == 0
             && !is_reconfigured
@@ -145,6 +152,7 @@ impl Job<'_> {
         let newest = sources.last().map(|source| source.log);
         let after = Server {
             dse: dse::of(logs, newest, &pass.state).or(old_dse.cloned()),
+            reported: new_state.or(old_state).cloned(),
             unreadable: unreadable.into_iter().flatten().reduce(Unreadable::and),
             state: self
                 .run
@@ -289,6 +297,7 @@ fn describe(before: Option<&Server>, logs: &ServerLogs) -> Result<Server> {
         sources,
         unreadable: None,
         dse: None,
+        reported: None,
         remembered: before
             .map(|server| server.remembered.clone())
             .unwrap_or_default(),

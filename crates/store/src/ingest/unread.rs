@@ -41,7 +41,8 @@ pub(super) fn update(next: &mut Snapshot, discovery: &Discovery, paths: &[String
             (old.path, old.reason) = (new.path, new.reason);
             return true;
         }
-        let has_logs = (discovery.servers.iter()).any(|own| answers_to(&own.identity, name));
+        let has_logs = (discovery.servers.iter())
+            .any(|own| !own.logs.is_empty() && answers_to(&own.identity, name));
         !(are_all || has_logs || is_given(&old.path))
     });
     next.unreached.append(&mut missed);

@@ -1,4 +1,4 @@
-"""Three servers that know all that their clients wrote, and the ways in which cures.py breaks them."""
+"""Three servers that know all that their clients wrote, and the ways to break them."""
 
 import contextlib
 import time

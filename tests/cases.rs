@@ -167,7 +167,7 @@ cases! {
     locate_csn_harmless lockout_rejected manager meto_is_not_ipa offline_init_long one_server online_restore
     password_late passwords_only plugins promoted_no_restart purged_keeps_90d quiet_after_loss random_1 random_12
     random_13 random_22 random_25 random_27 random_41 random_7 random_9 readonly rename_then_delete restored_offline
-    retrocl_68 same_rename sasl_init sasl_too_big schema schema_refused server_down shrink silent_mods
+    retrocl_68 rolling_backoff same_rename sasl_init sasl_too_big schema schema_refused server_down shrink silent_mods
     skew_after_the_cure skew_three_servers snapshot_revert stale_keytab state_only sub_suffix supplier_bak2db supplier_not_given
     tls_openssl winsync_broken
 }

@@ -101,6 +101,24 @@ fn states_taken_moments_apart_and_fractional_links_raise_no_alarm() {
 }
 
 #[test]
+fn servers_that_no_agreement_joins_are_not_ok() {
+    let pair = |a, b, far: [u16; 2]| {
+        let elements = [(a, 100), (b, 100), (far[0], 900), (far[1], 900)];
+        state(a, &elements) + &agreement(b, WORKED, 100)
+    };
+    let (left, right) = ([1, 2], [3, 4]);
+    check(
+        &[
+            pair(1, 2, right),
+            pair(2, 1, right),
+            pair(3, 4, left),
+            pair(4, 3, left),
+        ],
+        3,
+    );
+}
+
+#[test]
 fn a_failing_agreement_other_data_no_answer_and_conflicts_are_not_ok() {
     let first = |status| state(1, &[(1, 600), (2, 900)]) + &agreement(2, status, 600);
     assert_contains(

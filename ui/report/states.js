@@ -3,6 +3,7 @@
 import { TimeAxis } from "./axes.js";
 import { button, fill, h, section } from "./dom.js";
 import { byName, count, instant, plural } from "./format.js";
+import { hasAccessLogs } from "./shortfall.js";
 import { causeOf, STATES, whyNot } from "./words.js";
 
 /** @import { Zone } from "./format.js" */
@@ -48,7 +49,7 @@ export function replicaStates(report, zone, open) {
   const draw = (shown) =>
     fill(
       grid,
-      axis(times, zone),
+      hasAccessLogs(report.summary) && axis(times, zone),
       rows.slice(0, shown).map((row) => fullRow(row, named)),
       shown < rows.length && thinRows(rows.slice(shown), () => draw(rows.length)),
     );

@@ -31,7 +31,9 @@ function judge({ summary, about }) {
   if (!about.diagnosed) return ["info", `The slowest change took ${duration(lag.maximum)} to replicate`];
   /** @param {string} name */
   const isBehind = (name) => summary.replicas?.some(({ server, state }) => server === name && state === "behind");
-  const behind = summary.servers.filter(({ server, missing }) => missing || isBehind(server));
+  /** @param {string} name */
+  const mayCatchUp = (name) => summary.replicas?.some(({ server, reason }) => server === name && reason === "backoff");
+  const behind = summary.servers.filter(({ server, missing }) => (missing && !mayCatchUp(server)) || isBehind(server));
   const worst = findings[0];
   if (worst?.severity === "critical" || behind.length > 0) {
     if (behind.length > 1) return ["critical", `Changes are missing on ${servers(behind.map(({ server }) => server))}`];

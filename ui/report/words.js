@@ -55,6 +55,7 @@ const REASONS = {
   hole: "its log has a hole",
   no_change: "it logged no change",
   no_log: "it gave no access log",
+  backoff: "changes wait after a restart",
   ruv: "its RUV is behind",
   unanswered: "it gives no answer",
   quiet: "nothing changed",

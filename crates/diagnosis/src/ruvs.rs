@@ -3,6 +3,8 @@
 //! Healthy servers' RUVs differ, since states are taken moments apart and agreements leave changes out.
 //! So a difference counts only with an agreement that has had no session for it.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use dslag_csn::Csn;
 use dslag_dse::state::{Element, Ruv, Status};
 
@@ -75,50 +77,56 @@ pub(crate) fn feeds<'a>(case: &Case<'a>) -> Vec<Feed<'a>> {
     feeds
 }
 
-/// Whether the states show that a server has all of a suffix that it should have. They cannot show a change that was passed over.
-pub(crate) fn is_level(case: &Case, server: usize, suffix: usize) -> bool {
-    let Some(own) = ruv(case, server, suffix) else {
-        return false;
-    };
-    let others = (0..case.topology.servers()).filter(|id| *id != server);
-    let others = Vec::from_iter(others.filter_map(|id| ruv(case, id, suffix)));
-    let mut inbound = feeds(case);
-    inbound.retain(|feed| (feed.link.receiver, feed.suffix) == (Some(server), suffix));
-    inbound.retain(|feed| feed.state.ruv(suffix).is_some());
-    let has_all_of = |other: &&Ruv| {
-        other
-            .elements
-            .iter()
-            .all(|element| element.max_csn <= newest(own, element.id))
-    };
-    // Its senders can be cut off themselves.
-    let is_fed = |other: &&Ruv| {
-        let carried = |element: &Element| {
-            let senders = inbound.iter().filter_map(|feed| feed.state.ruv(suffix));
-            let best = senders.map(|ruv| newest(ruv, element.id)).max().flatten();
-            is_near(case, best.max(newest(own, element.id)), element.max_csn)
-        };
-        other.elements.iter().all(carried) || inbound.iter().any(|feed| feed.status.is_fractional)
-    };
-    !others.is_empty()
-        && others
-            .iter()
-            .all(|other| other.generation == own.generation)
-        && match inbound.is_empty() {
-            true => others.iter().all(has_all_of),
-            false => {
-                others.iter().all(is_fed) && inbound.iter().all(|feed| feed.lack(case).is_none())
+/// The servers and suffixes of which the states show that they have all that they should.
+/// They cannot show a change that was passed over.
+pub(crate) fn level(case: &Case) -> BTreeSet<(usize, usize)> {
+    let (ruvs, feeds) = (all(case), feeds(case));
+    let feeds = feeds
+        .iter()
+        .filter(|feed| feed.state.ruv(feed.suffix).is_some());
+    let feeds = Vec::from_iter(feeds.map(|feed| (feed, feed.lack(case).is_some())));
+    let is_level = |&(server, suffix, own): &(usize, usize, &Ruv)| {
+        // The server, and all that send to it by any way.
+        let (mut upstream, mut next) = (vec![server], 0);
+        while let Some(&receiver) = upstream.get(next) {
+            for (feed, lacks) in &feeds {
+                if (feed.link.receiver, feed.suffix) != (Some(receiver), suffix)
+                    || feed.sender == server
+                {
+                    continue;
+                }
+                if *lacks {
+                    return false;
+                }
+                upstream.extend((!upstream.contains(&feed.sender)).then_some(feed.sender));
             }
+            next += 1;
         }
+        let holders = || ruvs.iter().filter(|other| other.1 == suffix);
+        let mut coming = BTreeMap::new();
+        for element in (holders().filter(|other| upstream.contains(&other.0)))
+            .flat_map(|other| &other.2.elements)
+        {
+            let newest = coming.entry(element.id).or_insert(None);
+            *newest = element.max_csn.max(*newest);
+        }
+        let will_come = |element: &Element| {
+            let newest = coming.get(&element.id).copied().flatten();
+            newest >= element.max_csn
+                || upstream.len() > 1 && is_near(case, newest, element.max_csn)
+        };
+        holders().count() > 1
+            && holders().all(|other| {
+                other.2.generation == own.generation && other.2.elements.iter().all(will_come)
+            })
+    };
+    let level = ruvs.iter().filter(|own| is_level(own));
+    level.map(|own| (own.0, own.1)).collect()
 }
 
 fn is_near(case: &Case, own: Option<Csn>, other: Option<Csn>) -> bool {
     let time = |csn: Option<Csn>| seconds(csn.map_or(0, |own| own.seconds.into()));
     time(other) - time(own) < 2 * case.grace
-}
-
-fn newest(ruv: &Ruv, id: u16) -> Option<Csn> {
-    ruv.element(id)?.max_csn
 }
 
 impl Feed<'_> {
@@ -151,15 +159,16 @@ impl Feed<'_> {
     /// The one that tells most.
     pub fn lack(&self, case: &Case) -> Option<Lack> {
         let elements = self.state.ruv(self.suffix)?.elements.iter();
-        let lacks = elements.filter_map(|element| self.lack_of(case, element));
+        let is_fractional = self.is_fractional(case);
+        let lacks = elements
+            .filter_map(|element| self.lack_of(case, element, self.due(element, is_fractional)?));
         lacks.min_by_key(|lack| (!lack.is_overdue, lack.since))
     }
 
-    fn lack_of(&self, case: &Case, element: &Element) -> Option<Lack> {
+    fn lack_of(&self, case: &Case, element: &Element, due: Csn) -> Option<Lack> {
         let (receiver, long) = (self.link.receiver?, 2 * case.grace);
         let theirs = current(case, receiver)?;
-        let is_stopped = self.status.has_failed() || !self.status.enabled;
-        let (due, newest) = (self.due(case, element, is_stopped)?, element.max_csn?);
+        let newest = element.max_csn?;
         // CSNs can run ahead of the clock, but not by more than the newest did.
         let lead = element
             .modified
@@ -186,7 +195,7 @@ impl Feed<'_> {
         let ahead = |server: usize| case.facts.clocks.servers[server].ahead;
         let looked = theirs.taken() - ahead(receiver) + ahead(self.sender);
         let looked = looked.min(self.asked());
-        let is_tried = |since| !is_stopped && self.last_session().is_some_and(|time| time >= since);
+        let is_tried = |since| self.last_session().is_some_and(|time| time >= since);
         if looked - arrived >= long && !is_tried(arrived + seconds(1)) {
             return lack(arrived, true);
         }
@@ -196,25 +205,32 @@ impl Feed<'_> {
         let is_getting = (own.and_then(|own| own.modified))
             .is_some_and(|time| theirs.taken() - theirs.time(time) < long);
         let is_idle = looked - idle_since >= long && !is_near(case, has, Some(due)) && !is_getting;
-        match (is_idle, is_stopped) {
+        match (is_idle, self.is_stopped()) {
             (true, true) => lack(idle_since, !case.is_watched(&self.link)),
             (true, false) | (false, true) => lack(arrived, false),
             (false, false) => None,
         }
     }
 
-    /// The newest change of a replica id that this agreement has to send. A sender keeps track of that only for its own.
-    fn due(&self, case: &Case, element: &Element, is_stopped: bool) -> Option<Csn> {
+    fn is_stopped(&self) -> bool {
+        self.status.has_failed() || !self.status.enabled
+    }
+
+    /// Absent if that is not known. A search that asks for the host asks for the exclusions too.
+    fn is_fractional(&self, case: &Case) -> Option<bool> {
         let configured = case.wiring.wire(&self.link).and_then(|wire| wire.config);
-        let is_whole = match configured {
-            Some(agreement) => agreement.excluded.is_empty(),
-            // A search that asks for the host asks for the exclusions too.
-            None => self.state.reported.state.host.is_some() && !self.status.is_fractional,
-        };
+        let was_asked = self.status.is_fractional || self.state.reported.state.host.is_some();
+        (configured.map(|own| !own.excluded.is_empty()))
+            .or(was_asked.then_some(self.status.is_fractional))
+    }
+
+    /// The newest change of a replica id that this agreement has to send. A sender keeps track of that only for its own.
+    fn due(&self, element: &Element, is_fractional: Option<bool>) -> Option<Csn> {
         let tracked = self.status.due.filter(|csn| csn.replica_id == element.id);
-        match is_whole {
-            true => element.max_csn,
-            false => tracked.or(element.max_csn.filter(|_| is_stopped)),
+        match is_fractional {
+            Some(false) => element.max_csn,
+            Some(true) => tracked,
+            None => tracked.or(element.max_csn.filter(|_| self.is_stopped())),
         }
     }
 

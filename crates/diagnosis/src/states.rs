@@ -18,12 +18,12 @@ type Key = (usize, Option<usize>);
 /// Worst first.
 pub(crate) fn replicas(case: &Case, drafts: &[Draft], is_complete: bool) -> Vec<Replica> {
     let held = (0..case.topology.servers()).flat_map(|server| case.facts.held(server));
-    let level = (ruvs::all(case).into_iter().map(|own| (own.0, own.1)))
-        .filter(|(server, suffix)| ruvs::is_level(case, *server, *suffix));
-    let mut marks: BTreeMap<Key, Vec<(Mark, &Draft)>> =
-        (held.map(|row| (row.server_id, row.suffix_id)).chain(level))
-            .map(|(server, suffix)| ((server, Some(suffix)), Vec::new()))
-            .collect();
+    let level = ruvs::level(case);
+    let mut marks: BTreeMap<Key, Vec<(Mark, &Draft)>> = (held
+        .map(|row| (row.server_id, row.suffix_id))
+        .chain(level.iter().copied()))
+    .map(|(server, suffix)| ((server, Some(suffix)), Vec::new()))
+    .collect();
     for draft in drafts {
         for mark in &draft.marks {
             let own = marks.entry((mark.server, mark.suffix)).or_default();
@@ -31,7 +31,14 @@ pub(crate) fn replicas(case: &Case, drafts: &[Draft], is_complete: bool) -> Vec<
         }
     }
     let mut replicas: Vec<Replica> = (marks.iter())
-        .map(|(key, marks)| replica(case, *key, marks))
+        .map(|(key, marks)| {
+            replica(
+                case,
+                *key,
+                marks,
+                key.1.is_some_and(|id| level.contains(&(key.0, id))),
+            )
+        })
         .collect();
     let unmarked = |own: &&mut Replica| own.state == State::InSync && !is_complete;
     replicas.iter_mut().filter(unmarked).for_each(doubt);
@@ -48,7 +55,12 @@ fn doubt(replica: &mut Replica) {
     }
 }
 
-fn replica(case: &Case, (server, suffix): Key, marks: &[(Mark, &Draft)]) -> Replica {
+fn replica(
+    case: &Case,
+    (server, suffix): Key,
+    marks: &[(Mark, &Draft)],
+    is_level: bool,
+) -> Replica {
     let worst = marks
         .iter()
         .min_by_key(|(mark, _)| (mark.state, mark.since));
@@ -57,7 +69,7 @@ fn replica(case: &Case, (server, suffix): Key, marks: &[(Mark, &Draft)]) -> Repl
     let (waiting, oldest) = waiting(case, (server, suffix), marks);
     let is_logged = (case.facts.held(server))
         .any(|own| Some(own.suffix_id) == suffix && own.last_change.is_some());
-    let shown = match !is_logged && suffix.is_some_and(|id| ruvs::is_level(case, server, id)) {
+    let shown = match !is_logged && is_level {
         true => ("ruv", "Its RUV has all that its senders should have sent"),
         false => (
             "shown",

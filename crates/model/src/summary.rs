@@ -134,3 +134,10 @@ pub struct Health {
     /// The greatest lag once wrong clocks are allowed for, if any is wrong.
     pub corrected_lag: Option<Nanos>,
 }
+
+impl Summary {
+    /// Errors logs and states have no lag in them, and no history.
+    pub fn has_access_logs(&self) -> bool {
+        self.servers.iter().any(|own| own.last_seen.is_some())
+    }
+}

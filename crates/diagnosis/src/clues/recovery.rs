@@ -88,7 +88,7 @@ fn has_worked_unwatched(case: &Case, link: &Link, end: End, time: i64) -> bool {
         && match end {
             End::Delivery => {
                 let is_level = |feed: &Feed| {
-                    (link.receiver).is_some_and(|id| ruvs::is_level(case, id, feed.suffix))
+                    (link.receiver).is_some_and(|id| ruvs::level(case).contains(&(id, feed.suffix)))
                 };
                 events.any(|own| {
                     own.kind == EventKind::Online && is_later(own.server_id, Some(own.start))

@@ -10,7 +10,7 @@ use crate::words::{overlap, seconds};
 
 /// A change waits a little before its delay shows.
 const ONSET: i64 = seconds(15);
-const LONGEST_BACKOFF: i64 = seconds(330);
+pub(super) const LONGEST_BACKOFF: i64 = seconds(330);
 
 /// Places in the case's clues, the best last.
 pub(super) fn clues(case: &Case, trouble: &Trouble) -> Vec<usize> {

@@ -1,8 +1,9 @@
 //! Gives each finding the clue that `fit`s it best, and `merge`s those that have one root.
 //! A clue that explains none can be a finding `alone`, and a finding that has none says what to `fetch`.
-//! A clue can also `settle` what a log leaves unknown.
+//! A clue can also `settle` what a log leaves unknown, and a restart leaves room for a `backoff`.
 
 mod alone;
+mod backoff;
 mod fetch;
 mod fit;
 mod merge;
@@ -27,6 +28,7 @@ pub(crate) fn explain(case: &Case, drafts: Vec<Draft>) -> Vec<Draft> {
         let fitting = (draft.trouble.as_ref()).map_or_else(Vec::new, |own| fit::clues(case, own));
         let Some(&best) = fitting.last() else {
             fetch::say_what(case, &mut draft);
+            backoff::allow_for(case, &mut draft);
             result.push(draft);
             continue;
         };

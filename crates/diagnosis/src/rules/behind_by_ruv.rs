@@ -42,7 +42,7 @@ fn behind(case: &Case, receiver: usize, feed: &Feed, lack: &Lack) -> Option<Draf
     }
     let (from, to) = case.ends(&feed.link);
     let message = format!(
-        "{to} is behind {from}{} since {}: by their states, it lacks changes of replica id {}",
+        "{to} is behind {from}{} since {}: by their RUVs, it lacks changes of replica id {}",
         case.for_suffix(suffix),
         case.at(since),
         lack.replica_id

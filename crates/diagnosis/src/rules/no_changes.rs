@@ -54,7 +54,7 @@ fn finding(case: &Case, server: usize) -> Option<Draft> {
         suffixes = reported;
     }
     let were_any = !suffixes.is_empty();
-    suffixes.retain(|suffix| suffix.is_none_or(|id| !ruvs::is_level(case, server, id)));
+    suffixes.retain(|suffix| suffix.is_none_or(|id| !ruvs::level(case).contains(&(server, id))));
     if were_any && suffixes.is_empty() {
         return None;
     }

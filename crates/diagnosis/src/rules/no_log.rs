@@ -21,8 +21,8 @@ pub(super) fn findings(case: &Case) -> Vec<Draft> {
     mute.chain(of_telling(case, &telling)).collect()
 }
 
-/// What a server should have, unless its RUV shows that it has.
-fn open_replicas(case: &Case, server: usize) -> impl Iterator<Item = (usize, Option<usize>, i64)> {
+/// What a server should have.
+fn replicas(case: &Case, server: usize) -> impl Iterator<Item = (usize, Option<usize>, i64)> {
     let reported = case.topology.hosts[server]
         .state
         .iter()
@@ -34,7 +34,6 @@ fn open_replicas(case: &Case, server: usize) -> impl Iterator<Item = (usize, Opt
             .map(Some),
     );
     suffixes.extend(suffixes.is_empty().then_some(None));
-    suffixes.retain(|suffix| suffix.is_none_or(|id| !ruvs::is_level(case, server, id)));
     let now = case.now(server);
     suffixes
         .into_iter()
@@ -58,13 +57,15 @@ fn of_mute(case: &Case, server: usize) -> Draft {
         next_step,
     )
     .about(Trouble::cut_off(case, server, None, now))
-    .marking((State::Unknown, "no_log"), open_replicas(case, server))
+    .marking((State::Unknown, "no_log"), replicas(case, server))
 }
 
 /// What their errors logs and states do show is in findings of its own.
 fn of_telling(case: &Case, servers: &[usize]) -> Option<Draft> {
     let now = case.now(*servers.first()?);
-    let open = Vec::from_iter(servers.iter().flat_map(|id| open_replicas(case, *id)));
+    let mut open = Vec::from_iter(servers.iter().flat_map(|id| replicas(case, *id)));
+    let level = ruvs::level(case);
+    open.retain(|(server, suffix, _)| suffix.is_none_or(|id| !level.contains(&(*server, id))));
     let (severity, message) = match open.is_empty() {
         true => (
             Severity::Info,

@@ -16,9 +16,10 @@ fn finding(case: &Case, suffix: usize) -> Option<Draft> {
     let (facts, name) = (case.facts, &case.topology.suffixes[suffix]);
     let holds = |own: &&Standing| own.suffix_id == suffix && own.holds;
     let holders: Vec<&Standing> = facts.standings.iter().filter(holds).collect();
+    let level = ruvs::level(case);
     let servers: Vec<usize> = (holders.iter().filter(|own| !own.retired))
         .map(|own| own.server_id)
-        .filter(|id| !ruvs::is_level(case, *id, suffix))
+        .filter(|id| !level.contains(&(*id, suffix)))
         .collect();
     let log = servers.iter().find_map(|id| facts.coverage(*id))?;
     let first = log.server_id;

@@ -160,8 +160,7 @@ impl Measured {
     fn lag(&self, summary: &Summary) -> (Status, String) {
         let ([warn, crit], logged) = (self.thresholds, summary.global_lag);
         if logged.count == 0 {
-            let has_logs = summary.servers.iter().any(|own| own.last_seen.is_some());
-            let text = if has_logs {
+            let text = if summary.has_access_logs() {
                 "no changes in this period"
             } else {
                 "no lag is measured"
@@ -249,7 +248,7 @@ fn faults(summary: &Summary) -> impl Iterator<Item = (Status, String)> {
     let broken: Vec<String> =
         findings(|kind, severity| (kind, severity) == (FindingKind::BrokenLink, Severity::Warning));
     // Without any access log, a fault that is shown says more than the doubt about the rest.
-    let is_blind = summary.servers.iter().all(|own| own.last_seen.is_none());
+    let is_blind = !summary.has_access_logs();
     let mut outages = Vec::new();
     if is_blind {
         outages =

@@ -39,7 +39,9 @@ pub(crate) fn write_png(report: &Report, out: impl Write) -> io::Result<()> {
     }
     let explained = headlines.iter().filter(|line| line.explanation.is_some());
     let top = 150 + LINE * (headlines.len() + explained.count()) as i32;
-    let height = top + states::height(report) + charts::height(report) + MARGIN / 2;
+    let drawn =
+        (summary.has_access_logs()).then(|| states::height(report) + charts::height(report));
+    let height = top + drawn.unwrap_or_default() + MARGIN / 2;
     // Arrivals far beyond the end of the logs are by a clock that leapt.
     let is_leap = summary.end - summary.logs_end > TimeDelta::hours(1);
     let end = if is_leap {
@@ -56,8 +58,10 @@ pub(crate) fn write_png(report: &Report, out: impl Write) -> io::Result<()> {
     {
         let mut canvas = Canvas::new(&mut pixels, WIDTH, height)?;
         heading(&mut canvas, report, &headlines);
-        states::draw(&mut canvas, report, top, timeline);
-        charts::draw(&mut canvas, report, top + states::height(report), timeline);
+        if drawn.is_some() {
+            states::draw(&mut canvas, report, top, timeline);
+            charts::draw(&mut canvas, report, top + states::height(report), timeline);
+        }
         canvas.finish()?;
     }
     let mut encoder = ::png::Encoder::new(out, WIDTH as u32, height as u32);

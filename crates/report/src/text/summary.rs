@@ -40,9 +40,8 @@ impl Screen {
             self.wrap("", 0, &scope),
             lags(summary, corrected, self.for_tables()),
         ];
-        let has_logs = summary.servers.iter().any(|own| own.last_seen.is_some());
         let parts = parts.map(|lines| lines.join("\n") + "\n");
-        parts[..if has_logs { 4 } else { 2 }].join("\n")
+        parts[..if summary.has_access_logs() { 4 } else { 2 }].join("\n")
     }
 
     /// The lines of its answer, and those of its figures.

@@ -16,7 +16,6 @@ from pathlib import Path
 from typing import Any
 
 from breakages import BREAKAGES, Fleet
-
 from hosts import PASSWORD, enter, sh
 
 # A cure can end with "run dslag again".

@@ -1,6 +1,7 @@
 """over_ssh.py DSLAG OUT: dslag reads real servers' logs and states through a real sshd.
 
-It must name a frozen consumer after one write, and find a ghost replica id and clean it.
+It must name a frozen consumer after one write, find a ghost replica id and clean it,
+and count a conflict entry.
 """
 
 import json
@@ -92,6 +93,21 @@ def ghost(lab: Lab, admin: Admin) -> None:
     expect(sorted(row["replica_id"] for row in ids) == [1, 1, 2, 2], "the command cleans it")
 
 
+def conflict(lab: Lab, admin: Admin) -> None:
+    links = [(FIRST, SECOND), (SECOND, FIRST)]
+    for sender, receiver in links:
+        lab.set_link(MAIN, sender, receiver, enabled=False)
+    for sender, _ in links:
+        add(lab.connect(sender), f"cn=twice,{MAIN}", "person", sn=sender)
+    for sender, receiver in links:
+        lab.set_link(MAIN, sender, receiver, enabled=True)
+    time.sleep(10)
+    admin.check()
+    found = admin.query("SELECT commands FROM findings WHERE message LIKE '% 1 conflict entry'")
+    expect(len(found) == 1, "a conflict entry is counted")
+    expect("cn=twice" in lab.hosts[FIRST].shell(found[0]["commands"]), "the command lists it")
+
+
 def frozen(lab: Lab, admin: Admin) -> None:
     add(lab.connect(SUPPLIER), f"cn=first,{MAIN}", "person", sn="Example")
     time.sleep(2 * GRACE_S)
@@ -127,6 +143,7 @@ def main() -> None:
             frozen(lab, Admin(sys.argv[1], lab, config))
         with Lab(out / "ghost", trio, {MAIN: star}) as lab:
             ghost(lab, Admin(sys.argv[1], lab, config))
+            conflict(lab, Admin(sys.argv[1], lab, config))
 
 
 if __name__ == "__main__":

@@ -370,3 +370,23 @@ fn every_command_reads_over_ssh_and_sudo_reads_as_its_user() {
         );
     }
 }
+
+/// The socket is that of no server, so ldapsearch fails, if there is one.
+#[test]
+#[ignore = "needs sshd"]
+fn a_state_that_cannot_be_had_is_told_of_once_and_fails_nothing() {
+    let (sshd, work, dataset) = (Sshd::start(), temp_dir(), temp_dir());
+    let logs = Capture::named("skew").unpack(&work.path().join("var/log/dirsrv"));
+    let instance = logs[0].file_name().unwrap().to_str().unwrap();
+    fs::create_dir(work.path().join("run")).unwrap();
+    let socket = work.path().join(format!("run/{instance}.socket"));
+    drop(std::os::unix::net::UnixListener::bind(socket).unwrap());
+    let ingest = || {
+        let command = sshd
+            .dslag("ingest --strict")
+            .option("--dataset", dataset.path());
+        command.arg(url("ldap1", &logs[0])).ok().stderr
+    };
+    assert_contains(&ingest(), "RUVs cannot be read");
+    assert!(!ingest().contains("RUVs"));
+}

@@ -10,7 +10,7 @@ use dslag_report::Sources;
 use dslag_store::{Dataset, IngestOptions, Keep, Location, Snapshot};
 
 use crate::analysis::Analysis;
-use crate::console::Strict;
+use crate::console::{self, Strict};
 use crate::failure::Usage;
 use crate::paths::Paths;
 use crate::progress::Progress;
@@ -230,6 +230,7 @@ impl Reading {
         };
         let (dataset, ingested) =
             dslag_store::ingest_temporary_remote(&paths, &self.ssh.remote(), keep, options)?;
+        ingested.notes.iter().for_each(|note| console::note(note));
         self.strict.judge(&ingested.warnings)?;
         Ok(dataset)
     }

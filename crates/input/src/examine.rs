@@ -40,14 +40,16 @@ impl Search<'_> {
             Err(error) => return self.unreadable(place, &error),
         }
         let mut text = Peeked::new(text, HEAD_LEN);
-        if !is_named_like_a_config(place) && is_state(text.head()) {
+        let head = Head::of(text.head());
+        // A message of an errors log can quote a RUV's entry.
+        let has_lines = head.access_lines > 0 || head.foreign == Some(Foreign::Errors);
+        if !has_lines && !is_named_like_a_config(place) && is_state(text.head()) {
             return self.state(&file, text);
         }
         if is_config(place, text.head()) {
             self.config(place, text);
             return Ok(());
         }
-        let head = Head::of(text.head());
 
         // Read on, such a file would be one long line.
         if !text.head().contains(&b'\n') && memmem::find(text.head(), b"\r[").is_some() {

@@ -5,8 +5,8 @@
 //! `archive`. What is left is text: `examine` tells access logs from other files by their first
 //! bytes (`sniff`), and cuts what a collector wrapped or mixed into one log a server (`wrapper`,
 //! `split`, `part`). The logs are then gathered into servers (`group`, `rivals`) and named (`naming`).
-//! Errors logs, `dse.ldif` (`config`) and each `state` are given to the servers that there are (`attach`).
-//! An errors log or a state that is none of theirs makes a server without access logs.
+//! Errors logs, `dse.ldif` (`config`) and each `state` are given to the servers that they `claim` (`attach`).
+//! An errors log or a state that is none of theirs makes a server without access logs (`lone`).
 //! A path that promised an access log and gave none is `unread`.
 //!
 //! The result is a [`Discovery`]: each server's [`Identity`] and its [`Log`]s, which read as the
@@ -16,6 +16,7 @@ mod archive;
 mod argument;
 mod attach;
 mod candidate;
+mod claim;
 mod config;
 mod decode;
 mod examine;
@@ -24,6 +25,7 @@ mod group;
 mod identity;
 pub mod limits;
 mod log;
+mod lone;
 mod margin;
 mod mirror;
 mod naming;
@@ -174,7 +176,9 @@ impl Discovery {
         let mut groups = group::gather(found, &arguments, read, &mut discovery.warnings)?;
         // A host's unchanged files are not copied, so what its mirror lacks says nothing.
         let is_whole = |argument: usize| arguments[argument].mirror(mirrors).is_none();
-        extras.add_servers(&mut groups, &arguments, read, &is_whole, &mut discovery)?;
+        let warnings = &mut discovery.warnings;
+        extras.add_by_errors_logs(&mut groups, &arguments, read, &is_whole, warnings)?;
+        extras.add_states(&mut groups, &arguments, warnings);
         if groups.is_empty() {
             discovery.skipped.extend(extras.idle.into_values());
             return Err(Error::NoLogs(discovery.skipped));

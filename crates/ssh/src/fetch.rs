@@ -27,6 +27,8 @@ pub struct Fetched {
     /// The files that have not changed, and were left there.
     pub unchanged: Vec<Known>,
     pub warnings: Vec<String>,
+    /// What more could be had. Nothing is wrong without it.
+    pub notes: Vec<String>,
     /// Holds the copies, under numbers.
     pub directory: Arc<TempDir>,
 }
@@ -65,7 +67,7 @@ pub fn fetch(
     let mut session = Session::open(url, settings, is_cancelled)?;
     let mut files = list(&mut session)?;
     for _ in 0..ATTEMPTS {
-        let mut warnings = check_access(url, settings, &files)?;
+        let (warnings, mut notes) = (check_access(url, settings, &files)?, Vec::new());
         let mut private = tempfile::Builder::new();
         let private = private
             .prefix("dslag-ssh-")
@@ -104,7 +106,7 @@ pub fn fetch(
                 continue;
             }
             // A state is known once it has been told of, or has come.
-            warnings.extend((!known.iter().any(|old| old.is(file))).then(|| no_state(url, file)));
+            notes.extend((!known.iter().any(|old| old.is(file))).then(|| no_state(url, file)));
             unchanged.push(Known::of(file, false));
         }
         // After a rotation, a name may have stood for another file than was listed.
@@ -118,6 +120,7 @@ pub fn fetch(
                 copies,
                 unchanged,
                 warnings,
+                notes,
                 directory,
             });
         }

@@ -50,6 +50,8 @@ state() {
             while read -r suffix; do
                 search "$1" -b "$suffix" -z 10000 '(&(nsds5ReplConflict=*)(|(objectClass=ldapSubEntry)(objectClass=*)))' objectClass |
                     awk 'tolower($0) == "objectclass: glue" { print } /^dn:/ { print "\nnsds5ReplConflict: yes" }'
+                # However many searches are slow, the host is not silent.
+                echo
             done
         ;;
     esac

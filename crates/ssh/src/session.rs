@@ -8,11 +8,10 @@ use std::path::PathBuf;
 use std::process::{Child, Command};
 use std::time::{Duration, Instant};
 
+use dslag_dse::state;
 use memchr::memmem;
 use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;
-
-use dslag_dse::state;
 
 use crate::{Error, Settings, Url, printable};
 

@@ -85,6 +85,8 @@ pub struct Ingested {
     pub servers: Vec<Added>,
     /// Everything to tell the user, skipped paths and unreadable lines included.
     pub warnings: Vec<String>,
+    /// What more could be had. Unlike a warning, none makes a strict ingest fail.
+    pub notes: Vec<String>,
 }
 
 /// What was new for one server.

@@ -57,6 +57,7 @@ pub fn run(mut args: Args) -> Result<()> {
         .warnings
         .iter()
         .for_each(|warning| console::warn(warning));
+    ingested.notes.iter().for_each(|note| console::note(note));
     console::print(&describe(&ingested))
 }
 

@@ -141,6 +141,11 @@ impl Hosts {
         self.reached.push((url.clone(), fetched));
     }
 
+    pub fn notes(&self) -> Vec<String> {
+        let notes = self.reached.iter().flat_map(|(_, fetched)| &fetched.notes);
+        notes.map(|text| printable(text)).collect()
+    }
+
     pub fn are_any(&self) -> bool {
         !self.reached.is_empty() || !self.unreached.is_empty()
     }

@@ -238,6 +238,7 @@ impl<'a> Request<'a> {
             committed: snapshot > job.base.number,
             servers,
             warnings: all_warnings,
+            notes: self.hosts.notes(),
         }))
     }
 }

@@ -44,6 +44,15 @@ fn one_pasted_line_is_enough() {
 }
 
 #[test]
+fn a_failure_is_over_once_its_sender_has_restarted_without_it() {
+    let started = "[02/Mar/2026:09:56:00.000000000 +0000] - INFO - main - 389-Directory/2.4.5 B1 starting up\n";
+    let run = dslag("check -")
+        .stdin(FAILED_BIND.to_owned() + started)
+        .exits(3);
+    assert!(!run.stdout.contains("broken"));
+}
+
+#[test]
 fn a_server_that_is_stopped_is_the_cause() {
     let case = all_cases().join("ghost-stuck");
     let logs = ["hgss1", "hgsc1"].map(|name| case.join(format!("slapd-{name}/errors.gz")));

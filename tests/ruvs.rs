@@ -76,7 +76,22 @@ fn a_change_that_no_session_has_followed_is_overdue_after_a_minute() {
     );
     let line = check(&[first(90) + &agreement(2, REFUSED, 600), second()], 2);
     assert_contains(&line, "refuses the bind");
-    check(&[first(600) + &agreement(2, WORKED, 600), second()], 0);
+    let level = check(&[first(600) + &agreement(2, WORKED, 600), second()], 0);
+    assert_contains(&level, "cannot show a change that was lost");
+}
+
+#[test]
+fn a_ruv_that_trails_is_named_although_sessions_go_on_or_no_agreement_is_left() {
+    let first = state(1, &[(1, 2), (2, 900)]);
+    let retries = agreement(2, "Error (18) Incremental update transient warning", 1);
+    assert_contains(
+        &check(&[first.clone() + &retries, second()], 1),
+        "from ldap1 to ldap2 failed",
+    );
+    assert_contains(
+        &check(&[first, second()], 3),
+        "replica id 1 on ldap2 is 10 min older",
+    );
 }
 
 #[test]

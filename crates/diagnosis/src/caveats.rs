@@ -7,12 +7,14 @@ use dslag_model::Nanos;
 use crate::case::Case;
 use crate::movers::movers;
 use crate::present::leaps;
+use crate::ruvs;
 use crate::words::distinct;
 
 const MOST_ADDRESSES: usize = 8;
 
 pub(crate) fn caveats(case: &Case) -> Vec<String> {
     [
+        by_ruvs_alone,
         lone_server,
         leap,
         clocks,
@@ -84,6 +86,17 @@ fn whole_seconds(case: &Case) -> Option<String> {
         format!(
             "The logs of {} have whole-second stamps, so lags are only good to a second.",
             case.names(&coarse)
+        )
+    })
+}
+
+fn by_ruvs_alone(case: &Case) -> Option<String> {
+    let level = ruvs::level(case).into_iter().map(|(server, _)| server);
+    let unlogged = distinct(level.filter(|id| case.facts.coverage(*id).is_none()));
+    (!unlogged.is_empty()).then(|| {
+        format!(
+            "Only RUVs speak for {}, and they cannot show a change that was lost.",
+            case.names(&unlogged)
         )
     })
 }

@@ -53,6 +53,7 @@ fn clue<'a>(case: &Case<'a>, episode: &Episode<'a>) -> Option<Clue<'a>> {
     // With errors logs alone, nothing tells how long ago the last message was.
     let is_last_word = case.facts.coverage(sender).is_none() && !case.is_watched(&link);
     let weight = match stands {
+        true if is_last_word && !is_untouched(case, episode) => Weight::Telling,
         true if is_last_word && !worked.contains(&true) => Weight::Notable,
         true if !is_lasting || worked.contains(&true) => Weight::Telling,
         true if case.is_watched(&link) => Weight::Proven,

@@ -34,6 +34,7 @@ mod stall;
 mod stuck_cleaning;
 mod suspect;
 mod total_init;
+mod trailing_ruv;
 
 use crate::case::Case;
 use crate::draft::Draft;
@@ -60,6 +61,7 @@ pub(crate) const ALL: &[Rule] = &[
     log_hole::findings,
     in_doubt::findings,
     departed::findings,
+    trailing_ruv::findings,
     no_log::findings,
     no_changes::findings,
     passwords::findings,

@@ -271,6 +271,7 @@ fn faults(summary: &Summary) -> impl Iterator<Item = (Status, String)> {
     let mut unknown = Vec::from_iter(unknown);
     unknown.sort_by_key(|own| own.reason == "no_log");
     let mut unknown: Vec<String> = unknown.into_iter().map(detail).collect();
+    unknown.retain(|text| doubt == Status::Unknown || !broken.contains(text));
     unknown.extend(
         summary
             .replicas

@@ -342,3 +342,12 @@ fn a_change_that_is_too_large_is_told_from_the_access_log() {
     let report = summary(dslag("report").log_dirs(&[told.directory.path()]));
     assert_eq!(only(&report, "missing")["cause"], "too_large");
 }
+
+#[test]
+fn a_log_from_the_future_shows_no_other_server_to_be_down() {
+    let case = crate::cases::all_cases().join("skew-three-servers");
+    let logs = ["sa", "sb", "sc"].map(|name| case.join(format!("slapd-{name}/access.gz")));
+    let sql = "SELECT count(*) AS down FROM findings WHERE cause = 'server_down'";
+    let run = dslag("query --format csv").paths(&logs).arg(sql).ok();
+    assert_eq!(run.stdout, "down\n0\n");
+}

@@ -69,6 +69,10 @@ fn lasting<'a>(case: &Case<'a>, server: usize, links: &[Clue]) -> Option<Clue<'a
         case.last_line(server),
     );
     let sent = (facts.causes.traffic.iter()).filter(|row| row.sender_id == Some(server));
+    let watched_until = sent
+        .clone()
+        .map(|row| case.last_line(row.receiver_id))
+        .max();
     let last_sent = sent
         .map(|row| case.true_time(row.receiver_id, row.last_session))
         .max();
@@ -89,8 +93,11 @@ fn lasting<'a>(case: &Case<'a>, server: usize, links: &[Clue]) -> Option<Clue<'a
     let refused = links.iter().find(is_refused);
     let probe = facts.probes.iter().find(|probe| probe.server_id == server);
     let probe = probe.filter(|probe| case.end - last > 3 * probe.every);
-    let stopped_sending =
-        probe.is_some_and(|probe| last_sent >= Some(last - (3 * probe.every).max(case.grace)));
+    // Only a log that it sent to, and that goes on, shows that it stopped.
+    let stopped_sending = probe.is_some_and(|probe| {
+        last_sent >= Some(last - (3 * probe.every).max(case.grace))
+            && watched_until >= Some(since + case.grace)
+    });
     let unanswered = probe.and_then(|_| {
         failures(case, since).find(|event| case.wiring.of_event(event).receiver == Some(server))
     });

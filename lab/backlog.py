@@ -7,18 +7,10 @@ import ldap
 
 from clients import count_write, traffic
 from hosts import run
-from lab import MAIN, Lab, Server, add, agreement_dn, replace
+from lab import MAIN, Lab, Server, add, replace
 
 COUNTER = f"cn=counter,{MAIN}"
 QUEUE_LENGTH, WORK_SECONDS = 50, 90
-
-
-def throttle(lab: Lab, sender: str, receiver: str) -> None:
-    """A pause after every change holds the link to about ten a second."""
-    conn, dn = lab.connect(sender), agreement_dn(MAIN, receiver)
-    replace(conn, dn, "nsds5ReplicaFlowControlWindow", 1)
-    replace(conn, dn, "nsds5ReplicaFlowControlPause", 100)
-    lab.note("agreement throttled", suffix=MAIN, sender=sender, receiver=receiver)
 
 
 def keep_behind(lab: Lab, supplier: str, hub: str, consumer: str) -> None:
@@ -49,7 +41,7 @@ def scenario(out: Path) -> None:
     }
     links = [("source", "relay"), ("source", "ahead"), ("relay", "behind")]
     with Lab(out, servers, {MAIN: links}) as lab:
-        throttle(lab, "relay", "behind")
+        lab.throttle(MAIN, "relay", "behind", 100)
         # The queue is there before the first delivery, so that none of them is fast.
         lab.set_link(MAIN, "relay", "behind", False)
         client = traffic(lab, "source", MAIN, WORK_SECONDS, 2, searches=1)

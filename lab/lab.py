@@ -126,6 +126,13 @@ class Lab:
         event = "agreement enabled" if enabled else "agreement disabled"
         self.note(event, suffix=suffix, sender=sender, receiver=receiver)
 
+    def throttle(self, suffix: str, sender: str, receiver: str, pause_ms: int) -> None:
+        """Has the sender pause after every change."""
+        conn, dn = self.connect(sender), agreement_dn(suffix, receiver)
+        replace(conn, dn, "nsds5ReplicaFlowControlWindow", 1)
+        replace(conn, dn, "nsds5ReplicaFlowControlPause", pause_ms)
+        self.note("agreement throttled", suffix=suffix, sender=sender, receiver=receiver)
+
     def initialise(self, suffix: str, sender: str, receiver: str) -> None:
         conn, dn = self.connect(sender), agreement_dn(suffix, receiver)
         replace(conn, dn, "nsds5BeginReplicaRefresh", "start")

@@ -3,9 +3,10 @@
 use std::collections::BTreeMap;
 use std::fs::{self, File};
 use std::io::Read;
+use std::ops::Range;
 use std::path::Path;
 
-use chrono::{DateTime, FixedOffset};
+use chrono::{DateTime, FixedOffset, Utc};
 use flate2::read::MultiGzDecoder;
 use serde_json::Value;
 
@@ -13,13 +14,22 @@ use crate::cases::all_cases;
 use crate::ingest::files;
 use crate::support::{Capture, TempDir, assert_near, dslag, summary, temp_dir};
 
-fn stamp(line: &str) -> Option<DateTime<FixedOffset>> {
+type Stamp = DateTime<FixedOffset>;
+
+fn stamp(line: &str) -> Option<Stamp> {
     let (stamp, _) = line.strip_prefix('[')?.split_once(']')?;
     DateTime::parse_from_str(stamp, "%d/%b/%Y:%H:%M:%S%.f %z").ok()
 }
 
 /// A copy that lacks the first `share` of the access logs' lines, as if they had been rotated away.
 fn cut(logs: &Path, share: f64) -> TempDir {
+    cut_to(logs, |times| {
+        times[(share * times.len() as f64) as usize]..DateTime::<Utc>::MAX_UTC.into()
+    })
+}
+
+/// A copy with the lines of a range of time, which `choose` picks from the access logs' times in order.
+pub fn cut_to(logs: &Path, choose: impl Fn(&[Stamp]) -> Range<Stamp>) -> TempDir {
     let mut texts = BTreeMap::new();
     for file in files(logs) {
         let (mut opened, mut text) = (File::open(&file).unwrap(), String::new());
@@ -34,11 +44,11 @@ fn cut(logs: &Path, share: f64) -> TempDir {
     let access = texts.iter().filter(|(name, _)| name.contains("/access"));
     let mut times = Vec::from_iter(access.flat_map(|(_, text)| text.lines().filter_map(stamp)));
     times.sort();
-    let (start, copy) = (times[(share * times.len() as f64) as usize], temp_dir());
+    let (range, copy) = (choose(&times), temp_dir());
     for (name, text) in texts.iter().filter(|(name, _)| name.contains('/')) {
         let lines = text.split_inclusive('\n');
         let kept: String =
-            (lines.filter(|line| stamp(line).is_none_or(|at| at >= start))).collect();
+            (lines.filter(|line| stamp(line).is_none_or(|at| range.contains(&at)))).collect();
         let path = copy.path().join(name);
         fs::create_dir_all(path.parent().unwrap()).unwrap();
         fs::write(path, kept).unwrap();
@@ -46,7 +56,7 @@ fn cut(logs: &Path, share: f64) -> TempDir {
     copy
 }
 
-fn rows(logs: &Path, sql: &str) -> Vec<Value> {
+pub fn rows(logs: &Path, sql: &str) -> Vec<Value> {
     let query = dslag("query --format json").arg(sql).log_dirs(&[logs]);
     serde_json::from_value(query.ok().json()).unwrap()
 }

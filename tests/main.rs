@@ -21,6 +21,7 @@ mod ingest;
 mod inputs;
 mod log_text;
 mod narrow_queries;
+mod pace;
 mod packages;
 mod pairs;
 mod parents;

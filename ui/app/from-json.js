@@ -25,6 +25,14 @@ export function fromJson(summaryFile, chartFile) {
   /** @type {Summary} */
   const summary = {
     global_lag: statistics(figures, "lag", figures.analyzed_logs),
+    measured_lag:
+      figures.measured_changes == null
+        ? undefined
+        : {
+            ...statistics(figures, "lag", figures.measured_changes),
+            minimum: figures.measured_minimum_lag,
+            average: figures.measured_average_lag,
+          },
     hop_lag: statistics(figures, "hop_lag", figures.total_hops),
     arrivals: figures.total_updates,
     arrivals_by_suffix: Object.entries(figures.updates_by_suffix ?? {}),

@@ -4,6 +4,7 @@ import { durationAxis, LOG_FLOOR } from "./axes.js";
 import { bandShapes, shownBands } from "./bands.js";
 import { OTHERS } from "./legend.js";
 import { markers } from "./markers.js";
+import { thresholdShapes, withinReach } from "./thresholds.js";
 
 /** @import { TimeAxis } from "./axes.js" */
 /** @import { Style } from "./legend.js" */
@@ -66,6 +67,9 @@ export function chart(measure, view, times, pixels) {
   };
   eachInRange(({ value }, at) => (plottable(value[at]) ? include(value[at]) : unplottable++));
   for (const { median, maximum } of allBands) [median, maximum].filter(plottable).forEach(include);
+  const thresholds = measure === "duration" || measure === "hop" ? [] : view.thresholds;
+  const drawn = withinReach(thresholds, high, log);
+  for (const { lag } of drawn) include(lag);
   const { y, ticks } = durationAxis([low, high], log, pixels);
 
   /** @type {Map<Style, Grid>} */
@@ -83,7 +87,11 @@ export function chart(measure, view, times, pixels) {
   const width = timeline.bandWidth;
   return {
     ticks,
-    shapes: [...[...bands].map(([{ colour }, set]) => bandShapes(set, { width, colour, times, y })), ...layers(kept)],
+    shapes: [
+      ...[...bands].map(([{ colour }, set]) => bandShapes(set, { width, colour, times, y })),
+      ...layers(kept),
+      ...thresholdShapes(thresholds, drawn, { times, y, top: pixels[0] }),
+    ],
     spots: [...kept.values()].flatMap((grid) => grid.markers()),
     bands: allBands,
     unplottable,

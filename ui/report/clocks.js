@@ -13,14 +13,23 @@ import { instant, route } from "./format.js";
 export function byCorrectedClocks(report) {
   const { summary, corrected, timeline } = report;
   if (!corrected) return report;
-  const { global_lag, hop_lag, slowest } = corrected;
-  const lags = new Map(corrected.links.map(({ sender, receiver, lag }) => [route(sender, receiver), lag]));
+  const { global_lag, measured_lag, hop_lag, slowest } = corrected;
+  const known = new Map(corrected.links.map((link) => [route(link.sender, link.receiver), link]));
   const none = { count: 0, minimum: 0, average: 0, maximum: 0 };
-  const links = summary.links.map((link) => ({ ...link, lag: lags.get(route(link.sender, link.receiver)) ?? none }));
+  const links = summary.links.map((link) => {
+    const { lag = none, waited, queued, applied } = known.get(route(link.sender, link.receiver)) ?? {};
+    return { ...link, lag, waited, queued, applied };
+  });
   return {
     ...report,
     isCorrected: true,
-    summary: { ...summary, global_lag: { ...global_lag, count: summary.global_lag.count }, hop_lag, links },
+    summary: {
+      ...summary,
+      global_lag: { ...global_lag, count: summary.global_lag.count },
+      measured_lag: measured_lag && summary.measured_lag && { ...measured_lag, count: summary.measured_lag.count },
+      hop_lag,
+      links,
+    },
     timeline: { ...corrected.timeline, writers: timeline?.writers },
     slowest,
   };

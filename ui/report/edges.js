@@ -48,7 +48,7 @@ export function branch(link, layout, box, twoWay) {
 }
 
 /**
- * A link across a ring. It bows to its left, which parts the two directions of a pair.
+ * A link in a mesh. It bows to its left, which parts the two directions of a pair.
  * @param {Link} link
  * @param {Layout} layout
  * @param {Size} box
@@ -56,11 +56,10 @@ export function branch(link, layout, box, twoWay) {
 export function chord(link, layout, box) {
   const [from, to] = [at(layout, link.sender), at(layout, link.receiver)];
   const length = Math.hypot(to.x - from.x, to.y - from.y) || 1;
-  const inwards = from.turn === undefined ? 0 : 0.5;
-  const bow = from.turn === undefined ? 34 : 10;
+  const bow = Math.min(length / 9, box.height * 0.75);
   const control = {
-    x: ((from.x + to.x) / 2) * (1 - inwards) + (layout.width / 2) * inwards + (bow * (to.y - from.y)) / length,
-    y: ((from.y + to.y) / 2) * (1 - inwards) + (layout.height / 2) * inwards - (bow * (to.x - from.x)) / length,
+    x: (from.x + to.x) / 2 + (bow * (to.y - from.y)) / length,
+    y: (from.y + to.y) / 2 - (bow * (to.x - from.x)) / length,
   };
   const [start, end] = [border(from, control, box), border(to, control, box)];
   const along = 0.66;
@@ -80,8 +79,7 @@ export function chord(link, layout, box) {
  * @param {Size} box
  * @returns {Point}
  */
-function border({ x, y, turn }, towards, box) {
-  if (turn !== undefined) return { x: x - (Math.cos(turn) * box.width) / 2, y: y - (Math.sin(turn) * box.width) / 2 };
+function border({ x, y }, towards, box) {
   const [dx, dy] = [towards.x - x, towards.y - y];
   const share = Math.min((box.width / 2 + 3) / Math.abs(dx), (box.height / 2 + 3) / Math.abs(dy));
   return { x: x + dx * share, y: y + dy * share };

@@ -4,6 +4,7 @@ import { TimeAxis } from "./axes.js";
 import { chart, MEASURES, valueOf } from "./chart.js";
 import { svg } from "./dom.js";
 import { instant } from "./format.js";
+import { OVER_TIME, partsChart, shownParts } from "./parts.js";
 import { strip, stripHeight } from "./strip.js";
 import { waitingChart, WAITS, waitsAt } from "./waiting.js";
 
@@ -14,7 +15,7 @@ import { waitingChart, WAITS, waitsAt } from "./waiting.js";
 const MARGIN = { top: 12, left: 62, right: 10, bottom: 40 };
 const HEADING_HEIGHT = 36;
 /** Narrower than this, a heading has no room for its meaning. */
-const ROOMY = 600;
+const ROOMY = 800;
 /** How many pixels from a marker the pointer still means it. */
 const NEAR = 10;
 
@@ -44,6 +45,8 @@ export class Figure {
     for (const name of /** @type {Measure[]} */ (Object.keys(MEASURES))) {
       if (name === "global" || (view.timeline[name].length > 0 && (name !== "hop" || view.hops)))
         this.add({ name, ...MEASURES[name] }, (pixels) => chart(name, view, times, pixels));
+      if (name === "link" && view.timeline.bands.link.some(({ parts }) => parts?.length))
+        this.add(OVER_TIME, (pixels) => partsChart(view, times, pixels));
     }
     this.unplottable = this.panels.reduce((sum, panel) => sum + panel.unplottable, 0);
     this.element = this.drawing(zone, chosen);
@@ -141,7 +144,9 @@ export class Figure {
   momentAt(x, y) {
     const [time, panel] = [this.times.time(x), this.panelAt(y)];
     if (panel && panel.name in WAITS) return waitsAt(this.view, time);
-    return panel?.bands.filter(({ start }) => start <= time && time < start + this.bandWidth) ?? [];
+    /** @type {Moment} */
+    const bands = panel?.name === OVER_TIME.name ? shownParts(this.view) : (panel?.bands ?? []);
+    return bands.filter(({ start }) => start <= time && time < start + this.bandWidth);
   }
 
   /** @param {number} y */

@@ -37,6 +37,13 @@ export function roundDuration(seconds) {
   return duration(seconds).replace(".0 ", " ");
 }
 
+/** Changes a second, rounded as the sentences have them. @param {number | null | undefined} rate */
+export function perSecond(rate) {
+  if (rate == null) return "–";
+  if (rate < 0.005) return rate === 0 ? "0" : "<0.01";
+  return rate.toFixed(rate < 0.995 ? 2 : rate < 9.95 ? 1 : 0);
+}
+
 /** @param {number} seconds */
 export function signed(seconds) {
   return (seconds > 0 ? "+" : "") + duration(seconds);

@@ -1,4 +1,7 @@
-// Places servers for the topology diagram: as trees from left to right, or a mesh on a ring.
+// Places servers for the topology diagram: as trees from left to right, or as a mesh.
+
+import { byName } from "./format.js";
+import { placeMesh } from "./mesh.js";
 
 /** @import { Link } from "./types.js" */
 
@@ -8,10 +11,9 @@
  * @typedef {object} Place
  * @property {number} x The middle of the server's box.
  * @property {number} y
- * @property {number} [turn] On a crowded ring, the direction in radians in which the box points.
  *
  * @typedef {object} Layout
- * @property {boolean} ring
+ * @property {boolean} isMesh
  * @property {number} width
  * @property {number} height
  * @property {Map<string, Place>} places
@@ -22,7 +24,8 @@ const LINK_LENGTH = 190;
 const TALL_TREE = 24;
 const PADDING = 10;
 const DEEPEST_TREE = 5;
-const ROOMY_RING = 10;
+/** Each link that closes a loop cuts across the tree. */
+const MOST_LOOPS = 2;
 
 /**
  * @param {string[]} names Those that should be roots first.
@@ -42,11 +45,8 @@ export function arrange(names, links, box) {
   /** @type {(name: string) => string[]} */
   const children = (name) => names.filter((other) => parents.get(other) === name);
 
-  if (depth > DEEPEST_TREE || pairs - parents.size > names.length / 4) {
-    /** @type {(name: string) => string[]} */
-    const walk = (name) => [name, ...children(name).flatMap(walk)];
-    return ring(roots.flatMap(walk), box);
-  }
+  const loops = pairs - parents.size;
+  if (depth > DEEPEST_TREE || loops > Math.min(names.length / 4, MOST_LOOPS)) return mesh(names, neighbours, box);
 
   /** @type {Map<string, Place>} */
   const places = new Map();
@@ -77,7 +77,7 @@ export function arrange(names, links, box) {
   for (const place of places.values()) place.x -= left;
   const sideways = links.some(({ sender, receiver }) => depths.get(sender) === depth && depths.get(receiver) === depth);
   const width = Math.max(...[...places.values()].map(({ x }) => x)) + box.width / 2 + (sideways ? 150 : 2);
-  return { ring: false, width, height: rows * rowHeight + 2 * PADDING, places, parents };
+  return { isMesh: false, width, height: rows * rowHeight + 2 * PADDING, places, parents };
 }
 
 /**
@@ -108,29 +108,30 @@ function spanningForest(names, neighbours) {
 }
 
 /**
- * @param {string[]} names In the order of a walk through the links, which keeps most links short.
+ * @param {string[]} names
+ * @param {Map<string, Set<string>>} neighbours
  * @param {Size} box
  * @returns {Layout}
  */
-function ring(names, box) {
-  const roomy = names.length <= ROOMY_RING;
-  const inner = Math.max(150, (names.length * (box.height + 4)) / (2 * Math.PI));
-  const across = roomy ? 260 + names.length * 22 : inner + box.width / 2;
-  const down = roomy ? 90 + names.length * 20 : across;
-  const angles = names.map(
-    (_, index) => Math.PI * (1 + (2 * index + (roomy && names.length === 4 ? 1 : 0)) / names.length),
+function mesh(names, neighbours, box) {
+  const sorted = names.toSorted(byName);
+  const pairs = sorted.flatMap((name, own) =>
+    [...(neighbours.get(name) ?? [])].map((other) => /** @type {[number, number]} */ ([own, sorted.indexOf(other)])),
   );
-  const xs = angles.map((angle) => across * Math.cos(angle));
-  const ys = angles.map((angle) => down * Math.sin(angle));
-  const width = 2 * (roomy ? Math.max(...xs.map(Math.abs)) : across) + box.width + 8;
-  const height = roomy ? 2 * Math.max(...ys.map(Math.abs)) + box.height + 40 : width;
-  const places = new Map(
-    names.map((name, index) => [
-      name,
-      { x: width / 2 + xs[index], y: height / 2 + ys[index], turn: roomy ? undefined : angles[index] },
-    ]),
+  const points = placeMesh(
+    sorted.length,
+    pairs.filter(([a, b]) => a < b),
+    box,
   );
-  return { ring: true, width, height, places, parents: new Map() };
+  const [xs, ys] = [points.map(({ x }) => x), points.map(({ y }) => y)];
+  const [left, top] = [Math.min(...xs) - box.width / 2 - 4, Math.min(...ys) - box.height / 2 - 2 * PADDING];
+  return {
+    isMesh: true,
+    width: Math.max(...xs) + box.width / 2 + 4 - left,
+    height: Math.max(...ys) + box.height / 2 + 2 * PADDING - top,
+    places: new Map(points.map(({ x, y }, own) => [sorted[own], { x: x - left, y: y - top }])),
+    parents: new Map(),
+  };
 }
 
 /**

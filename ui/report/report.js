@@ -5,6 +5,7 @@ import { byCorrectedClocks } from "./clocks.js";
 import { errorNote, fill, h, modal } from "./dom.js";
 import { findingList, openFinding } from "./findings.js";
 import { Zone } from "./format.js";
+import { linkParts } from "./parts.js";
 import { hasAccessLogs } from "./shortfall.js";
 import { replicaStates } from "./states.js";
 import { coverage, missingChanges, slowestChanges } from "./tables.js";
@@ -12,7 +13,7 @@ import { Charts } from "./timeline.js";
 import { topology } from "./topology.js";
 import { verdict } from "./verdict.js";
 
-/** @import { Change, Finding, Live, Report } from "./types.js" */
+/** @import { Change, Finding, Link, Live, Report } from "./types.js" */
 
 /**
  * @typedef {object} Host
@@ -52,6 +53,7 @@ export function reportViews(asLogged, { corrected, switchClocks, live = null, re
       revealCharts();
       show(charts, item);
     });
+  const showLink = onCharts((charts, /** @type {Link} */ link) => charts.showLink(link));
   /** @param {Finding} finding */
   const explain = (finding) => openFinding(finding, summary, zone);
   const colophon = [
@@ -66,12 +68,8 @@ export function reportViews(asLogged, { corrected, switchClocks, live = null, re
       summary.replicas && replicaStates(report, zone, explain),
       about.diagnosed &&
         findingList(summary, { open: explain, show: onCharts((charts, finding) => charts.showFinding(finding)) }),
-      about.diagnosed &&
-        hasLogs &&
-        topology(
-          summary,
-          onCharts((charts, link) => charts.showLink(link)),
-        ),
+      about.diagnosed && hasLogs && topology(summary, showLink),
+      linkParts(summary, showLink),
     ],
     charts,
     details: [

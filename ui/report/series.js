@@ -11,7 +11,7 @@ const ROUNDING = 3e-6;
 const READINGS = {
   global: ({ arrivals, lag }) =>
     arrivals
-      .slice(0, 1)
+      .slice(0, arrivals.length > 1 ? 1 : 0)
       .map(({ time }) => ({ server: arrivals[arrivals.length - 1].server, from: null, time, value: lag })),
   link: ({ arrivals }) => {
     const times = new Map(arrivals.map(({ server, time }) => [server, time]));
@@ -75,7 +75,7 @@ export function seriesOfDetails(measure, changes, wanted = () => true) {
 
 /**
  * One point for each change that any server's series has, under the server that got it last.
- * Where the details do not tell which, that is "".
+ * Where the details do not tell which, that is "". A change that only one server logged has no lag, and no point.
  * @param {Series[]} byServer
  * @param {(index: number) => Change} change
  */
@@ -87,7 +87,9 @@ export function oncePerChange(byServer, change) {
     indexes.forEach((index, at) => {
       if (seen.has(index)) return;
       seen.add(index);
-      const [reading = { server: "", time: time[at] }] = READINGS.global(change(index));
+      const own = change(index);
+      if (own.arrivals.length === 1) return;
+      const [reading = { server: "", time: time[at] }] = READINGS.global(own);
       const key = `${reading.server}\n${suffix}`;
       const series = all.get(key) ?? emptySeries(reading.server, null, suffix);
       all.set(key, series);

@@ -5,6 +5,7 @@ import { Figure } from "./figure.js";
 import { instant, plural, roundDuration } from "./format.js";
 import { Legend } from "./legend.js";
 import { Plot } from "./plot.js";
+import { thresholdsOf } from "./thresholds.js";
 import { explain } from "./tip.js";
 import { badge } from "./verdict.js";
 import { whoWrote } from "./writers.js";
@@ -33,10 +34,11 @@ export class Charts {
    * @param {Report & { timeline: Timeline }} report
    * @param {{ zone: Zone, open: (change: Change) => void, live: Live | null }} context
    */
-  constructor({ timeline, summary, waiting }, { zone, open, live }) {
+  constructor({ timeline, summary, waiting, about }, { zone, open, live }) {
     this.overview = timeline;
     this.timeline = timeline;
     this.waiting = waiting;
+    this.thresholds = thresholdsOf(about.options ?? {});
     this.findings = summary.findings;
     this.zone = zone;
     this.open = open;

@@ -3,10 +3,11 @@
 import { MEASURES, valueOf } from "./chart.js";
 import { h } from "./dom.js";
 import { duration, plural, route } from "./format.js";
+import { PARTS } from "./parts.js";
 import { badge } from "./verdict.js";
 
 /** @import { Zone } from "./format.js" */
-/** @import { Finding, Moment, Point, ShownBand, ShownWait, Timeline } from "./types.js" */
+/** @import { Finding, Moment, PartsBand, Point, ShownBand, ShownWait, Timeline } from "./types.js" */
 
 const MOST_WAITS = 8;
 
@@ -17,6 +18,8 @@ const MOST_WAITS = 8;
  */
 export function explain(subject, timeline, zone) {
   if (Array.isArray(subject)) {
+    const parts = subject.find((own) => "waited" in own);
+    if (parts) return ofParts(parts, timeline, zone);
     const bands = subject.filter((own) => "measure" in own);
     return bands.length > 0
       ? ofBands(bands, timeline, zone)
@@ -57,6 +60,19 @@ function ofBands(bands, { bandWidth }, zone) {
       link && h("div", {}, route(link.sender, link.receiver)),
       h("div", { class: "muted" }, `median ${duration(median)} · 95th ${duration(p95)} · maximum ${duration(maximum)}`),
     ]),
+  ];
+}
+
+/**
+ * @param {PartsBand} band
+ * @param {Timeline} timeline
+ * @param {Zone} zone
+ */
+function ofParts(band, { bandWidth }, zone) {
+  return [
+    h("strong", {}, `${zone.time(band.start)} to ${zone.time(band.start + bandWidth)}`),
+    h("div", {}, PARTS.map(([part]) => `${part} ${duration(band[part])}`).join(" · ")),
+    h("div", { class: "muted" }, `the average of ${plural(band.changes, "change")}`),
   ];
 }
 

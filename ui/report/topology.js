@@ -96,7 +96,7 @@ function diagram(summary, links, show) {
   const servers = [...summary.servers].sort((a, b) => rank(b) - rank(a) || byName(a.server, b.server));
   const longest = Math.max(...servers.map(({ server }) => shortName(server, summary).length));
   const box = {
-    width: Math.max(servers.length > 10 ? 90 : 150, longest * 7.6 + 20),
+    width: Math.max(servers.length > 10 ? 64 : 150, longest * 7.6 + 20),
     height: servers.length > 10 ? 24 : 46,
   };
   const layout = arrange(
@@ -108,10 +108,11 @@ function diagram(summary, links, show) {
     const name = route(link.sender, link.receiver);
     const { level } = link;
     const twoWay = links.some(({ sender, receiver }) => sender === link.receiver && receiver === link.sender);
-    const { path, label } = layout.ring ? chord(link, layout, box) : branch(link, layout, box, twoWay);
+    const { path, label } = layout.isMesh ? chord(link, layout, box) : branch(link, layout, box, twoWay);
     const inTree =
       layout.parents.get(link.receiver) === link.sender || layout.parents.get(link.sender) === link.receiver;
-    const crowded = links.length > (servers.length > 10 ? 16 : 30) && !inTree && index >= (level === "fine" ? 4 : 8);
+    const labelled = level !== "fine" ? 8 : layout.isMesh && servers.length > 16 ? 0 : 4;
+    const crowded = links.length > (servers.length > 10 ? 16 : 30) && !inTree && index >= labelled;
     const idle = link.lag.count === 0;
     return svg(
       "g",
@@ -189,7 +190,7 @@ function shortName(server, { servers }) {
  * @param {Place} place
  * @param {Size} box
  */
-function node({ server, replica_ids: ids = [], missing }, summary, { x, y, turn = 0 }, box) {
+function node({ server, replica_ids: ids = [], missing }, summary, { x, y }, box) {
   const sends = summary.links.some(({ sender }) => sender === server);
   const skewed = summary.findings.some(({ kind, servers }) => kind === "clock_skew" && servers.includes(server));
   const clock = summary.clocks.find((own) => skewed && own.server === server);
@@ -208,13 +209,12 @@ function node({ server, replica_ids: ids = [], missing }, summary, { x, y, turn 
     offset && `clock ${offset}`,
   ].filter(Boolean);
   const role = notes.slice(notes.join(" · ").length * 6.2 > box.width ? 1 : 0).join(" · ");
-  const degrees = (turn * 180) / Math.PI + (Math.cos(turn) < 0 ? 180 : 0);
   const tall = box.height > 30;
   return svg(
     "g",
     {
       class: `node${ids.length > 0 ? " supplier" : ""}${level}`,
-      transform: `translate(${x} ${y}) rotate(${degrees})`,
+      transform: `translate(${x} ${y})`,
     },
     svg("title", {}, `${server}: ${notes.join(", ")}`),
     svg("rect", { x: -box.width / 2, y: -box.height / 2, ...box, rx: 7 }),

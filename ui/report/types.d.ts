@@ -18,6 +18,8 @@ export interface Report {
 export interface Corrected {
   left_out: [server: string, from: string, to: string][];
   global_lag: Statistics;
+  /** Of the changes that two servers logged. Absent from the reports of lib389, and of dslag before 0.3. */
+  measured_lag?: Statistics;
   hop_lag: Statistics;
   links: Link[];
 }
@@ -86,6 +88,8 @@ export interface About {
 
 export interface Summary {
   global_lag: Statistics;
+  /** Of the changes that two servers logged. Absent from the reports of lib389, and of dslag before 0.3. */
+  measured_lag?: Statistics;
   hop_lag: Statistics;
   arrivals: number;
   arrivals_by_suffix: [string, number][];
@@ -115,6 +119,7 @@ export interface Replica {
   reason: string;
   detail: string;
   history?: { state: Replica["state"]; since: string }[];
+  catch_up?: { message: string } | null;
 }
 
 export interface Statistics {
@@ -141,11 +146,29 @@ export interface Server {
   failed?: number;
 }
 
-export interface Link {
+export type Part = "waited" | "queued" | "applied";
+export type Parts = Record<Part, number>;
+
+export interface PartsBand extends Parts {
+  start: number;
+  changes: number;
+}
+
+export interface Threshold {
+  label: string;
+  level: string;
+  lag: number;
+}
+
+export interface Link extends Partial<Parts> {
   sender: string;
   receiver: string;
   lag: Statistics;
   missing: number;
+  carries_per_second?: number | null;
+  writes_per_second?: number;
+  peak_writes_per_second?: number;
+  bottleneck?: { message: string } | null;
 }
 
 export interface Clock {
@@ -225,6 +248,7 @@ export interface Series {
 export interface BandSeries {
   link: { sender: string; receiver: string } | null;
   bands: Band[];
+  parts?: PartsBand[];
 }
 
 export interface Band {
@@ -268,6 +292,7 @@ export interface View {
   waiting?: Waiting;
   log: boolean;
   hops: boolean;
+  thresholds: Threshold[];
   legend: import("./legend.js").Legend;
 }
 
@@ -309,7 +334,7 @@ export interface ShownBand extends Band {
 export type ShownWait = Wait & { server: string };
 
 /** What a chart has at one moment. */
-export type Moment = (ShownBand | ShownWait)[];
+export type Moment = (ShownBand | ShownWait | PartsBand)[];
 
 /** What a report can ask of the data behind it, where that is still at hand. */
 export interface Live {
@@ -346,6 +371,7 @@ export interface PackedTimeline {
   hop_bands?: number[];
   duration_bands?: number[];
   link_bands: [sender: number, receiver: number, bands: number[]][];
+  link_parts?: number[][];
   waiting_width?: number;
   waiting?: [server: number, buckets: number[]][];
   writers_width?: number;

@@ -71,6 +71,18 @@ function unpackWriters({ texts, writers_width, written = [], clients = [], subtr
 }
 
 /**
+ * @param {number[]} flat
+ * @param {number} width
+ */
+function unpackParts(flat, width) {
+  let bucket = 0;
+  return rows(flat, 5, ([step, changes, ...parts]) => {
+    const [waited, queued, applied] = parts.map((part) => part / MICRO);
+    return { start: (bucket += step) * width, changes, waited, queued, applied };
+  });
+}
+
+/**
  * @template T
  * @param {number[]} flat
  * @param {number} width
@@ -137,9 +149,10 @@ export function unpackTimeline(packed) {
     bandWidth: packed.band_width / MICRO,
     bands: {
       global: ofAll(packed.global_bands),
-      link: packed.link_bands.map(([sender, receiver, flat]) => ({
+      link: packed.link_bands.map(([sender, receiver, flat], index) => ({
         link: { sender: texts[sender], receiver: texts[receiver] },
         bands: bands(flat),
+        parts: unpackParts(packed.link_parts?.[index] ?? [], packed.band_width / MICRO),
       })),
       hop: ofAll(packed.hop_bands),
       duration: ofAll(packed.duration_bands),

@@ -12,6 +12,7 @@ import { explanationOf } from "./words.js";
 
 /** @typedef {Severity | "ok" | "unknown"} Level */
 
+const MOST_OUTLOOKS = 3;
 const LEVELS = { critical: "Critical", warning: "Warning", info: "Info", ok: "Healthy", unknown: "Unknown" };
 
 /**
@@ -94,6 +95,9 @@ export function verdict(report, zone, switchClocks) {
     h("div", { class: "row" }, badge(level), h("span", { class: "muted" }, scope.join(" · "))),
     h("h1", { class: sentence.length > 70 ? "long" : null }, sentence),
     why && h("p", { class: "why" }, why),
+    (summary.replicas ?? [])
+      .flatMap(({ catch_up }) => (catch_up ? h("p", { class: "why" }, catch_up.message) : []))
+      .slice(0, MOST_OUTLOOKS),
     worst?.stands && h("div", { class: "cure" }, cure({ ...worst, explanation: null })),
     filters(about.options ?? {}, zone),
     caveats(report, zone, switchClocks),
@@ -135,7 +139,8 @@ function filters(options, zone) {
 
 /** @param {Report} report */
 function figures({ summary, about }) {
-  const lag = summary.global_lag;
+  const { global_lag: all, measured_lag: lag = all } = summary;
+  const leftOut = all.count - lag.count;
   /** @type {(label: string, value: string, detail: string, style?: string) => HTMLElement} */
   const figure = (label, value, detail, style) =>
     h(
@@ -160,7 +165,15 @@ function figures({ summary, about }) {
   return h(
     "dl",
     { class: "figures" },
-    figure("Changes", count(lag.count), lag.count > 0 ? plural(summary.arrivals, "arrival") : "made in this time"),
+    figure(
+      "Changes",
+      count(all.count),
+      leftOut > 0
+        ? `${count(leftOut)} on one server only, and in no lag`
+        : all.count > 0
+          ? plural(summary.arrivals, "arrival")
+          : "made in this time",
+    ),
     lag.count > 0 && [
       lag.median == null
         ? figure("Average lag", duration(lag.average), `fastest ${duration(lag.minimum)}`)

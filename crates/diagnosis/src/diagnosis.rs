@@ -3,15 +3,18 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use dslag_model::{Agreement, Finding, GapStatus, Replica, Severity};
+use dslag_model::{Agreement, Bottleneck, Finding, GapStatus, Nanos, Pace, Replica, Severity};
 
 use crate::agreements::agreements;
 use crate::attempts::Attempts;
+use crate::bottlenecks::bottlenecks;
 use crate::case::{Case, Settings};
+use crate::catch_up::FEWEST_DELIVERIES;
 use crate::draft::{Draft, Logs};
 use crate::explain::{advice, explain};
 use crate::facts::Facts;
 use crate::movers::{Move, movers};
+use crate::thresholds::PEAK_WINDOW;
 use crate::{caveats, clues, cures, losses, peers, present, rules, states};
 
 /// Nobody reads more findings of one kind, and each costs a look-up of its evidence.
@@ -30,6 +33,7 @@ pub struct Diagnosis {
     pub agreements: Vec<Agreement>,
     /// By sender and receiver.
     pub missing_on_links: BTreeMap<(usize, usize), u64>,
+    pub bottlenecks: BTreeMap<(usize, usize), Bottleneck>,
     /// The sender, name and receiver of each agreement of which all three are known.
     pub wires: Vec<(usize, String, usize)>,
     /// What each part of the diagnosis that failed has said.
@@ -67,6 +71,7 @@ impl Diagnosis {
         drafts.sort_by_key(order);
         let explained = attempts.of(|| explain(&case, drafts.clone()));
         let mut drafts = explained.unwrap_or(drafts);
+        let bottlenecks = attempts.of(|| bottlenecks(&case, &drafts));
         drafts.retain(|draft| {
             let stands = !draft.marks.is_empty() || draft.is_of_now;
             draft.start <= *settings.times.end() && (stands || draft.end >= *settings.times.start())
@@ -89,6 +94,7 @@ impl Diagnosis {
             advice,
             agreements: agreements.unwrap_or_default(),
             missing_on_links: missing_on_links.unwrap_or_default(),
+            bottlenecks: bottlenecks.unwrap_or_default(),
             failures: attempts.0,
             wires: (case.wiring.wires.iter().map(|wire| wire.link))
                 .filter_map(|link| Some((link.sender?, link.name?.to_owned(), link.receiver?)))
@@ -144,6 +150,24 @@ impl Diagnosis {
         (self.facts.receipts.iter())
             .filter_map(|row| Some((row.sender_id?, row.server_id)))
             .filter(|link| !self.is_retired(link.0) && !self.is_retired(link.1))
+    }
+
+    /// Of a link that had so many `changes` to carry in a `length` of time.
+    pub fn pace(&self, ends: (usize, usize), changes: u64, length: i64) -> Pace {
+        let is_it = |series| self.facts.topology.split(series) == ends;
+        let rate = |changes: u64, length: i64| changes as f64 / Nanos(length).seconds();
+        let flow = &self.facts.flow;
+        let backlog = (flow.paces.iter())
+            .find(|row| is_it(row.series) && row.carried >= FEWEST_DELIVERIES && row.carrying > 0);
+        let busiest = flow.parts.iter().find(|row| is_it(row.series));
+        let writes = rate(changes, length.max(PEAK_WINDOW));
+        Pace {
+            carries: backlog.map(|row| rate(row.carried, row.carrying)),
+            writes,
+            peak_writes: busiest.map_or(writes, |row| {
+                rate(row.most_changes, PEAK_WINDOW).max(writes)
+            }),
+        }
     }
 
     /// How many of the chosen changes have such a gap on a server.

@@ -12,6 +12,8 @@
 //! product and version at hand. An initialisation rests on `sides`, which tells whose data is wrong,
 //! and on `holdings`, which tells what a server alone has.
 //!
+//! A link that is merely slow has no finding. `bottlenecks` says where its time goes, and `catch_up` when a backlog will be over.
+//!
 //! Rules know nothing of each other. What several of them need is worked out beside them: where a
 //! loss began (`losses`), which delays are one incident (`delays`), what accounts for a delay
 //! (`blame`), whose clock moved (`movers`), and when the logs end (`present`).
@@ -19,7 +21,9 @@
 mod agreements;
 mod attempts;
 mod blame;
+mod bottlenecks;
 mod case;
+mod catch_up;
 mod caveats;
 mod clue;
 mod clues;
@@ -44,6 +48,7 @@ mod sides;
 mod states;
 #[cfg(test)]
 mod testing;
+pub mod thresholds;
 #[cfg(test)]
 mod trials;
 mod trouble;

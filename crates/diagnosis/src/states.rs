@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 use dslag_model::{GapStatus, Replica, Spell, State, time};
 
 use crate::case::Case;
+use crate::catch_up::catch_up;
 use crate::draft::{Draft, Mark};
 use crate::facts::{BreakKind, Reason, Shortfall};
 use crate::ruvs;
@@ -76,6 +77,7 @@ fn replica(
             "It shares changes with other servers, and lacks none that it should have",
         ),
     };
+    let can_catch_up = matches!(present.state, State::Behind | State::InSync);
     Replica {
         server: case.name(server).to_owned(),
         suffix: suffix.map(|id| case.topology.suffixes[id].clone()),
@@ -86,6 +88,9 @@ fn replica(
         reason: worst.map_or(shown.0, |(mark, _)| mark.reason),
         detail: worst.map_or_else(|| shown.1.to_owned(), |(_, draft)| draft.message.clone()),
         history,
+        catch_up: suffix
+            .filter(|_| can_catch_up)
+            .and_then(|id| catch_up(case, server, id)),
     }
 }
 

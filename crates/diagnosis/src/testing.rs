@@ -88,6 +88,7 @@ pub fn chain() -> Facts {
             traffic: (1..3).map(traffic).collect(),
             ..Causes::default()
         },
+        flow: Flow::default(),
         silent_servers: Vec::new(),
         standings: (0..3).map(standing).collect(),
         seen_twice: true,

@@ -1,6 +1,6 @@
 use serde::{Deserialize, Serialize};
 
-use super::{Csn, Nanos, Time};
+use super::{Csn, Nanos, Parts, Time};
 
 /// One change's way through the servers.
 #[derive(Clone, Debug, Serialize)]
@@ -35,6 +35,9 @@ pub struct Arrival {
     pub sender: Option<String>,
     /// Since the arrival on the sender, where that is known.
     pub link_lag: Option<Nanos>,
+    /// Of `link_lag`, in a change that was traced.
+    #[serde(flatten)]
+    pub parts: Option<Parts>,
     pub file: Option<String>,
     pub line: u64,
 }

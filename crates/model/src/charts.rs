@@ -1,6 +1,6 @@
 use serde::Serialize;
 
-use super::{Change, Csn, Nanos, Time};
+use super::{Change, Csn, Nanos, Parts, Time};
 
 /// Sampled series, and percentile bands from all the data.
 #[derive(Clone, Debug, Default, Serialize)]
@@ -15,7 +15,7 @@ pub struct Charts {
     pub sampled: bool,
     /// The width of a band's bucket.
     pub band_width: Nanos,
-    /// Global lag, by when the change was first seen.
+    /// Global lag of the changes that two servers logged, by when the change was first seen.
     pub global_bands: Vec<Band>,
     /// Link lag, by when the change was delivered.
     pub link_bands: Vec<LinkBands>,
@@ -116,4 +116,13 @@ pub struct LinkBands {
     pub sender: String,
     pub receiver: String,
     pub bands: Vec<Band>,
+    pub parts: Vec<PartsBand>,
+}
+
+/// The average parts of one bucket's deliveries.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct PartsBand {
+    pub start: Time,
+    pub count: u64,
+    pub parts: Parts,
 }

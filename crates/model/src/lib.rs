@@ -10,6 +10,7 @@ mod change;
 mod charts;
 mod finding;
 mod line;
+mod pace;
 mod replica;
 mod summary;
 mod units;
@@ -18,10 +19,12 @@ pub use agreement::Agreement;
 pub use cause::{Cause, Command, Initialisation};
 pub use change::{Arrival, ArrivalRow, Change, Gap, GapStatus, HopRow, Row};
 pub use charts::{
-    Band, Charts, LinkBands, PairSeries, Point, ServerSeries, Tally, Wait, Waiting, Writer, Writers,
+    Band, Charts, LinkBands, PairSeries, PartsBand, Point, ServerSeries, Tally, Wait, Waiting,
+    Writer, Writers,
 };
 pub use finding::{Evidence, Finding, FindingKind, Severity};
 pub use line::LogLine;
+pub use pace::{Bottleneck, CatchUp, Pace, Part, Parts, per_second};
 pub use replica::{Replica, Spell, State};
 pub use summary::{Clock, EstimatedLag, Health, Link, Notable, Server, Statistics, Summary};
 pub use units::{Csn, Nanos, Time, nanos, time};

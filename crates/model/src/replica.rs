@@ -1,6 +1,6 @@
 use serde::Serialize;
 
-use super::Time;
+use super::{CatchUp, Time};
 
 /// A suffix on a server, at the end of the logs.
 #[derive(Clone, Debug, Serialize)]
@@ -19,6 +19,7 @@ pub struct Replica {
     pub detail: String,
     /// Its states in order of time. Each lasts until the next, and the last is the present one.
     pub history: Vec<Spell>,
+    pub catch_up: Option<CatchUp>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]

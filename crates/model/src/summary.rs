@@ -1,12 +1,15 @@
 use serde::Serialize;
 
-use super::{Agreement, Change, Finding, Nanos, Replica, Time};
+use super::{Agreement, Bottleneck, Change, Finding, Nanos, Pace, Parts, Replica, Time};
 
 /// The figures and the diagnosis, from all the changes that pass the filters.
 #[derive(Clone, Debug, Serialize)]
 pub struct Summary {
-    /// Its `count` is the number of changes.
+    /// Its `count` is the number of changes. As in lib389, one that only one server logged has a lag of
+    /// zero in the minimum and the average. The percentiles are those of `measured_lag`.
     pub global_lag: Statistics,
+    /// The global lag of the changes that two servers logged, which is what people are shown.
+    pub measured_lag: Statistics,
     /// Its `count` is the number of hops.
     pub hop_lag: Statistics,
     pub arrivals: u64,
@@ -84,7 +87,7 @@ pub struct Server {
 }
 
 /// A sender and a receiver between which changes really passed.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Default, Serialize)]
 pub struct Link {
     pub sender: String,
     pub receiver: String,
@@ -92,6 +95,12 @@ pub struct Link {
     pub lag: Statistics,
     /// Missing changes that the sender has and that this link should have carried.
     pub missing: u64,
+    /// Of its average lag.
+    #[serde(flatten)]
+    pub parts: Parts,
+    #[serde(flatten)]
+    pub pace: Pace,
+    pub bottleneck: Option<Bottleneck>,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -131,11 +140,18 @@ pub struct Health {
     pub late: u64,
     /// Others that are not shown to have arrived everywhere.
     pub unchecked: u64,
+    /// The rest of those that have no lag: they rightly stayed on one server.
+    pub left_out: u64,
     /// The greatest lag once wrong clocks are allowed for, if any is wrong.
     pub corrected_lag: Option<Nanos>,
 }
 
 impl Summary {
+    /// How many changes only one server logged, so that they have no lag.
+    pub fn unmeasured(&self) -> u64 {
+        self.global_lag.count - self.measured_lag.count
+    }
+
     /// Errors logs and states have no lag in them, and no history.
     pub fn has_access_logs(&self) -> bool {
         self.servers.iter().any(|own| own.last_seen.is_some())

@@ -4,7 +4,7 @@ use serde::Deserialize;
 
 use crate::analysis::Analysis;
 use crate::details::Details;
-use crate::model::{Band, Charts, LinkBands, Nanos, time};
+use crate::model::{Band, Charts, LinkBands, Nanos, Parts, PartsBand, time};
 use crate::summary::Totals;
 use crate::topology::Topology;
 use crate::variables::Banding;
@@ -22,6 +22,17 @@ pub(crate) struct Bands {
     links: Vec<Row>,
     hops: Vec<Row>,
     durations: Vec<Row>,
+    parts: Vec<PartsRow>,
+}
+
+#[derive(Deserialize)]
+struct PartsRow {
+    series: usize,
+    start: i64,
+    changes: u64,
+    lag: i64,
+    queued: i64,
+    applied: i64,
 }
 
 #[derive(Deserialize)]
@@ -39,7 +50,8 @@ struct Row {
 /// A view, and its expressions for the series, the time and the value.
 type Subject = [&'static str; 4];
 
-pub(crate) const GLOBAL_LAG: Subject = ["change_facts", "0", "first_seen", "global_lag"];
+pub(crate) const GLOBAL_LAG: Subject = ["replicated_changes", "0", "first_seen", "global_lag"];
+const LINK_LAG: Subject = ["link_facts", "series", "time", "lag"];
 
 pub(crate) fn banding(
     [rows, series, time, value]: Subject,
@@ -74,18 +86,22 @@ impl Bands {
                 Result::Ok(rows)
             }
         };
-        let (global, links, hops, durations) = futures::try_join!(
+        let scope = analysis.scope.with(banding(LINK_LAG, totals, width));
+        let (global, links, hops, durations, mut parts) = futures::try_join!(
             bands(GLOBAL_LAG),
-            bands(["link_facts", "series", "time", "lag"]),
+            bands(LINK_LAG),
             bands(["hop_facts", "0", "time", "lag"]),
             bands(["arrival_points", "0", "time", "duration"]),
+            scope.records::<PartsRow>("part_bands"),
         )?;
+        parts.sort_unstable_by_key(|row| (row.series, row.start));
         Ok(Bands {
             width,
             global,
             links,
             hops,
             durations,
+            parts,
         })
     }
 
@@ -109,12 +125,19 @@ impl Bands {
                 .map(|change| change.id.clone())
                 .unwrap_or_default(),
         };
+        let parts = |row: &PartsRow| PartsBand {
+            start: time(row.start),
+            count: row.changes,
+            parts: Parts::of(row.lag, row.queued, row.applied),
+        };
         let link = |rows: &[Row]| {
             let (sender, receiver) = topology.split(rows[0].series);
+            let own = self.parts.iter().filter(|row| row.series == rows[0].series);
             LinkBands {
                 sender: topology.server(sender),
                 receiver: topology.server(receiver),
                 bands: rows.iter().map(band).collect(),
+                parts: own.map(parts).collect(),
             }
         };
         Charts {

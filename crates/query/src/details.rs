@@ -1,12 +1,13 @@
 //! Everything about a few changes. DNs, files and lines are read for these alone.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::sync::Arc;
 
 use dslag_store::Table;
 use serde::Deserialize;
 
 use crate::analysis::Analysis;
-use crate::model::{Arrival, Change, Csn, Gap, GapStatus, Nanos, time};
+use crate::model::{Arrival, Change, Csn, Gap, GapStatus, Nanos, Parts, time};
 use crate::source::Ticks;
 use crate::topology::Topology;
 use crate::variables::Slice;
@@ -63,16 +64,14 @@ pub(crate) fn bind_wanted(scope: &Scope, ticks: &BTreeSet<i64>) -> Result<()> {
     )
 }
 
-/// The arrivals of `changes`, whatever the filters choose; gaps are left empty. Each call reads
-/// most of `writes` in their range. Changes whose CSN has the same seconds and sequence come
-/// along, so that equal CSNs of two suffixes show.
-pub(crate) async fn fetch(topology: &Topology, changes: &[i64]) -> Result<Details> {
+/// A scope in which the views of `sql/changes` see just these changes, and those whose CSN has the same seconds and sequence.
+fn scope_of(topology: &Topology, changes: &[i64]) -> Result<Option<Arc<Scope>>> {
     let ticks: BTreeSet<i64> = changes
         .iter()
         .map(|change| topology.tick(*change))
         .collect();
     let (Some(&first), Some(&last)) = (ticks.first(), ticks.last()) else {
-        return Ok(Details::new());
+        return Ok(None);
     };
     let engine = &topology.scope.engine;
     let scope = topology.source.slice(
@@ -92,6 +91,16 @@ pub(crate) async fn fetch(topology: &Topology, changes: &[i64]) -> Result<Detail
         file.ticks
             .is_some_and(|(first, last)| ticks.range(first..=last).next().is_some())
     });
+    Ok(Some(scope))
+}
+
+/// The arrivals of `changes`, whatever the filters choose; gaps and parts are left empty. Each call reads
+/// most of `writes` in their range. Changes whose CSN has the same seconds and sequence come
+/// along, so that equal CSNs of two suffixes show.
+pub(crate) async fn fetch(topology: &Topology, changes: &[i64]) -> Result<Details> {
+    let Some(scope) = scope_of(topology, changes)? else {
+        return Ok(Details::new());
+    };
     let mut arrivals: Vec<ArrivalFact> = scope.records("arrival_details").await?;
     arrivals.sort_unstable_by_key(|arrival| {
         (
@@ -171,9 +180,34 @@ fn add_arrival(topology: &Topology, change: &mut Change, fact: ArrivalFact) {
         estimated: fact.estimated,
         sender: fact.sender_id.map(|id| topology.server(id)),
         link_lag: fact.link_lag.map(Nanos),
+        parts: None,
         file: topology.file(fact.server_id, fact.time, fact.line, &fact.file),
         line: fact.line,
     });
+}
+
+/// Fills in where each delivery's lag went. That reads the sessions of all the time that the changes span.
+pub(crate) async fn add_parts(topology: &Topology, details: &mut Details) -> Result<()> {
+    #[derive(Deserialize)]
+    struct Delivery {
+        change: i64,
+        series: usize,
+        lag: i64,
+        queued: i64,
+        applied: i64,
+    }
+    let Some(scope) = scope_of(topology, &Vec::from_iter(details.keys().copied()))? else {
+        return Ok(());
+    };
+    let rows = scope.records::<Delivery>("link_facts").await;
+    for row in topology.source.failures.spare(rows)? {
+        let receiver = topology.server(topology.split(row.series).1);
+        let arrivals = (details.get_mut(&row.change).into_iter()).flat_map(|own| &mut own.arrivals);
+        for arrival in arrivals.filter(|arrival| arrival.server == receiver) {
+            arrival.parts = Some(Parts::of(row.lag, row.queued, row.applied));
+        }
+    }
+    Ok(())
 }
 
 /// Fills in the gaps of changes that `analysis` covers.

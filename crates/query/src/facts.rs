@@ -1,4 +1,4 @@
-//! Gives `dslag-diagnosis` the rows of the views of `sql/findings`, `sql/state` and `sql/causes`, and then its evidence.
+//! Gives `dslag-diagnosis` the rows of the views of `sql/findings`, `sql/state`, `sql/pace` and `sql/causes`, and then its evidence.
 
 use dslag_diagnosis::facts::{self, Receipt, Shortfall, Standing};
 use dslag_diagnosis::{Diagnosis, Facts, Logs, Settings};
@@ -55,6 +55,8 @@ async fn read(analysis: &Analysis, options: &Options) -> Result<Facts> {
     let (waits, spread) = (analysis.facts("waits"), analysis.facts::<Spread>("spread"));
     let silent_servers = analysis.facts::<(usize, String)>("silent_servers");
     let results_alone = analysis.facts("results_alone");
+    let (parts, paces) = (analysis.facts("link_parts"), analysis.facts("link_paces"));
+    let (long_waits, queues) = (analysis.facts("long_waits"), analysis.facts("queues"));
     let causes = causes::read(analysis);
 
     let standings: Vec<Standing> = analysis.facts("standings").await?;
@@ -99,6 +101,12 @@ async fn read(analysis: &Analysis, options: &Options) -> Result<Facts> {
         waits: waits.await?,
         suspects,
         probes,
+        flow: facts::Flow {
+            parts: parts.await?,
+            paces: paces.await?,
+            long_waits: long_waits.await?,
+            queues: queues.await?,
+        },
         silent_servers: (silent_servers.await?.iter()).map(|row| row.0).collect(),
         seen_twice: spread.await?.iter().any(|row| row.seen_twice),
     };

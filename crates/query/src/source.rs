@@ -3,13 +3,13 @@
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use dslag_engine::{FileError, Files, Level, Provider, Scope};
+use dslag_engine::{FileError, Files, Level, Provider, Scope, Timestamp};
 use dslag_store::{DataFile, Dataset, Snapshot, Table};
 use object_store::ObjectStore;
 use url::Url;
 
 use crate::failures::Failures;
-use crate::variables::Slice;
+use crate::variables::{Period, Slice};
 
 /// A range of CSNs, by their seconds and sequence.
 pub(crate) type Ticks = RangeInclusive<i64>;
@@ -19,6 +19,8 @@ pub(crate) type TickCounts = Vec<(i64, u64)>;
 
 /// The writes of the servers that may have made changes that collide.
 pub(crate) const RIVAL_WRITES: &str = "rival_writes";
+
+const SESSION_STARTS: &str = "session_starts";
 
 /// Their files are opened once, unless they have more than so many rows.
 const READ_OFTEN: [Table; 2] = [Table::Routes, Table::Spans];
@@ -83,7 +85,12 @@ impl Source {
 
     /// A scope in which the views of `sql/changes` see only the changes of `ticks`. A change's
     /// arrivals share its CSN, so they need nothing from another.
-    pub fn slice(&self, parent: &Arc<Scope>, ticks: &Ticks, partitions: usize) -> Arc<Scope> {
+    pub fn slice(
+        self: &Arc<Self>,
+        parent: &Arc<Scope>,
+        ticks: &Ticks,
+        partitions: usize,
+    ) -> Arc<Scope> {
         let scope = parent.child(Level::Slice, partitions);
         scope.set(Slice {
             first_tick: *ticks.start(),
@@ -91,11 +98,38 @@ impl Source {
             writes: "writes".into(),
         });
         self.bind(&scope, Table::Writes, |file| has_ticks(file, ticks));
+        let source = self.clone();
+        scope.provide(SESSION_STARTS, move |scope| {
+            source.clone().session_starts(scope, partitions)
+        });
         scope
     }
 
+    /// Only a session that began while some change of a slice was on its way can have been waited for.
+    async fn session_starts(
+        self: Arc<Self>,
+        slice: Arc<Scope>,
+        partitions: usize,
+    ) -> dslag_engine::Result<Provider> {
+        let (first, last): (Option<i64>, Option<i64>) = slice.record("arrival_times").await?;
+        let (first, last) = first.zip(last).unwrap_or_default();
+        let scope = slice.child(Level::Slice, partitions);
+        scope.set(Period {
+            sessions_start: Timestamp(first),
+            sessions_end: Timestamp(last),
+        });
+        self.bind(&scope, Table::Sessions, |file| {
+            file.first_time <= last && file.last_time >= first
+        });
+        let starts = scope.table(SESSION_STARTS).await?;
+        match scope.engine.is_cluster() {
+            true => Ok(starts),
+            false => slice.hold(SESSION_STARTS, starts).await,
+        }
+    }
+
     pub async fn count_writes(
-        &self,
+        self: &Arc<Self>,
         parent: &Arc<Scope>,
         ticks: &Ticks,
     ) -> dslag_engine::Result<TickCounts> {

@@ -6,13 +6,16 @@ use serde::Deserialize;
 
 use crate::analysis::Analysis;
 use crate::model::{
-    Clock, EstimatedLag, GapStatus, Link, Nanos, Server, Statistics, Summary, Time, nanos, time,
+    Clock, EstimatedLag, GapStatus, Link, Nanos, Parts, Server, Statistics, Summary, Time, nanos,
+    time,
 };
 use crate::nothing::explain_nothing;
+use crate::topology::Topology;
 use crate::variables::Measure;
 use crate::{Options, Result};
 use dslag_clocks::Basis;
 use dslag_diagnosis::Diagnosis;
+use dslag_diagnosis::facts::LinkParts;
 use futures::{FutureExt, TryFutureExt};
 
 /// How many changes and arrivals the filters chose.
@@ -21,7 +24,7 @@ pub(crate) struct Totals {
     /// The first and the last arrival, or without any the time that was asked for.
     period: (i64, i64),
     pub changes: u64,
-    pub global_lag: Statistics,
+    pub measured_lag: Statistics,
     series: Vec<SeriesTotal>,
 }
 
@@ -92,8 +95,9 @@ async fn overall(analysis: &Analysis, rows: &'static str, lag: &'static str) -> 
 
 impl Totals {
     pub async fn of(analysis: &Analysis, options: &Options) -> Result<Totals> {
-        let (global_lag, series) = futures::try_join!(
-            overall(analysis, "change_facts", "global_lag"),
+        let (measured_lag, (unmeasured,), series) = futures::try_join!(
+            overall(analysis, "replicated_changes", "global_lag"),
+            analysis.scope.record::<(u64,)>("unmeasured").err_into(),
             analysis
                 .scope
                 .records::<SeriesTotal>("arrival_totals")
@@ -106,8 +110,8 @@ impl Totals {
         };
         Ok(Totals {
             period,
-            changes: global_lag.count,
-            global_lag,
+            changes: measured_lag.count + unmeasured,
+            measured_lag,
             series,
         })
     }
@@ -118,6 +122,21 @@ impl Totals {
         Totals {
             period: (bound(options.start), bound(options.end)),
             ..Totals::default()
+        }
+    }
+
+    /// See [`Summary::global_lag`].
+    pub fn global_lag(&self) -> Statistics {
+        let measured = self.measured_lag;
+        if measured.count == self.changes {
+            return measured;
+        }
+        let sum = i128::from(measured.average.0) * i128::from(measured.count);
+        Statistics {
+            count: self.changes,
+            minimum: Nanos(0),
+            average: Nanos((sum / i128::from(self.changes)) as i64),
+            ..measured
         }
     }
 
@@ -134,16 +153,35 @@ impl Totals {
     }
 }
 
-/// Hop lag, and the lag of each link by its sender and receiver.
+/// Hop lag, and the lag of each link with its parts, by its sender and receiver.
 pub(crate) async fn lags(
     analysis: &Analysis,
-) -> Result<(Statistics, BTreeMap<(usize, usize), Statistics>)> {
-    let (hops, links) = futures::try_join!(
+) -> Result<(Statistics, BTreeMap<(usize, usize), Link>)> {
+    let (hops, lags, parts) = futures::try_join!(
         overall(analysis, "hop_facts", "lag"),
         statistics(analysis, "link_facts", "series", "lag"),
+        analysis.facts::<LinkParts>("link_parts").err_into(),
     )?;
-    let by_ends = |(series, lag)| (analysis.topology.split(series), lag);
-    Ok((hops, links.into_iter().map(by_ends).collect()))
+    let link = |(series, lag): (usize, Statistics)| {
+        let ends = analysis.topology.split(series);
+        let own = parts.iter().find(|row| row.series == series);
+        let parts = own.map(|row| Parts::of(lag.average.0, row.queued, row.applied));
+        let link = Link {
+            lag,
+            parts: parts.unwrap_or_default(),
+            ..idle_link(&analysis.topology, ends)
+        };
+        (ends, link)
+    };
+    Ok((hops, lags.into_iter().map(link).collect()))
+}
+
+pub(crate) fn idle_link(topology: &Topology, (sender, receiver): (usize, usize)) -> Link {
+    Link {
+        sender: topology.server(sender),
+        receiver: topology.server(receiver),
+        ..Link::default()
+    }
 }
 
 /// All but the findings, which wait for the details of their evidence.
@@ -215,19 +253,17 @@ pub(crate) async fn summary(
             }
         });
 
-    for link in diagnosis.missing_on_links.keys() {
-        links.entry(*link).or_default();
+    for (ends, missing) in &diagnosis.missing_on_links {
+        let link = links
+            .entry(*ends)
+            .or_insert_with(|| idle_link(topology, *ends));
+        link.missing = *missing;
     }
-    let links = links.into_iter().map(|(link, lag)| Link {
-        sender: topology.server(link.0),
-        receiver: topology.server(link.1),
-        lag,
-        missing: diagnosis
-            .missing_on_links
-            .get(&link)
-            .copied()
-            .unwrap_or_default(),
-    });
+    for (ends, link) in &mut links {
+        let changes = link.lag.count + link.missing;
+        link.pace = diagnosis.pace(*ends, changes, totals.end() - totals.start());
+        link.bottleneck = diagnosis.bottlenecks.get(ends).cloned();
+    }
     let moves = diagnosis.moves();
     let moved = |id| Some(Nanos(moves.iter().find(|own| own.server == id)?.by));
     let clocks =
@@ -252,7 +288,8 @@ pub(crate) async fn summary(
         })
         .collect();
     Ok(Summary {
-        global_lag: totals.global_lag,
+        global_lag: totals.global_lag(),
+        measured_lag: totals.measured_lag,
         hop_lag,
         arrivals: totals.arrivals(),
         arrivals_by_suffix,
@@ -260,7 +297,7 @@ pub(crate) async fn summary(
         end: time(totals.end()),
         logs_end: time(diagnosis.now().min(*analysis.times.end())),
         servers: servers.collect(),
-        links: links.collect(),
+        links: links.into_values().collect(),
         clocks: clocks.collect(),
         estimated_lag: EstimatedLag {
             deliveries,

@@ -1,5 +1,6 @@
 //! What a view can name as `${...}`. `views.rs` says which of these groups each one takes.
 
+use dslag_diagnosis::thresholds;
 use dslag_engine::{Code, Timestamp, variables};
 
 use crate::model::Nanos;
@@ -13,7 +14,26 @@ pub(crate) const STEPS: Steps = Steps {
     rival_ticks: 3_600 << 16,
 };
 
+pub(crate) const THRESHOLDS: Thresholds = Thresholds {
+    stall: thresholds::STALL,
+    backlog_lag: thresholds::BACKLOG_LAG,
+    slow_lag: thresholds::SLOW_LAG,
+    long_wait: thresholds::LONG_WAIT,
+    pace_window: thresholds::PACE_WINDOW,
+    peak_window: thresholds::PEAK_WINDOW,
+};
+
 variables! {
+    /// They are always [`THRESHOLDS`], and [`thresholds`] has their reasons.
+    pub(crate) struct Thresholds {
+        stall: i64,
+        backlog_lag: i64,
+        slow_lag: i64,
+        long_wait: i64,
+        pace_window: i64,
+        peak_window: i64,
+    }
+
     /// Known as soon as the snapshot is open.
     pub(crate) struct Servers {
         servers: i64,
@@ -65,9 +85,12 @@ variables! {
         replicas: i64,
         /// A number of its own for each change of a slice.
         change_no: Code,
-        /// A hop's time is so many of these units after `base_time`.
+        /// A time that is packed into a key is so many of these units after `base_time`, and fewer than `time_units`.
         base_time: i64,
         time_unit: i64,
+        time_units: i64,
+        /// The most by which a time differs from the logged one.
+        largest_correction: i64,
     }
 
     /// The options that choose changes. NULL lets all pass.

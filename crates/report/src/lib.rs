@@ -22,6 +22,7 @@ pub mod rows;
 mod staged;
 pub mod text;
 
+use check::Levels;
 // The first release had it here.
 #[doc(hidden)]
 pub use dslag_options::parse;
@@ -31,7 +32,7 @@ use dslag_query::{Corrected, Sampling, Session};
 pub use error::Error;
 pub use format::{DEFAULT_NAME, Format, summary_file_name};
 pub use json::write_summary;
-pub use output::{Request, Written, write_report};
+pub use output::{Request, Written, write_report, write_report_with};
 pub use provenance::{Provenance, RecordedOptions, Sources};
 pub use staged::StagedFile;
 
@@ -52,7 +53,7 @@ impl Report {
         snapshot: &Snapshot,
         sampling: Sampling,
     ) -> Result<Report, Error> {
-        Report::for_formats(session, snapshot, sampling, &Format::ALL).await
+        Report::for_formats(session, snapshot, sampling, Levels::default(), &Format::ALL).await
     }
 
     /// Leaves empty what none of `formats` shows.
@@ -60,6 +61,7 @@ impl Report {
         session: &Session,
         snapshot: &Snapshot,
         sampling: Sampling,
+        levels: Levels,
         formats: &[Format],
     ) -> Result<Report, Error> {
         let has_charts = formats.iter().any(|format| *format != Format::Csv);
@@ -71,7 +73,8 @@ impl Report {
             true => session.corrected(sampling).await?,
             false => None,
         };
-        let provenance = Provenance::new(Sources::of(snapshot), session.options(), sampling);
+        let provenance =
+            Provenance::new(Sources::of(snapshot), session.options(), sampling, levels);
         Ok(Report {
             summary,
             charts,

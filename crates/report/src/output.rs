@@ -8,6 +8,7 @@ use dslag_query::store::Snapshot;
 use dslag_query::{Sampling, Session};
 use futures::future::try_join_all;
 
+use crate::check::Levels;
 use crate::csv::CsvWriter;
 use crate::html::{Highlights, View};
 use crate::staged::{NewDirectories, StagedFile};
@@ -46,10 +47,26 @@ pub async fn write_report(
     snapshot: &Snapshot,
     request: &Request,
 ) -> Result<Written, Error> {
+    write_report_with(session, snapshot, request, Levels::default()).await
+}
+
+/// The same, with other lines on the charts of lag.
+pub async fn write_report_with(
+    session: &Session,
+    snapshot: &Snapshot,
+    request: &Request,
+    levels: Levels,
+) -> Result<Written, Error> {
     let staging = Staging::new(request)?;
     let documents = async {
-        let report =
-            Report::for_formats(session, snapshot, request.sampling, &request.formats).await?;
+        let report = Report::for_formats(
+            session,
+            snapshot,
+            request.sampling,
+            levels,
+            &request.formats,
+        )
+        .await?;
         let report = Arc::new(report);
         let files = staging.files.iter();
         try_join_all(files.map(|(format, file)| write_document(session, &report, *format, file)))

@@ -4,6 +4,8 @@ use dslag_query::store::Snapshot;
 use dslag_query::{ClockOffsets, Options, Precision, Replication, Sampling, SamplingMode};
 use serde::Serialize;
 
+use crate::check::Levels;
+
 /// What made a report, and would make it again. Under `anonymous` it is already anonymous.
 /// It holds nothing of the run itself, such as its time or the dataset's place.
 #[derive(Clone, Debug)]
@@ -45,13 +47,21 @@ pub struct RecordedOptions {
     pub precision: Precision,
     pub max_chart_points: Option<u64>,
     pub sampling_mode: SamplingMode,
+    /// The lines on the charts of lag. A range without an upper limit has none.
+    pub warn: Option<Nanos>,
+    pub crit: Option<Nanos>,
 }
 
 /// Stands for a name, an address or a suffix in an anonymous report.
 const HIDDEN: &str = "(hidden)";
 
 impl Provenance {
-    pub(crate) fn new(sources: Sources, options: &Options, sampling: Sampling) -> Provenance {
+    pub(crate) fn new(
+        sources: Sources,
+        options: &Options,
+        sampling: Sampling,
+        levels: Levels,
+    ) -> Provenance {
         Provenance {
             version: env!("CARGO_PKG_VERSION"),
             sources: if options.anonymous {
@@ -59,7 +69,7 @@ impl Provenance {
             } else {
                 sources
             },
-            options: RecordedOptions::new(options, sampling),
+            options: RecordedOptions::new(options, sampling, levels),
             utc_offset: options.utc_offset,
             sampling,
         }
@@ -130,7 +140,7 @@ impl Sources {
 }
 
 impl RecordedOptions {
-    fn new(options: &Options, sampling: Sampling) -> RecordedOptions {
+    fn new(options: &Options, sampling: Sampling, levels: Levels) -> RecordedOptions {
         let shown = |text: &str| if options.anonymous { HIDDEN } else { text }.to_owned();
         let address =
             |(name, address): &(String, String)| format!("{}={}", shown(name), shown(address));
@@ -160,6 +170,8 @@ impl RecordedOptions {
             precision: sampling.precision,
             max_chart_points: sampling.max_chart_points,
             sampling_mode: sampling.mode,
+            warn: levels.warn.upper_limit(),
+            crit: levels.crit.upper_limit(),
         }
     }
 }

@@ -8,7 +8,7 @@ use anyhow::Result;
 use chrono::Utc;
 use clap::ValueEnum;
 use dslag_query::model::Nanos;
-use dslag_report::check::{Limits, Objective, Status, Threshold, Verdict};
+use dslag_report::check::{Levels, Limits, Objective, Status, Threshold, Verdict};
 use dslag_report::{Error, StagedFile};
 
 use crate::progress::Progress;
@@ -34,7 +34,7 @@ pub struct Args {
         long,
         alias = "warning",
         value_name = "DURATION",
-        default_value = "60s"
+        default_value_t = Levels::default().warn
     )]
     warn: Threshold,
 
@@ -44,7 +44,7 @@ pub struct Args {
         long,
         alias = "critical",
         value_name = "DURATION",
-        default_value = "300s"
+        default_value_t = Levels::default().crit
     )]
     crit: Threshold,
 

@@ -8,7 +8,8 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use dslag_options::parse::{self, TypedTime};
 use dslag_query::model::Nanos;
 use dslag_query::{Options, Precision, Replication, SamplingMode};
-use dslag_report::{DEFAULT_NAME, Format, Request, Written, text, write_report};
+use dslag_report::check::{Levels, Threshold};
+use dslag_report::{DEFAULT_NAME, Format, Request, Written, text, write_report_with};
 use serde_json::{Map, Value, json};
 
 use crate::progress::Progress;
@@ -90,6 +91,14 @@ pub struct Args {
     #[arg(value_parser = one_of([("auto", SamplingMode::Auto), ("none", SamplingMode::None)]))]
     sampling_mode: Option<SamplingMode>,
 
+    /// Draw a line at this lag, at which `dslag check` warns
+    #[arg(long, value_name = "DURATION", default_value_t = Levels::default().warn, help_heading = CHARTS)]
+    warn: Threshold,
+
+    /// And one at which it is critical
+    #[arg(long, value_name = "DURATION", default_value_t = Levels::default().crit, help_heading = CHARTS)]
+    crit: Threshold,
+
     #[command(flatten)]
     cluster: Cluster,
 }
@@ -127,12 +136,16 @@ pub async fn run(mut args: Args) -> Result<()> {
         sampling: parse::sampling(args.precision, args.max_chart_points, args.sampling_mode),
     };
     request.check()?;
+    let levels = Levels {
+        warn: args.warn,
+        crit: args.crit,
+    };
 
     let mut source = args.reading.open(Need::Report, args.cluster)?;
     let write = async |source: &Source| {
         let _spinner = Progress::spinner("Analysing");
         let session = source.session(&options, args.last.last).await?;
-        let written = write_report(&session, &source.snapshot, &request).await?;
+        let written = write_report_with(&session, &source.snapshot, &request, levels).await?;
         Ok((written, session.failures()))
     };
     let (written, failures) = source.read(write).await?;

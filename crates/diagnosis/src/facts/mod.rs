@@ -4,6 +4,7 @@
 //! Times are nanoseconds, by the clock of the server that logged them.
 
 mod causes;
+mod flow;
 mod incidents;
 mod replicas;
 mod state;
@@ -12,6 +13,7 @@ use std::sync::Arc;
 
 pub use causes::*;
 use dslag_clocks::Clocks;
+pub use flow::*;
 pub use incidents::*;
 pub use replicas::*;
 pub use state::*;
@@ -81,6 +83,7 @@ pub struct Facts {
     pub suspects: Vec<Suspect>,
     pub probes: Vec<Probe>,
     pub causes: Causes,
+    pub flow: Flow,
     /// Servers that logged no change in any suffix, analysed or not.
     pub silent_servers: Vec<usize>,
     /// Some change was seen on two servers.
@@ -142,6 +145,7 @@ impl Facts {
         self.suspects
             .sort_by_key(|row| (row.server_id, row.suffix_id));
         self.probes.sort_by_key(|row| row.server_id);
+        (self.flow.queues).sort_by_key(|row| (row.server_id, row.replica_no));
         let causes = &mut self.causes;
         (causes.events).sort_by_key(|row| (row.server_id, row.start, row.line));
         (causes.signs).sort_by_key(|row| (row.server_id, row.start, row.line, row.kind));

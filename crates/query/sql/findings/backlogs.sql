@@ -1,10 +1,10 @@
 -- A link kept delivering for twenty seconds or more, and no delivery took less than two.
 WITH late AS (
     SELECT *,
-           sum(CASE WHEN previous_least_lag >= ${2s} + ${resolution} AND first_time - previous_time < ${10s} THEN 0 ELSE 1 END)
+           sum(CASE WHEN previous_least_lag >= ${backlog_lag} + ${resolution} AND first_time - previous_time < ${stall} THEN 0 ELSE 1 END)
                OVER (PARTITION BY series, suffix_id ORDER BY first_time) AS run
     FROM periods
-    WHERE least_lag >= ${2s} + ${resolution}
+    WHERE least_lag >= ${backlog_lag} + ${resolution}
 )
 SELECT series, min(first_time) AS start, max(last_time) AS "end", sum(deliveries) AS changes,
        min(least_lag) AS least_lag, max(greatest_lag) AS greatest_lag, min(first_change) AS change

@@ -33,6 +33,7 @@ impl Session {
             },
         };
         let mut details = self.details(numbers).await?;
+        details::add_parts(&self.topology, &mut details).await?;
         let times: BTreeSet<i64> = details
             .values()
             .flat_map(|change| &change.arrivals)

@@ -12,8 +12,9 @@ pub struct Corrected {
     /// Each is a server whose clock stepped, and the times between which its arrivals are left out for that.
     pub left_out: Vec<(String, Time, Time)>,
     pub global_lag: Statistics,
+    pub measured_lag: Statistics,
     pub hop_lag: Statistics,
-    /// Their `missing` is zero.
+    /// They have only their lag and its parts.
     pub links: Vec<Link>,
     /// Without what waited and who wrote.
     pub charts: Charts,
@@ -36,20 +37,15 @@ impl Session {
             session.lag_charts(sampling),
             session.notable()
         )?;
-        let link = |((sender, receiver), lag)| Link {
-            sender: self.topology.server(sender),
-            receiver: self.topology.server(receiver),
-            lag,
-            missing: 0,
-        };
         let left_out = corrections.blind_spots();
         Ok(Some(Corrected {
             left_out: (left_out.map(|(id, from, to)| (self.topology.server(id), from, to)))
                 .collect(),
             corrections,
-            global_lag: totals.global_lag,
+            global_lag: totals.global_lag(),
+            measured_lag: totals.measured_lag,
             hop_lag,
-            links: links.into_iter().map(link).collect(),
+            links: links.into_values().collect(),
             charts,
             slowest: notable.slowest,
         }))

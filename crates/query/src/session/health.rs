@@ -12,6 +12,7 @@ use crate::{ClockOffsets, Error, Result};
 struct Late {
     late: u64,
     unchecked: u64,
+    left_out: u64,
 }
 
 impl Session {
@@ -43,6 +44,7 @@ impl Session {
             newest: super::newest(&self.topology.source.snapshot),
             late: late.late,
             unchecked: late.unchecked,
+            left_out: late.left_out,
             corrected_lag,
         })
     }
@@ -58,16 +60,11 @@ impl Session {
             }
             summary => summary?,
         };
-        for (sender, receiver) in self.diagnosis().await?.links() {
-            let [sender, receiver] = [sender, receiver].map(|id| self.topology.server(id));
-            let is_it = |link: &Link| link.sender == sender && link.receiver == receiver;
+        for ends in self.diagnosis().await?.links() {
+            let idle = summary::idle_link(&self.topology, ends);
+            let is_it = |link: &Link| link.sender == idle.sender && link.receiver == idle.receiver;
             if !summary.links.iter().any(is_it) {
-                summary.links.push(Link {
-                    sender,
-                    receiver,
-                    lag: Default::default(),
-                    missing: 0,
-                });
+                summary.links.push(idle);
             }
         }
         Ok(summary)

@@ -181,6 +181,17 @@ pub(super) const TABLES: &[Table] = &[
                 Seconds,
                 "From its arrival on the sender to that on the receiver",
             ),
+            (
+                "waited",
+                Seconds,
+                "Of the lag, until the session that carried it began",
+            ),
+            (
+                "queued",
+                Seconds,
+                "From then until the receiver had its request",
+            ),
+            ("applied", Seconds, "From then to its RESULT: its own write"),
         ],
     },
     Table {
@@ -304,6 +315,11 @@ pub(super) const TABLES: &[Table] = &[
             ("oldest_waiting", Time, "When the oldest of them was made"),
             ("reason", Text, "What the state rests on, in a word"),
             ("detail", Text, "The same in a sentence"),
+            (
+                "catches_up",
+                Time,
+                "When it will have caught up at its present pace, if it will",
+            ),
         ],
     },
     Table {

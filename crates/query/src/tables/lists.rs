@@ -56,6 +56,10 @@ pub(crate) fn replica_list(replicas: &[Replica]) -> Lookup {
         )
         .texts("reason", each().map(|own| own.reason))
         .texts("detail", each().map(|own| &own.detail))
+        .integers(
+            "catches_up",
+            each().map(|own| own.catch_up.as_ref()?.at.map(nanos)),
+        )
 }
 
 fn commands(finding: &Finding) -> Option<String> {

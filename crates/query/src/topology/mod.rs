@@ -24,7 +24,7 @@ pub(crate) use suffixes::{Suffix, discover as discover_suffixes};
 
 use crate::model::{Csn, Nanos};
 use crate::source::{Source, Ticks};
-use crate::variables::{Numbering, STEPS, Servers, Specials};
+use crate::variables::{Numbering, STEPS, Servers, Specials, THRESHOLDS};
 use crate::{ClockOffsets, Error, Options, Result};
 use dslag_engine::{Code, Engine, Lookup, Scope};
 use futures::TryFutureExt;
@@ -184,6 +184,7 @@ impl Topology {
         scope.bind("host_owners", senders::host_owners(servers))?;
         kinds::provide(scope);
         scope.set(STEPS);
+        scope.set(THRESHOLDS);
         scope.set(Servers {
             servers: servers.len() as i64,
             suffixes: self.suffixes.len().max(1) as i64,
@@ -246,7 +247,7 @@ impl Topology {
             .checked_mul(self.replica_count() * self.servers() as i64)
             .ok_or(Error::TooWide)?;
 
-        // hop_facts.sql packs a time and a server into one number. Only years of logs from dozens
+        // hop_facts.sql and link_facts.sql pack a time and a replica into one number. Only years of logs from dozens
         // of servers make that too long for nanoseconds.
         let margin = self.largest_shift().saturating_add(moved);
         let first = self.extent.first_time.saturating_sub(margin);
@@ -255,6 +256,8 @@ impl Topology {
             .last_time
             .saturating_add(margin)
             .saturating_sub(first);
+        let replicas = (self.servers() * self.suffixes.len().max(1)) as i64;
+        let time_unit = length / (i64::MAX / (2 * replicas + 1)) + 1;
         self.scope.set(Numbering {
             base_tick: self.base_tick(),
             replicas: self.replica_count(),
@@ -264,7 +267,9 @@ impl Topology {
                 false => "CAST(row_number() OVER () AS BIGINT)".into(),
             },
             base_time: first,
-            time_unit: length / (i64::MAX / (2 * self.servers() as i64 + 1)) + 1,
+            time_unit,
+            time_units: length / time_unit + 1,
+            largest_correction: margin,
         });
         Ok(())
     }

@@ -61,7 +61,7 @@ struct Branch {
 /// Shortest first.
 pub(super) async fn given_or_discovered(
     scope: &Arc<Scope>,
-    source: &Source,
+    source: &Arc<Source>,
     options: &Options,
 ) -> Result<Vec<Suffix>> {
     if let Some(bad) = options.suffixes.iter().find(|suffix| !dn::is_valid(suffix)) {
@@ -92,12 +92,12 @@ pub(super) async fn given_or_discovered(
 }
 
 /// The suffixes of the servers' `dse.ldif` and states, whether or not anything changed in them.
-fn declared(source: &Source) -> impl Iterator<Item = &String> {
+fn declared(source: &Arc<Source>) -> impl Iterator<Item = &String> {
     (source.snapshot.servers.iter()).flat_map(Server::declared_suffixes)
 }
 
 /// Those that have had changes, in alphabetical order.
-pub(crate) async fn discover(scope: &Arc<Scope>, source: &Source) -> Result<Vec<Suffix>> {
+pub(crate) async fn discover(scope: &Arc<Scope>, source: &Arc<Source>) -> Result<Vec<Suffix>> {
     let mut rows: Vec<Branch> = scope.child(Level::Slice, 1).records("branches").await?;
     let pools = (rows.iter()).filter_map(|row| schema::pooled_under(&row.branch));
     let pools: Vec<String> = pools.map(str::to_owned).collect();

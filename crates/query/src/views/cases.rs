@@ -14,7 +14,8 @@ use super::tests::on_sample;
 use crate::analysis::{ALWAYS, filters};
 use crate::source::RIVAL_WRITES;
 use crate::variables::{
-    Buckets, Logged, Numbering, Period, Rivals, STEPS, Servers, Slice, Specials, Windows,
+    Buckets, Logged, Numbering, Period, Rivals, STEPS, Servers, Slice, Specials, THRESHOLDS,
+    Windows,
 };
 use crate::{Options, Session};
 
@@ -163,6 +164,8 @@ async fn scope_of(session: &Session, given: &[Block<'_>]) -> Arc<Scope> {
         change_no: "change".into(),
         base_time: 0,
         time_unit: 1,
+        time_units: 1 << 50,
+        largest_correction: 0,
     });
     scope.set(filters(&Options::default()));
     scope.set(Slice {
@@ -187,6 +190,7 @@ async fn scope_of(session: &Session, given: &[Block<'_>]) -> Arc<Scope> {
         window: 10_000_000_000,
     });
     scope.set(STEPS);
+    scope.set(THRESHOLDS);
     scope.set(Buckets {
         first_time: 0,
         last_time: 55_000_000_000,

@@ -105,7 +105,9 @@ pub(crate) const VIEWS: &[View] = views! {
         odd_arrivals: Yes takes [Servers],
         hop_facts: No takes [Servers, Numbering],
         windowed_hops: No takes [Servers],
-        link_facts: No takes [Servers],
+        arrival_times: No takes [Numbering],
+        session_starts: No takes [Servers, Specials, Period],
+        link_facts: No takes [Servers, Numbering],
         absences: Yes takes [Numbering],
         csn_spans: Yes takes [Servers, Numbering],
         unsourced: Yes,
@@ -118,6 +120,8 @@ pub(crate) const VIEWS: &[View] = views! {
     }
     Slice "analysis" {
         arrival_totals: Yes,
+        replicated_changes: No,
+        unmeasured: No,
         filter_counts: No takes [Filters],
         notable: Yes,
         recent_sessions: No takes [Period],
@@ -164,8 +168,8 @@ pub(crate) const VIEWS: &[View] = views! {
         shortfalls: Yes takes [Filters],
         unsent: No,
         periods: Yes,
-        stalls: No takes [Servers],
-        backlogs: Yes takes [Servers],
+        stalls: No takes [Servers, Thresholds],
+        backlogs: Yes takes [Servers, Thresholds],
         refusals: No,
         slow_operations: No takes [Servers],
         apply_errors: No takes [Specials, Numbering, Logged],
@@ -173,6 +177,15 @@ pub(crate) const VIEWS: &[View] = views! {
         estimated_stalls: No takes [Numbering],
         csn_leads: No,
         conflicts: No takes [Filters],
+    }
+    Slice "pace" {
+        link_parts: Yes takes [Servers, Numbering, Thresholds],
+        link_paces: No takes [Servers, Filters, Thresholds],
+        long_waits: No takes [Servers, Filters, Thresholds],
+        queues: No takes [Servers, Numbering, Filters, Thresholds],
+    }
+    Use "pace" {
+        part_bands: No takes [Banding],
     }
     Slice "causes" {
         event_facts: No,

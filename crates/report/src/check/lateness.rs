@@ -25,6 +25,8 @@ pub(super) fn where_and_why(summary: &Summary) -> Option<String> {
         ", worst on {} → {}. {}",
         worst.sender,
         worst.receiver,
-        (why.and_then(|own| own.explanation.as_deref())).unwrap_or("The logs show no cause")
+        (why.and_then(|own| own.explanation.as_deref()))
+            .or(worst.bottleneck.as_ref().map(|own| &*own.message))
+            .unwrap_or("The logs show no cause")
     ))
 }

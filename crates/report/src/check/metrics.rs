@@ -1,7 +1,7 @@
 //! Prometheus's text format. Every metric is a gauge over the period checked.
 
 use dslag_query::model::{
-    Finding, FindingKind, Replica, Severity, State, Statistics, Summary, Time,
+    CatchUp, Finding, FindingKind, Nanos, Part, Replica, Severity, State, Statistics, Summary, Time,
 };
 
 use super::{Measured, Verdict};
@@ -102,7 +102,12 @@ impl Metrics {
     }
 
     fn lags(&mut self, summary: &Summary) {
-        let global = statistics(Vec::new(), &summary.global_lag);
+        self.single(
+            "unmeasured_changes",
+            "Changes in the period that only one server logged. The lag leaves them out.",
+            summary.unmeasured() as f64,
+        );
+        let global = statistics(Vec::new(), &summary.measured_lag);
         self.gauge(
             "global_lag_seconds",
             "From a change's first arrival to its last.",
@@ -131,6 +136,33 @@ impl Metrics {
             .clone()
             .map(|(labels, link)| (labels, link.lag.count as f64));
         self.gauge("link_changes", "Changes that the link delivered.", changes);
+        let parts = links.clone().flat_map(|(labels, link)| {
+            Part::ALL.map(|part| {
+                let labels = [&labels[..], &[("part", part.name())]].concat();
+                (labels, link.parts.get(part).seconds())
+            })
+        });
+        self.gauge(
+            "link_lag_part_seconds",
+            "Where the link's average lag went.",
+            parts,
+        );
+        self.gauge(
+            "link_capacity_changes_per_second",
+            "What the link carried while it had a backlog, if it had one.",
+            (links.clone()).filter_map(|(labels, link)| Some((labels, link.pace.carries?))),
+        );
+        self.gauge(
+            "link_writes_per_second",
+            "What the link had to carry.",
+            links.clone().flat_map(|(labels, link)| {
+                [
+                    ("average", link.pace.writes),
+                    ("maximum", link.pace.peak_writes),
+                ]
+                .map(|(name, rate)| ([&labels[..], &[("statistic", name)]].concat(), rate))
+            }),
+        );
         let missing = links.map(|(labels, link)| (labels, link.missing as f64));
         self.gauge(
             "link_missing_changes",
@@ -202,6 +234,12 @@ impl Metrics {
             "The age of the oldest of them at the last line of any log.",
             each().map(|own| (labels(own), age(own).unwrap_or_default())),
         );
+        let takes = |own: &CatchUp| own.takes.map_or(f64::INFINITY, Nanos::seconds);
+        self.gauge(
+            "replica_catch_up_seconds",
+            "How long a replica that is working off a backlog will need at its pace; +Inf if it will not catch up.",
+            each().filter_map(|own| Some((labels(own), takes(own.catch_up.as_ref()?)))),
+        );
     }
 
     fn single(&mut self, name: &str, help: &str, value: f64) {
@@ -220,6 +258,7 @@ impl Metrics {
                 .iter()
                 .map(|(label, text)| format!("{label}=\"{}\"", quoted(text)))
                 .collect();
+            let value = value.to_string().replace("inf", "+Inf");
             self.0 += &match labels.is_empty() {
                 true => format!("dslag_{name} {value}\n"),
                 false => format!("dslag_{name}{{{}}} {value}\n", labels.join(",")),

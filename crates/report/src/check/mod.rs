@@ -2,6 +2,7 @@
 //! plugin's status line or as Prometheus metrics.
 
 mod lateness;
+mod levels;
 mod metrics;
 mod objective;
 mod status_line;
@@ -10,12 +11,13 @@ mod threshold;
 use dslag_query::model::{
     Finding, FindingKind, Health, Nanos, Replica, Severity, State, Summary, Time,
 };
+pub use levels::Levels;
 pub use objective::Objective;
 use objective::Outcome;
 pub use threshold::Threshold;
 
 use crate::headlines::explanation;
-use crate::text::counted;
+use crate::text::{counted, grouped};
 
 /// In rising order of urgency.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -94,6 +96,11 @@ impl Verdict {
                 reasons.push(measured.lag(summary));
                 reasons.extend(measured.objective());
                 reasons.push((Status::Ok, in_sync(&summary.replicas)));
+                let outlook = summary
+                    .replicas
+                    .iter()
+                    .find_map(|own| own.catch_up.as_ref());
+                reasons.extend(outlook.map(|own| (Status::Ok, own.message.clone())));
                 let told = [
                     &summary.unreached,
                     &summary.failures,
@@ -158,8 +165,8 @@ impl Measured {
 
     /// Wrong clocks are no lag, and an estimate counts where it is the worst.
     fn lag(&self, summary: &Summary) -> (Status, String) {
-        let ([warn, crit], logged) = (self.thresholds, summary.global_lag);
-        if logged.count == 0 {
+        let ([warn, crit], logged) = (self.thresholds, summary.measured_lag);
+        if summary.global_lag.count == 0 {
             let text = if summary.has_access_logs() {
                 "no changes in this period"
             } else {
@@ -184,9 +191,16 @@ impl Measured {
             [_, Some(how)] => (Status::Warning, format!(" ({how})")),
             _ => (Status::Ok, String::new()),
         };
-        let changes = counted(logged.count, "change");
+        let changes = counted(summary.global_lag.count, "change");
         let servers = counted(summary.servers.len() as u64, "server");
         let mut text = format!("maximum lag {lag}{how}{excess} in {changes} on {servers}");
+        match summary.unmeasured() {
+            0 => {}
+            _ if logged.count == 0 && (status, how) == (Status::Ok, "") => {
+                text = format!("{changes} on {servers}, none of them seen on two");
+            }
+            left_out => text += &format!(" ({} seen on one only)", grouped(left_out)),
+        }
         if status != Status::Ok {
             text.extend(lateness::where_and_why(summary));
         }
@@ -195,7 +209,11 @@ impl Measured {
 
     fn outcome(&self) -> Option<(Objective, Outcome)> {
         let (objective, health) = (self.limits.objective?, &self.health);
-        let outcome = objective.outcome(health.late, health.unchecked, self.changes());
+        let outcome = objective.outcome(
+            health.late,
+            health.unchecked,
+            self.changes().saturating_sub(health.left_out),
+        );
         Some((objective, outcome))
     }
 
@@ -214,6 +232,12 @@ impl Measured {
             "{percent}% within {} (objective {}%), {budget}",
             objective.within, objective.percent
         );
+        if self.health.left_out > 0 {
+            text += &format!(
+                ", leaving out {} that stayed on one server",
+                grouped(self.health.left_out)
+            );
+        }
         if self.health.unchecked > 0 {
             text += &format!(", {} unchecked", counted(self.health.unchecked, "change"));
         }

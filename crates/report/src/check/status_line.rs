@@ -60,7 +60,7 @@ fn performance_data(measured: &Measured) -> Vec<String> {
     } = measured;
     let summary = health.summary.as_ref();
     let lag = summary
-        .map(|summary| summary.global_lag)
+        .map(|summary| summary.measured_lag)
         .unwrap_or_default();
     let missing: u64 = summary
         .iter()
@@ -76,7 +76,7 @@ fn performance_data(measured: &Measured) -> Vec<String> {
         format!("max_lag={};{warn};{crit};0", seconds(lag.maximum)),
         format!("p99_lag={};;;0", seconds(lag.p99)),
         format!("median_lag={};;;0", seconds(lag.median)),
-        format!("changes={};;;0", lag.count),
+        format!("changes={};;;0", measured.changes()),
         format!("missing={missing};;;0"),
         format!("critical_findings={};;0;0", findings(Severity::Critical)),
         format!("warning_findings={};;;0", findings(Severity::Warning)),
@@ -98,6 +98,7 @@ fn performance_data(measured: &Measured) -> Vec<String> {
         let count = replicas.filter(|own| own.state == state).count();
         format!("{}_replicas={count};;;0", state.name())
     }));
+    data.push(format!("measured_changes={};;;0", lag.count));
     data
 }
 

@@ -24,9 +24,11 @@ impl Threshold {
 
     /// The lag above which there is an alert, where there is such a one.
     pub fn ceiling(self) -> Nanos {
-        self.high
-            .filter(|_| !self.inside)
-            .unwrap_or(Nanos(i64::MAX))
+        self.upper_limit().unwrap_or(Nanos(i64::MAX))
+    }
+
+    pub(crate) fn upper_limit(self) -> Option<Nanos> {
+        self.high.filter(|_| !self.inside)
     }
 
     /// How `lag` offends, if it does: `over 60 s`.

@@ -45,6 +45,7 @@ pub struct View<'a> {
 struct CorrectedView<'a> {
     left_out: &'a [(String, Time, Time)],
     global_lag: Statistics,
+    measured_lag: Statistics,
     hop_lag: Statistics,
     links: &'a [Link],
     timeline: Timeline,
@@ -57,6 +58,7 @@ impl CorrectedView<'_> {
         CorrectedView {
             left_out: &corrected.left_out,
             global_lag: corrected.global_lag,
+            measured_lag: corrected.measured_lag,
             hop_lag: corrected.hop_lag,
             links: &corrected.links,
             slowest: timeline.add_changes(&corrected.slowest),

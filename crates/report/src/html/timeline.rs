@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 
 use dslag_query::model::{
-    Band, Change, Charts, GapStatus, Nanos, Point, Tally, Time, Wait, Waiting, Writer, Writers,
-    nanos,
+    Band, Change, Charts, GapStatus, Nanos, Part, PartsBand, Point, Tally, Time, Wait, Waiting,
+    Writer, Writers, nanos,
 };
 use serde::Serialize;
 
@@ -35,6 +35,8 @@ pub struct Timeline {
     duration_bands: Vec<i64>,
     /// Sender, receiver, bands.
     link_bands: Vec<(i64, i64, Vec<i64>)>,
+    /// For each of those, buckets of start (in widths since 1970, as a step), changes, and the average of each part.
+    link_parts: Vec<Vec<i64>>,
     waiting_width: i64,
     /// Server, and buckets of start (in widths since 1970, as a step), changes, oldest (in milliseconds).
     waiting: Vec<(i64, Vec<i64>)>,
@@ -80,6 +82,9 @@ impl Timeline {
                 timeline.bands(&link.bands),
             );
             timeline.link_bands.push(row);
+            timeline
+                .link_parts
+                .push(parts(&link.parts, charts.band_width));
         }
         for series in &charts.arrivals {
             let points = timeline.points(&series.points, |point| duration(point.duration));
@@ -241,6 +246,15 @@ impl Timeline {
     fn time(&self, time: Time) -> i64 {
         time.timestamp_micros() - self.epoch * 1_000_000
     }
+}
+
+fn parts(bands: &[PartsBand], width: Nanos) -> Vec<i64> {
+    let row = |(start, band): (i64, &PartsBand)| {
+        let [waited, queued, applied] = Part::ALL.map(|part| micros(band.parts.get(part)));
+        [start, band.count as i64, waited, queued, applied]
+    };
+    let starts = steps(bands.iter().map(|band| band.start), width);
+    starts.zip(bands).flat_map(row).collect()
 }
 
 /// How many widths each start is after the one before.

@@ -53,6 +53,10 @@ fn figures(report: &Report) -> Value {
         "median_lag": lag.median,
         "p95_lag": lag.p95,
         "p99_lag": lag.p99,
+        "measured_changes": summary.measured_lag.count,
+        "unmeasured_changes": summary.unmeasured(),
+        "measured_minimum_lag": summary.measured_lag.minimum,
+        "measured_average_lag": summary.measured_lag.average,
         "minimum_hop_lag": hop_lag.minimum,
         "maximum_hop_lag": hop_lag.maximum,
         "average_hop_lag": hop_lag.average,
@@ -77,5 +81,12 @@ fn link(link: &Link) -> Value {
         "p95": link.lag.p95,
         "p99": link.lag.p99,
         "maximum": link.lag.maximum,
+        "waited": link.parts.waited,
+        "queued": link.parts.queued,
+        "applied": link.parts.applied,
+        "carries_per_second": link.pace.carries,
+        "writes_per_second": link.pace.writes,
+        "peak_writes_per_second": link.pace.peak_writes,
+        "bottleneck": link.bottleneck,
     })
 }

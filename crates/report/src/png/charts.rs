@@ -125,6 +125,20 @@ fn global_lag(canvas: &mut Canvas, report: &Report, top: i32, timeline: Timeline
     for (_, colour, value) in LAYERS {
         bars(canvas, &panel, report, bands, colour, value);
     }
+    thresholds(canvas, &panel, report);
+}
+
+fn thresholds(canvas: &mut Canvas, panel: &Panel, report: &Report) {
+    let options = &report.provenance.options;
+    for (name, lag, severity) in [
+        ("only above", options.lag_time_lowest, Severity::Info),
+        ("warn", options.warn, Severity::Warning),
+        ("crit", options.crit, Severity::Critical),
+    ] {
+        if let Some(lag) = lag {
+            panel.line(canvas, name, lag, severity_colour(severity));
+        }
+    }
 }
 
 /// A bar from zero for each band.
@@ -164,6 +178,7 @@ fn link_lag(canvas: &mut Canvas, report: &Report, top: i32, timeline: Timeline) 
         scale: Scale::linear(values(&links)),
     };
     let panel = Panel::draw(canvas, top, timeline, frame);
+    thresholds(canvas, &panel, report);
     scatter(canvas, &panel, &links, 3.5);
     // A stall is one lonely dot, so each link's peak gets a stem.
     for (link, colour) in links.iter().zip(colours::SERIES).rev() {

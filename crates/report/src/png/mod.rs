@@ -17,7 +17,7 @@ use dslag_query::model::Severity;
 
 use crate::Report;
 use crate::headlines::{Headline, headlines};
-use crate::text::{counted, period};
+use crate::text::{left_out, scope};
 
 const WIDTH: i32 = 1800;
 const MARGIN: i32 = 48;
@@ -82,22 +82,26 @@ fn severity_colour(severity: Severity) -> Colour {
 
 fn heading(canvas: &mut Canvas, report: &Report, headlines: &[Headline]) {
     let summary = &report.summary;
-    canvas.text(
+    let title = canvas.text(
         "Replication lag",
         (MARGIN, 56),
         Anchor::Left,
         Type::TITLE,
         INK,
     );
-    let scope = format!(
-        "{} on {}, {}",
-        counted(summary.global_lag.count, "change"),
-        counted(summary.servers.len() as u64, "server"),
-        period(summary.start, summary.end, report.provenance.utc_offset),
-    );
+    if let Some(note) = left_out(summary) {
+        canvas.text(
+            &note,
+            (MARGIN + title + 24, 60),
+            Anchor::Left,
+            Type::SMALL,
+            FAINT,
+        );
+    }
+    let scope = scope(summary, report.provenance.utc_offset);
     canvas.text(&scope, (MARGIN, 100), Anchor::Left, Type::BODY, FAINT);
 
-    let lag = (report.corrected.as_ref()).map_or(&summary.global_lag, |own| &own.global_lag);
+    let lag = (report.corrected.as_ref()).map_or(&summary.measured_lag, |own| &own.measured_lag);
     let figures = [
         ("maximum", lag.maximum),
         ("p95", lag.p95),

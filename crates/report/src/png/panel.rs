@@ -80,6 +80,26 @@ impl Panel {
         (self.x(time), self.y(value))
     }
 
+    /// Draws a named line at a value, if that is on the scale.
+    pub(super) fn line(&self, canvas: &mut Canvas, name: &str, value: Nanos, colour: Colour) {
+        let ticks = &self.scale.ticks;
+        if !(ticks[0].0..=ticks[ticks.len() - 1].0).contains(&value) {
+            return;
+        }
+        let y = self.y(value);
+        for x in (LEFT..RIGHT).step_by(16) {
+            canvas.rectangle((x, y), ((x + 9).min(RIGHT), y + 1), colour, 1.0);
+        }
+        let label = format!("{name} {value}");
+        canvas.text(
+            &label,
+            (RIGHT - 6, y - 14),
+            Anchor::Right,
+            Type::SMALL,
+            colour,
+        );
+    }
+
     /// Marks a period along the top edge, and tints the chart below it.
     pub(super) fn mark(
         &self,

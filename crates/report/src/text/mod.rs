@@ -1,6 +1,7 @@
 //! Text for a terminal. Whatever came from a log passes through [`printable`].
 
 mod columns;
+mod links;
 mod screen;
 mod summary;
 mod tables;
@@ -13,6 +14,7 @@ pub use columns::{Align, Columns};
 use dslag_query::model::{Severity, Time};
 pub use screen::Screen;
 pub use summary::summary;
+pub(crate) use summary::{left_out, scope};
 pub use tables::{describe, tables};
 pub use trace::trace;
 

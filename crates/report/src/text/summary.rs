@@ -4,13 +4,14 @@ use chrono::FixedOffset;
 use dslag_query::model::{Link, Replica, State, Statistics, Summary};
 
 use super::Align::{Left, Right};
-use super::{Columns, Palette, Screen, counted, grouped, period, printable};
+use super::{Columns, Palette, Screen, counted, grouped, links, period, printable};
 use crate::Report;
 use crate::headlines::headlines;
 
 /// The summary is to fit on a screen. The files have the rest.
 const MOST_FINDINGS: usize = 8;
 const MOST_REPLICAS: usize = 8;
+const MOST_OUTLOOKS: usize = 3;
 const MOST_LINKS: usize = 12;
 
 /// Its tables are often pasted into mail and tickets, so they are narrow even in a pipe.
@@ -27,21 +28,25 @@ impl Screen {
     /// What `dslag report` prints: the answer first, then the figures.
     pub fn summary(self, report: &Report) -> String {
         let (summary, zone) = (&report.summary, report.provenance.utc_offset);
-        let corrected = report.corrected.as_ref().map(|own| &own.global_lag);
-        let scope = format!(
-            "{} on {}, {}",
-            counted(summary.global_lag.count, "change"),
-            counted(summary.servers.len() as u64, "server"),
-            period(summary.start, summary.end, zone),
-        );
+        let corrected = report.corrected.as_ref().map(|own| &own.measured_lag);
         let parts = [
             diagnosis(summary, self),
             replicas(summary, zone, self.for_tables()),
-            self.wrap("", 0, &scope),
+            ([scope(summary, zone)].into_iter().chain(left_out(summary)))
+                .flat_map(|text| self.wrap("", 0, &text))
+                .collect(),
             lags(summary, corrected, self.for_tables()),
+            links::parts(
+                summary,
+                report.corrected.as_ref().map(|own| &own.links[..]),
+                self.for_tables(),
+            ),
         ];
-        let parts = parts.map(|lines| lines.join("\n") + "\n");
-        parts[..if summary.has_access_logs() { 4 } else { 2 }].join("\n")
+        let shown = parts
+            .into_iter()
+            .take(if summary.has_access_logs() { 5 } else { 2 });
+        let shown = shown.filter(|lines| !lines.is_empty());
+        Vec::from_iter(shown.map(|lines| lines.join("\n") + "\n")).join("\n")
     }
 
     /// The lines of its answer, and those of its figures.
@@ -52,7 +57,15 @@ impl Screen {
     ) -> (Vec<String>, Vec<String>) {
         let states = replicas(summary, zone, self.for_tables());
         let answer = [diagnosis(summary, self), states].concat();
-        (answer, lags(summary, None, self.for_tables()))
+        let tables = self.for_tables();
+        (
+            answer,
+            [
+                lags(summary, None, tables),
+                links::parts(summary, None, tables),
+            ]
+            .concat(),
+        )
     }
 
     fn for_tables(self) -> Screen {
@@ -61,6 +74,23 @@ impl Screen {
             ..self
         }
     }
+}
+
+pub(crate) fn scope(summary: &Summary, zone: FixedOffset) -> String {
+    format!(
+        "{} on {}, {}",
+        counted(summary.global_lag.count, "change"),
+        counted(summary.servers.len() as u64, "server"),
+        period(summary.start, summary.end, zone),
+    )
+}
+
+pub(crate) fn left_out(summary: &Summary) -> Option<String> {
+    let changes = Some(summary.unmeasured()).filter(|changes| *changes > 0)?;
+    Some(format!(
+        "The lag leaves out {} that only one server logged",
+        counted(changes, "change")
+    ))
 }
 
 fn diagnosis(summary: &Summary, screen: Screen) -> Vec<String> {
@@ -136,6 +166,10 @@ fn replicas(summary: &Summary, offset: FixedOffset, screen: Screen) -> Vec<Strin
         last += &format!("; retired: {}", retired.join(", "));
     }
     lines.extend(screen.wrap("", 0, &last));
+    let outlooks = all.iter().filter_map(|replica| replica.catch_up.as_ref());
+    for outlook in outlooks.take(MOST_OUTLOOKS) {
+        lines.extend(screen.wrap("", 2, &printable(&outlook.message)));
+    }
     lines
 }
 
@@ -162,13 +196,17 @@ fn lags(summary: &Summary, corrected: Option<&Statistics>, screen: Screen) -> Ve
     let missing = missing.unwrap_or_default();
     let mut rows = vec![
         header.map(String::from).to_vec(),
-        row("first to last server".into(), &summary.global_lag, missing),
+        row(
+            "first to last server".into(),
+            &summary.measured_lag,
+            missing,
+        ),
     ];
 
     rows.extend(corrected.map(|lag| row("  by corrected clocks".into(), lag, missing)));
 
     let estimated = &summary.estimated_lag;
-    if estimated.maximum > summary.global_lag.maximum {
+    if estimated.maximum > summary.measured_lag.maximum {
         let (average, maximum) = (estimated.average.to_string(), estimated.maximum.to_string());
         let count = grouped(estimated.deliveries);
         let cells = [
@@ -186,12 +224,7 @@ fn lags(summary: &Summary, corrected: Option<&Statistics>, screen: Screen) -> Ve
     let mut links: Vec<&Link> = summary.links.iter().collect();
     links.sort_by_key(|link| Reverse((link.missing, link.lag.maximum)));
     for link in links.iter().take(MOST_LINKS) {
-        let name = format!(
-            "{} → {}",
-            printable(&link.sender),
-            printable(&link.receiver)
-        );
-        rows.push(row(name, &link.lag, link.missing));
+        rows.push(row(links::name(link), &link.lag, link.missing));
     }
     let aligns = [Left, Right, Right, Right, Right, Right, Right];
     let fits = |rows: &[Vec<String>]| {
@@ -200,17 +233,8 @@ fn lags(summary: &Summary, corrected: Option<&Statistics>, screen: Screen) -> Ve
     if !fits(&rows) {
         rows.iter_mut().for_each(|row| drop(row.remove(AVERAGE)));
     }
-    if !fits(&rows)
-        && summary
-            .servers
-            .iter()
-            .all(|own| own.server.starts_with("slapd-"))
-    {
-        rows.iter_mut().for_each(|row| {
-            row[0] = row[0]
-                .trim_start_matches("slapd-")
-                .replace("→ slapd-", "→ ")
-        });
+    if !fits(&rows) {
+        links::shorten_names(summary, &mut rows);
     }
     let mut lines = screen.table(&aligns[..rows[0].len()], &rows);
     lines[0] = screen.palette.bold(&lines[0]);

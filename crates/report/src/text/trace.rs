@@ -1,5 +1,5 @@
 use chrono::FixedOffset;
-use dslag_query::model::{Arrival, Change, Gap, GapStatus, Severity};
+use dslag_query::model::{Arrival, Change, Gap, GapStatus, Part, Severity};
 
 use super::Align::{Left, Right};
 use super::{Columns, Palette, Screen, printable};
@@ -173,7 +173,12 @@ impl<'a> Tree<'a> {
         notes.extend((!is_origin && arrival.sender.is_none()).then(|| "sender unknown".to_owned()));
         notes.extend(arrival.estimated.then(|| "estimated".to_owned()));
         notes.extend((arrival.err != 0).then(|| format!("failed with err={}", arrival.err)));
-        notes.extend(arrival.duration.map(|duration| format!("took {duration}")));
+        match arrival.parts {
+            Some(parts) => {
+                notes.extend(Part::ALL.map(|part| format!("{} {}", part.name(), parts.get(part))))
+            }
+            None => notes.extend(arrival.duration.map(|duration| format!("took {duration}"))),
+        }
 
         let from_estimate =
             |sender: &Arrival| sender.estimated && arrival.sender.as_ref() == Some(&sender.server);
@@ -225,6 +230,7 @@ mod tests {
                 estimated: false,
                 sender: any_server().or_else(&mut any_server),
                 link_lag: None,
+                parts: None,
                 file: Some("access".into()),
                 line: number,
             };

@@ -11,6 +11,7 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from functools import cache
 from pathlib import Path
 
 PERIOD_SECONDS = 300
@@ -36,6 +37,9 @@ class Log:
     name: str
     header: bytes
     body: bytes
+    # How many seconds and connection numbers lie between one copy and the next.
+    period: int = PERIOD_SECONDS
+    connections: int = 10_000
 
 
 def read_capture(capture: Path) -> list[Log]:
@@ -54,26 +58,27 @@ def read_server(directory: Path) -> Log:
     return Log(directory.name, header, b"".join(bodies))
 
 
+@cache
 def text_time(stamp: bytes) -> datetime:
     return datetime.strptime(stamp.decode(), TEXT_STAMP)
 
 
-def shifted(kind: str, text: bytes, copy: int) -> bytes:
-    later = timedelta(seconds=copy * PERIOD_SECONDS)
+def shifted(kind: str, text: bytes, copy: int, log: Log) -> bytes:
+    later = timedelta(seconds=copy * log.period)
     if kind == "stamp":
         return (text_time(text) + later).strftime(TEXT_STAMP).encode()
     if kind == "iso_stamp":
         return (datetime.fromisoformat(text.decode()) + later).isoformat().encode()
     if kind == "csn":
-        return b"%08x" % (int(text, 16) + copy * PERIOD_SECONDS)
+        return b"%08x" % (int(text, 16) + copy * log.period)
     if kind == "control":
         # The CSN starts at byte 45 of the BER, which is digit 60 of the base64.
         digits = text.replace(b"\\/", b"/")
         start = base64.b64decode(digits[60:72])
-        moved = base64.b64encode(shifted("csn", start[:8], copy) + start[8:])
+        moved = base64.b64encode(shifted("csn", start[:8], copy, log) + start[8:])
         return (digits[:60] + moved + digits[72:]).replace(b"/", b"\\/")
     if kind == "conn":
-        return b"%d" % (int(text) + copy * 10_000)
+        return b"%d" % (int(text) + copy * log.connections)
     return b"%d" % ((int(text) + copy * 7_919_113) % 10**9)
 
 
@@ -84,7 +89,7 @@ def repeat(log: Log, copies: int) -> Iterator[bytes]:
     dice = random.Random(log.name)
     digits = [b"%04d" % number for number in range(10_000)]
     for copy in range(copies):
-        values = {field: shifted(*field, copy) for field in distinct}
+        values = {field: shifted(*field, copy, log) for field in distinct}
         noises = dice.choices(digits, k=len(fields))
         yield template % tuple(values.get(f) or n for f, n in zip(fields, noises, strict=True))
 

@@ -2,12 +2,13 @@
 
 import shutil
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from amplify import PERIOD_SECONDS, Log, read_capture, repeat, text_time
 from logsets import SAMPLES, cascade_figures
-from measure import Measured, in_turn
+from measure import Measured, in_turn, size_of
 from table import growth, heading, row
 from variants import quiet
 from workload import Workload
@@ -54,6 +55,28 @@ def parents(sets: Sets, runs: int) -> None:
     for name, (one, many) in {"ingest": ingests, "check --last 15m": checks}.items():
         row(f"{name}, under one parent", one)
         row(f"{name}, each under another", many, growth(many, one))
+
+
+def freeipa(sets: Sets, runs: int) -> None:
+    """Nine changes in ten are logins, which are rightly never sent."""
+    hour, two_days, month = (replace(sets("ipa", hours), status=0) for hours in (1, 48, 720))
+    for work in (hour, two_days, month):
+        work.ingest()
+    whole = hour.verdict()[1]
+    changes = int(hour.verdict("--last", "15m")[1]["changes"])
+    first = month.check(whole, changes)
+    base, *longer = in_turn(
+        runs, *(partial(work.check, whole, changes) for work in (hour, two_days, month))
+    )
+    [report] = in_turn(runs, partial(two_days.report_from_dataset, "--output-format", "html"))
+    heading("Twelve FreeIPA servers")
+    row("check --last 15m after an hour", base)
+    for name, check in zip(("48 hours", "30 days"), longer, strict=True):
+        row(f"after {name}", check, growth(check, base))
+    row("the first check of those 30 days", first)
+    logs, stored = size_of(two_days.logs), size_of(two_days.dataset)
+    size = f"{logs / 1e6:.0f} MB of logs, stored in {stored / logs:.3f} of that"
+    row("report --dataset on 48 hours", report, size)
 
 
 def append(directory: Path, log: Log, copy: bytes, *, rotate: bool) -> None:

@@ -17,6 +17,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import ipa
 from amplify import TEXT_STAMP, Log, amplify, read_capture, text_time
 from variants import errors_log, never_cured, under_parents
 
@@ -148,7 +149,13 @@ def fleet(out: Path, servers: int, copies: int = FLEET_COPIES) -> Figures:
     return Figures(one["analyzed_logs"] * copies, arrivals * copies, one["average_lag"], 0.1)
 
 
-# The size of a fleet is its number of servers; of the others, the number of copies.
+def ipa_fleet(out: Path, hours: int) -> Figures:
+    in_parallel(partial(amplify, out=out, copies=hours), ipa.an_hour())
+    logins, changes = (hours * ipa.SERVERS * each for each in (ipa.LOGINS, ipa.CHANGES))
+    return Figures(logins + changes, logins + changes * ipa.SERVERS)
+
+
+# The size of a fleet is its number of servers; of FreeIPA, its hours; of the others, their copies.
 KINDS: dict[str, Callable[[Path, int], Figures]] = {
     "cascade": cascade,
     "errors": with_errors,
@@ -159,6 +166,7 @@ KINDS: dict[str, Callable[[Path, int], Figures]] = {
     "json": json_logs,
     "searches": searches,
     "fleet": fleet,
+    "ipa": ipa_fleet,
     "short-fleet": partial(fleet, copies=1),
 }
 

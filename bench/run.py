@@ -33,7 +33,7 @@ SCALING = {
     "gzip": ("gzip", (60, 180), ()),
     "json": ("json", (180, 720), ()),
 }
-CASES = ["peers", "errors", "history", "week", "parents", *SCALING]
+CASES = ["peers", "errors", "history", "week", "parents", "ipa", *SCALING]
 
 
 def speedup(ours: Measured, lib389: Measured | None) -> str:
@@ -167,6 +167,8 @@ def run_case(case: str, scratch: Path, options: argparse.Namespace) -> None:
         history.long(sets, options.runs)
     elif case == "week":
         history.week(options.dslag, scratch, options.runs)
+    elif case == "ipa":
+        history.freeipa(sets, options.runs)
     elif case == "parents":
         history.parents(sets, options.runs)
     else:
@@ -180,7 +182,7 @@ def parse_options() -> argparse.Namespace:
     add("--copies", type=int, default=180, help="of the cascade capture, for peers; 180 are 1 GB")
     add("--lib389", action="store_true", help="run lib389 too, which takes minutes")
     add("--runs", type=int, default=3, help="of each command; the median is shown")
-    add("--logs", type=Path, default=TARGET / "bench", help="where logs are kept; all need 22 GB")
+    add("--logs", type=Path, default=TARGET / "bench", help="where logs are kept; all need 38 GB")
     add("--dslag", type=Path, help="a release binary, with examples/parse_speed beside it")
     add("--python", type=Path, default=sys.executable, help="the Python that has the peers")
     options = parser.parse_args()

@@ -36,6 +36,8 @@ class Workload:
     dslag: Path
     logs: Path
     scratch: Path
+    # The exit status of a check. Most sets end with a consumer that is behind.
+    status: int = 2
 
     @property
     def servers(self) -> list[Path]:
@@ -77,8 +79,8 @@ class Workload:
         return measured
 
     def verdict(self, *options: str) -> tuple[Measured, dict[str, str]]:
-        """All the sets end with a consumer that is behind. Gives the performance data too."""
-        measured = self.run("check", *options, code=2)
+        """Gives the performance data too."""
+        measured = self.run("check", *options, code=self.status)
         return measured, dict(re.findall(r"(\w+)=([^;\s]+)", measured.stdout.split("|")[-1]))
 
     def check(self, whole: dict[str, str], changes: int) -> Measured:

@@ -170,6 +170,21 @@ fn hours_of_modifications_are_told_from_excluded_ones_by_their_sessions() {
 }
 
 #[test]
+fn logins_take_no_room_in_the_cache_even_if_they_were_open_when_it_was_made() {
+    let story = (busy().writes("ldap2", MINUTE))
+        .writes_of("ldap1", Writes::Excluded, 2_000, HOUR..10 * HOUR)
+        .writes_of("ldap1", Writes::Mixed, MINUTE, 10 * HOUR..11 * HOUR);
+    let monitor = Monitor::of(&story);
+    let size = |until| {
+        monitor.ingest_all(until);
+        assert_contains(&monitor.check(), "REPLICATION OK");
+        fs::metadata(monitor.memo()).unwrap().len()
+    };
+    let (early, late) = (size(5 * HOUR + 30 * MINUTE), size(FOREVER));
+    assert!(late < early / 2, "{early} bytes, and then {late}");
+}
+
+#[test]
 fn only_a_check_writes_the_cache_and_nothing_depends_on_it() {
     let monitor = Monitor::of(
         &busy()

@@ -11,6 +11,7 @@ pub(crate) const STEPS: Steps = Steps {
     counted_ticks: 64 << 16,
     slot_ticks: SLOT_SECONDS << 16,
     slot_time: SLOT_SECONDS * Nanos::SECOND,
+    block_slots: 32,
     rival_ticks: 3_600 << 16,
 };
 
@@ -51,6 +52,8 @@ variables! {
         /// A long past is summed up in slots of this length.
         slot_ticks: i64,
         slot_time: i64,
+        /// So many slots are a block. Once that is over, few of them are kept.
+        block_slots: i64,
         /// A change's rival is looked for this far from the changes under analysis.
         rival_ticks: i64,
     }
@@ -129,6 +132,12 @@ variables! {
     pub(crate) struct Period {
         sessions_start: Timestamp,
         sessions_end: Timestamp,
+    }
+
+    /// The first slots, of CSNs and of time, whose block is not over.
+    pub(crate) struct Blocks {
+        open_changes: i64,
+        open_sessions: i64,
     }
 
     pub(crate) struct Windows {

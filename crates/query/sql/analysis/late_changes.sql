@@ -6,6 +6,8 @@ WITH doubts AS (
     FROM gap_facts
     WHERE chosen
     UNION ALL
+    SELECT change, false, false, false FROM settled_changes WHERE chosen
+    UNION ALL
     SELECT change, true, false, false FROM odd_arrivals WHERE failed
     UNION ALL
     SELECT change, lag > ${objective}, false, true FROM estimated_waits

@@ -1,15 +1,8 @@
 -- A change and a server that holds its suffix, is not its origin, and did not log it.
--- `seen` is its arrival on its origin, or else its first, and `seen_on` that server. It is `passed_on` if another got it from this one.
+-- Unsent modifications are left to `unsent_changes`. A change is `passed_on` if another server got it from this one.
 -- A modification is `owed`, and so `vital` too, if nothing is excluded on its way, or if it passed an agreement with the same exclusions.
 WITH arrived AS (SELECT * FROM arrival_facts WHERE NOT complete),
-incomplete AS (
-    SELECT c.change, c.first_slot, c.origin_time IS NOT NULL AS on_origin, c.servers = 1 AND c.origin_time IS NOT NULL AS only_on_origin,
-           c.in_range, c.chosen, min(a.time) AS seen, min(a.server_id) AS seen_on, bool_or(a.vital) AS vital
-    FROM change_facts c
-    JOIN arrived a ON c.first_slot = a.slot - a.server_id
-    WHERE NOT c.complete AND (a.at_origin OR (c.origin_time IS NULL AND a.time = c.first_seen))
-    GROUP BY 1, 2, 3, 4, 5, 6
-),
+incomplete AS (SELECT * EXCEPT (unsent) FROM incomplete_changes WHERE NOT unsent),
 expected AS (
     SELECT c.*, h.server_id, h.suffix_id, coalesce(p.origin_id, c.seen_on) AS source_id, c.on_origin OR p.origin_id IS NOT NULL AS from_source
     FROM holders h

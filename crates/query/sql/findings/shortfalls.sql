@@ -1,16 +1,30 @@
 -- The gaps of each replica on each server, by reason. Counts of `chosen` ones go to the statistics, the rest to the findings.
 -- Where the time range is open-ended, what is wrong from before it stands.
 -- `entry` and `operation` are those of the first vital change among them that was overtaken.
-SELECT replica_no, server_id, status, reason,
-       count(*) FILTER (WHERE chosen OR (status = 'missing' AND NOT in_range)) AS chosen,
-       count(*) FILTER (WHERE from_client OR status = 'missing' OR reason IN ('after_log', 'unproven')) AS changes,
-       min(change) AS first_change, min(made) AS first_made, max(made) AS last_made,
-       coalesce(bool_and(modifies), false) AS only_modifications, coalesce(bool_or(overtaken), false) AS overtaken,
-       first_value(entry ORDER BY change) FILTER (WHERE entry IS NOT NULL) AS entry, first_value(kind ORDER BY change) FILTER (WHERE entry IS NOT NULL) AS operation
-FROM (
-    SELECT g.*, p.entry, p.kind
+WITH gaps AS (
+    SELECT g.replica_no, g.server_id, g.status, g.reason,
+           CAST(g.chosen OR (g.status = 'missing' AND NOT g.in_range) AS BIGINT) AS chosen,
+           CAST(g.from_client OR g.status = 'missing' OR g.reason IN ('after_log', 'unproven') AS BIGINT) AS changes,
+           g.change, g.made AS first_made, g.made AS last_made, g.modifies, g.overtaken, p.entry, p.kind
     FROM (SELECT change, server_id, min(entry) AS entry, min(kind) AS kind FROM possible_losses WHERE skipped GROUP BY 1, 2) p
     RIGHT JOIN gap_facts g ON p.change = g.change AND p.server_id = g.server_id
+    WHERE g.in_range OR (${open_ended} AND (g.status = 'missing' OR g.reason IN ('after_log', 'hole', 'unproven')))
+    UNION ALL
+    SELECT e.replica_no, e.server_id, 'skipped', 'not_sent', s.chosen, s.changes,
+           s.change, s.first_seen - o.ahead + e.ahead, s.last_seen - o.ahead + e.ahead, true, true, NULL, NULL
+    FROM (clock_offsets o JOIN expectations e ON o.server_id = e.origin_id AND e.server_id <> e.origin_id)
+    JOIN (
+        SELECT change % ${replicas} AS replica_no, count(*) FILTER (WHERE chosen) AS chosen, count(*) AS changes,
+               min(change) AS change, min(seen) AS first_seen, max(seen) AS last_seen
+        FROM settled_changes
+        WHERE in_range
+        GROUP BY 1
+    ) s ON e.replica_no = s.replica_no
 )
-WHERE in_range OR (${open_ended} AND (status = 'missing' OR reason IN ('after_log', 'hole', 'unproven')))
+SELECT replica_no, server_id, status, reason, coalesce(sum(chosen), 0) AS chosen, coalesce(sum(changes), 0) AS changes,
+       min(change) AS first_change, min(first_made) AS first_made, max(last_made) AS last_made,
+       coalesce(bool_and(modifies), false) AS only_modifications, coalesce(bool_or(overtaken), false) AS overtaken,
+       first_value(entry ORDER BY change) FILTER (WHERE entry IS NOT NULL) AS entry,
+       first_value(kind ORDER BY change) FILTER (WHERE entry IS NOT NULL) AS operation
+FROM gaps
 GROUP BY replica_no, server_id, status, reason

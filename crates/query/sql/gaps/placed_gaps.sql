@@ -4,7 +4,7 @@ WITH joined AS (
     SELECT g.*, e.* EXCEPT (server_id), coalesce(g.change < e.last_received_change, false) AS overtaken,
            g.seen - o.ahead + e.ahead AS usually, g.seen - o.latest + e.latest AS lately, o.doubt + e.doubt AS doubts
     FROM expectations e
-    JOIN (clock_offsets o JOIN absences g ON o.server_id = g.seen_on)
+    JOIN (clock_offsets o JOIN open_absences g ON o.server_id = g.seen_on)
       ON e.server_id * ${replicas} + e.replica_no = g.server_id * ${replicas} + g.change % ${replicas}
 ),
 dated AS (

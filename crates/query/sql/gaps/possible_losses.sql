@@ -9,7 +9,7 @@ placed AS (
            coalesce(g.change < e.last_received_change, false) AND g.vital
                AND (g.change > e.first_received OR g.seen - o.ahead + e.ahead >= e.first_time) AS skipped
     FROM expectations e
-    JOIN (clock_offsets o JOIN absences g ON o.server_id = g.seen_on)
+    JOIN (clock_offsets o JOIN open_absences g ON o.server_id = g.seen_on)
       ON e.server_id * ${replicas} + e.replica_no = g.server_id * ${replicas} + g.change % ${replicas}
     WHERE NOT e.retired AND coalesce(g.seen - o.ahead + e.ahead > greatest(e.initialised, e.acknowledged), true)
 ),

@@ -1,5 +1,5 @@
 -- Each suffix on each server, held or not: what has wiped its slate, and when it last took a change or failed to.
--- A retirement lapses when the server takes a change again. `csn_delay` is how long after its CSN's time the oldest change came.
+-- `csn_delay` is how long after its CSN's time the oldest change came.
 WITH traffic AS (
     SELECT suffix_id, server_id, max(last_time) FILTER (WHERE NOT failed) AS last_received, max(last_time) FILTER (WHERE failed) AS last_failure,
            first_value(first_time - (first_tick >> 16) * ${1s} ORDER BY first_tick, first_time) FILTER (WHERE first_tick IS NOT NULL) AS csn_delay
@@ -8,11 +8,12 @@ WITH traffic AS (
     GROUP BY 1, 2
 )
 SELECT d.suffix_id, d.server_id, h.server_id IS NOT NULL AS holds, h.is_only, h.last_time AS last_change,
-       greatest(d.retired, l.time) IS NOT NULL AND coalesce(h.last_time <= greatest(d.retired, l.time), true) AS retired,
+       r.server_id IS NOT NULL AS retired,
        l.time AS departed, d.acknowledged, i.time AS initialised, i.imported,
        t.last_received, t.last_failure, t.csn_delay
 FROM decisions d
 LEFT JOIN holders h ON h.suffix_id = d.suffix_id AND h.server_id = d.server_id
 LEFT JOIN initialised i ON i.suffix_id = d.suffix_id AND i.server_id = d.server_id
 LEFT JOIN departures l ON l.suffix_id = d.suffix_id AND l.server_id = d.server_id
+LEFT JOIN retirements r ON r.suffix_id = d.suffix_id AND r.server_id = d.server_id
 LEFT JOIN traffic t ON t.suffix_id = d.suffix_id AND t.server_id = d.server_id

@@ -6,6 +6,6 @@ slots AS (
     FROM spans
     GROUP BY 1, 2, 3
 )
-SELECT s.*
+SELECT s.*, coalesce(s.longest >= least(t.shortest, 0) + ${10s}, false) AS is_long
 FROM slots t JOIN spans s ON s.replica_no = t.replica_no AND s.server_id = t.server_id AND s.slot = t.slot
 WHERE s.span <= coalesce(t.fourth, s.span) OR s.span = t.last OR s.longest >= least(t.shortest, 0) + ${10s}

@@ -7,6 +7,8 @@ SELECT concat_ws(' ', 'replica', replica_no, suffix_id, replica_id, subsequence,
 UNION ALL
 SELECT concat_ws(' ', 'holder', suffix_id, server_id), NULL FROM holders
 UNION ALL
+SELECT concat_ws(' ', 'retired', suffix_id, server_id), NULL FROM retirements
+UNION ALL
 SELECT concat_ws(' ', 'way', suffix_id, source_id, server_id, whole, alike, alike_upstream), NULL FROM exclusions
 UNION ALL
 SELECT concat_ws(' ', 'peer', receiver_id, address, coalesce(given_id, -1), coalesce(owner_id, -1), since, '-', until), NULL FROM peers

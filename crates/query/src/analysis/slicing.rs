@@ -20,6 +20,7 @@ const FACTS: &[&str] = &[
     "hop_facts",
     "link_facts",
     "absences",
+    "unsent_changes",
     "csn_spans",
     "unsourced",
     "origin_beats",

@@ -15,6 +15,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{SESSIONS, VIEWS};
 use crate::topology::Topology;
+use crate::variables::STEPS;
 use crate::views::fingerprint;
 
 const NAME: &str = "past";
@@ -36,7 +37,7 @@ pub(super) struct Mark {
     pub key: u64,
 }
 
-#[derive(Clone, Copy, Serialize, Deserialize)]
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub(super) struct Slots {
     pub changes: i64,
     pub sessions: i64,
@@ -59,6 +60,15 @@ pub(super) struct Premises {
 impl Slots {
     pub fn covers(self, other: Slots) -> bool {
         self.changes >= other.changes && self.sessions >= other.sessions
+    }
+
+    /// The first slots of their blocks.
+    pub fn block_start(self) -> Slots {
+        let start = |slot: i64| slot - slot.rem_euclid(STEPS.block_slots);
+        Slots {
+            changes: start(self.changes),
+            sessions: start(self.sessions),
+        }
     }
 }
 
@@ -124,34 +134,48 @@ impl Memo {
         Ok(content)
     }
 
-    /// Of those rows of `tables` that lie before the mark's slots.
-    pub fn new(mark: Mark, mut tables: Vec<RecordBatch>) -> Result<Memo> {
-        let Slots { changes, sessions } = mark.until;
-        for (view, table) in tables.iter_mut().enumerate() {
-            *table = before(table, if view == SESSIONS { sessions } else { changes })?;
-        }
-        Ok(Memo { mark, tables })
-    }
-
-    /// Without the rows from these slots on. Its count and key then no longer hold.
+    /// Without the rows from these slots on, or from the start of their block if that has been thinned out.
+    /// Its count and key then no longer hold.
     pub fn before(mut self, until: Slots) -> Result<Memo> {
-        let own = &mut self.mark.until;
-        if until.covers(*own) {
-            return Ok(self);
-        }
-        own.changes = own.changes.min(until.changes);
-        own.sessions = own.sessions.min(until.sessions);
-        Memo::new(self.mark, self.tables)
-    }
-
-    /// With the rows of the memo that it goes on from.
-    pub fn after(mut self, earlier: Option<Memo>) -> Result<Memo> {
-        for (table, earlier) in
-            (self.tables.iter_mut()).zip(earlier.iter().flat_map(|memo| &memo.tables))
-        {
-            *table = joined(earlier, table)?;
+        let (own, start) = (self.mark.until, until.block_start());
+        let cut = |own: i64, until: i64, start: i64| match own >= start + STEPS.block_slots {
+            true => start,
+            false => own.min(until),
+        };
+        self.mark.until = Slots {
+            changes: cut(own.changes, until.changes, start.changes),
+            sessions: cut(own.sessions, until.sessions, start.sessions),
+        };
+        if self.mark.until != own {
+            self.tables = all_before(self.tables, self.mark.until)?;
         }
         Ok(self)
+    }
+}
+
+/// Of tables by [`VIEWS`].
+pub(super) fn all_before(tables: Vec<RecordBatch>, until: Slots) -> Result<Vec<RecordBatch>> {
+    let slot = |view| {
+        if view == SESSIONS {
+            until.sessions
+        } else {
+            until.changes
+        }
+    };
+    (tables.iter().enumerate())
+        .map(|(view, table)| before(table, slot(view)))
+        .collect()
+}
+
+pub(super) fn joined_all(
+    earlier: Option<Memo>,
+    later: Vec<RecordBatch>,
+) -> Result<Vec<RecordBatch>> {
+    match earlier {
+        Some(memo) => (memo.tables.iter().zip(&later))
+            .map(|(own, later)| joined(own, later))
+            .collect(),
+        None => Ok(later),
     }
 }
 

@@ -1,7 +1,8 @@
 //! What a range without an end needs of the time before it, if that is long.
 //!
-//! A fault that stands can be of any age, so every absence and failure is kept. Of the deliveries and
+//! A fault that stands can be of any age, so every absence and failure that can be one is kept. Of the deliveries and
 //! sessions, which show clocks and causes, the views of `sql/past` keep a few in each slot of 1,024 s.
+//! Once a block of 32 slots is over, they keep few of its slots. Modifications that were rightly never sent are not kept at all.
 //! Their rows are the same whenever they are worked out, so a [`Memo`] keeps them from one check to the next.
 
 mod doubts;
@@ -18,21 +19,23 @@ use tokio::sync::OnceCell;
 use crate::analysis::{ALWAYS, Analysis, Reach, Times, read_sessions};
 use crate::source::TickCounts;
 use crate::topology::Topology;
-use crate::variables::STEPS;
+use crate::variables::{Blocks, STEPS};
 use memo::{Count, Mark, Memo, Premises, Slots};
 
 /// A past with fewer writes is analysed in full, which takes no longer.
 const FEWEST_WRITES: u64 = 20_000;
 
-/// Each view of the past, and the view that it extends. The last has slots of time, the others of CSNs.
-const VIEWS: [(&str, &str); 7] = [
-    ("past_absences", "absences"),
-    ("past_failures", "odd_arrivals"),
-    ("past_twins", "twin_changes"),
-    ("past_spread", "spread"),
-    ("past_beats", "all_beats"),
-    ("past_spans", "csn_spans"),
-    ("past_sessions", "all_sessions"),
+/// Each view of the past, the view that it extends, and any that thins out its rows.
+/// The last has slots of time, the others of CSNs.
+const VIEWS: [(&str, &str, Option<&str>); 8] = [
+    ("past_absences", "absences", Some("lasting_absences")),
+    ("past_unsent", "unsent_changes", None),
+    ("past_failures", "odd_arrivals", None),
+    ("past_twins", "twin_changes", None),
+    ("past_spread", "spread", None),
+    ("past_beats", "all_beats", Some("lasting_beats")),
+    ("past_spans", "csn_spans", Some("lasting_spans")),
+    ("past_sessions", "all_sessions", Some("lasting_sessions")),
 ];
 const SESSIONS: usize = VIEWS.len() - 1;
 
@@ -98,7 +101,7 @@ impl Past {
 
     /// Adds it to the scope that analyses what came after it.
     pub fn extend(self: &Arc<Self>, scope: &Scope) {
-        for (index, (_, view)) in VIEWS.into_iter().enumerate() {
+        for (index, (_, view, _)) in VIEWS.into_iter().enumerate() {
             let past = self.clone();
             scope.extend(view, move || {
                 let past = past.clone();
@@ -124,27 +127,28 @@ impl Past {
             futures::try_join!(Premises::of(topology), self.stored(), self.open_sessions())?;
         let key = |until: Slots| premises.key(until.changes * STEPS.slot_ticks);
         let stored = stored.filter(|memo| memo.mark.key == key(memo.mark.until));
-        let (memo, is_new) = match stored {
-            Some(memo) if memo.mark.until.covers(until) => (memo, false),
-            stored => {
-                let earlier = stored.map(|memo| memo.before(until)).transpose()?;
-                let since = earlier.as_ref().map(|memo| memo.mark.until);
-                let (tables, count) = futures::try_join!(self.work_out(since), self.count(until))?;
+        let is_stored = (stored.as_ref()).is_some_and(|memo| memo.mark.until.covers(until));
+        let earlier = stored.map(|memo| memo.before(until)).transpose()?;
+        let memo = match earlier {
+            Some(memo) if memo.mark.until == until => memo,
+            earlier => {
+                let (tables, count) =
+                    futures::try_join!(self.work_out(earlier), self.count(until))?;
                 let mark = Mark {
                     key: key(until),
                     until,
                     count,
                 };
-                (Memo::new(mark, tables)?.after(earlier)?, true)
+                Memo { mark, tables }
             }
         };
-        let mut tables = memo.clone().before(until)?.tables;
+        let mut tables = memo.tables.clone();
         if let Some(open) = open {
             tables[SESSIONS] = memo::joined(&tables[SESSIONS], &open)?;
         }
         Ok(Recalled {
             tables: tables.into_iter().map(in_memory).collect::<Result<_>>()?,
-            new: is_new.then_some(memo),
+            new: (!is_stored).then_some(memo),
         })
     }
 
@@ -181,9 +185,9 @@ impl Past {
         Ok(rows - later)
     }
 
-    /// The rows of [`VIEWS`] from some slots on, or from the start.
-    async fn work_out(&self, since: Option<Slots>) -> Result<Vec<RecordBatch>> {
-        let topology = &self.topology;
+    /// The rows of [`VIEWS`], going on from an `earlier` memo.
+    async fn work_out(&self, earlier: Option<Memo>) -> Result<Vec<RecordBatch>> {
+        let (topology, since) = (&self.topology, earlier.as_ref().map(|memo| memo.mark.until));
         let (first, start) = since.map_or((*topology.ticks().start(), *ALWAYS.start()), |slots| {
             (
                 slots.changes * STEPS.slot_ticks,
@@ -195,8 +199,25 @@ impl Past {
             ..Reach::of(first..=self.end() - 1, start..=self.sessions_end() - 1)
         };
         let scope = Analysis::over(topology.clone(), ALWAYS, reach).scope;
-        let rows = async |view| scope.rows(view).await?.into_batch().await;
-        try_join_all(VIEWS.map(|(view, _)| rows(view))).await
+        let rows = async |scope: &Arc<Scope>, view| scope.rows(view).await?.into_batch().await;
+        let new = try_join_all(VIEWS.map(|(view, ..)| rows(&scope, view))).await?;
+        let tables = memo::joined_all(earlier, memo::all_before(new, self.until)?)?;
+
+        let open = self.until.block_start();
+        let scope = scope.with(Blocks {
+            open_changes: open.changes,
+            open_sessions: open.sessions,
+        });
+        for ((view, ..), table) in VIEWS.into_iter().zip(&tables) {
+            let table = in_memory(table.clone())?;
+            scope.provide(view, move |_| std::future::ready(Ok(table.clone())));
+        }
+        let thinned =
+            async |(table, (.., thinning)): (RecordBatch, (_, _, Option<_>))| match thinning {
+                Some(view) => rows(&scope, view).await,
+                None => Ok(table),
+            };
+        try_join_all(tables.into_iter().zip(VIEWS).map(thinned)).await
     }
 
     /// Those that began in the past and have not ended. Any ingest may change them, so they are not stored.

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use dslag_engine::Level;
 
 use super::Session;
-use crate::variables::{Carried, Objective};
+use crate::variables::{Blocks, Carried, Objective};
 use crate::views::VIEWS;
 use crate::{
     Error, Result, Rows, Sampling, activity, bands, details, entries, lines, samples, summary,
@@ -41,6 +41,10 @@ impl Session {
             scope.set(bands::banding(bands::GLOBAL_LAG, totals, width));
             scope.set(Objective {
                 objective: i64::MAX,
+            });
+            scope.set(Blocks {
+                open_changes: 0,
+                open_sessions: 0,
             });
             scope.set(Carried {
                 sampled: "true".into(),

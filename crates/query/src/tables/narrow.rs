@@ -37,8 +37,15 @@ pub(super) async fn rows(
         return public(&part).await;
     }
     // A gap's status and age rest on the clocks and on what came later, and so on all the changes.
-    let absences = part.scope.batches("absences").await?;
-    match absences.iter().all(|batch| batch.num_rows() == 0) {
+    let (absent, unsent) = futures::try_join!(
+        part.scope.batches("absences"),
+        part.scope.batches("unsent_changes")
+    )?;
+    match absent
+        .iter()
+        .chain(&unsent)
+        .all(|batch| batch.num_rows() == 0)
+    {
         true => Ok(None),
         false => public(analysis).await,
     }

@@ -14,8 +14,8 @@ use super::tests::on_sample;
 use crate::analysis::{ALWAYS, filters};
 use crate::source::RIVAL_WRITES;
 use crate::variables::{
-    Buckets, Logged, Numbering, Period, Rivals, STEPS, Servers, Slice, Specials, THRESHOLDS,
-    Windows,
+    Blocks, Buckets, Logged, Numbering, Period, Rivals, STEPS, Servers, Slice, Specials,
+    THRESHOLDS, Windows,
 };
 use crate::{Options, Session};
 
@@ -190,6 +190,10 @@ async fn scope_of(session: &Session, given: &[Block<'_>]) -> Arc<Scope> {
         window: 10_000_000_000,
     });
     scope.set(STEPS);
+    scope.set(Blocks {
+        open_changes: 64,
+        open_sessions: 64,
+    });
     scope.set(THRESHOLDS);
     scope.set(Buckets {
         first_time: 0,

@@ -74,6 +74,7 @@ pub(crate) const VIEWS: &[View] = views! {
         unowned_changes: Yes takes [Specials],
         json_origins: Yes,
         estimates: Yes,
+        common_changes: Yes takes [Numbering],
     }
     Use "topology" {
         carried: No takes [Specials, Carried],
@@ -85,6 +86,7 @@ pub(crate) const VIEWS: &[View] = views! {
     Snapshot "gaps" {
         cleaned_ids: Yes,
         departures: Yes,
+        retirements: Yes,
         unanswered_requests: Yes,
         rival_routes: Yes,
     }
@@ -108,6 +110,8 @@ pub(crate) const VIEWS: &[View] = views! {
         arrival_times: No takes [Numbering],
         session_starts: No takes [Servers, Specials, Period],
         link_facts: No takes [Servers, Numbering],
+        incomplete_changes: InSlice takes [Numbering],
+        unsent_changes: Yes,
         absences: Yes takes [Numbering],
         csn_spans: Yes takes [Servers, Numbering],
         unsourced: Yes,
@@ -148,6 +152,10 @@ pub(crate) const VIEWS: &[View] = views! {
         collisions: Yes takes [Specials, Numbering, Rivals],
         twin_changes: No,
         twins: Yes,
+        refusable_changes: Yes takes [Specials, Numbering],
+        doubted_changes: Yes takes [Steps, Numbering],
+        settled_changes: No,
+        open_absences: No takes [Numbering],
         possible_losses: Yes takes [Specials, Numbering],
         unlogged_arrivals: No takes [Specials],
         skipped_in_order: No takes [Specials],
@@ -158,14 +166,15 @@ pub(crate) const VIEWS: &[View] = views! {
         attempts: Yes takes [Servers],
         working_links: Yes takes [Servers],
         held_back: Yes,
-        refused_changes: Yes takes [Specials, Numbering],
+        refused_changes: Yes,
         gap_facts: Yes takes [Numbering, Slice],
+        all_gaps: No takes [Numbering],
     }
     Slice "topology" {
         sessions_with_sender = with_sender(recent_sessions): No,
     }
     Slice "findings" {
-        shortfalls: Yes takes [Filters],
+        shortfalls: Yes takes [Numbering, Filters],
         unsent: No,
         periods: Yes,
         stalls: No takes [Servers, Thresholds],
@@ -204,6 +213,8 @@ pub(crate) const VIEWS: &[View] = views! {
         failed_arrivals: No,
         past_failures = with_slot(failed_arrivals): No takes [Steps, Numbering],
         past_absences = with_slot(absences): No takes [Steps, Numbering],
+        refusable_unsent: No,
+        past_unsent = with_slot(refusable_unsent): No takes [Steps, Numbering],
         past_twins = with_slot(twins): No takes [Steps, Numbering],
         past_spread: No takes [Steps, Numbering],
         slot_beats: Yes takes [Steps, Numbering],
@@ -211,6 +222,13 @@ pub(crate) const VIEWS: &[View] = views! {
         past_spans: No takes [Steps],
         past_sessions: No takes [Steps],
         later_sessions: No takes [Period],
+    }
+    Use "past" {
+        troubled_slots: Yes takes [Steps, Numbering],
+        lasting_absences: No takes [Numbering],
+        lasting_beats: No takes [Steps, Blocks],
+        lasting_spans: No takes [Steps, Blocks],
+        lasting_sessions: No takes [Steps, Blocks],
     }
     Snapshot "past" {
         premises: No,
@@ -254,7 +272,7 @@ pub(crate) const VIEWS: &[View] = views! {
         named_changes = named(change_entries): No takes [Numbering],
         named_hops = named(hop_facts): No takes [Numbering],
         named_links = named(link_facts): No takes [Numbering],
-        named_gaps = named(gap_facts): No takes [Numbering],
+        named_gaps = named(all_gaps): No takes [Numbering],
         named_estimates = named(estimated_waits): No takes [Numbering],
         public_operations = operations(operations): No takes [Shown],
         public_arrivals = arrivals(named_arrivals): No takes [Shown],

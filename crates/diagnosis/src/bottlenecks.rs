@@ -88,7 +88,7 @@ fn why_waited(case: &Case, drafts: &[Draft], row: &LinkParts, ahead: i64) -> Opt
     }
     let long: i64 = shares.values().sum();
     let waited = row.lag - ahead - row.queued - row.applied;
-    let all = (waited / MILLISECOND * row.changes as i64).max(long);
+    let all = ((waited / MILLISECOND).saturating_mul(row.changes as i64)).max(long);
     shares.insert(Some(Reason::RoundTrips), all - long);
     shares.into_iter().find(|(_, share)| 2 * share > all)?.0
 }

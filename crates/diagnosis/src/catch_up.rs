@@ -38,7 +38,8 @@ pub(crate) fn catch_up(case: &Case, server: usize, suffix: usize) -> Option<Catc
 
     let modifications: u64 = each().map(|own| own.modifications).sum();
     let unsent = ((unsent_rate * Nanos(until - oldest).seconds()) as u64).min(modifications);
-    let changes = each().map(|own| own.changes).sum::<u64>() - unsent;
+    let lacking: u64 = each().map(|own| own.changes).sum();
+    let changes = Some(lacking - unsent).filter(|changes| *changes > 0)?;
     // The other logs may go on after its own.
     let lacked = (changes as f64 - writes * Nanos(until - end).seconds()).max(0.0);
     let takes = (receives > writes * LEAST_LEAD)

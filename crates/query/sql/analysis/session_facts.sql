@@ -1,2 +1,2 @@
 -- The sessions that can be of a suffix under analysis.
-SELECT * EXCEPT (elsewhere) FROM placed_sessions WHERE NOT elsewhere
+SELECT * EXCEPT (elsewhere, peer) FROM placed_sessions WHERE NOT elsewhere

@@ -5,22 +5,22 @@
 -- Starts and deliveries are therefore put in one order: by replica, by time, and starts first. One number sorts fastest.
 WITH merged AS (
     SELECT (CAST(r.series AS BIGINT) * ${time_units} + (r.time - ${base_time}) / ${time_unit}) * 2 + 1 AS moment,
-           r.change, r.time, r.sender_id, r.time - s.time AS lag, r.duration, r.chosen
+           r.change, r.time, CAST(r.sender_id * ${servers} + r.server_id AS INT) AS series, CAST(r.series / ${servers} AS INT) AS suffix_id,
+           r.time - s.time AS lag, r.duration, r.chosen
     FROM arrival_facts s JOIN arrival_facts r ON s.slot = r.sender_slot
     UNION ALL
-    SELECT (CAST(series AS BIGINT) * ${time_units} + (started - ${base_time}) / ${time_unit}) * 2, NULL, NULL, NULL, NULL, NULL, NULL
+    SELECT (CAST(series AS BIGINT) * ${time_units} + (started - ${base_time}) / ${time_unit}) * 2, NULL, NULL, NULL, NULL, NULL, NULL, NULL
     FROM session_starts
+    WHERE started >= ${base_time} AND (started - ${base_time}) / ${time_unit} < ${time_units}
 ),
 placed AS (
     SELECT *, max(CASE WHEN change IS NULL THEN moment END) OVER (ORDER BY moment ROWS UNBOUNDED PRECEDING) AS start FROM merged
 ),
 timed AS (
-    SELECT *, CAST(moment / (2 * ${time_units}) AS INT) AS replica,
-           least((moment - start) >> 1, ${time_units}) * ${time_unit} AS in_session,
+    SELECT *, least((moment - start) >> 1, ${time_units}) * ${time_unit} AS in_session,
            greatest(least(coalesce(duration, 0), lag), 0) AS applied
     FROM placed
     WHERE change IS NOT NULL
 )
-SELECT change, time, CAST(sender_id * ${servers} + replica % ${servers} AS INT) AS series, CAST(replica / ${servers} AS INT) AS suffix_id,
-       lag, greatest(least(in_session, lag) - applied, 0) AS queued, applied, chosen
+SELECT change, time, series, suffix_id, lag, greatest(least(in_session, lag) - applied, 0) AS queued, applied, chosen
 FROM timed

@@ -1,14 +1,15 @@
 -- The average parts of each link's chosen deliveries, and the most of them that reached the sender in one short window.
+-- After a long outage a sum of lags in nanoseconds would overflow, so their last ten bits are left off.
 WITH windows AS (
     SELECT (time - lag - ${base_time}) / ${peak_window} * (${servers} * ${servers}) + series AS key, count(*) AS changes,
-           sum(CAST(lag AS DECIMAL(20))) AS lag, sum(CAST(queued AS DECIMAL(20))) AS queued, sum(CAST(applied AS DECIMAL(20))) AS applied
+           sum(lag >> 10) AS lag, sum(queued) AS queued, sum(applied) AS applied
     FROM link_facts
     WHERE chosen
     GROUP BY 1
 )
 SELECT key % (${servers} * ${servers}) AS series, sum(changes) AS changes, max(changes) AS most_changes,
-       CAST(sum(lag) / sum(changes) AS BIGINT) AS lag,
-       CAST(sum(queued) / sum(changes) AS BIGINT) AS queued,
-       CAST(sum(applied) / sum(changes) AS BIGINT) AS applied
+       sum(lag) / sum(changes) * 1024 AS lag,
+       CAST(sum(CAST(queued AS DECIMAL(20))) / sum(changes) AS BIGINT) AS queued,
+       CAST(sum(CAST(applied AS DECIMAL(20))) / sum(changes) AS BIGINT) AS applied
 FROM windows
 GROUP BY 1

@@ -1,8 +1,7 @@
 -- The average parts of each link's chosen deliveries in each bucket of time.
-SELECT series, time / ${band} * ${band} AS start, count(*) AS changes,
-       CAST(sum(CAST(lag AS DECIMAL(20))) / count(*) AS BIGINT) AS lag,
-       CAST(sum(CAST(queued AS DECIMAL(20))) / count(*) AS BIGINT) AS queued,
-       CAST(sum(CAST(applied AS DECIMAL(20))) / count(*) AS BIGINT) AS applied
+-- Sums in nanoseconds could overflow, so the last ten bits are left off.
+SELECT series, time / ${band} * ${band} AS start, count(*) AS changes, sum(lag >> 10) / count(*) * 1024 AS lag,
+       sum(queued >> 10) / count(*) * 1024 AS queued, sum(applied >> 10) / count(*) * 1024 AS applied
 FROM link_facts
 WHERE chosen
 GROUP BY 1, 2

@@ -13,6 +13,6 @@ chosen AS (
     FROM sorted
     GROUP BY 1, 2, 3, 4, 5
 )
-SELECT s.* EXCEPT (peer, conn, sender, suffix, kind), s.started < c.latest AS followed
+SELECT s.* EXCEPT (conn, sender, suffix, kind), s.started < c.latest AS followed
 FROM chosen c JOIN sorted s ON s.receiver_id = c.receiver_id AND s.sender = c.sender AND s.suffix = c.suffix AND s.slot = c.slot AND s.kind = c.kind
 WHERE s.entries > 0 OR s.started = c.first OR coalesce(s.started >= -c.third_last, true) OR s.started = c.quickest

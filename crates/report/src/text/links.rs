@@ -8,7 +8,7 @@ use super::Align::{Left, Right};
 use super::{Align, Columns, Screen, printable};
 
 const MOST_LINKS: usize = 3;
-const BAR_WIDTH: i64 = 8;
+const BAR_WIDTH: i128 = 8;
 /// By [`Part::ALL`].
 const SHADES: [&str; 3] = ["░", "▒", "█"];
 
@@ -108,8 +108,8 @@ fn table(
 
 /// The parts' shares. Only wrong clocks make one less than nothing.
 fn bar(parts: Parts) -> String {
-    let lengths = Part::ALL.map(|part| parts.get(part).0.max(0));
-    let (total, mut so_far, mut bar) = (lengths.iter().sum::<i64>().max(1), 0, Vec::new());
+    let lengths = Part::ALL.map(|part| i128::from(parts.get(part).0.max(0)));
+    let (total, mut so_far, mut bar) = (lengths.iter().sum::<i128>().max(1), 0, Vec::new());
     for (length, shade) in lengths.into_iter().zip(SHADES) {
         so_far += length;
         bar.resize(((so_far * BAR_WIDTH + total / 2) / total) as usize, shade);

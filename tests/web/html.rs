@@ -32,7 +32,7 @@ fn each_charts_bands_come_from_all_the_data() {
     for (bands, rows) in [
         (
             &timeline["global_bands"],
-            "first_seen AS time, global_lag AS value FROM changes",
+            "first_seen AS time, global_lag AS value FROM changes WHERE servers > 1",
         ),
         (
             &stalled.unwrap()[2],

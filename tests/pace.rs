@@ -6,7 +6,10 @@ use chrono::{DateTime, TimeDelta};
 use serde_json::Value;
 
 use crate::cut_logs::{cut_to, rows};
-use crate::support::{Capture, Report, assert_contains, assert_near, dslag, on, query, summary};
+use crate::support::story::{HOUR, MINUTE, Story, Writes};
+use crate::support::{
+    Capture, Report, assert_contains, assert_near, dslag, on, query, summary, temp_dir,
+};
 
 fn number(value: &Value) -> f64 {
     value.as_f64().unwrap()
@@ -157,8 +160,24 @@ fn changes_that_one_server_logged_are_in_no_figure_of_ours() {
 }
 
 #[test]
+fn a_time_of_nothing_but_logins_neither_meets_the_objective_nor_misses_it() {
+    let story = Story::of("ldap1 <> ldap2", HOUR)
+        .writes_of("ldap1", Writes::Mixed, MINUTE, 0..10 * MINUTE)
+        .writes_of("ldap2", Writes::Mixed, MINUTE, 0..10 * MINUTE)
+        .writes_of("ldap1", Writes::Excluded, 10_000, 0..HOUR)
+        .logs();
+    let check = dslag("check --last 15m --objective 99%:5s")
+        .arg(story.directory.path())
+        .ok()
+        .stdout;
+    assert_contains(&check, "no change counts for the objective");
+    assert_contains(&check, "none of them seen on two");
+    assert_contains(&check, "on_time=100.000%");
+}
+
+#[test]
 fn a_change_that_reached_nobody_has_no_lag_and_is_late() {
-    let copy = crate::support::temp_dir();
+    let copy = temp_dir();
     let servers = Capture::named("bulk").unpack(copy.path());
     let (log, mut deliveries) = (servers[1].join("access"), 0);
     let text = fs::read_to_string(&log).unwrap();

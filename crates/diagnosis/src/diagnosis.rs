@@ -152,21 +152,25 @@ impl Diagnosis {
             .filter(|link| !self.is_retired(link.0) && !self.is_retired(link.1))
     }
 
-    /// Of a link that had so many `changes` to carry in a `length` of time.
-    pub fn pace(&self, ends: (usize, usize), changes: u64, length: i64) -> Pace {
+    /// Of a link between two times. What it still owes is not among its deliveries, so then only the time up to the last of those counts.
+    pub fn pace(&self, ends: (usize, usize), (start, end): (i64, i64)) -> Pace {
         let is_it = |series| self.facts.topology.split(series) == ends;
         let rate = |changes: u64, length: i64| changes as f64 / Nanos(length).seconds();
         let flow = &self.facts.flow;
+        let Some(delivered) = flow.parts.iter().find(|row| is_it(row.series)) else {
+            return Pace::default();
+        };
+        let end = match self.missing_on_links.contains_key(&ends) {
+            true => delivered.last_sent,
+            false => end,
+        };
         let backlog = (flow.paces.iter())
             .find(|row| is_it(row.series) && row.carried >= FEWEST_DELIVERIES && row.carrying > 0);
-        let busiest = flow.parts.iter().find(|row| is_it(row.series));
-        let writes = rate(changes, length.max(PEAK_WINDOW));
+        let writes = rate(delivered.changes, (end - start).max(PEAK_WINDOW));
         Pace {
             carries: backlog.map(|row| rate(row.carried, row.carrying)),
             writes,
-            peak_writes: busiest.map_or(writes, |row| {
-                rate(row.most_changes, PEAK_WINDOW).max(writes)
-            }),
+            peak_writes: rate(delivered.most_changes, PEAK_WINDOW).max(writes),
         }
     }
 

@@ -260,8 +260,7 @@ pub(crate) async fn summary(
         link.missing = *missing;
     }
     for (ends, link) in &mut links {
-        let changes = link.lag.count + link.missing;
-        link.pace = diagnosis.pace(*ends, changes, totals.end() - totals.start());
+        link.pace = diagnosis.pace(*ends, totals.period);
         link.bottleneck = diagnosis.bottlenecks.get(ends).cloned();
     }
     let moves = diagnosis.moves();

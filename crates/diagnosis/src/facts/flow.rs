@@ -15,6 +15,7 @@ pub struct LinkParts {
     pub series: usize,
     pub changes: u64,
     pub most_changes: u64,
+    pub last_sent: i64,
     pub lag: i64,
     pub queued: i64,
     pub applied: i64,

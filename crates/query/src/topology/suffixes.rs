@@ -92,7 +92,7 @@ pub(super) async fn given_or_discovered(
 }
 
 /// The suffixes of the servers' `dse.ldif` and states, whether or not anything changed in them.
-fn declared(source: &Arc<Source>) -> impl Iterator<Item = &String> {
+fn declared(source: &Source) -> impl Iterator<Item = &String> {
     (source.snapshot.servers.iter()).flat_map(Server::declared_suffixes)
 }
 

@@ -10,7 +10,7 @@ pub struct Levels {
 }
 
 impl Default for Levels {
-    /// Those of `dslag check`. A minute is more than people wait for a new password, and five are a sender's longest backoff.
+    /// Those of `dslag check`. Five minutes are a sender's longest backoff.
     fn default() -> Levels {
         let [warn, crit] =
             [60, 300].map(|seconds| Threshold::above(Nanos(seconds * Nanos::SECOND)));

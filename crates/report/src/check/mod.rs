@@ -207,13 +207,21 @@ impl Measured {
         (status, text)
     }
 
+    /// As in a time with nothing but logins, of which the last few are too young to be checked.
+    fn has_none_to_judge(&self) -> bool {
+        self.health.left_out > 0 && self.health.left_out + self.health.unchecked >= self.changes()
+    }
+
     fn outcome(&self) -> Option<(Objective, Outcome)> {
         let (objective, health) = (self.limits.objective?, &self.health);
-        let outcome = objective.outcome(
-            health.late,
-            health.unchecked,
-            self.changes().saturating_sub(health.left_out),
-        );
+        let outcome = match self.has_none_to_judge() {
+            true => objective.outcome(0, 0, 0),
+            false => objective.outcome(
+                health.late,
+                health.unchecked,
+                self.changes().saturating_sub(health.left_out),
+            ),
+        };
         Some((objective, outcome))
     }
 
@@ -232,6 +240,9 @@ impl Measured {
             "{percent}% within {} (objective {}%), {budget}",
             objective.within, objective.percent
         );
+        if self.has_none_to_judge() {
+            text = "no change counts for the objective".to_owned();
+        }
         if self.health.left_out > 0 {
             text += &format!(
                 ", leaving out {} that stayed on one server",

@@ -4,6 +4,7 @@ pub mod support;
 
 mod analysis;
 mod anonymous;
+mod architecture;
 mod at_hand;
 mod cases;
 mod causes;
@@ -30,6 +31,7 @@ mod report;
 mod resilience;
 mod ruvs;
 mod s3;
+mod second_release;
 mod secrets;
 mod settings;
 mod shell;

@@ -55,6 +55,6 @@ export function caveats({ summary, corrected, isCorrected }, zone, switchClocks)
   const flip = button(isCorrected ? "Show as logged" : "Correct the clocks", () => switchClocks(!isCorrected), {
     class: "link screen",
   });
-  const others = summary.caveats.filter((caveat) => !caveat.includes("skew is in the lag figures"));
+  const others = summary.caveats.filter((caveat) => caveat !== corrected.replaces);
   return [h("p", { class: `note ${isCorrected ? "info" : "warning"}` }, text, " ", flip), ...others.map(note)];
 }

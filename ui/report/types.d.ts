@@ -16,6 +16,8 @@ export interface Report {
 }
 
 export interface Corrected {
+  /** The caveat that then no longer holds. Absent from the reports of dslag before 0.3. */
+  replaces?: string | null;
   left_out: [server: string, from: string, to: string][];
   global_lag: Statistics;
   /** Of the changes that two servers logged. Absent from the reports of lib389, and of dslag before 0.3. */

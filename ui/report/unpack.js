@@ -24,6 +24,8 @@ export function unpackReport(packed) {
     slowest: packed.slowest.map(details),
     missing: packed.missing.map(details),
     corrected: corrected && {
+      // Before 0.3 a report did not say which, and always had these words.
+      replaces: summary.caveats.find((caveat) => caveat.includes("skew is in the lag figures")),
       ...corrected,
       timeline: unpackTimeline(corrected.timeline),
       slowest: corrected.slowest.map(changeReader(corrected.timeline)),

@@ -7,8 +7,8 @@ use dslag_query::model::Nanos;
 use dslag_query::{Options, Resources};
 
 use crate::failure::Usage;
+use crate::flags::{PRESENTATION, RESOURCES, length_of_time};
 use crate::paths::{Paths, is_path};
-use crate::reading::{PRESENTATION, RESOURCES, length_of_time};
 
 const ANALYSIS: &str = "Analysis";
 

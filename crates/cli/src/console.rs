@@ -3,12 +3,13 @@
 use std::fs::File;
 use std::io::{self, IsTerminal, Write};
 use std::os::fd::AsFd;
+use std::sync::Once;
 
 use anyhow::{Context, Result, bail};
 use clap::builder::styling::{AnsiColor, Style};
 use dslag_report::text::{Palette, Screen, printable_lines};
 
-use crate::progress;
+use crate::progress::{self, Progress};
 
 /// Prints text and a newline on stdout.
 pub fn print(text: &str) -> Result<()> {
@@ -115,5 +116,16 @@ impl Strict {
             );
         }
         Ok(())
+    }
+}
+
+/// A progress callback that draws `bar`, and says so once if the work has to wait.
+pub fn showing(bar: Progress) -> impl Fn(dslag_store::Progress) + Sync {
+    let told = Once::new();
+    move |progress| match progress.waiting {
+        true => {
+            told.call_once(|| note("Waiting for another dslag that is writing to this dataset."))
+        }
+        false => bar.set(progress.done, progress.total),
     }
 }

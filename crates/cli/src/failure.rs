@@ -2,6 +2,7 @@
 
 use std::{fmt, io};
 
+use crate::process::Interrupted;
 use crate::{console, progress};
 
 const FAILED: u8 = 1;
@@ -11,24 +12,13 @@ const WRONG_USAGE: u8 = 2;
 #[derive(Debug)]
 pub struct Usage(pub String);
 
-/// The number of the signal that ended a command.
-#[derive(Debug)]
-pub struct Interrupted(pub u8);
-
 impl fmt::Display for Usage {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.0)
     }
 }
 
-impl fmt::Display for Interrupted {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "interrupted by signal {}", self.0)
-    }
-}
-
 impl std::error::Error for Usage {}
-impl std::error::Error for Interrupted {}
 
 /// Prints an error, and gives the exit code.
 pub fn report(error: &anyhow::Error) -> u8 {

@@ -6,9 +6,9 @@ use std::path::Path;
 use dslag_store::ssh::Url;
 use dslag_store::{Dataset, remote_path, split_name};
 
+use crate::defaults;
 use crate::failure::Usage;
-use crate::reading::INPUT;
-use crate::settings;
+use crate::flags::INPUT;
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -59,7 +59,7 @@ impl Paths {
     pub fn or_settings(&mut self) -> bool {
         let is_empty = self.all().is_empty();
         self.extend(
-            settings::data()
+            defaults::get()
                 .sources
                 .iter()
                 .filter(|_| is_empty)
@@ -93,7 +93,7 @@ impl Paths {
         has_dataset: bool,
         is_operand: impl Fn(&str) -> bool,
     ) -> Option<String> {
-        let settings = settings::data();
+        let settings = defaults::get();
         let has_source =
             !self.log_dirs.is_empty() || settings.dataset.is_some() || !settings.sources.is_empty();
         let fits = |text: &OsString| !is_path(text) && text.to_str().is_some_and(&is_operand);

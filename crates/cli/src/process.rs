@@ -6,14 +6,12 @@ use std::os::unix::fs::PermissionsExt;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError, mpsc};
 use std::time::Duration;
-use std::{fs, io, thread};
+use std::{fmt, fs, io, thread};
 
 use anyhow::{Context, Result, anyhow};
 use tempfile::TempDir;
 use tokio::signal::unix::{SignalKind, signal};
 use tokio::sync::{Notify, oneshot};
-
-use crate::failure::Interrupted;
 
 /// DataFusion plans recursively, and its debug build has large frames. Untouched pages cost nothing.
 const STACK_BYTES: usize = 64 << 20;
@@ -33,6 +31,18 @@ type LastWords = Box<dyn FnOnce() -> Result<u8> + Send>;
 static DEADLINE: Mutex<Option<(Duration, LastWords)>> = Mutex::new(None);
 static DEADLINE_IS_SET: Notify = Notify::const_new();
 static TIME_IS_UP: AtomicBool = AtomicBool::new(false);
+
+/// The number of the signal that ended a command.
+#[derive(Debug)]
+pub struct Interrupted(pub u8);
+
+impl fmt::Display for Interrupted {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "interrupted by signal {}", self.0)
+    }
+}
+
+impl std::error::Error for Interrupted {}
 
 /// Runs a command to its exit code, or until a signal drops it. Temporary data goes either way.
 pub fn run<F>(command: impl FnOnce() -> F + Send + 'static) -> Result<u8>

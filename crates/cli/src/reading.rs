@@ -3,7 +3,6 @@
 use std::path::Path;
 
 use anyhow::Result;
-use dslag_options::parse;
 use dslag_query::model::Nanos;
 use dslag_query::{Options, Resources};
 use dslag_report::Sources;
@@ -12,15 +11,12 @@ use dslag_store::{Dataset, IngestOptions, Keep, Location, Snapshot};
 use crate::analysis::Analysis;
 use crate::console::{self, Strict};
 use crate::failure::Usage;
+use crate::flags::{INPUT, PRESENTATION, RESOURCES, length_of_time};
 use crate::paths::Paths;
 use crate::progress::Progress;
 use crate::source::Source;
 use crate::ssh::Ssh;
-use crate::{process, settings};
-
-pub const INPUT: &str = "Input";
-pub const PRESENTATION: &str = "Presentation";
-pub const RESOURCES: &str = "Resources";
+use crate::{defaults, process};
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -79,14 +75,6 @@ pub enum Need {
     EveryOperation,
 }
 
-/// A duration that is not negative.
-pub fn length_of_time(text: &str) -> Result<Nanos, String> {
-    match parse::duration(text) {
-        Ok(Nanos(..0)) => Err("it must not be negative".to_owned()),
-        other => other.map_err(|invalid| invalid.to_string()),
-    }
-}
-
 impl Reading {
     /// Only `serve` may go without a source.
     pub fn is_given(&self) -> bool {
@@ -128,7 +116,7 @@ impl Reading {
     /// A path alone may be a dataset's. Without any, the settings file tells what to read.
     fn find_dataset(&mut self) -> Result<()> {
         if !self.is_given() {
-            self.dataset.clone_from(&settings::data().dataset);
+            self.dataset.clone_from(&defaults::get().dataset);
         }
         if self.dataset.is_none() {
             self.paths.or_settings();

@@ -7,7 +7,7 @@ use dslag_query::model::Nanos;
 use dslag_store::Remote;
 use dslag_store::ssh::is_user_name;
 
-use crate::reading::length_of_time;
+use crate::flags::length_of_time;
 
 const SSH: &str = "Over ssh";
 

@@ -9,10 +9,8 @@ mod pairs;
 use std::cmp::Reverse;
 
 use dslag_model::Nanos;
+use dslag_thresholds::CLOCK_TOLERANCE;
 pub use pairs::{Basis, Course, Pair, Unsteady, Window};
-
-/// Clocks that differ by more are skewed.
-const TOLERANCE: i64 = Nanos::SECOND / 4;
 
 /// The offsets that remain after the corrections that the user asked for.
 pub struct Clocks {
@@ -65,7 +63,7 @@ impl Clocks {
         mut windows: Vec<Window>,
         resolution: i64,
     ) -> Clocks {
-        let tolerance = TOLERANCE + resolution;
+        let tolerance = CLOCK_TOLERANCE + resolution;
         pairs.sort_by_key(|pair| (pair.a, pair.b));
         windows.sort_by_key(|window| (window.a, window.b, window.slot));
         for windows in windows.chunk_by(|x, y| (x.a, x.b) == (y.a, y.b)) {

@@ -3,11 +3,11 @@
 use std::collections::BTreeMap;
 
 use dslag_model::{Bottleneck, Cause, Nanos, Part, Parts};
+use dslag_thresholds::SLOW_LAG;
 
 use crate::case::Case;
 use crate::draft::Draft;
 use crate::facts::{LinkParts, LongWait, Refusal};
-use crate::thresholds::SLOW_LAG;
 use crate::words::{distinct, overlap};
 
 const MILLISECOND: i64 = Nanos::SECOND / 1_000;

@@ -1,10 +1,10 @@
 //! When a replica that has a backlog and is still receiving will have caught up.
 
 use dslag_model::{CatchUp, GapStatus, Nanos, per_second, time};
+use dslag_thresholds::{PACE_WINDOW, PEAK_WINDOW, STALL};
 
 use crate::case::Case;
 use crate::facts::{Queue, Shortfall};
-use crate::thresholds::{PACE_WINDOW, PEAK_WINDOW, STALL};
 use crate::words::count;
 
 /// Fewer deliveries show no pace.
@@ -84,7 +84,7 @@ fn receiving(queues: &[&Queue], end: i64, is_fractional: bool) -> Option<f64> {
     let front = each().filter_map(|own| own.first_delivered).min()?;
     let is_passed = |own: &&Queue| {
         let owed = if is_fractional {
-            own.first_vital
+            own.first_required
         } else {
             Some(own.first_change)
         };
@@ -126,7 +126,7 @@ mod tests {
             modifications: 600,
             oldest: at(3_300),
             first_change: 5_000,
-            first_vital: Some(5_000),
+            first_required: Some(5_000),
             lately,
             just_now,
             deliveries: 601,

@@ -40,7 +40,7 @@ fn leap(case: &Case) -> Option<String> {
     ))
 }
 
-fn clocks(case: &Case) -> Option<String> {
+pub(crate) fn clocks(case: &Case) -> Option<String> {
     let clocks = &case.facts.clocks;
     let offsets = || clocks.servers.iter().map(|offset| offset.ahead);
     if let Some(mover) =

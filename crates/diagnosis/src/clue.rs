@@ -4,14 +4,15 @@
 
 use dslag_catalogue::Message;
 use dslag_model::Cause;
+use dslag_thresholds::SAME_MOMENT;
 
 use crate::facts::Event;
 use crate::proof::Proof;
 use crate::wiring::Link;
 use crate::words::seconds;
 
-/// Two servers log one moment no further apart.
-pub(crate) const NEAR: i64 = seconds(5);
+/// Two lines that are no further apart may be in either order, since a stamp can have whole seconds.
+pub(crate) const SAME_SECOND: i64 = seconds(1);
 
 pub(crate) struct Clue<'a> {
     pub cause: Cause,
@@ -124,6 +125,6 @@ impl<'a> Clue<'a> {
 
     pub fn is_near(&self, other: &Clue) -> bool {
         let (own, other) = (self.span(), other.span());
-        own.0 - NEAR <= other.1 && other.0 - NEAR <= own.1
+        own.0 - SAME_MOMENT <= other.1 && other.0 - SAME_MOMENT <= own.1
     }
 }

@@ -2,8 +2,12 @@
 //! the finding of that.
 
 use crate::blame::Blamed;
+use crate::clue::SAME_SECOND;
 use crate::facts::{Backlog, Break, BreakKind, Facts, Stall};
 use crate::words::{overlap, seconds};
+
+/// Backlogs of one link that lie this close together are one incident.
+const BACKLOGS_NEAR: i64 = seconds(60);
 
 /// Stalls that began or ended this close together are one incident.
 pub(crate) const NEAR: i64 = seconds(10);
@@ -96,7 +100,7 @@ fn backlogs<'a>(
             let continues = |earlier: &&mut Vec<&Backlog>| {
                 earlier.iter().any(|other| {
                     other.series == backlog.series
-                        && overlap((other.start, other.end), span) > -seconds(60)
+                        && overlap((other.start, other.end), span) > -BACKLOGS_NEAR
                 })
             };
             match backlogs.iter_mut().rfind(continues) {
@@ -134,7 +138,7 @@ impl Incident<'_> {
         let span = (convert(stall.start), convert(stall.end));
         let belongs = match (self.restart, restart) {
             (Some(own), Some(other)) => std::ptr::eq(own, other),
-            (None, None) if own == other => overlap(self.span, span) > -seconds(1),
+            (None, None) if own == other => overlap(self.span, span) > -SAME_SECOND,
             (None, None) => {
                 let shares_server = [own.0, own.1]
                     .iter()

@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use dslag_model::{Agreement, Bottleneck, Finding, GapStatus, Nanos, Pace, Replica, Severity};
+use dslag_thresholds::PEAK_WINDOW;
 
 use crate::agreements::agreements;
 use crate::attempts::Attempts;
@@ -14,7 +15,6 @@ use crate::draft::{Draft, Logs};
 use crate::explain::{advice, explain};
 use crate::facts::Facts;
 use crate::movers::{Move, movers};
-use crate::thresholds::PEAK_WINDOW;
 use crate::{caveats, clues, cures, losses, peers, present, rules, states};
 
 /// Nobody reads more findings of one kind, and each costs a look-up of its evidence.
@@ -27,6 +27,8 @@ pub struct Diagnosis {
     /// Worst first.
     pub replicas: Vec<Replica>,
     pub caveats: Vec<String>,
+    /// The one of them that is on wrong clocks.
+    pub skew_caveat: Option<String>,
     /// A sentence that names the peers whose logs were not given.
     pub not_checked: Option<String>,
     pub advice: Option<String>,
@@ -78,7 +80,8 @@ impl Diagnosis {
         });
         drafts.sort_by_key(order);
         let advice = advice(&case, &drafts);
-        let caveats = attempts.of(|| caveats::caveats(&case));
+        let caveats = attempts.of(|| (caveats::caveats(&case), caveats::clocks(&case)));
+        let (caveats, skew_caveat) = caveats.unwrap_or_default();
         let not_checked = attempts.of(|| peers::not_checked(&case)).flatten();
         let agreements = attempts.of(|| agreements(&case));
         let missing_on_links = attempts.of(|| losses::missing_on_links(&case));
@@ -89,7 +92,8 @@ impl Diagnosis {
         Diagnosis {
             drafts,
             replicas,
-            caveats: caveats.unwrap_or_default(),
+            caveats,
+            skew_caveat,
             not_checked,
             advice,
             agreements: agreements.unwrap_or_default(),

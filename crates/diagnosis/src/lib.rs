@@ -48,7 +48,6 @@ mod sides;
 mod states;
 #[cfg(test)]
 mod testing;
-pub mod thresholds;
 #[cfg(test)]
 mod trials;
 mod trouble;

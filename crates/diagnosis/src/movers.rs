@@ -1,6 +1,7 @@
 //! Whose clock moved, where the offset between two did.
 
 use dslag_clocks::{Clocks, Pair, Unsteady};
+pub use dslag_model::Move;
 
 use crate::draft::Draft;
 
@@ -14,17 +15,6 @@ pub(crate) struct Mover<'a> {
     pub moved: Unsteady,
     /// Otherwise it may as well have been the other.
     pub sure: bool,
-}
-
-/// How one server's clock moved.
-#[derive(Clone, Copy, Debug)]
-pub struct Move {
-    pub server: usize,
-    /// Positive: forward.
-    pub by: i64,
-    /// By its own clock. It moved steadily in between, or else `stepped` at some moment there.
-    pub between: (i64, i64),
-    pub stepped: bool,
 }
 
 impl Mover<'_> {

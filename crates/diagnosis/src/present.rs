@@ -1,9 +1,12 @@
 //! What time it is at the end of the logs, and which log has leapt past that.
 
+use dslag_thresholds::LEAP;
+
 use crate::facts::{Break, BreakKind, Coverage, Event, EventKind, Facts};
 use crate::words::seconds;
 
-const LEAP: i64 = seconds(3_600);
+/// The other logs go on this long after a leap. If they end with it, all may have been idle.
+const OUTLIVED: i64 = seconds(10);
 
 /// A break after which a log goes on an hour or more after all others have ended, although they
 /// were running when it began. Its clock has jumped, or else the others are that much older.
@@ -24,7 +27,7 @@ fn is_leap(facts: &Facts, found: &Break) -> bool {
     let end = others.map(|log| true_time(facts, log.server_id, log.last_time));
     end.max().is_some_and(|end| {
         let usual = facts.clocks.servers[found.server_id].ahead;
-        end > found.from_time - usual + seconds(10)
+        end > found.from_time - usual + OUTLIVED
             && true_time(facts, found.server_id, found.to_time) > end + LEAP
     })
 }

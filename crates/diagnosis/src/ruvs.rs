@@ -7,6 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use dslag_csn::Csn;
 use dslag_dse::state::{Element, Ruv, Status};
+use dslag_thresholds::PROMPT_SESSION;
 
 use crate::case::Case;
 use crate::facts::ServerState;
@@ -196,7 +197,7 @@ impl Feed<'_> {
         let looked = theirs.taken() - ahead(receiver) + ahead(self.sender);
         let looked = looked.min(self.asked());
         let is_tried = |since| self.last_session().is_some_and(|time| time >= since);
-        if looked - arrived >= long && !is_tried(arrived + seconds(1)) {
+        if looked - arrived >= long && !is_tried(arrived + PROMPT_SESSION) {
             return lack(arrived, true);
         }
         // While writes go on the newest is never old. An access log then tells better than this.

@@ -6,9 +6,10 @@
 use dslag_catalogue::Side;
 use dslag_csn::Csn;
 use dslag_model::Cause;
+use dslag_thresholds::SAME_MOMENT;
 
 use crate::case::Case;
-use crate::clue::{Clue, Detail, NEAR};
+use crate::clue::{Clue, Detail};
 use crate::facts::{BreakKind, Event, EventKind, Reason, SignKind};
 use crate::proof::Proof;
 use crate::wiring::{Link, agree};
@@ -48,11 +49,15 @@ pub(crate) fn decide(case: &Case, clue: &mut Clue, csn: Option<Csn>, is_repeated
     let Some(sender) = clue.link.sender else {
         return;
     };
-    let since = last_delivery(case, &clue.link).map(|time| match time <= clue.start + NEAR {
-        true => time,
-        false => clue.start - LONGEST_UNNOTICED,
-    });
-    let window = (since.map_or(i64::MIN, |time| time - NEAR), clue.span().1);
+    let since =
+        last_delivery(case, &clue.link).map(|time| match time <= clue.start + SAME_MOMENT {
+            true => time,
+            false => clue.start - LONGEST_UNNOTICED,
+        });
+    let window = (
+        since.map_or(i64::MIN, |time| time - SAME_MOMENT),
+        clue.span().1,
+    );
     let mut ends = Ends {
         case,
         link: clue.link,
@@ -221,7 +226,7 @@ impl Ends<'_, '_> {
         let until = lacks_since
             .min()
             .map_or(self.start, |time| self.start.min(time + case.grace))
-            + NEAR;
+            + SAME_MOMENT;
         let mut starts = self
             .starts(sender)
             .filter(|time| (since..=until).contains(time));
@@ -356,7 +361,7 @@ impl Ends<'_, '_> {
 
     fn has_sent_since(&self, time: i64) -> bool {
         self.deliveries()
-            .any(|own| own.0 == self.sender && own.2 > time + NEAR)
+            .any(|own| own.0 == self.sender && own.2 > time + SAME_MOMENT)
     }
 
     /// It has exchanged changes with a third server since the complaint began, and since its data was replaced.
@@ -364,7 +369,7 @@ impl Ends<'_, '_> {
         let since = replaced
             .as_ref()
             .map_or(self.start, |own| own.time.max(self.start))
-            + NEAR;
+            + SAME_MOMENT;
         let is_third = |other| !self.link.servers().any(|own| own == other);
         self.deliveries().any(|(from, to, last)| {
             last > since && (from == server && is_third(to) || to == server && is_third(from))

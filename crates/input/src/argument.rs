@@ -2,8 +2,9 @@
 
 use std::ffi::OsStr;
 use std::io::ErrorKind;
-use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
+
+use dslag_names::split_name;
 
 use crate::{Error, Mirror};
 
@@ -45,15 +46,6 @@ impl Argument {
             path => path.into_owned(),
         }
     }
-}
-
-/// The two parts of `NAME=PATH`, if it has that form.
-pub fn split_name(typed: &OsStr) -> Option<(&str, &Path)> {
-    let bytes = typed.as_bytes();
-    let equals = memchr::memchr(b'=', bytes)?;
-    let name = str::from_utf8(&bytes[..equals]).ok()?.trim();
-    let path = Path::new(OsStr::from_bytes(&bytes[equals + 1..]));
-    (!name.is_empty() && !name.contains('/')).then_some((name, path))
 }
 
 /// Most shells leave the `~` of `NAME=~/logs` alone.

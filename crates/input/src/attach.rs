@@ -1,27 +1,16 @@
 //! Gives each errors log and `dse.ldif` to the server whose it is.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::HashSet;
 
+use dslag_names::printable;
+
+use crate::Discovery;
 use crate::argument::Argument;
 use crate::claim::Claim;
-use crate::config::FoundConfig;
+use crate::found::{Extras, Trace};
 use crate::group::Group;
 use crate::identity::Identity;
-use crate::place::{Place, printable};
-use crate::search::Found;
-use crate::state::FoundState;
-use crate::unread::Trace;
-use crate::{Discovery, Skipped};
-
-#[derive(Default)]
-pub struct Extras {
-    pub errors_logs: Vec<Found>,
-    pub configs: Vec<FoundConfig>,
-    pub states: Vec<FoundState>,
-    /// By argument: those that hold no access log. Each is skipped unless it has something of use.
-    pub idle: BTreeMap<usize, Skipped>,
-    pub traces: Vec<Trace>,
-}
+use crate::place::Place;
 
 impl Extras {
     /// Gives the traces of servers that have no access log, with those of files that no server owns.

@@ -1,11 +1,12 @@
 //! Which server a file that is no access log belongs to.
 
+use dslag_names::same_host;
+
 use crate::argument::Argument;
+use crate::found::{Found, Trace};
 use crate::group::{Group, identity};
-use crate::identity::{Identity, Likeness, same_host};
+use crate::identity::{Identity, Likeness};
 use crate::place::Place;
-use crate::search::Found;
-use crate::unread::Trace;
 
 /// What is known of a file's owner.
 pub struct Claim<'a> {

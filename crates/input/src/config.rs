@@ -5,17 +5,13 @@ use std::io::{BufReader, ErrorKind, Read};
 use std::path::Path;
 
 use dslag_dse::Config;
+use dslag_names::printable;
 use memchr::memmem;
 
+use crate::found::FoundConfig;
 use crate::group::Group;
-use crate::place::{Place, printable, without_packing};
+use crate::place::{Place, without_packing};
 use crate::search::Search;
-
-pub struct FoundConfig {
-    pub config: Config,
-    pub place: Place,
-    pub argument: usize,
-}
 
 /// The server's own copies (`dse.ldif.bak`, `.startOK`, those in backups) are out of date.
 pub fn is_config(place: &Place, head: &[u8]) -> bool {

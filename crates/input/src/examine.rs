@@ -3,16 +3,17 @@
 use std::io::{BufRead, BufReader, Read};
 
 use dslag_dse::state::is_state;
+use dslag_names::printable;
 use memchr::{memchr, memmem, memrchr};
 
 use crate::candidate::Candidate;
 use crate::config::{is_config, is_named_like_a_config};
 use crate::decode::{self, Peeked, Stream};
 use crate::folded::Folding;
+use crate::found::Found;
 use crate::log::{Layers, Log, StoredFile};
 use crate::part::Part;
-use crate::place::printable;
-use crate::search::{Found, Search, UNKNOWN, spool_error};
+use crate::search::{Search, UNKNOWN, spool_error};
 use crate::sniff::{Foreign, HEAD_LEN, Head, Line};
 use crate::without_margin;
 use crate::wrapper::Unwrapper;

@@ -4,12 +4,12 @@ use std::collections::{BTreeMap, HashSet};
 
 use dslag_dse::Config;
 use dslag_dse::state::Reported;
+use dslag_names::{printable, same_host};
 
 use crate::argument::Argument;
+use crate::found::Found;
 use crate::identity::{Identity, Likeness, is_real_host};
-use crate::place::printable;
 use crate::rivals::{ReadRecords, are_rivals};
-use crate::search::Found;
 use crate::{Error, Log};
 
 /// The logs of one server.
@@ -223,7 +223,7 @@ fn in_directory(mut logs: Vec<Found>, read: ReadRecords, warnings: &mut Vec<Stri
                 let group = &mut groups[index];
                 if let (Some(ours), Some(theirs)) =
                     (group.identity.real_host(), new.identity.real_host())
-                    && !crate::identity::same_host(ours, theirs)
+                    && !same_host(ours, theirs)
                 {
                     warnings.push(format!(
                         "{} was written on {theirs} and {} on {ours}. They are read as one server's; \

@@ -2,6 +2,7 @@
 
 use std::net::IpAddr;
 
+use dslag_names::same_host;
 use serde::{Deserialize, Serialize};
 
 use crate::place::without_packing;
@@ -129,13 +130,4 @@ pub(crate) fn is_real_host(host: &str) -> bool {
 
 fn is_container_id(host: &str) -> bool {
     matches!(host.len(), 12 | 64) && host.bytes().all(|byte| byte.is_ascii_hexdigit())
-}
-
-/// syslog and sosreports often give the short name of a host whose header has the full one.
-pub(crate) fn same_host(a: &str, b: &str) -> bool {
-    let is_short_for = |short: &str, full: &str| {
-        full.split_once('.')
-            .is_some_and(|(first, _)| first.eq_ignore_ascii_case(short))
-    };
-    a.eq_ignore_ascii_case(b) || is_short_for(a, b) || is_short_for(b, a)
 }

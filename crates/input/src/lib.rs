@@ -19,8 +19,10 @@ mod candidate;
 mod claim;
 mod config;
 mod decode;
+mod error;
 mod examine;
 mod folded;
+mod found;
 mod group;
 mod identity;
 pub mod limits;
@@ -33,6 +35,7 @@ mod part;
 mod place;
 mod rivals;
 mod search;
+mod servers;
 mod sniff;
 mod split;
 mod spool;
@@ -43,95 +46,19 @@ mod walk;
 mod wrapper;
 
 use std::ffi::OsStr;
-use std::fmt;
-use std::io;
 use std::path::Path;
 
 use argument::Argument;
-pub use argument::split_name;
 pub use dslag_dse as dse;
+pub use dslag_names::{printable, split_name};
+pub use error::{Error, Skipped};
 pub use identity::{Identity, Likeness};
 pub use log::{Log, LogReader};
 pub use margin::without_margin;
 pub use mirror::{Guarded, Hole, Mirror, MirroredFile};
-pub use place::printable;
 pub use rivals::{ReadRecords, Record};
-pub use unread::Unread;
-
-/// The servers found under the paths that a user gave.
-#[derive(Debug, Default)]
-pub struct Discovery {
-    pub servers: Vec<ServerLogs>,
-    /// Paths that gave no log. They are not repeated in `warnings`.
-    pub skipped: Vec<Skipped>,
-    pub warnings: Vec<String>,
-    /// `skipped` or `warnings` tell of their paths too.
-    pub unread: Vec<Unread>,
-}
-
-/// One server and its logs.
-#[derive(Debug)]
-pub struct ServerLogs {
-    pub identity: Identity,
-    /// Whether the name came from `NAME=PATH`.
-    pub named: bool,
-    /// The path under which it was found, as the user typed it.
-    pub given: String,
-    /// Its access logs. There are none if only its errors logs or its state were given.
-    pub logs: Vec<Log>,
-    pub errors_logs: Vec<Log>,
-    /// From its `dse.ldif`.
-    pub config: Option<dse::Config>,
-    pub state: Option<dse::state::Reported>,
-    /// Names to fall back on, best first.
-    other_names: Vec<String>,
-    processes: Vec<u32>,
-}
-
-impl ServerLogs {
-    /// The ids of the processes that wrote its logs, where syslog tells.
-    pub fn processes(&self) -> &[u32] {
-        &self.processes
-    }
-}
-
-/// A path that gave no log.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Skipped {
-    pub path: String,
-    pub reason: String,
-}
-
-impl fmt::Display for Skipped {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}: {}", self.path, self.reason)
-    }
-}
-
-/// Why nothing can be read.
-#[derive(Debug, thiserror::Error)]
-pub enum Error {
-    #[error("{0} does not exist\n  Give a log directory, a log file, an archive, or - for stdin.")]
-    Absent(String),
-    #[error("no access logs found{}", .0.iter().map(|s| format!("\n  {s}")).collect::<String>())]
-    NoLogs(Vec<Skipped>),
-    #[error(
-        "{path} holds the logs of {servers} servers, so it cannot be named {name}\n  \
-         Give NAME=PATH for each server's own directory or file, or leave the name out."
-    )]
-    SeveralServers {
-        name: String,
-        path: String,
-        servers: usize,
-    },
-    #[error("{path}: {cause}")]
-    Limit { path: String, cause: String },
-    #[error(
-        "cannot unpack {path} into the temporary directory: {cause}\n  \
-         Set TMPDIR to a directory with room for the uncompressed logs."
-    )]
-    Spool { path: String, cause: io::Error },
-}
+pub use servers::{Discovery, ServerLogs, Unread};
+pub use sniff::SEVERITIES;
 
 impl Discovery {
     /// Finds the servers under `paths`: directories, files, archives, `-` and `NAME=PATH`.
@@ -155,7 +82,7 @@ impl Discovery {
 
         let mut discovery = Discovery::default();
         let mut spool = spool::Spool::default();
-        let (mut found, mut extras) = (Vec::new(), attach::Extras::default());
+        let (mut found, mut extras) = (Vec::new(), found::Extras::default());
         for (index, argument) in arguments.iter().enumerate() {
             if arguments[..index].contains(argument) {
                 let path = argument.display();
@@ -171,7 +98,7 @@ impl Discovery {
             found.extend(search.finish(argument, &mut discovery, &mut extras));
         }
         let is_covered =
-            |trace: &unread::Trace| found.iter().any(|log| trace.is_covered_by(log, &arguments));
+            |trace: &found::Trace| found.iter().any(|log| trace.is_covered_by(log, &arguments));
         extras.traces.retain(|trace| !is_covered(trace));
         let mut groups = group::gather(found, &arguments, read, &mut discovery.warnings)?;
         // A host's unchanged files are not copied, so what its mirror lacks says nothing.

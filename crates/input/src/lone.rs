@@ -1,12 +1,11 @@
 //! The servers of which there is only an errors log or a state.
 
+use dslag_names::printable;
+
 use crate::argument::Argument;
-use crate::attach::Extras;
 use crate::claim::Claim;
+use crate::found::{Extras, Found, FoundState};
 use crate::group::{Group, gather};
-use crate::place::printable;
-use crate::search::Found;
-use crate::state::FoundState;
 use crate::{Error, ReadRecords};
 
 impl Extras {

@@ -6,15 +6,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use chrono::Utc;
 use tempfile::TempDir;
-
-use crate::Error;
-use crate::candidate::Candidate;
-use crate::decode::Meter;
-use crate::log::StoredFile;
-use crate::place::Place;
-use crate::search::Search;
 
 #[derive(Debug)]
 pub struct Mirror {
@@ -80,34 +72,5 @@ impl Read for Guarded {
         let count = self.file.read(&mut buffer[..room])?;
         self.at += count as u64;
         Ok(count)
-    }
-}
-
-impl Search<'_> {
-    pub fn mirror(&mut self, mirror: &Mirror) -> Result<(), Error> {
-        for file in &mirror.files {
-            let place = Place::new(file.shown.clone(), &file.shown, file.is_given);
-            let opened = file.copy.metadata().and_then(|metadata| {
-                let stored = StoredFile::new(&file.copy, &metadata, Some(mirror.directory.clone()));
-                let stored = stored.mirrored(file.hole.clone());
-                Ok((stored.open_at(0)?, stored))
-            });
-            let (bytes, stored) = match opened {
-                Ok(opened) => opened,
-                Err(error) => return Err(crate::search::spool_error(&place)(error)),
-            };
-            let meter = Meter::default();
-            let bytes = Box::new(meter.stored(bytes));
-            let candidate = Candidate {
-                place,
-                stored: Some(stored),
-                written: Utc::now(),
-                meter,
-                nesting: usize::from(file.is_unpacked),
-                thorough: true,
-            };
-            self.unpack(candidate, bytes)?;
-        }
-        Ok(())
     }
 }

@@ -2,11 +2,13 @@
 
 use std::collections::HashSet;
 
+use dslag_names::printable;
+
 use crate::ServerLogs;
 use crate::argument::Argument;
 use crate::group::Group;
 use crate::identity::{Identity, Likeness};
-use crate::place::{printable, without_packing};
+use crate::place::without_packing;
 
 /// Directory, host, instance, both, file, path, address.
 type Choices = [Option<String>; 7];

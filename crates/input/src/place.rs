@@ -195,8 +195,3 @@ pub fn without_packing(mut name: &str) -> &str {
     }
     name
 }
-
-/// Control characters would act on the terminal that shows a name.
-pub fn printable(text: &str) -> String {
-    text.replace(char::is_control, "\u{fffd}")
-}

@@ -7,8 +7,8 @@ use std::collections::HashSet;
 use std::io::{Read, Seek, SeekFrom};
 use std::ops::ControlFlow;
 
+use crate::found::Found;
 use crate::log::Log;
-use crate::search::Found;
 
 /// What is compared of a log's record.
 #[derive(Clone, Copy, Debug)]

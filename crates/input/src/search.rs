@@ -1,37 +1,18 @@
 //! The search under one argument: the logs found, and what to say of the files that are none.
 
-use std::cell::OnceCell;
 use std::collections::{HashMap, HashSet};
 use std::io::{self, ErrorKind, Read};
 
-use crate::argument::Argument;
-use crate::attach::Extras;
-use crate::config::FoundConfig;
-use crate::decode::OverLimit;
-use crate::log::{self, FileId, Log, StoredFile};
-use crate::place::{Place, printable};
-use crate::sniff::{Foreign, Head};
-use crate::spool::Spool;
-use crate::state::FoundState;
-use crate::unread::Trace;
-use crate::{Discovery, Error, Skipped};
+use dslag_names::printable;
 
-/// A log, with all that is known of who wrote it.
-#[derive(Clone, Debug)]
-pub struct Found {
-    pub log: Log,
-    pub place: Place,
-    pub head: Head,
-    /// The host, pod or service of a prefix, or the host of a sosreport.
-    pub source: Option<String>,
-    /// Its file may hold other servers' lines too, so its directory does not say whose it is.
-    pub shares_file: bool,
-    /// The id of the process that wrote it, where syslog tells.
-    pub process: Option<u32>,
-    /// The time of its first record, once that has been asked for.
-    pub start: OnceCell<Option<i64>>,
-    pub argument: usize,
-}
+use crate::argument::Argument;
+use crate::decode::OverLimit;
+use crate::found::{Extras, Found, FoundConfig, FoundState, Trace};
+use crate::log::{self, FileId, StoredFile};
+use crate::place::Place;
+use crate::sniff::Foreign;
+use crate::spool::Spool;
+use crate::{Discovery, Error, Skipped};
 
 /// A file or directory that gave no log.
 struct Rejected {

@@ -195,11 +195,13 @@ fn is_old_error(message: &[u8]) -> bool {
     message.starts_with(b"agmt=\"") || words.nth(1) == Some(b"-")
 }
 
+/// Of an errors log's messages, as they are logged.
+pub const SEVERITIES: [&str; 8] = [
+    "EMERG", "ALERT", "CRIT", "ERR", "WARN", "NOTICE", "INFO", "DEBUG",
+];
+
 /// Whether a message that syslog has stamped begins with an errors log's severity.
 pub fn has_severity(message: &[u8]) -> bool {
-    const SEVERITIES: [&str; 8] = [
-        "EMERG", "ALERT", "CRIT", "ERR", "WARN", "NOTICE", "INFO", "DEBUG",
-    ];
     let message = message.strip_prefix(b"- ").unwrap_or(message);
     let mut rests = SEVERITIES
         .iter()

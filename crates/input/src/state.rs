@@ -2,20 +2,14 @@
 
 use std::io::{self, BufReader, Read};
 
-use dslag_dse::state::{Reported, State};
+use dslag_dse::state::State;
 
 use crate::Error;
 use crate::candidate::Candidate;
+use crate::found::FoundState;
 use crate::log::Layers;
-use crate::place::printable;
-use crate::search::{Found, Search};
+use crate::search::Search;
 use crate::sniff::Head;
-
-pub struct FoundState {
-    pub state: State,
-    /// Where it lies and whom it names. Its log is empty.
-    pub found: Found,
-}
 
 impl Search<'_> {
     pub fn state(&mut self, file: &Candidate, text: impl Read) -> Result<(), Error> {
@@ -38,16 +32,5 @@ impl Search<'_> {
         self.reject(&file.place.shown, reason, false);
         self.states.push(FoundState { state, found });
         Ok(())
-    }
-}
-
-impl FoundState {
-    /// `latest` is the latest time in any state that was found.
-    pub fn reported(&self, latest: i64) -> Reported {
-        Reported {
-            state: self.state.clone(),
-            file: printable(&self.found.place.shown),
-            taken: self.state.taken.unwrap_or(latest),
-        }
     }
 }

@@ -1,32 +1,12 @@
 //! Servers for which a path was given that holds no access log. To leave them out would pass the
 //! rest off as the whole fleet.
 
+use dslag_names::printable;
+
 use crate::argument::Argument;
-use crate::place::{Place, printable, without_packing};
-use crate::search::Found;
-use crate::{Identity, ServerLogs};
-
-/// A server that should have given a log.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Unread {
-    /// Its name is that of no server whose access logs were found.
-    pub identity: Identity,
-    pub path: String,
-    pub reason: String,
-    /// Only its `dse.ldif` was given, and no path that promises an access log.
-    pub is_implied: bool,
-}
-
-/// A file or directory that may be all there is of a server.
-pub struct Trace {
-    /// That of a directory has no file.
-    pub place: Place,
-    pub argument: usize,
-    pub reason: String,
-    /// What a file that is no access log says of its server.
-    pub implied: Option<Identity>,
-}
+use crate::found::{Found, Trace};
+use crate::place::without_packing;
+use crate::{Identity, ServerLogs, Unread};
 
 impl Trace {
     /// Whether a log that was found is of the same server.

@@ -10,11 +10,39 @@ use crate::argument::Argument;
 use crate::candidate::Candidate;
 use crate::decode::{Meter, Stream};
 use crate::log::{StoredFile, file_id};
+use crate::mirror::Mirror;
 use crate::place::{Place, normalise};
-use crate::search::{Search, cannot_read};
+use crate::search::{Search, cannot_read, spool_error};
 use crate::{Error, Skipped, limits};
 
 impl Search<'_> {
+    pub fn mirror(&mut self, mirror: &Mirror) -> Result<(), Error> {
+        for file in &mirror.files {
+            let place = Place::new(file.shown.clone(), &file.shown, file.is_given);
+            let opened = file.copy.metadata().and_then(|metadata| {
+                let stored = StoredFile::new(&file.copy, &metadata, Some(mirror.directory.clone()));
+                let stored = stored.mirrored(file.hole.clone());
+                Ok((stored.open_at(0)?, stored))
+            });
+            let (bytes, stored) = match opened {
+                Ok(opened) => opened,
+                Err(error) => return Err(spool_error(&place)(error)),
+            };
+            let meter = Meter::default();
+            let bytes = Box::new(meter.stored(bytes));
+            let candidate = Candidate {
+                place,
+                stored: Some(stored),
+                written: Utc::now(),
+                meter,
+                nesting: usize::from(file.is_unpacked),
+                thorough: true,
+            };
+            self.unpack(candidate, bytes)?;
+        }
+        Ok(())
+    }
+
     pub fn argument(&mut self, argument: &Argument) -> Result<(), Error> {
         let shown = argument.display();
         if argument.is_stdin() && io::stdin().is_terminal() {

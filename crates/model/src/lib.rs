@@ -8,11 +8,13 @@ mod agreement;
 mod cause;
 mod change;
 mod charts;
+mod corrected;
 mod finding;
 mod line;
 mod pace;
 mod replica;
 mod summary;
+mod table;
 mod units;
 
 pub use agreement::Agreement;
@@ -22,9 +24,11 @@ pub use charts::{
     Band, Charts, LinkBands, PairSeries, PartsBand, Point, ServerSeries, Tally, Wait, Waiting,
     Writer, Writers,
 };
+pub use corrected::{Corrected, Corrections, Move};
 pub use finding::{Evidence, Finding, FindingKind, Severity};
 pub use line::LogLine;
 pub use pace::{Bottleneck, CatchUp, Pace, Part, Parts, per_second};
 pub use replica::{Replica, Spell, State};
 pub use summary::{Clock, EstimatedLag, Health, Link, Notable, Server, Statistics, Summary};
+pub use table::{ColumnInfo, TableInfo};
 pub use units::{Csn, Nanos, Time, nanos, time};

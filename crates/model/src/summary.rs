@@ -41,6 +41,9 @@ pub struct Summary {
     /// What a reader must know before trusting the figures: skewed clocks, whole-second stamps,
     /// a single server, logs that do not overlap. A report shows these at its top.
     pub caveats: Vec<String>,
+    /// The one of them that is on wrong clocks, and so does not hold for [`Corrected`](crate::Corrected) figures.
+    #[serde(skip)]
+    pub skew_caveat: Option<String>,
 }
 
 /// Exact figures of a set of lags; all zero where it is empty.

@@ -6,7 +6,10 @@ use dslag_input::without_margin;
 use memchr::memchr_iter;
 
 use crate::event::Event;
-use crate::{LONGEST_LINE, json, text};
+use crate::{json, text};
+
+/// A longer line is skipped and counted. The server itself cuts lines at 2,048 bytes.
+pub const LONGEST_LINE: usize = 1 << 20;
 
 #[derive(Default)]
 pub struct Batch {

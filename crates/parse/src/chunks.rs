@@ -2,10 +2,7 @@
 
 use std::io::{self, ErrorKind, Read};
 
-use crate::{Batch, json};
-
-/// A longer line is skipped and counted. The server itself cuts lines at 2,048 bytes.
-pub const LONGEST_LINE: usize = 1 << 20;
+use crate::{Batch, LONGEST_LINE, json};
 
 pub struct Chunks<R> {
     reader: R,

@@ -18,8 +18,8 @@ pub mod pair;
 mod text;
 mod whole;
 
-pub use batch::{Batch, Record, Text, UnreadableLine};
-pub use chunks::{Chunks, LONGEST_LINE};
+pub use batch::{Batch, LONGEST_LINE, Record, Text, UnreadableLine};
+pub use chunks::Chunks;
 use decode::decode;
 pub use dslag_csn::{Csn, InvalidCsn};
 pub use whole::is_whole;

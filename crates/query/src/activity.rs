@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use dslag_diagnosis::Diagnosis;
 use dslag_engine::{Lookup, Result, Scope};
+use dslag_thresholds::TALLY;
 use serde::Deserialize;
 
 use crate::analysis::Analysis;
@@ -17,8 +18,6 @@ use crate::variables::Buckets;
 const WAITS: i64 = 2_000;
 const WAITS_OF_ALL_SERVERS: i64 = 24_000;
 const TALLIES: i64 = 300;
-/// As the stored tallies are.
-const FINEST_TALLY: i64 = 10 * Nanos::SECOND;
 const TICKS: i64 = 600;
 
 pub(crate) fn buckets(first_time: i64, last_time: i64, count: i64, finest: i64) -> Buckets {
@@ -112,7 +111,7 @@ pub(crate) async fn writers(analysis: &Analysis, totals: &Totals) -> Result<Writ
         first_time(analysis, totals).await?,
         last_time,
         TALLIES,
-        FINEST_TALLY,
+        TALLY,
     );
     let mut writers = Writers {
         width: Nanos(buckets.width),

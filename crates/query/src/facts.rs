@@ -10,7 +10,7 @@ use crate::analysis::Analysis;
 use crate::details::Details;
 use crate::model::{Change, Csn, Finding};
 use crate::topology::Topology;
-use crate::{Options, causes, probes, searches};
+use crate::{Options, causes, probes, suspects};
 
 pub(crate) async fn diagnose(analysis: &Analysis, options: &Options) -> Result<Diagnosis> {
     let settings = Settings {
@@ -70,8 +70,8 @@ async fn read(analysis: &Analysis, options: &Options) -> Result<Facts> {
     }
     let (causes, hosts, suspects, probes) = futures::try_join!(
         causes,
-        causes::hosts(topology, options),
-        searches::suspects(analysis, &standings).map(|rows| analysis.spare(rows)),
+        topology.hosts(options),
+        suspects::read(analysis, &standings).map(|rows| analysis.spare(rows)),
         probes::read(analysis, &standings, &coverage, options.grace.0)
             .map(|rows| analysis.spare(rows))
     )?;

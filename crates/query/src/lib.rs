@@ -5,7 +5,7 @@
 //!
 //! Every analysis is a view in `sql/`, which has its own README; `views` lists them, and `variables`
 //! has what they take. `dslag-engine` runs them. The Rust here gives them their files (`source`,
-//! `analysis`) and small lookups (`topology`, `clocks`), and puts their rows into types (`summary`,
+//! `reach`, `analysis`) and small lookups (`topology`, `clocks`), and puts their rows into types (`summary`,
 //! `samples`, `bands`, `activity`, `lines`, `details`, and `facts` and `reads` for `dslag-diagnosis`).
 
 mod activity;
@@ -22,6 +22,7 @@ mod lines;
 mod nothing;
 mod past;
 mod probes;
+mod reach;
 mod rows;
 mod samples;
 mod searches;
@@ -29,6 +30,7 @@ mod session;
 mod source;
 mod streams;
 mod summary;
+mod suspects;
 mod tables;
 mod topology;
 mod variables;
@@ -41,7 +43,8 @@ pub use dslag_options::{
 };
 pub use dslag_store as store;
 pub use error::{Error, Result};
+pub use model::{ColumnInfo, Corrected, Corrections, TableInfo};
 pub use rows::Rows;
-pub use session::{Corrected, Session, newest};
-pub use tables::{ColumnInfo, Script, TableInfo, statements, tables};
-pub use topology::Corrections;
+pub use session::{Script, Session};
+pub use source::newest;
+pub use tables::{statements, tables};

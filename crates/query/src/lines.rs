@@ -6,19 +6,16 @@ use std::sync::Arc;
 use dslag_diagnosis::Diagnosis;
 use dslag_engine::{Code, Lookup, Result, Scope, Timestamp, Value};
 use dslag_store::Table;
+use dslag_thresholds::{SESSIONS_REACH, WRITES_REACH};
 use serde::Deserialize;
 
 use crate::analysis::Analysis;
-use crate::model::{Finding, LogLine, Nanos, nanos, time};
+use crate::model::{Finding, LogLine, nanos, time};
 use crate::topology::Topology;
 use crate::variables::Near;
 
 /// Each costs a look into the writes, and some kilobytes of a page.
 const MOST_FINDINGS: usize = 40;
-/// The reach of writes and of sessions in `log_lines.sql`.
-const WRITES_REACH: i64 = 20 * Nanos::SECOND;
-const SESSIONS_REACH: i64 = 120 * Nanos::SECOND;
-
 /// When a finding began or ended, by the clock of one of its servers.
 pub(crate) struct Moment {
     finding: usize,

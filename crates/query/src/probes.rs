@@ -4,12 +4,10 @@
 use dslag_diagnosis::facts::{Coverage, Probe, Standing};
 use dslag_engine::Result;
 use dslag_store::Table;
+use dslag_thresholds::PROBED;
 
-use crate::analysis::{ALWAYS, Analysis, set_logged_times};
-use crate::model::Nanos;
-
-/// As far back as `probes.sql` looks.
-const PROBED: i64 = 7_200 * Nanos::SECOND;
+use crate::analysis::Analysis;
+use crate::reach::{ALWAYS, set_logged_times};
 
 /// Of the servers that may have fallen silent: they have logged no change for two graces, or no line for one.
 pub(crate) async fn read(

@@ -1,4 +1,4 @@
-//! Servers that answer searches under a suffix of which they have logged no change.
+//! Remembers which files have no search under a suffix that their server is not known to hold.
 //!
 //! Any search of any age counts, and `operations` is by far the largest table. Its files never change,
 //! so the dataset's cache lists those that are known to have no such search.
@@ -6,13 +6,8 @@
 use std::collections::BTreeSet;
 use std::sync::OnceLock;
 
-use dslag_diagnosis::facts::{Standing, Suspect};
-use dslag_engine::Result;
-use dslag_store::{DataFile, Dataset, Table};
+use dslag_store::{DataFile, Dataset};
 use serde::{Deserialize, Serialize};
-
-use crate::analysis::Analysis;
-use crate::views::fingerprint;
 
 const NAME: &str = "unsearched";
 /// Fewer operations are read again.
@@ -21,7 +16,7 @@ const WORTH_STORING: u64 = 50_000;
 const OPENING: u64 = 5_000;
 
 /// Files without such a search, as long as the same servers hold the same suffixes.
-#[derive(Default, Serialize, Deserialize)]
+#[derive(Serialize, Deserialize)]
 struct Unsearched {
     key: u64,
     files: BTreeSet<String>,
@@ -32,57 +27,33 @@ struct Unsearched {
 pub(crate) struct Searches(OnceLock<Unsearched>);
 
 impl Searches {
+    /// The paths of the files that were stored under this key.
+    pub fn recall(dataset: &Dataset, key: u64) -> BTreeSet<String> {
+        (dataset.cached(NAME))
+            .and_then(|content| serde_json::from_slice::<Unsearched>(&content).ok())
+            .filter(|known| known.key == key)
+            .map_or_else(BTreeSet::new, |known| known.files)
+    }
+
+    /// None of `files` has such a search. That is kept if enough of them were not `known`.
+    pub fn note<'a>(
+        &self,
+        key: u64,
+        known: &BTreeSet<String>,
+        files: impl Iterator<Item = &'a DataFile>,
+    ) {
+        let files: Vec<_> = files.collect();
+        let new = files.iter().filter(|file| !known.contains(&file.path));
+        if new.map(|file| file.rows + OPENING).sum::<u64>() >= WORTH_STORING {
+            let files = files.iter().map(|file| file.path.clone()).collect();
+            let _ = self.0.set(Unsearched { key, files });
+        }
+    }
+
     /// Failing to costs only time.
     pub fn remember(&self, dataset: &Dataset) {
         if let Some(Ok(content)) = self.0.get().map(serde_json::to_vec) {
             let _ = dataset.cache(NAME, &content);
         }
     }
-}
-
-pub(crate) async fn suspects(analysis: &Analysis, standings: &[Standing]) -> Result<Vec<Suspect>> {
-    let (topology, source) = (&analysis.topology, &analysis.topology.source);
-    let server = |own: &Standing| &source.snapshot.servers[own.server_id].name;
-    let outsiders = standings.iter().filter(|own| !own.holds && !own.retired);
-    let outsiders: BTreeSet<&String> = outsiders.map(server).collect();
-    if outsiders.is_empty() {
-        return Ok(Vec::new());
-    }
-    let premise = |own: &Standing| {
-        let suffix = &topology.suffixes[own.suffix_id].normal;
-        format!("{:?}", (server(own), suffix, own.holds))
-    };
-    let premises: BTreeSet<String> = standings.iter().map(premise).collect();
-    let key = fingerprint(premises.iter().map(String::as_str));
-    let known = (source.dataset.cached(NAME))
-        .and_then(|content| serde_json::from_slice::<Unsearched>(&content).ok())
-        .filter(|known| known.key == key)
-        .unwrap_or_default();
-    let is_theirs = |file: &DataFile| outsiders.contains(&file.server);
-    let is_new = |file: &DataFile| is_theirs(file) && !known.files.contains(&file.path);
-
-    let scope = analysis.scope.for_use();
-    source.bind(&scope, Table::Operations, is_new);
-    if scope.rows("searched").await?.into_batch().await?.num_rows() == 0 {
-        let files = || source.snapshot.files(Table::Operations);
-        let read: u64 = files()
-            .filter(|file| is_new(file))
-            .map(|file| file.rows + OPENING)
-            .sum();
-        if read >= WORTH_STORING {
-            let files = files()
-                .filter(|file| is_theirs(file))
-                .map(|file| file.path.clone());
-            let files = files.collect();
-            let _ = analysis.searches.0.set(Unsearched { key, files });
-        }
-        return Ok(Vec::new());
-    }
-    if analysis.past.is_none() {
-        return scope.records("suspects").await;
-    }
-    // It counts all the changes that such a server has missed.
-    let all = Analysis::of_all(topology.clone()).scope.for_use();
-    all.provide("searched", move |_| scope.table("searched"));
-    all.records("suspects").await
 }

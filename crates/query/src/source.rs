@@ -9,6 +9,7 @@ use object_store::ObjectStore;
 use url::Url;
 
 use crate::failures::Failures;
+use crate::model::{Nanos, Time, time};
 use crate::variables::{Period, Slice};
 
 /// A range of CSNs, by their seconds and sequence.
@@ -18,7 +19,7 @@ pub(crate) type Ticks = RangeInclusive<i64>;
 pub(crate) type TickCounts = Vec<(i64, u64)>;
 
 /// The writes of the servers that may have made changes that collide.
-pub(crate) const RIVAL_WRITES: &str = "rival_writes";
+pub(crate) const SUPPLIER_WRITES: &str = "supplier_writes";
 
 const SESSION_STARTS: &str = "session_starts";
 
@@ -157,6 +158,16 @@ impl Files for Source {
         [Table::Operations, Table::Writes, Table::Sessions]
             .map(Table::name)
             .contains(&table)
-            || table == RIVAL_WRITES
+            || table == SUPPLIER_WRITES
     }
+}
+
+/// The time of the last line of any access log in a snapshot. Without any, that of its last message or state.
+pub fn newest(snapshot: &Snapshot) -> Option<Time> {
+    let last = |table| snapshot.files(table).map(|file| file.last_time).max();
+    let states = snapshot.servers.iter().flat_map(|server| &server.reported);
+    let taken = states.map(|own| own.taken * Nanos::SECOND).max();
+    last(Table::Spans)
+        .or(last(Table::Events).max(taken))
+        .map(time)
 }

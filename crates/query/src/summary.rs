@@ -314,6 +314,7 @@ pub(crate) async fn summary(
             &diagnosis.caveats,
         ]
         .concat(),
+        skew_caveat: diagnosis.skew_caveat.clone(),
         not_checked: diagnosis.not_checked.clone(),
         unreached,
     })

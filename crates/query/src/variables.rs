@@ -1,40 +1,22 @@
-//! What a view can name as `${...}`. `views.rs` says which of these groups each one takes.
+//! What a view can name as `${...}`. `views` says which of these groups each one takes.
 
-use dslag_diagnosis::thresholds;
-use dslag_engine::{Code, Timestamp, variables};
+use dslag_engine::{Code, Group, Timestamp, Value, Variables, variables};
 
-use crate::model::Nanos;
+/// All of `dslag-thresholds`, which every view takes.
+pub(crate) struct Thresholds;
 
-const SLOT_SECONDS: i64 = 1_024;
+impl Variables for Thresholds {
+    const GROUP: Group = Group {
+        name: "Thresholds",
+        variables: dslag_thresholds::NAMES,
+    };
 
-pub(crate) const STEPS: Steps = Steps {
-    counted_ticks: 64 << 16,
-    slot_ticks: SLOT_SECONDS << 16,
-    slot_time: SLOT_SECONDS * Nanos::SECOND,
-    block_slots: 32,
-    rival_ticks: 3_600 << 16,
-};
-
-pub(crate) const THRESHOLDS: Thresholds = Thresholds {
-    stall: thresholds::STALL,
-    backlog_lag: thresholds::BACKLOG_LAG,
-    slow_lag: thresholds::SLOW_LAG,
-    long_wait: thresholds::LONG_WAIT,
-    pace_window: thresholds::PACE_WINDOW,
-    peak_window: thresholds::PEAK_WINDOW,
-};
+    fn values(&self) -> Vec<String> {
+        dslag_thresholds::VALUES.iter().map(Value::sql).collect()
+    }
+}
 
 variables! {
-    /// They are always [`THRESHOLDS`], and [`thresholds`] has their reasons.
-    pub(crate) struct Thresholds {
-        stall: i64,
-        backlog_lag: i64,
-        slow_lag: i64,
-        long_wait: i64,
-        pace_window: i64,
-        peak_window: i64,
-    }
-
     /// Known as soon as the snapshot is open.
     pub(crate) struct Servers {
         servers: i64,
@@ -45,26 +27,13 @@ variables! {
         resolution: i64,
     }
 
-    /// Lengths of time on which Rust and the views must agree. They are always [`STEPS`].
-    pub(crate) struct Steps {
-        /// Writes are counted in so many ticks, and so no slice has fewer.
-        counted_ticks: i64,
-        /// A long past is summed up in slots of this length.
-        slot_ticks: i64,
-        slot_time: i64,
-        /// So many slots are a block. Once that is over, few of them are kept.
-        block_slots: i64,
-        /// A change's rival is looked for this far from the changes under analysis.
-        rival_ticks: i64,
-    }
-
     /// For the cases that most logs do not have.
     pub(crate) struct Specials {
         /// The route of the write `w`.
         route: Code,
         /// A clause that adds the JSON origins' writes to the candidates.
         and_estimates: Code,
-        /// Conditions that drop a write that will be retried, and one outside its address's tenure.
+        /// Conditions that drop a write that will be retried, and one outside its address's lease.
         and_counted: Code,
         /// What is taken off the time of the write `w`, for a clock that moved.
         less_moves: Code,
@@ -117,9 +86,9 @@ variables! {
     }
 
     /// The changes among which two that collide are looked for.
-    pub(crate) struct Rivals {
-        first_rival: i64,
-        last_rival: i64,
+    pub(crate) struct Contested {
+        first_contested: i64,
+        last_contested: i64,
     }
 
     /// The time range by any server's own clock.
@@ -138,6 +107,11 @@ variables! {
     pub(crate) struct Blocks {
         open_changes: i64,
         open_sessions: i64,
+    }
+
+    pub(crate) struct Beats {
+        /// They are of a long past, and so none may lie in two slots.
+        by_slot: bool,
     }
 
     pub(crate) struct Windows {

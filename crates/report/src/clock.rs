@@ -3,7 +3,7 @@
 use std::fmt;
 
 use chrono::{Datelike, FixedOffset, Timelike};
-use dslag_query::model::{Nanos, Time};
+use dslag_model::{Nanos, Time};
 use serde::{Serialize, Serializer};
 
 /// `2026-12-20 10:00:00`.

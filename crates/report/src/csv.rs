@@ -5,7 +5,7 @@
 use std::io::{self, Write};
 
 use chrono::{FixedOffset, Timelike};
-use dslag_query::model::{ArrivalRow, HopRow, Nanos, Row, Time};
+use dslag_model::{ArrivalRow, HopRow, Nanos, Row, Time};
 
 use crate::clock::{Decimal, to_the_second};
 
@@ -36,7 +36,8 @@ pub(crate) fn is_formula(text: &str) -> bool {
     }
 }
 
-pub(crate) struct CsvWriter<W> {
+/// Takes the arrivals and then the hops, and must be flushed.
+pub struct CsvWriter<W> {
     out: W,
     buffer: Vec<u8>,
     zone: FixedOffset,
@@ -46,7 +47,7 @@ pub(crate) struct CsvWriter<W> {
 }
 
 impl<W: Write> CsvWriter<W> {
-    pub(crate) fn new(out: W, zone: FixedOffset) -> Self {
+    pub fn new(out: W, zone: FixedOffset) -> Self {
         CsvWriter {
             out,
             buffer: ARRIVALS_HEADER.into(),
@@ -56,7 +57,7 @@ impl<W: Write> CsvWriter<W> {
         }
     }
 
-    pub(crate) fn row(&mut self, row: &Row) -> io::Result<()> {
+    pub fn row(&mut self, row: &Row) -> io::Result<()> {
         match row {
             Row::Arrival(arrival) => self.arrival(arrival),
             Row::BeginHops => self.buffer.write_all(HOPS_HEADER.as_bytes()),
@@ -87,7 +88,7 @@ impl<W: Write> CsvWriter<W> {
         self.end_row()
     }
 
-    pub(crate) fn flush(&mut self) -> io::Result<()> {
+    pub fn flush(&mut self) -> io::Result<()> {
         self.out.write_all(&self.buffer)?;
         self.buffer.clear();
         Ok(())
@@ -147,7 +148,7 @@ impl<W: Write> CsvWriter<W> {
 
 #[cfg(test)]
 mod tests {
-    use dslag_query::model::Csn;
+    use dslag_model::Csn;
 
     use super::*;
 

@@ -1,7 +1,6 @@
 use chrono::FixedOffset;
-use dslag_query::model::{Nanos, Time};
-use dslag_query::store::Snapshot;
-use dslag_query::{ClockOffsets, Options, Precision, Replication, Sampling, SamplingMode};
+use dslag_model::{Nanos, Time};
+use dslag_options::{ClockOffsets, Options, Precision, Replication, Sampling, SamplingMode};
 use serde::Serialize;
 
 use crate::check::Levels;
@@ -56,7 +55,7 @@ pub struct RecordedOptions {
 const HIDDEN: &str = "(hidden)";
 
 impl Provenance {
-    pub(crate) fn new(
+    pub fn new(
         sources: Sources,
         options: &Options,
         sampling: Sampling,
@@ -77,38 +76,6 @@ impl Provenance {
 }
 
 impl Sources {
-    /// Not anonymous. To the latest ingest's paths it adds those of the servers that it left out.
-    pub fn of(snapshot: &Snapshot) -> Sources {
-        let mut configured = snapshot.paths.clone();
-        for server in &snapshot.servers {
-            if !server.sources.iter().any(|path| configured.contains(path)) {
-                configured.extend(server.sources.last().cloned());
-            }
-        }
-        let skipped: Vec<String> = snapshot
-            .skipped
-            .iter()
-            .map(|skipped| skipped.path.clone())
-            .collect();
-        let mut warnings = snapshot.warnings.clone();
-        if let Some(unreadable) = snapshot.unreadable().map(|lines| lines.to_string())
-            && !warnings.iter().any(|warning| warning.contains(&unreadable))
-        {
-            warnings.push(unreadable);
-        }
-        Sources {
-            snapshot: snapshot.number,
-            processed: configured
-                .iter()
-                .filter(|path| !skipped.contains(path))
-                .cloned()
-                .collect(),
-            configured,
-            skipped,
-            warnings,
-        }
-    }
-
     /// Numbers the paths. A warning is free text that names files, so only their count is kept.
     fn anonymous(self) -> Sources {
         let mut seen = Vec::new();

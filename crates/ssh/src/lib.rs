@@ -12,15 +12,15 @@ mod fetch;
 mod listing;
 mod plan;
 mod session;
-mod url;
 
 use std::io;
 use std::path::PathBuf;
 use std::time::Duration;
 
+use dslag_names::printable;
+pub use dslag_names::{BadUrl, Url, is_user_name};
 pub use fetch::{Copied, Fetched, fetch};
 pub use plan::Known;
-pub use url::{BadUrl, Url, is_user_name};
 
 /// How to reach hosts.
 #[derive(Clone, Debug)]
@@ -75,9 +75,4 @@ pub enum Error {
     Local(#[source] io::Error),
     #[error("cancelled")]
     Cancelled,
-}
-
-/// What another host says must not act on the terminal that shows it.
-fn printable(text: &str) -> String {
-    text.replace(char::is_control, "\u{fffd}")
 }

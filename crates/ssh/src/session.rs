@@ -59,13 +59,13 @@ fn command(url: &Url, settings: &Settings) -> Command {
     if let Some(config) = &settings.config {
         ssh.arg("-F").arg(config);
     }
-    ssh.args(url.user.iter().flat_map(|user| ["-l", user]));
+    ssh.args(url.user().into_iter().flat_map(|user| ["-l", user]));
     ssh.args(
-        url.port
+        url.port()
             .iter()
             .flat_map(|port| ["-p".to_owned(), port.to_string()]),
     );
-    ssh.args(["--", &url.host]);
+    ssh.args(["--", url.host()]);
     // The login shell can be any, so all but these plain words goes to `sh` on its stdin.
     match &settings.sudo {
         Some(user) => ssh.arg(format!("sudo -n -u {} /bin/sh -s", quoted(user))),

@@ -11,8 +11,9 @@ use dslag_query::model::Nanos;
 use dslag_report::check::{Levels, Limits, Objective, Status, Threshold, Verdict};
 use dslag_report::{Error, StagedFile};
 
+use crate::flags::length_of_time;
 use crate::progress::Progress;
-use crate::reading::{Cluster, Last, Need, Reading, length_of_time};
+use crate::reading::{Cluster, Last, Need, Reading};
 use crate::source::Source;
 use crate::{console, failure, process};
 

@@ -1,8 +1,6 @@
 use anyhow::Result;
-use clap::CommandFactory;
 use clap_complete::Shell;
 
-use super::Cli;
 use crate::console;
 
 const EXAMPLES: &str = "\
@@ -18,9 +16,9 @@ pub struct Args {
     shell: Shell,
 }
 
-pub fn run(args: Args) -> Result<()> {
+pub fn run(args: Args, mut command: clap::Command) -> Result<()> {
     // clap_complete panics on a failed write, so it writes to memory.
     let mut script = Vec::new();
-    clap_complete::generate(args.shell, &mut Cli::command(), "dslag", &mut script);
+    clap_complete::generate(args.shell, &mut command, "dslag", &mut script);
     console::print_raw(&script)
 }

@@ -5,18 +5,16 @@ mod describe;
 mod upkeep;
 
 use std::io::{self, IsTerminal};
-use std::sync::Once;
 
 use anyhow::{Context, Result, bail};
 use chrono::FixedOffset;
 use dslag_options::parse::{self, TypedTime};
 use dslag_report::text::counted;
 use dslag_store::upkeep::{DecisionKind, OldSnapshots};
-use dslag_store::{Dataset, Location};
 
-use crate::failure::Usage;
+use crate::console::{self, showing};
+use crate::place::Named;
 use crate::progress::Progress;
-use crate::{console, settings};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -48,26 +46,6 @@ enum Action {
     Retire(decide::Decide),
     /// Declare that what a server has lacked or refused so far is repaired
     Acknowledge(decide::Decide),
-}
-
-#[derive(clap::Args)]
-pub(super) struct Place {
-    /// The dataset: a directory or s3://BUCKET/PREFIX
-    // A string, since clap repeats a value that it refuses, and a URL may hold a secret.
-    #[arg(long, value_name = "DIR", value_hint = clap::ValueHint::DirPath)]
-    dataset: Option<String>,
-}
-
-/// A dataset that may also be given by its path alone.
-#[derive(clap::Args)]
-#[group(skip)]
-struct Named {
-    /// The dataset, as with --dataset
-    #[arg(value_name = "DIR", conflicts_with = "dataset", value_hint = clap::ValueHint::DirPath)]
-    directory: Option<String>,
-
-    #[command(flatten)]
-    place: Place,
 }
 
 /// Show the servers, time covered, rows, size and snapshots
@@ -113,26 +91,6 @@ struct Prune {
     /// Do not ask for confirmation
     #[arg(long, short)]
     yes: bool,
-}
-
-impl Place {
-    pub fn location(&self) -> Result<Location> {
-        location(self.dataset.as_ref())
-    }
-}
-
-impl Named {
-    fn open(&self) -> Result<Dataset> {
-        let typed = self.directory.as_ref().or(self.place.dataset.as_ref());
-        Ok(Dataset::open(&location(typed)?)?)
-    }
-}
-
-fn location(typed: Option<&String>) -> Result<Location> {
-    let text = typed.or(settings::data().dataset.as_ref());
-    let none = "no dataset is named\nGive --dataset DIR, or set dataset in /etc/dslag.toml.";
-    let parsed = text.ok_or(Usage(none.to_owned()))?.parse();
-    Ok(parsed.map_err(|error: dslag_store::Error| Usage(error.to_string()))?)
 }
 
 pub async fn run(args: Args) -> Result<()> {
@@ -220,16 +178,5 @@ fn confirm() -> Result<()> {
     match answer.trim().to_lowercase().as_str() {
         "y" | "yes" => Ok(()),
         _ => bail!("nothing was deleted"),
-    }
-}
-
-/// A progress callback that draws `bar`, and says so once if the work has to wait.
-pub(super) fn showing(bar: Progress) -> impl Fn(dslag_store::Progress) + Sync {
-    let told = Once::new();
-    move |progress| match progress.waiting {
-        true => told.call_once(|| {
-            console::note("Waiting for another dslag that is writing to this dataset.")
-        }),
-        false => bar.set(progress.done, progress.total),
     }
 }

@@ -5,9 +5,9 @@ use dslag_report::text::Align::{Left, Right};
 use dslag_report::text::{counted, printable};
 use dslag_store::{Added, IngestOptions, Ingested};
 
-use super::dataset::{Place, showing};
-use crate::console::{self, Strict};
+use crate::console::{self, Strict, showing};
 use crate::paths::Paths;
+use crate::place::Place;
 use crate::process;
 use crate::progress::Progress;
 use crate::ssh::Ssh;

@@ -2,10 +2,8 @@ use std::fs;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
-use clap::CommandFactory;
 use clap_mangen::Man;
 
-use super::Cli;
 use crate::console;
 
 const EXAMPLES: &str = "\
@@ -22,8 +20,8 @@ pub struct Args {
     output_dir: Option<PathBuf>,
 }
 
-pub fn run(args: Args) -> Result<()> {
-    let command = Cli::command().disable_help_subcommand(true);
+pub fn run(args: Args, command: clap::Command) -> Result<()> {
+    let command = command.disable_help_subcommand(true);
     let Some(directory) = args.output_dir else {
         let mut page = Vec::new();
         Man::new(command).render(&mut page)?;

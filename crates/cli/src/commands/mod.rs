@@ -12,11 +12,10 @@ mod report;
 mod serve;
 mod trace;
 
-use std::ffi::OsString;
 use std::path::PathBuf;
 
 use anyhow::Result;
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -57,16 +56,6 @@ pub enum Command {
     Man(man::Args),
 }
 
-/// The command's name among the arguments, and its place. Only `--config` can stand before it.
-pub fn name(arguments: impl Iterator<Item = OsString>) -> Option<(usize, OsString)> {
-    let mut is_value = false;
-    arguments.enumerate().skip(1).find(|(_, text)| {
-        let text = text.as_encoded_bytes();
-        let is_flag = text.starts_with(b"--");
-        !std::mem::replace(&mut is_value, is_flag && !text.contains(&b'=')) && !is_flag
-    })
-}
-
 impl Command {
     /// Fails for a value of an analysis that clap lets pass.
     pub fn check_values(&self) -> Result<()> {
@@ -88,8 +77,8 @@ impl Command {
             Command::Serve(args) => serve::run(args).await?,
             Command::Cockpit(args) => cockpit::run(args).await?,
             Command::Dataset(args) => dataset::run(args).await?,
-            Command::Completions(args) => completions::run(args)?,
-            Command::Man(args) => man::run(args)?,
+            Command::Completions(args) => completions::run(args, Cli::command())?,
+            Command::Man(args) => man::run(args, Cli::command())?,
         }
         Ok(0)
     }

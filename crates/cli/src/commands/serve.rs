@@ -9,7 +9,8 @@ use dslag_query::model::Nanos;
 use dslag_web::{Api, Data, HttpServer, SQL_WORKER_FLAG, Settings};
 
 use crate::console;
-use crate::reading::{Cluster, Need, Reading, length_of_time};
+use crate::flags::length_of_time;
+use crate::reading::{Cluster, Need, Reading};
 
 const EXAMPLES: &str = "\
 Examples:

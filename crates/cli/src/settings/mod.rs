@@ -5,7 +5,6 @@ mod file;
 use std::ffi::OsString;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
-use std::sync::OnceLock;
 use std::{env, fs};
 
 use anyhow::{Context, Result};
@@ -14,23 +13,11 @@ use clap::{ArgMatches, CommandFactory, FromArgMatches};
 use file::{File, Flag};
 
 use crate::commands::Cli;
+use crate::defaults::{self, Defaults};
 use crate::failure::{self, Usage};
 use crate::paths::is_path;
 
 const USUAL: &str = "/etc/dslag.toml";
-
-static DATA: OnceLock<Data> = OnceLock::new();
-
-/// What to read where the command line does not say.
-#[derive(Default)]
-pub struct Data {
-    pub sources: Vec<String>,
-    pub dataset: Option<String>,
-}
-
-pub fn data() -> &'static Data {
-    DATA.get_or_init(Data::default)
-}
 
 /// The command line, completed from the file. `typed` is what it says by itself.
 pub fn complete(typed: &ArgMatches) -> Result<Cli> {
@@ -91,7 +78,7 @@ pub fn complete(typed: &ArgMatches) -> Result<Cli> {
         let File {
             sources, dataset, ..
         } = file;
-        DATA.get_or_init(|| Data { sources, dataset });
+        defaults::set(Defaults { sources, dataset });
     }
     Ok(Cli::from_arg_matches(
         &Cli::command().try_get_matches_from(arguments)?,

@@ -3,6 +3,7 @@
 use dslag_catalogue::End;
 use dslag_dse::{Agreement, Schedule};
 use dslag_model::Cause;
+use dslag_thresholds::STALL;
 
 use super::initialisations::same_id;
 use super::recovery::has_worked_since;
@@ -11,6 +12,9 @@ use crate::clue::{Clue, Weight};
 use crate::proof::Proof;
 use crate::wiring::Wire;
 use crate::words::seconds;
+
+/// A schedule opens and closes at whole minutes.
+const SCHEDULE_STEP: i64 = seconds(60);
 
 /// A schedule explains nothing older.
 const HORIZON: i64 = seconds(100 * 86_400);
@@ -28,8 +32,7 @@ fn of_wire<'a>(case: &Case<'a>, wire: &Wire<'a>) -> Option<Vec<Clue<'a>>> {
     let first = (case.facts.coverage(sender)).map_or(case.now(sender), |log| log.first_time);
     let start = case.true_time(sender, edit.map_or(first, |edit| edit.start));
     let lasting = |cause, sentence| {
-        let is_idle =
-            !has_worked_since(case, &link, End::Session, start + seconds(10)).contains(&true);
+        let is_idle = !has_worked_since(case, &link, End::Session, start + STALL).contains(&true);
         Clue {
             stands: true,
             weight: if is_idle && case.is_watched(&link) {
@@ -89,7 +92,73 @@ fn closings<'a>(
                 )
             });
         }
-        time += closed.max(seconds(60));
+        time += closed.max(SCHEDULE_STEP);
     }
     Some(clues)
+}
+
+#[cfg(test)]
+mod tests {
+    use dslag_model::Cause;
+
+    use crate::facts::*;
+    use crate::testing::*;
+    use crate::trials::*;
+
+    #[test]
+    fn a_name_from_a_log_stays_one_word_of_a_command() {
+        let enable = |name: &str| {
+            commands(&of_loss(|facts| {
+                configure(facts, |own| {
+                    (own.name, own.enabled) = (name.to_owned(), false)
+                })
+            }))
+        };
+        assert!(enable("a'; reboot $(x)")[0].ends_with(r"com' 'a'\''; reboot $(x)'"));
+        assert!(enable("--help")[0].ends_with("com' -- --help"));
+        assert!(enable("a\nreboot").is_empty());
+    }
+
+    #[test]
+    fn settings_count_unless_the_agreement_was_edited_since_they_were_read() {
+        let cause = |seen| {
+            let finding = of_loss(|facts| {
+                configure(facts, |own| own.enabled = false);
+                facts.topology.hosts[1].dse.as_mut().unwrap().seen = at(seen);
+                facts
+                    .causes
+                    .signs
+                    .push(sign(1, SignKind::AgreementEdited, 300, 300));
+            });
+            finding.cause
+        };
+        assert_eq!([cause(3_600), cause(200)], [Some(Cause::Disabled), None]);
+    }
+
+    #[test]
+    fn a_schedule_explains_a_loss_only_while_it_is_closed() {
+        let cause = |hours: &str| {
+            of_loss(|facts| configure(facts, |own| own.schedule = vec![format!("{hours} 0123456")]))
+                .cause
+        };
+        assert_eq!(
+            ["0000-0010", "0000-0200", "0000-0050"].map(cause),
+            [Some(Cause::Schedule), None, None]
+        );
+    }
+
+    #[test]
+    fn a_broken_link_that_a_second_path_hides_is_a_warning() {
+        let hidden = findings(|facts| {
+            configure(facts, |own| own.enabled = false);
+            facts
+                .causes
+                .signs
+                .push(sign(1, SignKind::AgreementEdited, 610, 610));
+        });
+        assert_eq!(
+            (hidden[0].severity.name(), &*hidden[0].message),
+            ("warning", "ldap2 → ldap3 is broken since 00:10:10")
+        );
+    }
 }

@@ -2,10 +2,11 @@
 
 use dslag_catalogue::End;
 use dslag_model::Cause;
+use dslag_thresholds::SAME_MOMENT;
 
 use super::recovery::is_unmended;
 use crate::case::Case;
-use crate::clue::{Clue, NEAR, Weight};
+use crate::clue::{Clue, Weight};
 use crate::facts::{Sign, SignKind, Traffic};
 use crate::proof::Proof;
 use crate::wiring::{Link, agree};
@@ -32,7 +33,7 @@ fn clue<'a>(case: &Case<'a>, traffic: &Traffic) -> Option<Clue<'a>> {
     };
     let is_its = |edit: &&'a Sign| {
         edit.kind == SignKind::AgreementEdited
-            && case.true_time(sender, edit.start) >= last_session - NEAR
+            && case.true_time(sender, edit.start) >= last_session - SAME_MOMENT
             && may_be_it(&case.wiring.of_edit(edit))
     };
     let edit = case.facts.signs_on(sender).iter().rfind(is_its);
@@ -55,10 +56,34 @@ fn clue<'a>(case: &Case<'a>, traffic: &Traffic) -> Option<Clue<'a>> {
         ),
         None => format!("By its dse.ldif, {from} has no agreement to {to} any more"),
     };
-    (is_gone && is_unmended(case, &link, End::Session, start + NEAR)).then(|| Clue {
+    (is_gone && is_unmended(case, &link, End::Session, start + SAME_MOMENT)).then(|| Clue {
         stands: true,
         weight: edit.map_or(Weight::Vague, |_| Weight::Telling),
         proofs: Vec::from_iter(edit.map(|edit| Proof::sign(edit, "the agreement is deleted"))),
         ..Clue::of_link(Cause::Deleted, link, (start, case.end), sentence)
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use dslag_model::Cause;
+
+    use crate::facts::*;
+
+    use crate::trials::*;
+
+    #[test]
+    fn an_agreement_is_deleted_unless_it_was_added_again() {
+        let cause = |operations: &[&str]| {
+            let edit = |(time, operation): (i64, &&str)| Sign {
+                operation: Some(operation.to_string()),
+                ..sign(1, SignKind::AgreementEdited, time, time)
+            };
+            of_loss(|facts| facts.causes.signs.extend((650..).zip(operations).map(edit))).cause
+        };
+        assert_eq!(
+            [cause(&["DEL"]), cause(&["DEL", "ADD"])],
+            [Some(Cause::Deleted), None]
+        );
+    }
 }

@@ -1,9 +1,10 @@
 //! An agreement was edited when its link stopped, or just before it went on.
 
 use dslag_model::Cause;
+use dslag_thresholds::SAME_MOMENT;
 
 use crate::case::Case;
-use crate::clue::{Clue, NEAR, Weight};
+use crate::clue::{Clue, SAME_SECOND, Weight};
 use crate::facts::{Lapse, Sign, SignKind};
 use crate::proof::Proof;
 use crate::wiring::{Link, agree};
@@ -37,12 +38,12 @@ fn clue<'a>(case: &Case<'a>, lapse: &Lapse) -> Option<Clue<'a>> {
     let starts_init = |edit: &Sign| {
         (case.facts.total_inits.iter()).any(|init| {
             agree(init.sender_id, Some(sender))
-                && (case.true_time(init.receiver_id, init.start) - time(edit)).abs() <= NEAR
+                && (case.true_time(init.receiver_id, init.start) - time(edit)).abs() <= SAME_MOMENT
         })
     };
     let signs = case.facts.signs_on(sender);
-    let until = lapse.end.map_or(i64::MAX, |end| at(end) + seconds(1));
-    let edits = signs[signs.partition_point(|sign| time(sign) < at(lapse.since) - NEAR)..]
+    let until = lapse.end.map_or(i64::MAX, |end| at(end) + SAME_SECOND);
+    let edits = signs[signs.partition_point(|sign| time(sign) < at(lapse.since) - SAME_MOMENT)..]
         .iter()
         .take_while(|sign| time(sign) <= until)
         .filter(|sign| sign.kind == SignKind::AgreementEdited);
@@ -58,7 +59,7 @@ fn clue<'a>(case: &Case<'a>, lapse: &Lapse) -> Option<Clue<'a>> {
         .collect();
     let first = edits
         .iter()
-        .rfind(|edit| time(edit) <= at(lapse.start) + seconds(1));
+        .rfind(|edit| time(edit) <= at(lapse.start) + SAME_SECOND);
     let last = edits.last().filter(|edit| {
         lapse
             .end
@@ -96,4 +97,38 @@ fn clue<'a>(case: &Case<'a>, lapse: &Lapse) -> Option<Clue<'a>> {
             format!("The agreement from {from} to {to} was edited {when}"),
         )
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use dslag_model::Cause;
+
+    use crate::facts::*;
+    use crate::testing::*;
+    use crate::trials::*;
+
+    #[test]
+    fn an_edit_explains_a_lapse_that_it_began() {
+        let cause = |time| {
+            let finding = of_loss(|facts| {
+                facts
+                    .causes
+                    .signs
+                    .push(sign(1, SignKind::AgreementEdited, time, time));
+                let (since, start) = (at(600), at(660));
+                facts.causes.lapses.push(Lapse {
+                    sender_id: 1,
+                    receiver_id: 2,
+                    since,
+                    start,
+                    ..Lapse::default()
+                });
+            });
+            finding.cause
+        };
+        assert_eq!(
+            [630, 100, 2_000].map(cause),
+            [Some(Cause::Reconfigured), None, None]
+        );
+    }
 }

@@ -2,10 +2,10 @@
 
 use dslag_catalogue::{End, Logger, Message};
 use dslag_model::Cause;
+use dslag_thresholds::{SAME_MOMENT, TWO_RETRIES};
 
-use super::recovery::{TWO_RETRIES, recovered_between};
+use super::recovery::recovered_between;
 use crate::case::Case;
-use crate::clue::NEAR;
 use crate::facts::{Event, EventKind};
 use crate::wiring::Link;
 
@@ -127,7 +127,8 @@ fn goes_on(case: &Case, episode: &Episode, event: &Event, message: &Message) -> 
         && message.cause == Some(Cause::Unreachable)
         && is_of_connection(episode.cause);
     // A halt has its reason in the line before.
-    let is_its_halt = message.cause == Some(Cause::Halted) && event.start - episode.end <= NEAR;
+    let is_its_halt =
+        message.cause == Some(Cause::Halted) && event.start - episode.end <= SAME_MOMENT;
     is_its_halt || is_recent && (message.cause == Some(episode.cause) || is_echo)
 }
 

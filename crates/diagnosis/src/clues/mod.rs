@@ -15,8 +15,6 @@ mod reported;
 mod sender;
 mod signs;
 mod silence;
-#[cfg(test)]
-mod tests;
 
 use dslag_model::Cause;
 

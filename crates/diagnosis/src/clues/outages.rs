@@ -1,12 +1,12 @@
 //! A server stopped, crashed or froze: its errors log says so, its connection numbers start again, or it reads no request.
 
 use dslag_model::{Cause, Nanos};
+use dslag_thresholds::{CLOCK_MARGIN, SAME_MOMENT, STALL};
 
 use crate::case::Case;
-use crate::clue::{Clue, Detail, NEAR, Weight};
+use crate::clue::{Clue, Detail, Weight};
 use crate::facts::{Break, BreakKind, Event, EventKind, Sign, SignKind};
 use crate::proof::Proof;
-use crate::words::seconds;
 
 pub(super) fn clues<'a>(case: &Case<'a>) -> Vec<Clue<'a>> {
     let servers = 0..case.topology.servers();
@@ -23,7 +23,7 @@ pub(super) fn clues<'a>(case: &Case<'a>) -> Vec<Clue<'a>> {
 fn frozen<'a>(case: &Case, sign: &Sign) -> Clue<'a> {
     let server = sign.server_id;
     let span = case.true_span(server, (sign.start, sign.end));
-    let stands = case.last_line(server) - span.1 <= NEAR;
+    let stands = case.last_line(server) - span.1 <= SAME_MOMENT;
     let (name, at) = (case.name(server), case.at(sign.start));
     let sentence = match stands {
         true => format!(
@@ -54,7 +54,7 @@ fn of_server<'a>(case: &Case<'a>, server: usize) -> Vec<Clue<'a>> {
             EventKind::Stopping | EventKind::Stopped => stop = stop.or(Some(event)),
             EventKind::Started => {
                 let is_it = |found: &&Break| {
-                    (found.from_time..=found.to_time + NEAR).contains(&event.start)
+                    (found.from_time..=found.to_time + SAME_MOMENT).contains(&event.start)
                 };
                 let restart = restarts
                     .iter()
@@ -80,7 +80,7 @@ fn of_server<'a>(case: &Case<'a>, server: usize) -> Vec<Clue<'a>> {
     }
     // An errors log that was copied earlier lacks the start.
     let is_last = |stop: &&Event| {
-        last_sign_of_life(case, server) <= Some(case.true_time(server, stop.start) + seconds(60))
+        last_sign_of_life(case, server) <= Some(case.true_time(server, stop.start) + CLOCK_MARGIN)
             && !restarts.iter().any(|found| found.to_time > stop.start)
     };
     clues.extend(stop.filter(is_last).map(|stop| stopped(case, stop, None)));
@@ -131,7 +131,7 @@ fn stopped<'a>(case: &Case, stop: &Event, start: Option<&Event>) -> Clue<'a> {
                 case.at(stop.start),
                 Nanos(to - from)
             ),
-            seconds(10),
+            STALL,
         ),
         None => (
             format!(
@@ -206,5 +206,60 @@ fn restarted<'a>(case: &Case, found: &Break) -> Clue<'a> {
             note: "connection numbers start again",
         }],
         ..Clue::of_server(Cause::ServerDown, server, span, sentence)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use dslag_model::Cause;
+
+    use crate::facts::*;
+    use crate::testing::*;
+    use crate::trials::*;
+
+    #[test]
+    fn a_stop_explains_what_began_with_it_and_a_full_disk_explains_the_stop() {
+        let stopped = |time, reason| {
+            let mut all = findings(|facts| {
+                facts.shortfalls.push(shortfall(2, Reason::Missing, 7));
+                facts.coverage[1].last_time = at(time);
+                facts
+                    .causes
+                    .events
+                    .extend([reason, EventKind::Stopped].map(|kind| event(1, kind, time, time)));
+            });
+            all.remove(0)
+        };
+        let finding = stopped(650, EventKind::Other);
+        assert_eq!(
+            finding.message,
+            "ldap2 is down since it was stopped at 00:10:50; ldap3 lacks 7 changes"
+        );
+        assert_eq!(commands(&finding), ["ldap2: dsctl ldap2 start"]);
+        assert_eq!(
+            stopped(650, EventKind::DiskFull).cause,
+            Some(Cause::Resources)
+        );
+        assert_eq!(stopped(710, EventKind::Other).cause, None);
+    }
+
+    #[test]
+    fn a_log_that_ends_early_is_no_outage_without_another_servers_word() {
+        let cause = |code| {
+            let mut all = findings(|facts| {
+                facts.coverage[2].last_time = at(600);
+                facts.shortfalls.push(shortfall(2, Reason::AfterLog, 7));
+                let failure = Event {
+                    code,
+                    ..complaint(EventKind::Unreachable, 661, 3_590)
+                };
+                facts.causes.events.extend(code.map(|_| failure));
+            });
+            all.remove(0).cause
+        };
+        assert_eq!(
+            [None, Some(107), Some(110)].map(cause),
+            [None, Some(Cause::ServerDown), Some(Cause::Unreachable)]
+        );
     }
 }

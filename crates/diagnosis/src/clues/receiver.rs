@@ -1,14 +1,15 @@
 //! What a receiver's errors log says of the sessions that it refused. It names no sender.
 
 use dslag_catalogue::{End, Harmless, Logger};
+use dslag_thresholds::{SESSION_SLACK, TWO_RETRIES};
 
-use super::recovery::{TWO_RETRIES, is_still_refusing, is_unmended, runs};
+use super::recovery::{is_still_refusing, is_unmended, runs};
 use crate::case::Case;
 use crate::clue::{Clue, Weight};
 use crate::facts::Event;
 use crate::proof::Proof;
 use crate::wiring::Link;
-use crate::words::{overlap, seconds};
+use crate::words::overlap;
 
 pub(super) fn clues<'a>(case: &Case<'a>) -> Vec<Clue<'a>> {
     let events = case.facts.causes.events.iter();
@@ -22,7 +23,7 @@ fn clue<'a>(case: &Case<'a>, event: &'a Event) -> Option<Clue<'a>> {
         || message.logged_by == Logger::Either && names_suffix;
     message.cause.filter(|_| is_receivers)?;
     // The access log has the same attempts, with their sender. Any client can send too much.
-    let is_then = |span| overlap(span, (event.start, event.end)) > -seconds(2);
+    let is_then = |span| overlap(span, (event.start, event.end)) > -SESSION_SLACK;
     let mut refused = (case.facts.refusals.iter())
         .filter(|row| row.receiver_id == receiver && is_then((row.start, row.end)));
     let sender = refused
@@ -55,4 +56,25 @@ fn clue<'a>(case: &Case<'a>, event: &'a Event) -> Option<Clue<'a>> {
         proofs: vec![Proof::message(event, "the receiver refuses")],
         ..Clue::of_message(message, link, span, case.ends(&link))?
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use dslag_model::Cause;
+
+    use crate::facts::*;
+
+    use crate::trials::*;
+
+    #[test]
+    fn a_receivers_errors_log_is_enough() {
+        let refusal = Event {
+            suffix: Some("dc=example,dc=com".into()),
+            ..event(2, EventKind::NotPermitted, 661, 3_590)
+        };
+        assert_eq!(
+            of_loss(|facts| facts.causes.events.push(refusal)).cause,
+            Some(Cause::NotPermitted)
+        );
+    }
 }

@@ -1,16 +1,13 @@
 //! Whether a fault is over, and which of its messages are one run.
 
 use dslag_catalogue::End;
+use dslag_thresholds::TWO_RETRIES;
 
 use crate::case::Case;
 use crate::clue::Clue;
 use crate::facts::{EventKind, Traffic};
 use crate::ruvs::{self, Feed};
 use crate::wiring::Link;
-use crate::words::seconds;
-
-/// A sender that cannot go on tries again within five minutes, so two such waits mean that it has stopped.
-pub(super) const TWO_RETRIES: i64 = seconds(660);
 
 /// Joins the clues of a fault that is logged again and again. They are in order of time.
 pub(super) fn runs<'a>(case: &Case, clues: impl Iterator<Item = Clue<'a>>) -> Vec<Clue<'a>> {

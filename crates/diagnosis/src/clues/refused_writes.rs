@@ -1,10 +1,11 @@
 //! Replicated writes fail with error 53: the receiver is read-only, or refuses lockout counters.
 
 use dslag_model::Cause;
+use dslag_thresholds::SAME_MOMENT;
 
 use super::recovery::is_still_refusing;
 use crate::case::Case;
-use crate::clue::{Clue, NEAR, Weight};
+use crate::clue::{Clue, Weight};
 use crate::errors::UNWILLING;
 use crate::facts::ApplyError;
 use crate::proof::Proof;
@@ -33,7 +34,9 @@ fn clue<'a>(case: &Case<'a>, row: &ApplyError) -> Option<Clue<'a>> {
         Some(true) => true,
         _ if !row.only_modifications => true,
         Some(false) if is_still_refusing(case, receiver, span.1) => false,
-        _ if is_still_refusing(case, receiver, span.1) && last_applied > Some(row.start + NEAR) => {
+        _ if is_still_refusing(case, receiver, span.1)
+            && last_applied > Some(row.start + SAME_MOMENT) =>
+        {
             false
         }
         _ => return None,
@@ -76,4 +79,36 @@ fn clue<'a>(case: &Case<'a>, row: &ApplyError) -> Option<Clue<'a>> {
 fn is_read_only(case: &Case, server: usize, suffix: usize) -> Option<bool> {
     let dse = case.topology.hosts[server].dse.as_ref()?;
     Some(dse.is_read_only || dse.replica(suffix)?.backend.as_ref()?.is_read_only)
+}
+
+#[cfg(test)]
+mod tests {
+    use dslag_model::Cause;
+
+    use crate::facts::*;
+    use crate::testing::*;
+    use crate::trials::*;
+
+    #[test]
+    fn error_53_is_told_apart_by_what_it_refuses() {
+        let cause = |only_modifications, applied| {
+            let all = findings(|facts| {
+                facts.standings[2].last_received = Some(at(applied));
+                facts.apply_errors.push(ApplyError {
+                    server_id: 2,
+                    err: 53,
+                    lasting: true,
+                    only_modifications,
+                    start: at(661),
+                    end: at(3_590),
+                    ..ApplyError::default()
+                })
+            });
+            all[0].cause
+        };
+        assert_eq!(
+            [cause(false, 600), cause(true, 3_000), cause(true, 600)],
+            [Some(Cause::ReadOnly), Some(Cause::PasswordPolicy), None]
+        );
+    }
 }

@@ -2,11 +2,12 @@
 
 use dslag_catalogue::{End, Harmless, Repeats};
 use dslag_model::Cause;
+use dslag_thresholds::{SAME_MOMENT, TWO_RETRIES};
 
 use super::episodes::{self, Episode, is_same_peer};
-use super::recovery::{TWO_RETRIES, has_worked_since};
+use super::recovery::has_worked_since;
 use crate::case::Case;
-use crate::clue::{Clue, Detail, NEAR, Weight};
+use crate::clue::{Clue, Detail, SAME_SECOND, Weight};
 use crate::facts::{Event, EventKind};
 use crate::proof::Proof;
 use crate::sides;
@@ -38,7 +39,7 @@ fn clue<'a>(case: &Case<'a>, episode: &Episode<'a>) -> Option<Clue<'a>> {
         _ => start,
     };
     let end = (episode.ended_by).map_or(last, |event| case.true_time(sender, event.start));
-    let worked = has_worked_since(case, &link, message.ends_with, last + seconds(1));
+    let worked = has_worked_since(case, &link, message.ends_with, last + SAME_SECOND);
     let is_current = is_logged_once(episode) && is_untouched(case, episode)
         || message.ends_with != End::Poke && case.last_line(sender) - last <= TWO_RETRIES;
     let stands =
@@ -94,8 +95,8 @@ fn harmful_since(case: &Case, episode: &Episode, (start, last): (i64, i64)) -> O
     let is_within_stall = (case.facts.stalls.iter()).any(|stall| {
         let (from, to) = case.true_span(receiver, (stall.start, stall.end));
         Some(case.topology.split(stall.series)) == link.sender.map(|sender| (sender, receiver))
-            && from - NEAR <= start
-            && last <= to + NEAR
+            && from - SAME_MOMENT <= start
+            && last <= to + SAME_MOMENT
     });
     let since = match is_within_stall || episode.ended_by.is_some() {
         true => start,
@@ -141,7 +142,7 @@ fn is_untouched(case: &Case, episode: &Episode) -> bool {
     let mut events = case.facts.events(episode.first().server_id).iter();
     !events.any(|own| {
         matches!(own.kind, EventKind::Started | EventKind::Online) && own.start > episode.end
-    }) && (case.wiring.edits(episode.link)).all(|edit| edit.start <= episode.end + seconds(1))
+    }) && (case.wiring.edits(episode.link)).all(|edit| edit.start <= episode.end + SAME_SECOND)
 }
 
 /// By the sender's log alone: its end would have been logged, or it is logged again and again.
@@ -187,4 +188,111 @@ fn has_expired(case: &Case, episode: &Episode) -> bool {
     let is_telling = |kind| matches!(kind, EventKind::CertificateExpired | EventKind::Stopped);
     (events.rfind(|event| event.start < episode.end && is_telling(event.kind)))
         .is_some_and(|event| event.kind == EventKind::CertificateExpired)
+}
+
+#[cfg(test)]
+mod tests {
+    use dslag_model::Cause;
+
+    use crate::facts::*;
+    use crate::testing::*;
+    use crate::trials::*;
+
+    #[test]
+    fn a_senders_complaint_explains_a_loss_until_it_is_over() {
+        let purged = |end| {
+            of_loss(|facts| {
+                facts
+                    .causes
+                    .events
+                    .push(complaint(EventKind::ChangelogPurged, 661, end))
+            })
+        };
+        let finding = purged(3_500);
+        assert_eq!(finding.cause, Some(Cause::ChangelogPurged));
+        assert_eq!(
+            commands(&finding)[1],
+            "ldap2: dsconf ldap2 repl-agmt init --suffix 'dc=example,dc=com' 'to three'"
+        );
+        let resumed = of_loss(|facts| {
+            let events = [(EventKind::BindFailed, 300), (EventKind::Resumed, 305)];
+            facts
+                .causes
+                .events
+                .extend(events.map(|(kind, time)| complaint(kind, time, time)));
+        });
+        assert_eq!(resumed.cause, None);
+    }
+
+    #[test]
+    fn an_event_alone_is_at_most_information() {
+        let said = |kind, start, end| {
+            findings(|facts| facts.causes.events.push(complaint(kind, start, end)))
+        };
+        assert!(said(EventKind::ConnectionLost, 100, 200).is_empty());
+        // Before the first delivery, as at a first initialisation.
+        assert!(said(EventKind::GenerationId, -100, -10).is_empty());
+        let past = said(EventKind::NotPermitted, 100, 200).remove(0);
+        assert_eq!(
+            (past.severity.name(), &*past.message),
+            ("info", "ldap2 → ldap3 was broken for 100 s at 00:01:40")
+        );
+    }
+
+    #[test]
+    fn a_message_that_can_be_harmless_counts_only_while_nothing_is_delivered() {
+        let causes = |delivered| {
+            let all = findings(|facts| {
+                facts.causes.traffic[1].last_delivery = Some(at(delivered));
+                let said = |time| saying("Can't locate CSN 00000258000000010000", time, time);
+                facts.causes.events.extend([3_000, 3_200, 3_400].map(said));
+            });
+            Vec::from_iter(all.iter().map(|own| own.cause))
+        };
+        assert_eq!(causes(600), [Some(Cause::ChangelogPurged)]);
+        assert_eq!(causes(3_403), []);
+    }
+
+    #[test]
+    fn a_halt_is_a_cause_only_where_the_line_before_it_gives_none() {
+        let cause = |reason| {
+            let lines = [
+                reason,
+                "Incremental update failed and requires administrator action",
+            ];
+            of_loss(|facts| {
+                facts
+                    .causes
+                    .events
+                    .extend(lines.map(|text| saying(text, 661, 661)))
+            })
+            .cause
+        };
+        assert_eq!(
+            ["Excessive clock skew", "Replication is aborting"].map(cause),
+            [Some(Cause::TimeSkew), Some(Cause::Halted)]
+        );
+    }
+
+    #[test]
+    fn with_kerberos_one_line_stands_until_the_sender_restarts() {
+        let cause = |mechanism: &str, restarts: bool| {
+            let finding = of_loss(|facts| {
+                let text =
+                    format!("Replication bind with {mechanism} auth failed: LDAP error -1 (x)");
+                facts.causes.events.push(saying(&text, 661, 661));
+                (facts.causes.events)
+                    .extend(restarts.then(|| event(1, EventKind::Started, 900, 900)));
+            });
+            finding.cause
+        };
+        assert_eq!(
+            [
+                cause("GSSAPI", false),
+                cause("GSSAPI", true),
+                cause("SIMPLE", false)
+            ],
+            [Some(Cause::Unreachable), None, None]
+        );
+    }
 }

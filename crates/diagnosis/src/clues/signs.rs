@@ -4,8 +4,9 @@ use std::collections::BTreeMap;
 
 use dslag_catalogue::{End, Message, of_bind, of_cause};
 use dslag_model::Cause;
+use dslag_thresholds::TWO_RETRIES;
 
-use super::recovery::{TWO_RETRIES, is_unmended, recovered_between};
+use super::recovery::{is_unmended, recovered_between};
 use crate::case::Case;
 use crate::clue::{Clue, Weight};
 use crate::facts::{BreakKind, Sign, SignKind};
@@ -160,4 +161,40 @@ fn hung_write<'a>(case: &Case<'a>, sign: &Sign) -> Option<Clue<'a>> {
             sentence,
         )
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use dslag_model::Cause;
+
+    use crate::facts::*;
+
+    use crate::trials::*;
+
+    #[test]
+    fn failures_in_the_access_log_count_if_they_go_on() {
+        let cause =
+            |kind, end| of_loss(|facts| facts.causes.signs.push(sign(2, kind, 661, end))).cause;
+        assert_eq!(cause(SignKind::TlsFailed, 3_590), Some(Cause::TlsFailed));
+        assert_eq!(cause(SignKind::BindFailed, 700), None);
+        assert_eq!(cause(SignKind::HungWrite, 661), Some(Cause::HungWrite));
+    }
+
+    #[test]
+    fn connections_without_a_bind_blame_kerberos_only_where_the_agreement_uses_it() {
+        let cause = |method: &str| {
+            let finding = of_loss(|facts| {
+                configure(facts, |own| own.bind_method = Some(method.to_owned()));
+                facts
+                    .causes
+                    .signs
+                    .push(sign(2, SignKind::NoBind, 661, 3_590));
+            });
+            finding.cause
+        };
+        assert_eq!(
+            ["SASL/GSSAPI", "SIMPLE"].map(cause),
+            [Some(Cause::BindFailed), None]
+        );
+    }
 }

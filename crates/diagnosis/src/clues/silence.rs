@@ -3,15 +3,13 @@
 //! A log that was copied early ends just so. It takes another server's word to tell them apart.
 
 use dslag_model::{Cause, Nanos};
+use dslag_thresholds::{LOG_BUFFER, SAME_MOMENT};
 
 use crate::case::Case;
-use crate::clue::{Clue, Detail, NEAR, Weight};
+use crate::clue::{Clue, Detail, Weight};
 use crate::facts::{Event, EventKind, Sign, SignKind};
 use crate::proof::Proof;
-use crate::words::{overlap, seconds};
-
-/// A server that dies loses what it has buffered.
-const BUFFER: i64 = seconds(60);
+use crate::words::overlap;
 
 /// `outages` are those that have a better reason, and `links` the senders' clues.
 pub(super) fn clues<'a>(case: &Case<'a>, outages: &[Clue], links: &[Clue]) -> Vec<Clue<'a>> {
@@ -35,7 +33,7 @@ pub(super) fn clues<'a>(case: &Case<'a>, outages: &[Clue], links: &[Clue]) -> Ve
         !(outages.iter()).any(|known| {
             known.server == clue.server
                 && known.stands == clue.stands
-                && known.start <= clue.start + BUFFER
+                && known.start <= clue.start + LOG_BUFFER
                 && known.is_near(clue)
         })
     };
@@ -77,18 +75,18 @@ fn lasting<'a>(case: &Case<'a>, server: usize, links: &[Clue]) -> Option<Clue<'a
         .map(|row| case.true_time(row.receiver_id, row.last_session))
         .max();
     let since = last.max(last_sent.unwrap_or(last));
-    if case.end - last < case.grace || since > last + BUFFER || case.end - since < case.grace {
+    if case.end - last < case.grace || since > last + LOG_BUFFER || case.end - since < case.grace {
         return None;
     }
     let is_refused = |clue: &&Clue| {
         clue.stands
             && clue.link.receiver == Some(server)
             && clue.detail == Detail::Refused
-            && clue.start + NEAR >= since
+            && clue.start + SAME_MOMENT >= since
             && case
                 .wiring
                 .edits(clue.link)
-                .all(|edit| case.true_time(edit.server_id, edit.start) < last - NEAR)
+                .all(|edit| case.true_time(edit.server_id, edit.start) < last - SAME_MOMENT)
     };
     let refused = links.iter().find(is_refused);
     let probe = facts.probes.iter().find(|probe| probe.server_id == server);
@@ -114,12 +112,12 @@ fn lasting<'a>(case: &Case<'a>, server: usize, links: &[Clue]) -> Option<Clue<'a
         return None;
     }
     // Its log ends early by what was in the buffer, and its senders noticed at once.
-    let noticed = failures(case, since - NEAR)
+    let noticed = failures(case, since - SAME_MOMENT)
         .filter(|event| case.wiring.of_event(event).receiver == Some(server));
     let noticed = noticed
         .map(|event| case.true_time(event.server_id, event.start))
         .min();
-    let is_prompt = |time: &i64| refused.is_some() && time - since <= BUFFER;
+    let is_prompt = |time: &i64| refused.is_some() && time - since <= LOG_BUFFER;
     let at = case.at(case.own_time(server, noticed.filter(is_prompt).unwrap_or(since)));
     let name = case.name(server);
     let (cause, sentence) = match (is_cut_off, refused) {
@@ -161,6 +159,34 @@ fn failures<'a>(case: &Case<'a>, since: i64) -> impl Iterator<Item = &'a Event> 
         matches!(
             event.kind,
             EventKind::ConnectionLost | EventKind::Unreachable
-        ) && case.true_time(event.server_id, event.start) > since + NEAR
+        ) && case.true_time(event.server_id, event.start) > since + SAME_MOMENT
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use dslag_model::Cause;
+
+    use crate::facts::*;
+    use crate::testing::*;
+    use crate::trials::*;
+
+    #[test]
+    fn a_silence_explains_a_stall_unless_others_share_it() {
+        let cause = |servers: &[usize]| {
+            let mut all = findings(|facts| {
+                facts.stalls.push(stall((1, 2), 100, 130));
+                facts.causes.signs.extend(
+                    servers
+                        .iter()
+                        .map(|id| sign(*id, SignKind::Silence, 99, 129)),
+                );
+            });
+            all.remove(0).cause
+        };
+        assert_eq!(
+            [cause(&[2]), cause(&[0, 2])],
+            [Some(Cause::ServerDown), None]
+        );
+    }
 }

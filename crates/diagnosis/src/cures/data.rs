@@ -5,10 +5,11 @@
 
 use dslag_catalogue::{Logger, Message};
 use dslag_model::{Cause, State};
+use dslag_thresholds::SAME_MOMENT;
 
 use super::of_messages;
 use crate::case::Case;
-use crate::clue::{Clue, Detail, NEAR};
+use crate::clue::{Clue, Detail};
 use crate::commands::{self, compare, export, look_up, show_ruv};
 use crate::cure::{Cure, Init};
 use crate::draft::Draft;
@@ -65,7 +66,7 @@ fn is_fed_by_others(case: &Case, clue: &Clue, link: &Link) -> bool {
     let mut standings = link.receiver.iter().flat_map(|id| facts.held(*id));
     let is_fed = standings.any(|own| {
         agree(Some(own.suffix_id), link.suffix)
-            && own.last_received > Some(case.own_time(own.server_id, clue.start + NEAR))
+            && own.last_received > Some(case.own_time(own.server_id, clue.start + SAME_MOMENT))
     });
     is_fed
         && !(facts.shortfalls.iter())
@@ -79,7 +80,7 @@ fn again(case: &Case, clue: &Clue, link: &Link) -> Cure {
             && other
                 .message
                 .is_some_and(|own| matches!(own.logged_by, Logger::Receiver | Logger::Itself))
-            && overlap((other.start, other.end), (clue.start, clue.end)) >= -NEAR
+            && overlap((other.start, other.end), (clue.start, clue.end)) >= -SAME_MOMENT
     };
     let cure = initialising(case, link, Need::Wiped);
     let Some((reason, message)) = case

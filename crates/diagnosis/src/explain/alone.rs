@@ -5,13 +5,14 @@
 //! taken for rightly unsent on it.
 
 use dslag_model::{Cause, FindingKind, Nanos, Severity, State};
+use dslag_thresholds::STALL;
 
 use crate::case::Case;
 use crate::clue::{Clue, Weight};
 use crate::draft::Draft;
 use crate::facts::{Reason, Shortfall};
 use crate::wiring::agree;
-use crate::words::{count, overlap, seconds};
+use crate::words::{count, overlap};
 
 pub(super) fn finding(case: &Case, clue: &Clue) -> Option<Draft> {
     let clock = clue.servers().last()?;
@@ -31,7 +32,7 @@ pub(super) fn finding(case: &Case, clue: &Clue) -> Option<Draft> {
             && 2 * overlap(other.span(), (clue.start, clue.end)) >= clue.end - clue.start
     };
     let is_edit = clue.cause == Cause::Reconfigured
-        && clue.end - clue.start >= seconds(10)
+        && clue.end - clue.start >= STALL
         && !case.clues.iter().any(is_better);
     if clue.weight < Weight::Notable && !is_edit {
         return None;

@@ -1,8 +1,8 @@
 //! After a restart, senders wait out their backoff, and log nothing of it. What has waited only briefly is then no fault yet.
 
 use dslag_model::{FindingKind, Severity, State};
+use dslag_thresholds::LONGEST_BACKOFF;
 
-use super::fit::LONGEST_BACKOFF;
 use crate::case::Case;
 use crate::clue::{Clue, Detail, Weight};
 use crate::draft::Draft;

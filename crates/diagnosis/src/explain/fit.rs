@@ -1,17 +1,16 @@
 //! Which clues can account for a trouble: they are of its links or servers, and of its time.
 
 use dslag_model::Cause;
+use dslag_thresholds::LONGEST_BACKOFF;
 
 use crate::case::Case;
-use crate::clue::{Clue, Detail, Weight};
+use crate::clue::{Clue, Detail, SAME_SECOND, Weight};
 use crate::trouble::Trouble;
 use crate::wiring::agree;
 use crate::words::{overlap, seconds};
 
 /// A change waits a little before its delay shows.
 const ONSET: i64 = seconds(15);
-pub(super) const LONGEST_BACKOFF: i64 = seconds(330);
-
 /// Places in the case's clues, the best last.
 pub(super) fn clues(case: &Case, trouble: &Trouble) -> Vec<usize> {
     let fits = |at: &usize| match (&case.clues[*at], case.clues[*at].server) {
@@ -57,7 +56,7 @@ fn is_then_on_link(clue: &Clue, trouble: &Trouble) -> bool {
             (start - LONGEST_BACKOFF..=start + ONSET).contains(&clue.start)
         }
         Cause::Schedule => clue.start <= start + ONSET && (end - clue.end).abs() <= LONGEST_BACKOFF,
-        _ => overlap((start, end), clue.span()) > -seconds(1),
+        _ => overlap((start, end), clue.span()) > -SAME_SECOND,
     }
 }
 

@@ -46,9 +46,9 @@ pub(crate) fn explain(case: &Case, drafts: Vec<Draft>) -> Vec<Draft> {
         }
     }
     for (root, drafts) in incidents {
-        let twins = (root + 1..clues.len()).filter(|at| roots[*at] == root);
+        let repeats = (root + 1..clues.len()).filter(|at| roots[*at] == root);
         let mut draft = merge::merged(case, &clues[root], drafts);
-        (draft.proofs).extend(twins.filter_map(|at| clues[at].proofs.first().cloned()));
+        (draft.proofs).extend(repeats.filter_map(|at| clues[at].proofs.first().cloned()));
         result.push(draft);
     }
     result
@@ -84,4 +84,166 @@ fn is_mutual(cause: Cause) -> bool {
         cause,
         DuplicateReplicaId | TimeSkew | GenerationId | Restored | InitFailed
     )
+}
+
+#[cfg(test)]
+mod tests {
+    use dslag_model::Cause;
+
+    use crate::diagnosis::Diagnosis;
+    use crate::facts::*;
+    use crate::testing::*;
+    use crate::trials::*;
+
+    #[test]
+    fn without_a_clue_there_is_no_cause_and_the_finding_says_what_to_fetch() {
+        let finding = of_loss(|_| {});
+        assert!(finding.cause.is_none() && finding.initialisation.is_none());
+        assert!(
+            finding
+                .next_step
+                .ends_with("the errors logs of ldap2 and ldap3, and the dse.ldif of ldap2 too.")
+        );
+        assert_eq!(
+            commands(&finding),
+            ["ldap2: dsconf ldap2 repl-agmt list --suffix 'dc=example,dc=com'"]
+        );
+    }
+
+    #[test]
+    fn modifications_that_pass_for_excluded_are_missing_on_a_link_that_is_shown_to_be_broken() {
+        let mut facts = chain();
+        facts.shortfalls.push(shortfall(2, Reason::NotSent, 7));
+        facts
+            .causes
+            .events
+            .push(complaint(EventKind::GenerationId, 661, 3_590));
+        let worst = Diagnosis::of(facts, &settings()).replicas.remove(0);
+        assert_eq!(
+            (&*worst.server, worst.state.name(), worst.reason),
+            ("ldap3", "behind", "broken_link")
+        );
+    }
+
+    #[test]
+    fn a_backlog_is_a_burst_if_clients_wrote_twice_as_much_as_usual() {
+        let with_usual = |usual| {
+            let mut all = findings(|facts| {
+                facts.backlogs.push(backlog((0, 1), 100, 200));
+                let (subtree, usual_writes) = ("ou=people".to_owned(), Some(usual));
+                facts.causes.bursts.push(Burst {
+                    series: 1,
+                    change: 1,
+                    subtree,
+                    writes: 900,
+                    all_writes: 1_000,
+                    usual_writes,
+                    ..Burst::default()
+                });
+            });
+            all.remove(0)
+        };
+        assert_eq!(
+            [100.0, 900.0].map(|usual| with_usual(usual).cause),
+            [Some(Cause::Burst), None]
+        );
+        assert!(
+            with_usual(100.0)
+                .explanation
+                .unwrap()
+                .ends_with("90% came from one client on ldap1, under ou=people.")
+        );
+    }
+
+    #[test]
+    fn what_began_the_trouble_is_its_cause_although_the_receiver_was_stopped_later() {
+        let finding = of_loss(|facts| {
+            let refused = Event {
+                code: Some(107),
+                ..complaint(EventKind::Unreachable, 3_590, 3_599)
+            };
+            facts
+                .causes
+                .events
+                .extend([complaint(EventKind::BindFailed, 661, 3_500), refused]);
+        });
+        assert_eq!(finding.cause, Some(Cause::BindFailed));
+    }
+
+    #[test]
+    fn what_never_left_is_right_only_if_an_agreement_excludes_something() {
+        let said = |excluded: &[&str], made| {
+            let all = findings(|facts| {
+                configure(facts, |own| {
+                    own.excluded = excluded.iter().map(|name| name.to_string()).collect()
+                });
+                facts.unsent.push(Unsent {
+                    origin_id: 1,
+                    changes: 2,
+                    first_time: at(made),
+                    ..Unsent::default()
+                });
+            });
+            all.iter()
+                .map(|own| format!("{}: {}", own.severity.name(), own.message))
+                .collect::<String>()
+        };
+        assert_eq!(
+            said(&["memberof"], 100),
+            "info: 2 changes never left ldap2, as is right: its agreements exclude memberof"
+        );
+        assert_eq!(
+            said(&[], 100),
+            "warning: 2 changes never left ldap2, although its agreements exclude no attribute"
+        );
+        assert_eq!(said(&[], 3_590), "");
+    }
+
+    #[test]
+    fn receivers_that_lack_the_same_changes_for_different_reasons_have_a_finding_each() {
+        let all = findings(|facts| {
+            facts.receipts[2].sender_id = Some(0);
+            facts.causes.traffic[1].sender_id = Some(0);
+            for (server, kind) in [(1, SignKind::BindFailed), (2, SignKind::TlsFailed)] {
+                facts.shortfalls.push(shortfall(server, Reason::Missing, 7));
+                facts.causes.signs.push(Sign {
+                    sender_id: Some(0),
+                    ..sign(server, kind, 661, 3_590)
+                });
+            }
+        });
+        let causes: Vec<_> = all.iter().map(|own| own.cause).collect();
+        assert_eq!(causes, [Some(Cause::BindFailed), Some(Cause::TlsFailed)]);
+    }
+
+    #[test]
+    fn a_stall_of_two_links_tells_the_cause_of_each() {
+        let all = findings(|facts| {
+            facts
+                .stalls
+                .extend([stall((1, 0), 100, 140), stall((1, 2), 100, 141)]);
+            facts
+                .causes
+                .events
+                .push(complaint(EventKind::NotPermitted, 100, 138));
+            let dn = Some("cn=to-ldap1,cn=replica".to_owned());
+            facts.causes.signs.push(Sign {
+                dn,
+                ..sign(1, SignKind::AgreementEdited, 139, 139)
+            });
+            let (since, start, end) = (at(90), at(100), Some(at(140)));
+            facts.causes.lapses.push(Lapse {
+                sender_id: 1,
+                since,
+                start,
+                end,
+                ..Lapse::default()
+            });
+        });
+        let causes: Vec<_> = all.iter().map(|own| own.cause).collect();
+        assert_eq!(
+            causes,
+            [Some(Cause::NotPermitted), Some(Cause::Reconfigured)]
+        );
+    }
 }

@@ -4,6 +4,7 @@ pub use dslag_catalogue::Kind as EventKind;
 use dslag_catalogue::{Line, Message};
 use dslag_csn::Csn;
 use dslag_dse::{Agreement, Replica};
+use dslag_names::same_host;
 use serde::Deserialize;
 
 use super::state::ServerState;
@@ -49,15 +50,6 @@ impl Host {
             .zip(port)
             .is_none_or(|(ports, port)| ports.contains(&port))
     }
-}
-
-fn same_host(a: &str, b: &str) -> bool {
-    let is_short_for = |short: &str, full: &str| {
-        (full.split_once('.')).is_some_and(|(first, _)| {
-            first.eq_ignore_ascii_case(short) && first.parse::<u8>().is_err()
-        })
-    };
-    a.eq_ignore_ascii_case(b) || is_short_for(a, b) || is_short_for(b, a)
 }
 
 /// Each replica and agreement has its `suffix_id`, unless that suffix is not analysed.

@@ -47,7 +47,7 @@ pub struct Queue {
     pub modifications: u64,
     pub oldest: i64,
     pub first_change: i64,
-    pub first_vital: Option<i64>,
+    pub first_required: Option<i64>,
     pub lately: u64,
     pub just_now: u64,
     pub deliveries: u64,

@@ -117,6 +117,7 @@ pub struct Conflict {
     pub entries: u64,
     pub start: i64,
     pub end: i64,
+    /// The earlier of the two adds.
     pub rival: i64,
     pub change: i64,
 }

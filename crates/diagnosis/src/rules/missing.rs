@@ -1,13 +1,15 @@
 //! `missing`: changes that have not arrived, reported where they first failed to.
 
 use dslag_model::{FindingKind, Nanos, Severity, State};
+use dslag_thresholds::STALL;
 
 use crate::case::Case;
+use crate::clue::SAME_SECOND;
 use crate::draft::Draft;
 use crate::facts::{Reason, Receipt};
 use crate::losses::{Loss, feeder, losses, receipts};
 use crate::trouble::Trouble;
-use crate::words::{count, overlap, seconds};
+use crate::words::{count, overlap};
 
 pub(super) fn findings(case: &Case) -> Vec<Draft> {
     let losses = losses(case, Reason::Missing);
@@ -51,13 +53,13 @@ fn finding(case: &Case, loss: &Loss) -> Draft {
         false => String::new(),
     };
     let mut message = match last_received {
-        Some(last) if end - last < seconds(10) => format!(
+        Some(last) if end - last < STALL => format!(
             "{receivers} {has} fallen {} behind {senders}{in_suffix}: {lack} where the log ends, the oldest from {}",
             Nanos(end - first.first_made),
             case.at(first.first_made)
         ),
         // The replica is behind from its first missing change on, however long the link was idle before.
-        Some(last) if last < first.first_made + seconds(1) => format!(
+        Some(last) if last < first.first_made + SAME_SECOND => format!(
             "{receivers} {has} received nothing from {senders}{in_suffix} since {}: {lack}",
             case.at(first.first_made)
         ),

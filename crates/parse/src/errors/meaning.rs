@@ -1,13 +1,10 @@
 //! A message as it is stored: what the catalogue reads in it, and its text.
 
 use dslag_catalogue::{Kind, Line};
+use dslag_input::SEVERITIES;
 
 use super::Entry;
 use super::redact::redacted;
-
-const SEVERITIES: [&str; 8] = [
-    "EMERG", "ALERT", "CRIT", "ERR", "WARN", "NOTICE", "INFO", "DEBUG",
-];
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Message {

@@ -2,7 +2,8 @@
 -- One is late if it is too slow, failed or missing somewhere, or not shown on a server that has fallen silent.
 WITH doubts AS (
     SELECT change, status = 'missing' OR reason = 'acknowledged' OR (reason = 'after_log' AND age < -2 * ${grace}) AS late,
-           status = 'unknown' AND reason NOT IN ('retired', 'may_be_origin', 'may_be_not_sent', 'superseded') AS unchecked, false AS estimated
+           status = 'unknown' AND reason NOT IN ('retired', 'may_be_origin', 'may_be_not_sent', 'superseded') AS unchecked,
+           false AS estimated
     FROM gap_facts
     WHERE chosen
     UNION ALL
@@ -15,7 +16,8 @@ WITH doubts AS (
 judged AS (
     SELECT c.global_lag > ${objective} OR coalesce(d.late, false) AS late, coalesce(d.unchecked, c.servers = 1) AS unchecked,
            c.servers > 1 OR coalesce(d.estimated, false) AS has_lag
-    FROM (SELECT change, bool_or(late) AS late, bool_or(unchecked) AS unchecked, bool_or(estimated) AS estimated FROM doubts GROUP BY change) d
+    FROM (SELECT change, bool_or(late) AS late, bool_or(unchecked) AS unchecked, bool_or(estimated) AS estimated
+          FROM doubts GROUP BY change) d
     RIGHT JOIN change_facts c ON d.change = c.change
     WHERE c.chosen
 )

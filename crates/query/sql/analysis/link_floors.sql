@@ -12,18 +12,20 @@ WITH sorted AS (
     GROUP BY series
 ),
 ranked AS (
-    SELECT *, 1 + least(n / 10, 2 + n / 200) AS place FROM sorted
+    SELECT *, 1 + least(n / ${OUTLIERS_OF_FEW_ONE_IN}, 2 + n / ${OUTLIERS_OF_MANY_ONE_IN}) AS place FROM sorted
 ),
 floors AS (
     SELECT series, n, change, length, lags[place] AS floor,
-           lags[place + greatest(3, n / 50)] - lags[place] <= ${20ms} AS piled,
-           lags[place + greatest(1, n / 5)] - lags[place] AS spread
+           lags[place + greatest(3, n / ${PILE_ONE_IN})] - lags[place] <= ${PILE_WIDTH} AS piled,
+           lags[place + greatest(1, n / ${QUIET_ONE_IN})] - lags[place] AS spread
     FROM ranked
 )
 SELECT f.series, f.n AS beats, f.change, f.floor,
-       coalesce(abs(f.floor) <= ${50ms} OR (f.piled AND (f.floor < 0 OR s.fastest < f.floor / 2))
-                OR (f.spread <= least(f.floor / 20, ${1s}) AND f.length >= ${5s} AND s.brief >= 2 AND s.fastest < f.floor / 4), false) AS idle
+       coalesce(abs(f.floor) <= ${NEXT_TO_NOTHING} OR (f.piled AND (f.floor < 0 OR s.fastest < f.floor / 2))
+                OR (f.spread <= least(f.floor / ${QUIET_SPREAD_ONE_IN}, ${QUIET_SPREAD}) AND f.length >= ${QUIET_LENGTH}
+                    AND s.brief >= 2 AND s.fastest < f.floor / ${BRIEF_ONE_IN}), false) AS idle
 FROM floors f
 LEFT JOIN (
-    SELECT series, min(duration) AS fastest, count(*) FILTER (WHERE duration <= ${500ms}) AS brief FROM working_sessions GROUP BY series
+    SELECT series, min(duration) AS fastest, count(*) FILTER (WHERE duration <= ${BRIEF_SESSION}) AS brief
+    FROM working_sessions GROUP BY series
 ) s ON s.series = f.series

@@ -14,11 +14,11 @@ WITH pairs AS (
 judged AS (
     SELECT *,
            -- No round trip takes less than no time, so a clock moved between the two.
-           CASE WHEN there + back < -${250ms} - 2 * ${resolution} THEN NULL
-                WHEN there + back <= ${100ms} + ${resolution} THEN 'both'
+           CASE WHEN there + back < -${CLOCK_TOLERANCE} - 2 * ${resolution} THEN NULL
+                WHEN there + back <= ${QUICK_ROUND_TRIP} + ${resolution} THEN 'both'
                 WHEN there_idle AND NOT (back_idle AND abs(back) < abs(there)) THEN 'there'
                 WHEN back_idle THEN 'back'
-                WHEN there + back <= ${500ms} THEN 'both'
+                WHEN there + back <= ${SLOW_ROUND_TRIP} THEN 'both'
                 WHEN there < 0 THEN 'there'
                 WHEN back < 0 THEN 'back'
            END AS trusted
@@ -28,8 +28,8 @@ SELECT a, b, beats, change, receiver_id, there, back,
        CASE trusted WHEN 'both' THEN (there - back) / 2 WHEN 'there' THEN there WHEN 'back' THEN -back ELSE 0 END AS ahead,
        CASE WHEN trusted = 'both' THEN 'two_way'
             WHEN trusted IS NULL THEN 'assumed'
-            WHEN CASE trusted WHEN 'there' THEN there ELSE back END < -${50ms} THEN 'early_arrivals'
+            WHEN CASE trusted WHEN 'there' THEN there ELSE back END < -${NEXT_TO_NOTHING} THEN 'early_arrivals'
             ELSE 'idle_floor'
        END AS basis,
-       coalesce(there + back <= ${500ms}, false) AS two_way
+       coalesce(there + back <= ${SLOW_ROUND_TRIP}, false) AS two_way
 FROM judged

@@ -1,6 +1,7 @@
 -- Replication sessions and attempts with their sender, and their suffix where a write on the connection tells it.
 -- One is `elsewhere` if it carried changes of a suffix that is not analysed. A refused write to cn=schema tells neither.
-SELECT s.server_id AS receiver_id, coalesce(s.sender_id, i.sender_id) AS sender_id, s.peer, s.conn, r.suffix_id, coalesce(r.elsewhere, false) AS elsewhere,
+SELECT s.server_id AS receiver_id, coalesce(s.sender_id, i.sender_id) AS sender_id, s.peer, s.conn,
+       r.suffix_id, coalesce(r.elsewhere, false) AS elsewhere,
        CAST(s.started AS BIGINT) - s.shift AS started,
        CAST(s.ended AS BIGINT) - s.shift AS ended,
        CAST(s.abandoned AS BIGINT) - s.shift AS abandoned,

@@ -1,4 +1,4 @@
 -- The few arrivals that took a second or more, or failed every time.
 SELECT change, server_id, time, duration, preference % 2 = 1 AS failed
 FROM arrival_facts
-WHERE duration >= ${1s} + ${resolution} OR preference % 2 = 1
+WHERE duration >= ${SLOW_WRITE} + ${resolution} OR preference % 2 = 1

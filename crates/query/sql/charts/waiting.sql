@@ -4,7 +4,8 @@ WITH steps AS (
     FROM (
         SELECT server_id, first_tick AS tick, changes AS step FROM waiting_ticks
         UNION ALL
-        SELECT server_id, CASE WHEN last_tick > first_tick AND last_tick < ${last_time} / ${tick} THEN last_tick ELSE last_tick + 1 END, -changes
+        SELECT server_id,
+               CASE WHEN last_tick > first_tick AND last_tick < ${last_time} / ${tick} THEN last_tick ELSE last_tick + 1 END, -changes
         FROM waiting_ticks
     )
     GROUP BY 1, 2

@@ -12,7 +12,7 @@ spans AS (
     UNION ALL
     SELECT e.server_id, e.time - e.lag - c.ahead, e.time - c.ahead
     FROM clock_offsets c JOIN estimated_waits e ON c.server_id = e.server_id
-    WHERE e.lag >= ${30s}
+    WHERE e.lag >= ${ESTIMATE_DOUBT}
     UNION ALL
     SELECT g.server_id, g.made - c.latest, ${last_time}
     FROM (clock_offsets c LEFT JOIN stranded s ON s.server_id = c.server_id) JOIN gap_facts g ON c.server_id = g.server_id
@@ -20,4 +20,5 @@ spans AS (
 )
 SELECT server_id, since, least(until, ${last_time}) AS until
 FROM spans
-WHERE until - since >= ${1s} + ${resolution} AND until >= ${first_time} AND since <= ${last_time} AND until <= ${last_time} + ${3600s}
+WHERE until - since >= ${SHOWN_WAIT} + ${resolution} AND until >= ${first_time} AND since <= ${last_time}
+  AND until <= ${last_time} + ${LEAP}

@@ -12,5 +12,5 @@ timed AS (
 )
 SELECT time / ${width} * ${width} AS start, server_id, client_ip, bind_dn, subtree, sum(writes) AS writes
 FROM timed
-WHERE time BETWEEN ${first_time} - ${10s} AND ${last_time}
+WHERE time BETWEEN ${first_time} - ${TALLY} AND ${last_time}
 GROUP BY 1, 2, 3, 4, 5

@@ -22,7 +22,7 @@ judged AS (
                     ELSE coalesce(s.last_received < f.time, true) END AS lasting
     FROM failures f
     JOIN standings s ON s.suffix_id = f.suffix_id AND s.server_id = f.server_id
-    LEFT JOIN twins t ON t.change = f.change
+    LEFT JOIN superseded_changes t ON t.change = f.change
     LEFT JOIN odd_arrivals a ON a.change = f.change AND a.server_id = f.server_id
     LEFT JOIN placed_gaps g ON g.change = f.change AND g.server_id = f.server_id
     LEFT JOIN (SELECT server_id, entry, kind, bool_or(rejected) AS rejected FROM refused_changes GROUP BY 1, 2, 3) c

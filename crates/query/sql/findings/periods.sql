@@ -1,7 +1,7 @@
 -- Each link's deliveries of a suffix in five seconds, with lags freed of the clocks' offset,
 -- and the delivery before. A silence of ten seconds always falls between two periods.
 WITH grouped AS (
-    SELECT series, suffix_id, beat / 10 AS period, sum(deliveries) AS deliveries,
+    SELECT series, suffix_id, beat / ${PERIOD_BEATS} AS period, sum(deliveries) AS deliveries,
            min(first_time) AS first_time, max(last_time) AS last_time, min(first_sent) AS first_sent,
            min(least_lag) AS least_lag, max(greatest_lag) AS greatest_lag, min(first_change) AS first_change
     FROM beats

@@ -17,9 +17,9 @@ attempts AS (
            max(CASE WHEN h.sender_id = r.sender_id AND h.is_endless THEN h.started END) AS orphan,
            bool_or(h.sender_id = r.sender_id AND h.is_open) AS orphan_is_open
     FROM refused r
-    LEFT JOIN (SELECT *, unnest(range(started / ${10s}, until / ${10s} + 1)) AS slot FROM held) h
-           ON h.receiver_id = r.receiver_id AND h.slot = r.started / ${10s}
-          AND r.started BETWEEN h.started - ${10ms} AND h.until AND h.conn <> r.conn
+    LEFT JOIN (SELECT *, unnest(range(started / ${SHORT_CELL}, until / ${SHORT_CELL} + 1)) AS slot FROM held) h
+           ON h.receiver_id = r.receiver_id AND h.slot = r.started / ${SHORT_CELL}
+          AND r.started BETWEEN h.started - ${LATE_START} AND h.until AND h.conn <> r.conn
           AND coalesce(h.suffix_id = r.suffix_id, true)
     GROUP BY 1, 2, 3, 4, 5, 6, 7
 ),

@@ -1,6 +1,6 @@
 -- The gaps of each replica on each server, by reason. Counts of `chosen` ones go to the statistics, the rest to the findings.
 -- Where the time range is open-ended, what is wrong from before it stands.
--- `entry` and `operation` are those of the first vital change among them that was overtaken.
+-- `entry` and `operation` are those of the first required change among them that was overtaken.
 WITH gaps AS (
     SELECT g.replica_no, g.server_id, g.status, g.reason,
            CAST(g.chosen OR (g.status = 'missing' AND NOT g.in_range) AS BIGINT) AS chosen,

@@ -3,11 +3,12 @@
 WITH slow AS (
     SELECT server_id, change, time - duration AS start, time AS "end"
     FROM odd_arrivals
-    WHERE duration >= ${1s} + ${resolution}
+    WHERE duration >= ${SLOW_WRITE} + ${resolution}
 ),
 marked AS (
     SELECT *,
-           CASE WHEN start < max("end") OVER (PARTITION BY server_id ORDER BY start, change ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING)
+           CASE WHEN start < max("end")
+               OVER (PARTITION BY server_id ORDER BY start, change ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING)
                 THEN 0 ELSE 1 END AS is_first
     FROM slow
 ),
@@ -19,5 +20,5 @@ culprits AS (
 )
 SELECT c.server_id, c.change, c.start, c."end", c.blocked > 0 OR count(b.beat) > 0 AS held_up
 FROM culprits c
-LEFT JOIN beats b ON b.series % ${servers} = c.server_id AND b.beat = (c."end" + ${50ms}) / ${500ms} AND b.last_time > c."end"
+LEFT JOIN beats b ON b.series % ${servers} = c.server_id AND b.beat = (c."end" + ${NEXT_DELIVERY}) / ${BEAT} AND b.last_time > c."end"
 GROUP BY c.server_id, c.change, c.start, c."end", c.blocked

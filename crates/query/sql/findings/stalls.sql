@@ -6,7 +6,7 @@ WITH waits AS (
     FROM coverage c
     JOIN periods p ON c.server_id = p.series % ${servers}
     LEFT JOIN breaks b ON b.server_id = c.server_id AND b.kind = 'hole' AND b.to_time <= p.first_time
-    WHERE p.first_time - greatest(p.first_sent, p.previous_time) >= ${stall}
+    WHERE p.first_time - greatest(p.first_sent, p.previous_time) >= ${STALL}
     GROUP BY p.series, p.first_change, p.first_time, p.first_sent, p.previous_time, c.first_time
 )
-SELECT * FROM waits WHERE "end" - start >= ${stall}
+SELECT * FROM waits WHERE "end" - start >= ${STALL}

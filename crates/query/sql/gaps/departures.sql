@@ -8,7 +8,8 @@ WITH deletions AS (
     SELECT server_id, suffix_id, pruned_deletion FROM decisions WHERE pruned_deletion IS NOT NULL
 ),
 deleted AS (
-    SELECT d.server_id, s.stored, s.shift, d.suffix_id, max(d.time) AS time FROM deletions d JOIN server_list s ON s.server_id = d.server_id GROUP BY 1, 2, 3, 4
+    SELECT d.server_id, s.stored, s.shift, d.suffix_id, max(d.time) AS time
+    FROM deletions d JOIN server_list s ON s.server_id = d.server_id GROUP BY 1, 2, 3, 4
 ),
 tried AS (
     SELECT d.server_id, d.suffix_id, max(CAST(s.started AS BIGINT)) AS time

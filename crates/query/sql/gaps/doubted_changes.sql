@@ -12,14 +12,15 @@ covered AS (
     GROUP BY replica_no
 ),
 incidents AS (
-    SELECT server_id, from_time - ${60s} AS since, to_time AS until FROM breaks WHERE kind <> 'pause'
+    SELECT server_id, from_time - ${LOG_BUFFER} AS since, to_time AS until FROM breaks WHERE kind <> 'pause'
     UNION ALL
-    SELECT server_id, time - ${7200s}, time + ${7200s} FROM unanswered_requests
+    SELECT server_id, time - 2 * ${UNANSWERED_REACH}, time + 2 * ${UNANSWERED_REACH} FROM unanswered_requests
 ),
 unclear AS (
     SELECT DISTINCT replica_no, slot
     FROM (
-        SELECT r.replica_no, unnest(range((i.since - r.doubts + r.to_origin) / ${slot_time}, (i.until + r.doubts + r.to_origin) / ${slot_time} + 1)) AS slot
+        SELECT r.replica_no, unnest(range((i.since - r.doubts + r.to_origin) / ${SLOT_TIME},
+                                          (i.until + r.doubts + r.to_origin) / ${SLOT_TIME} + 1)) AS slot
         FROM receivers r JOIN incidents i ON r.server_id = i.server_id
     )
 )
@@ -28,6 +29,6 @@ FROM (SELECT DISTINCT change FROM refusable_changes) f
 RIGHT JOIN (
     unclear x
     RIGHT JOIN (covered c JOIN unsent_changes u ON c.replica_no = u.change % ${replicas})
-            ON x.replica_no = c.replica_no AND x.slot = u.seen / ${slot_time}
+            ON x.replica_no = c.replica_no AND x.slot = u.seen / ${SLOT_TIME}
 ) ON f.change = u.change
 WHERE u.seen <= c.since OR u.change >= c.reached OR c.is_excerpt OR x.slot IS NOT NULL OR f.change IS NOT NULL

@@ -15,14 +15,17 @@ unplaced AS (
     FROM receipts r LEFT ANTI JOIN origins o ON o.suffix_id = r.suffix_id AND o.origin_id = r.sender_id
     WHERE r.received > 0
 )
-SELECT p.replica_no, p.origin_id, s.suffix_id, s.server_id, s.retired, s.acknowledged, s.initialised, s.imported, s.last_received, s.last_failure, s.csn_delay,
+SELECT p.replica_no, p.origin_id, s.suffix_id, s.server_id, s.retired, s.acknowledged, s.initialised,
+       s.imported, s.last_received, s.last_failure, s.csn_delay,
        o.ahead, o.latest, o.doubt, c.first_time, c.last_time, r.last_received AS last_of_replica,
        (r.first_received_tick - ${base_tick}) * ${replicas} + p.replica_no AS first_received,
        (r.received_tick - ${base_tick}) * ${replicas} + p.replica_no AS last_received_change,
-       coalesce(r.hourly, false) AS hourly, holes.last_end AS unbroken_since, x.server_id IS NOT NULL AS is_excerpt, k.time IS NOT NULL AS is_cleaned,
+       coalesce(r.hourly, false) AS hourly, holes.last_end AS unbroken_since, x.server_id IS NOT NULL AS is_excerpt,
+       k.time IS NOT NULL AS is_cleaned,
        coalesce(r.from_clients, false)
            OR (p.origin_id IS NULL AND r.server_id IS NULL
-               AND (u.sender_id IS NOT NULL OR (s.last_change IS NOT NULL AND a.suffix_id IS NOT NULL AND own.origin_id IS NULL))) AS may_be_origin
+               AND (u.sender_id IS NOT NULL
+                    OR (s.last_change IS NOT NULL AND a.suffix_id IS NOT NULL AND own.origin_id IS NULL))) AS may_be_origin
 FROM standings s
 JOIN replicas p ON p.suffix_id = s.suffix_id
 JOIN clock_offsets o ON o.server_id = s.server_id

@@ -11,15 +11,19 @@ dated AS (
     SELECT *, CASE WHEN overtaken OR lately < first_time THEN usually ELSE lately END AS made,
            -- By a clock that moved, a change may be older than it looks. Without its origin's line, it may be as old as its CSN.
            CASE WHEN overtaken THEN doubts ELSE 0 END
-           + CASE WHEN on_origin THEN 0 ELSE ${30s} + greatest(usually - ((change / ${replicas} + ${base_tick}) >> 16) * ${1s} - csn_delay, 0) END AS slack
+           + CASE WHEN on_origin THEN 0
+                  ELSE ${ESTIMATE_DOUBT}
+                       + greatest(usually - ((change / ${replicas} + ${base_tick}) >> ${SEQUENCE_BITS}) * ${1s} - csn_delay, 0)
+             END AS slack
     FROM joined
 ),
 unlogged AS (
-    SELECT server_id, kind, since, to_time, unnest(range(since / ${3600s}, to_time / ${3600s} + 1)) AS hour
+    SELECT server_id, kind, since, to_time, unnest(range(since / ${LONG_CELL}, to_time / ${LONG_CELL} + 1)) AS hour
     FROM (
         -- What was made just before a break would have been logged in it, or was still in the buffer at a crash.
         SELECT server_id, kind, to_time,
-               greatest(from_time - CASE kind WHEN 'restart' THEN ${60s} ELSE ${5s} END, lag(to_time) OVER (PARTITION BY server_id ORDER BY to_time, kind)) AS since
+               greatest(from_time - CASE kind WHEN 'restart' THEN ${LOG_BUFFER} ELSE ${SAME_MOMENT} END,
+                        lag(to_time) OVER (PARTITION BY server_id ORDER BY to_time, kind)) AS since
         FROM breaks
         WHERE kind <> 'pause'
     )
@@ -30,9 +34,9 @@ decided AS (
     GROUP BY 1, 2
 )
 SELECT p.change, p.replica_no, p.suffix_id, p.server_id, p.seen, p.seen_on, p.made, p.last_time - p.made AS age, p.in_range, p.chosen,
-       p.on_origin, p.on_origin OR p.origin_id IS NULL AS from_client, p.only_on_origin, p.vital, p.owed, p.overtaken, p.is_cleaned,
-       p.last_time - p.made >= ${grace} + least(p.doubts, ${60s}) AS overdue,
-       p.hourly AND p.last_time - p.made > ${9000s} AS outlasts_keep_alives,
+       p.on_origin, p.on_origin OR p.origin_id IS NULL AS from_client, p.only_on_origin, p.required, p.owed, p.overtaken, p.is_cleaned,
+       p.last_time - p.made >= ${grace} + least(p.doubts, ${CLOCK_MARGIN}) AS overdue,
+       p.hourly AND p.last_time - p.made > ${KEEP_ALIVES_OVERDUE} AS outlasts_keep_alives,
        coalesce(p.made < p.unbroken_since, false) AS before_hole,
        CASE WHEN p.retired THEN 'retired' WHEN p.made <= p.acknowledged THEN 'acknowledged' END AS settled,
        -- It may have arrived before the restart, if the server has taken changes since and none of them is an older one of its id.
@@ -48,9 +52,10 @@ SELECT p.change, p.replica_no, p.suffix_id, p.server_id, p.seen, p.seen_on, p.ma
             WHEN u.kind = 'tear' OR (p.overtaken AND u.kind <> 'restart') THEN 'hole'
             WHEN p.made <= p.imported THEN 'unproven'
        END AS verdict
-FROM twins t
+FROM superseded_changes t
 RIGHT JOIN (
     decided d
-    RIGHT JOIN (unlogged u RIGHT JOIN dated p ON u.server_id = p.server_id AND u.hour = p.made / ${3600s} AND p.made > u.since AND p.made <= u.to_time)
+    RIGHT JOIN (unlogged u RIGHT JOIN dated p
+                  ON u.server_id = p.server_id AND u.hour = p.made / ${LONG_CELL} AND p.made > u.since AND p.made <= u.to_time)
             ON d.change = p.change AND d.server_id = p.server_id
 ) ON t.change = p.change

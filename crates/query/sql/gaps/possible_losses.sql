@@ -1,12 +1,14 @@
--- The absences that are worth a look at their entry. One is `skipped` if it is vital, and a later change has overtaken it.
+-- The absences that are worth a look at their entry. One is `skipped` if it is required, and a later change has overtaken it.
 -- The others were made in the hour or two before a replicated request that has no RESULT.
 WITH unanswered AS (
-    SELECT DISTINCT server_id, unnest([time - ${3600s}, time, time + ${60s}]) / ${3600s} AS hour FROM unanswered_requests WHERE is_over
+    SELECT DISTINCT server_id, unnest([time - ${UNANSWERED_REACH}, time, time + ${CLOCK_MARGIN}]) / ${UNANSWERED_REACH} AS hour
+    FROM unanswered_requests WHERE is_over
 ),
 placed AS (
-    SELECT g.change, g.change / ${replicas} + ${base_tick} AS tick, e.replica_no, g.server_id, g.seen_on, g.seen - o.latest + e.latest AS made,
+    SELECT g.change, g.change / ${replicas} + ${base_tick} AS tick, e.replica_no, g.server_id, g.seen_on,
+           g.seen - o.latest + e.latest AS made,
            coalesce(g.change < e.last_received_change, false) AS overtaken, e.last_failure,
-           coalesce(g.change < e.last_received_change, false) AND g.vital
+           coalesce(g.change < e.last_received_change, false) AND g.required
                AND (g.change > e.first_received OR g.seen - o.ahead + e.ahead >= e.first_time) AS skipped
     FROM expectations e
     JOIN (clock_offsets o JOIN open_absences g ON o.server_id = g.seen_on)
@@ -14,7 +16,8 @@ placed AS (
     WHERE NOT e.retired AND coalesce(g.seen - o.ahead + e.ahead > greatest(e.initialised, e.acknowledged), true)
 ),
 chosen AS (
-    SELECT p.* FROM unanswered u RIGHT JOIN placed p ON u.server_id = p.server_id AND u.hour = p.made / ${3600s} WHERE p.skipped OR u.hour IS NOT NULL
+    SELECT p.* FROM unanswered u RIGHT JOIN placed p ON u.server_id = p.server_id AND u.hour = p.made / ${UNANSWERED_REACH}
+    WHERE p.skipped OR u.hour IS NOT NULL
 )
 SELECT DISTINCT w.* EXCEPT (route, seen_on, dn, normal_dn), coalesce(w.normal_dn, w.dn) AS entry
 FROM route_keys k

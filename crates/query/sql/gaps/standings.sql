@@ -1,8 +1,10 @@
 -- Each suffix on each server, held or not: what has wiped its slate, and when it last took a change or failed to.
 -- `csn_delay` is how long after its CSN's time the oldest change came.
 WITH traffic AS (
-    SELECT suffix_id, server_id, max(last_time) FILTER (WHERE NOT failed) AS last_received, max(last_time) FILTER (WHERE failed) AS last_failure,
-           first_value(first_time - (first_tick >> 16) * ${1s} ORDER BY first_tick, first_time) FILTER (WHERE first_tick IS NOT NULL) AS csn_delay
+    SELECT suffix_id, server_id, max(last_time) FILTER (WHERE NOT failed) AS last_received,
+           max(last_time) FILTER (WHERE failed) AS last_failure,
+           first_value(first_time - (first_tick >> ${SEQUENCE_BITS}) * ${1s} ORDER BY first_tick, first_time)
+               FILTER (WHERE first_tick IS NOT NULL) AS csn_delay
     FROM route_facts
     WHERE replicated
     GROUP BY 1, 2

@@ -1,7 +1,7 @@
 -- The average parts of each link's chosen deliveries in each bucket of time.
--- Sums in nanoseconds could overflow, so the last ten bits are left off.
-SELECT series, time / ${band} * ${band} AS start, count(*) AS changes, sum(lag >> 10) / count(*) * 1024 AS lag,
-       sum(queued >> 10) / count(*) * 1024 AS queued, sum(applied >> 10) / count(*) * 1024 AS applied
+SELECT series, time / ${band} * ${band} AS start, count(*) AS changes, sum(lag >> ${SUM_BITS}) / count(*) * (1 << ${SUM_BITS}) AS lag,
+       sum(queued >> ${SUM_BITS}) / count(*) * (1 << ${SUM_BITS}) AS queued,
+       sum(applied >> ${SUM_BITS}) / count(*) * (1 << ${SUM_BITS}) AS applied
 FROM link_facts
 WHERE chosen
 GROUP BY 1, 2

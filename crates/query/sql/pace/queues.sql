@@ -7,18 +7,20 @@ WITH ends AS (
     WHERE ${open_ended} AND ${lag_lowest} IS NULL AND ${etime_lowest} IS NULL AND ${complete} IS NULL
 ),
 lacking AS (
-    SELECT e.replica_no, e.server_id, e.series, e.last_time, e.until, count(*) AS changes, count(*) FILTER (WHERE g.modifies) AS modifications,
-           min(g.made) AS oldest, min(g.change) AS first_change, min(g.change) FILTER (WHERE NOT g.modifies) AS first_vital,
-           count(*) FILTER (WHERE g.made > e.until - ${pace_window}) AS lately,
-           count(*) FILTER (WHERE g.made > e.until - ${peak_window}) AS just_now
+    SELECT e.replica_no, e.server_id, e.series, e.last_time, e.until, count(*) AS changes,
+           count(*) FILTER (WHERE g.modifies) AS modifications,
+           min(g.made) AS oldest, min(g.change) AS first_change, min(g.change) FILTER (WHERE NOT g.modifies) AS first_required,
+           count(*) FILTER (WHERE g.made > e.until - ${PACE_WINDOW}) AS lately,
+           count(*) FILTER (WHERE g.made > e.until - ${PEAK_WINDOW}) AS just_now
     FROM ends e JOIN gap_facts g ON e.replica_no = g.replica_no AND e.server_id = g.server_id
     WHERE g.reason IN ('missing', 'after_log') AND NOT g.overtaken
     GROUP BY 1, 2, 3, 4, 5
 ),
 -- What comes well after a later change of its id was made has been in the queue.
 delivered AS (
-    SELECT l.replica_no, l.server_id, count(*) AS deliveries, min(a.time) AS first_time, max(a.time) AS last_time, min(a.change) AS first_delivered
-    FROM (SELECT *, greatest(oldest + ${backlog_lag} + ${resolution}, last_time - ${pace_window}) AS since FROM lacking) l
+    SELECT l.replica_no, l.server_id, count(*) AS deliveries, min(a.time) AS first_time, max(a.time) AS last_time,
+           min(a.change) AS first_delivered
+    FROM (SELECT *, greatest(oldest + ${BACKLOG_LAG} + ${resolution}, last_time - ${PACE_WINDOW}) AS since FROM lacking) l
     JOIN arrival_points a ON l.series = a.series AND l.replica_no = a.change % ${replicas} AND a.time >= l.since
     GROUP BY 1, 2
 )

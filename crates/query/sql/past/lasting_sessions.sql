@@ -1,7 +1,7 @@
 -- The past's sessions. Of a block that is over, each link keeps every initialisation, the troubled slots, and of each kind of
 -- session its first slot and its last. One is `followed` too if the next of its link is left out.
 WITH linked AS (
-    SELECT *, coalesce(sender_id, -1) AS sender, coalesce(suffix_id, -1) AS suffix, slot / ${block_slots} AS block,
+    SELECT *, coalesce(sender_id, -1) AS sender, coalesce(suffix_id, -1) AS suffix, slot / ${BLOCK_SLOTS} AS block,
            2 * CAST(changes > 0 AS INT) + CAST(ended IS NULL AS INT) AS kind
     FROM past_sessions
 ),

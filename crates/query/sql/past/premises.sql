@@ -1,5 +1,6 @@
 -- All that the views of this directory take from the rest of the snapshot, and from which CSN on each counts.
-SELECT concat_ws(' ', 'route', k.route, k.replica_no, k.series, coalesce(k.sender_id, -1), k.at_origin, k.replicated, k.can_be_vital, k.preference, k.since, '-', k.until) AS premise,
+SELECT concat_ws(' ', 'route', k.route, k.replica_no, k.series, coalesce(k.sender_id, -1), k.at_origin,
+                 k.replicated, k.can_be_required, k.preference, k.since, '-', k.until) AS premise,
        f.first_tick
 FROM route_keys k JOIN route_facts f ON f.route = k.route
 UNION ALL

@@ -1,2 +1,2 @@
 -- All the rows of a view, each with its slot.
-SELECT *, (change / ${replicas} + ${base_tick}) / ${slot_ticks} AS slot FROM ${rows}
+SELECT *, (change / ${replicas} + ${base_tick}) / ${SLOT_TICKS} AS slot FROM ${rows}

@@ -4,8 +4,9 @@
 WITH asked AS (
     SELECT s.server_id, o.client_ip, CAST(o.time AS BIGINT) / ${1s} * ${1s} - s.shift AS second
     FROM (server_list s JOIN coverage c ON c.server_id = s.server_id)
-    JOIN operations o ON o.server = s.stored AND CAST(o.time AS BIGINT) / ${1s} * ${1s} - s.shift > c.last_time - ${7200s}
-    WHERE o.time >= ${logged_start} AND (o.kind = 'SRCH' OR (o.kind = 'BIND' AND coalesce(o.dn, '') = '')) AND o.err IS NOT NULL AND NOT o.internal AND o.client_ip IS NOT NULL
+    JOIN operations o ON o.server = s.stored AND CAST(o.time AS BIGINT) / ${1s} * ${1s} - s.shift > c.last_time - ${PROBED}
+    WHERE o.time >= ${logged_start} AND (o.kind = 'SRCH' OR (o.kind = 'BIND' AND coalesce(o.dn, '') = ''))
+      AND o.err IS NOT NULL AND NOT o.internal AND o.client_ip IS NOT NULL
     GROUP BY 1, 2, 3
     QUALIFY row_number() OVER (PARTITION BY s.server_id, o.client_ip ORDER BY second DESC) <= 12
 ),
@@ -16,7 +17,9 @@ waits AS (
 clients AS (
     SELECT server_id, max(second) AS last_time, max(wait) FILTER (WHERE counts) AS longest,
            count(*) FILTER (WHERE counts) = 4 AND max(wait) FILTER (WHERE counts) <= 2 * min(wait) FILTER (WHERE counts) AS is_regular
-    FROM (SELECT *, wait > ${1s} AND row_number() OVER (PARTITION BY server_id, client_ip, wait > ${1s} ORDER BY second DESC) <= 4 AS counts FROM waits)
+    FROM (SELECT *, wait > ${1s}
+                    AND row_number() OVER (PARTITION BY server_id, client_ip, wait > ${1s} ORDER BY second DESC) <= 4 AS counts
+          FROM waits)
     GROUP BY server_id, client_ip
 ),
 ended AS (SELECT *, max(last_time) OVER (PARTITION BY server_id) AS last_asked FROM clients)

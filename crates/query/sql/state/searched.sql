@@ -5,7 +5,9 @@ WITH outsiders AS (
     LEFT JOIN holders h ON h.server_id = s.server_id AND h.suffix_id = x.suffix_id
 ),
 searches AS (
-    SELECT server, concat(',', lower(replace(dn, ' ', ''))) AS base, time, file, line FROM operations WHERE kind = 'SRCH' AND err = 0 AND NOT internal
+    SELECT server, concat(',', lower(replace(dn, ' ', ''))) AS base, time, file, line
+    FROM operations
+    WHERE kind = 'SRCH' AND err = 0 AND NOT internal
 )
 SELECT o.suffix_id, o.server_id, max(CAST(q.time AS BIGINT) - o.shift) AS time,
        first_value(q.file ORDER BY q.time DESC, q.line DESC) AS file, first_value(q.line ORDER BY q.time DESC, q.line DESC) AS line

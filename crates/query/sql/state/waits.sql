@@ -4,11 +4,12 @@ WITH late AS (
     UNION ALL
     SELECT p.suffix_id, e.server_id, e.time - e.lag, e.time
     FROM replicas p JOIN estimated_waits e ON p.replica_no = e.change % ${replicas}
-    WHERE e.lag >= greatest(${grace}, ${30s})
+    WHERE e.lag >= greatest(${grace}, ${ESTIMATE_DOUBT})
 ),
 marked AS (
     SELECT *,
-           CASE WHEN start <= max("end") OVER (PARTITION BY suffix_id, server_id ORDER BY start, "end" ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING)
+           CASE WHEN start <= max("end")
+               OVER (PARTITION BY suffix_id, server_id ORDER BY start, "end" ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING)
                 THEN 0 ELSE 1 END AS is_first
     FROM late
 )

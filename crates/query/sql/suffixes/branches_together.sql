@@ -9,7 +9,7 @@ WITH carried AS (
 )
 SELECT CASE WHEN a < b THEN a ELSE b END AS a, CASE WHEN a < b THEN b ELSE a END AS b
 FROM carried
-WHERE a <> b AND wait < ${60s}
+WHERE a <> b AND wait < ${SAME_CONNECTION}
 GROUP BY 1, 2
 HAVING count(*) > 1
 ORDER BY 1, 2

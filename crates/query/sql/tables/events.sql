@@ -1,6 +1,7 @@
 -- One row for each message of an errors log, with its repeats that follow within eleven minutes of each other.
 WITH marked AS (
-    SELECT *, CASE WHEN CAST(time AS BIGINT) - CAST(lag(last_time) OVER (PARTITION BY server, shape ORDER BY time, line) AS BIGINT) <= ${660s}
+    SELECT *, CASE WHEN CAST(time AS BIGINT) - CAST(lag(last_time) OVER (PARTITION BY server, shape ORDER BY time, line) AS BIGINT)
+                        <= ${TWO_RETRIES}
                    THEN 0 ELSE 1 END AS is_first
     FROM known_events
 ),

@@ -11,6 +11,7 @@ WITH turned AS (
 SELECT r.* FROM mixed_routes m RIGHT ANTI JOIN routes r ON m.route = r.route
 UNION ALL
 SELECT DISTINCT t.route ^ t.turn AS route, r.server, coalesce(s.normal, r.branch) AS branch, r.replica_id, r.subsequence, r.replicated,
-       r.peer, r.sid, r.bind_dn, r.internal, r.failed, r.json, r.keep_alive, t.writes, t.first_time, t.last_time, t.first_tick, t.last_tick, r.conn
+       r.peer, r.sid, r.bind_dn, r.internal, r.failed, r.json, r.keep_alive, t.writes, t.first_time,
+       t.last_time, t.first_tick, t.last_tick, r.conn
 FROM (turned t LEFT JOIN suffix_list s ON s.suffix_id + 1 = t.turn)
 JOIN routes r ON r.route = t.route

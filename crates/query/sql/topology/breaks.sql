@@ -13,8 +13,8 @@ WITH stretches AS (
                        ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING)
 )
 SELECT server_id, file, line, from_time, to_time,
-       CASE WHEN first_conn <= previous_conn AND first_conn <= 2 THEN 'restart'
-            WHEN to_time - from_time < ${10s} THEN NULL
+       CASE WHEN first_conn <= previous_conn AND first_conn <= ${FIRST_CONNECTION} THEN 'restart'
+            WHEN to_time - from_time < ${SHORTEST_BREAK} THEN NULL
             WHEN first_conn <> previous_conn + 1 THEN 'hole'
             WHEN goes_on THEN 'pause'
             ELSE 'seam'

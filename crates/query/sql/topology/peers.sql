@@ -1,10 +1,10 @@
--- Which server a receiver sees behind an address, in each of its tenures: the one named with --address, or
+-- Which server a receiver sees behind an address, in each of its leases: the one named with --address, or
 -- else the only other server that takes connections on it. A loopback address can only be a server of the same host.
 WITH owners AS (
-    SELECT server_id, host_key, address, loopback, since, until, false AS given FROM tenures
+    SELECT server_id, host_key, address, loopback, since, until, false AS given FROM leases
     UNION ALL
     SELECT g.server_id, NULL, g.address, false, t.since, t.until, true
-    FROM given_addresses g LEFT JOIN tenures t ON t.address = g.address
+    FROM given_addresses g LEFT JOIN leases t ON t.address = g.address
 ),
 seen AS (
     SELECT r.server_id AS receiver_id, o.address, o.since, o.until, o.given,

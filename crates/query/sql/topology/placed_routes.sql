@@ -15,7 +15,8 @@ SELECT r.route, r.server_id, r.sender_id, r.shift, r.replica_id, r.subsequence,
                       THEN CASE min(b.suffix_id) OVER here WHEN max(b.suffix_id) OVER here THEN min(b.suffix_id) OVER here END END
             WHEN count(r.branch) OVER anywhere > 0 THEN
                  CASE WHEN count(b.suffix_id) OVER anywhere = count(r.branch) OVER anywhere
-                      THEN CASE min(b.suffix_id) OVER anywhere WHEN max(b.suffix_id) OVER anywhere THEN min(b.suffix_id) OVER anywhere END END
+                      THEN CASE min(b.suffix_id) OVER anywhere WHEN max(b.suffix_id) OVER anywhere
+                                THEN min(b.suffix_id) OVER anywhere END END
             ELSE CAST(${only_suffix} AS INT)
        END AS suffix_id,
        r.branch IS NULL AS no_request,

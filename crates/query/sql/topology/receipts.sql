@@ -15,10 +15,12 @@ SELECT suffix_id, replica_id, server_id,
        max(last_tick) AS last_tick,
        min(first_tick) FILTER (WHERE applied) AS first_received_tick, max(last_tick) FILTER (WHERE applied) AS received_tick,
        max(last_time) FILTER (WHERE replicated AND NOT failed) AS last_received,
-       -- Three keep-alives or more have come, about an hour apart.
-       coalesce(sum(writes) FILTER (WHERE keep_alive) >= 3
+       -- Several keep-alives have come, about an hour apart.
+       coalesce(sum(writes) FILTER (WHERE keep_alive) >= ${FEWEST_KEEP_ALIVES}
                 AND (max(last_time) FILTER (WHERE keep_alive) - min(first_time) FILTER (WHERE keep_alive))
-                    / greatest(sum(writes) FILTER (WHERE keep_alive) - 1, 1) BETWEEN ${3000s} AND ${4200s}, false) AS hourly,
+                    / greatest(sum(writes) FILTER (WHERE keep_alive) - 1, 1)
+                    BETWEEN ${KEEP_ALIVE_INTERVAL} - ${KEEP_ALIVE_JITTER} AND ${KEEP_ALIVE_INTERVAL} + ${KEEP_ALIVE_JITTER},
+                    false) AS hourly,
        first_value(sender_id ORDER BY last_time DESC, sender_id) FILTER (WHERE sender_id IS NOT NULL) AS sender_id,
        first_value(peer ORDER BY last_time DESC, peer) FILTER (WHERE replicated AND sender_id IS NULL AND peer IS NOT NULL) AS stranger
 FROM routed

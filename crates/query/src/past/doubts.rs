@@ -4,14 +4,14 @@ use std::sync::Arc;
 
 use dslag_engine::{Level, Scope};
 use dslag_store::Table;
+use dslag_thresholds::CLOCK_MARGIN;
 use serde::Deserialize;
 
-use crate::analysis::{ALWAYS, as_logged, read_sessions};
-use crate::model::Nanos;
+use crate::reach::{ALWAYS, as_logged, read_sessions};
 use crate::topology::Topology;
 
-/// More than `offers` and `attempts` look back from the first change in doubt.
-const LEAD: i64 = 120 * Nanos::SECOND;
+/// More than `sender_changes` and `attempts` look back from the first change in doubt.
+const LEAD: i64 = 2 * CLOCK_MARGIN;
 
 #[derive(Deserialize)]
 struct DoubtedLink {

@@ -11,15 +11,29 @@ use arrow::ipc::reader::StreamReader;
 use arrow::ipc::writer::StreamWriter;
 use dslag_engine::{Error, Result, integers};
 use dslag_store::Dataset;
+use dslag_thresholds::BLOCK_SLOTS;
 use serde::{Deserialize, Serialize};
 
-use super::{SESSIONS, VIEWS};
 use crate::topology::Topology;
-use crate::variables::STEPS;
 use crate::views::fingerprint;
 
 const NAME: &str = "past";
 const STEP: &str = "summing up the past";
+
+/// Each view of the past, the view that it extends, and any that thins out its rows.
+/// The last has slots of time, the others of CSNs.
+pub(super) const VIEWS: [(&str, &str, Option<&str>); 8] = [
+    ("past_absences", "absences", Some("lasting_absences")),
+    ("past_unsent", "unsent_changes", None),
+    ("past_failures", "odd_arrivals", None),
+    ("past_superseded", "superseded", None),
+    ("past_spread", "spread", None),
+    ("past_beats", "all_beats", Some("lasting_beats")),
+    ("past_spans", "csn_spans", Some("lasting_spans")),
+    ("past_sessions", "all_sessions", Some("lasting_sessions")),
+];
+
+pub(super) const SESSIONS: usize = VIEWS.len() - 1;
 
 #[derive(Clone)]
 pub(super) struct Memo {
@@ -64,7 +78,7 @@ impl Slots {
 
     /// The first slots of their blocks.
     pub fn block_start(self) -> Slots {
-        let start = |slot: i64| slot - slot.rem_euclid(STEPS.block_slots);
+        let start = |slot: i64| slot - slot.rem_euclid(BLOCK_SLOTS);
         Slots {
             changes: start(self.changes),
             sessions: start(self.sessions),
@@ -138,7 +152,7 @@ impl Memo {
     /// Its count and key then no longer hold.
     pub fn before(mut self, until: Slots) -> Result<Memo> {
         let (own, start) = (self.mark.until, until.block_start());
-        let cut = |own: i64, until: i64, start: i64| match own >= start + STEPS.block_slots {
+        let cut = |own: i64, until: i64, start: i64| match own >= start + BLOCK_SLOTS {
             true => start,
             false => own.min(until),
         };

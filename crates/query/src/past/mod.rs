@@ -13,31 +13,18 @@ use std::sync::Arc;
 use arrow::array::RecordBatch;
 use dslag_engine::{Provider, Result, Scope, in_memory};
 use dslag_store::{DataFile, Table};
+use dslag_thresholds::{SLOT_TICKS, SLOT_TIME};
 use futures::future::try_join_all;
 use tokio::sync::OnceCell;
 
-use crate::analysis::{ALWAYS, Analysis, Reach, Times, read_sessions};
+use crate::reach::{ALWAYS, Reach, Times, read_sessions};
 use crate::source::TickCounts;
 use crate::topology::Topology;
-use crate::variables::{Blocks, STEPS};
-use memo::{Count, Mark, Memo, Premises, Slots};
+use crate::variables::Blocks;
+use memo::{Count, Mark, Memo, Premises, SESSIONS, Slots, VIEWS};
 
 /// A past with fewer writes is analysed in full, which takes no longer.
 const FEWEST_WRITES: u64 = 20_000;
-
-/// Each view of the past, the view that it extends, and any that thins out its rows.
-/// The last has slots of time, the others of CSNs.
-const VIEWS: [(&str, &str, Option<&str>); 8] = [
-    ("past_absences", "absences", Some("lasting_absences")),
-    ("past_unsent", "unsent_changes", None),
-    ("past_failures", "odd_arrivals", None),
-    ("past_twins", "twin_changes", None),
-    ("past_spread", "spread", None),
-    ("past_beats", "all_beats", Some("lasting_beats")),
-    ("past_spans", "csn_spans", Some("lasting_spans")),
-    ("past_sessions", "all_sessions", Some("lasting_sessions")),
-];
-const SESSIONS: usize = VIEWS.len() - 1;
 
 pub(crate) struct Past {
     topology: Arc<Topology>,
@@ -71,10 +58,10 @@ impl Past {
         time: i64,
     ) -> Result<Option<Arc<Past>>> {
         let until = Slots {
-            changes: tick.div_euclid(STEPS.slot_ticks),
-            sessions: time.div_euclid(STEPS.slot_time),
+            changes: tick.div_euclid(SLOT_TICKS),
+            sessions: time.div_euclid(SLOT_TIME),
         };
-        if until.changes * STEPS.slot_ticks <= *topology.ticks().start() {
+        if until.changes * SLOT_TICKS <= *topology.ticks().start() {
             return Ok(None);
         }
         let (writes, later_writes) = writes_around(topology, until.changes).await?;
@@ -91,12 +78,12 @@ impl Past {
 
     /// The first tick after it.
     pub fn end(&self) -> i64 {
-        self.until.changes * STEPS.slot_ticks
+        self.until.changes * SLOT_TICKS
     }
 
     /// From this logged time on, no session is of the past.
     pub fn sessions_end(&self) -> i64 {
-        self.until.sessions * STEPS.slot_time
+        self.until.sessions * SLOT_TIME
     }
 
     /// Adds it to the scope that analyses what came after it.
@@ -125,7 +112,7 @@ impl Past {
         let (topology, until) = (&self.topology, self.until);
         let (premises, stored, open) =
             futures::try_join!(Premises::of(topology), self.stored(), self.open_sessions())?;
-        let key = |until: Slots| premises.key(until.changes * STEPS.slot_ticks);
+        let key = |until: Slots| premises.key(until.changes * SLOT_TICKS);
         let stored = stored.filter(|memo| memo.mark.key == key(memo.mark.until));
         let is_stored = (stored.as_ref()).is_some_and(|memo| memo.mark.until.covers(until));
         let earlier = stored.map(|memo| memo.before(until)).transpose()?;
@@ -173,7 +160,7 @@ impl Past {
 
     /// Only the files that span the slot's start are read for that.
     async fn sessions_before(&self, slot: i64) -> Result<u64> {
-        let start = slot * STEPS.slot_time;
+        let start = slot * SLOT_TIME;
         let begins_before = |file: &DataFile| is_lasting(file) && file.first_time < start;
         let files = self.topology.source.snapshot.files(Table::Sessions);
         let rows: u64 = (files
@@ -189,16 +176,14 @@ impl Past {
     async fn work_out(&self, earlier: Option<Memo>) -> Result<Vec<RecordBatch>> {
         let (topology, since) = (&self.topology, earlier.as_ref().map(|memo| memo.mark.until));
         let (first, start) = since.map_or((*topology.ticks().start(), *ALWAYS.start()), |slots| {
-            (
-                slots.changes * STEPS.slot_ticks,
-                slots.sessions * STEPS.slot_time,
-            )
+            (slots.changes * SLOT_TICKS, slots.sessions * SLOT_TIME)
         });
         let reach = Reach {
             session_files: is_lasting,
+            by_slot: true,
             ..Reach::of(first..=self.end() - 1, start..=self.sessions_end() - 1)
         };
-        let scope = Analysis::over(topology.clone(), ALWAYS, reach).scope;
+        let (scope, _slices) = reach.open(topology, &ALWAYS);
         let rows = async |scope: &Arc<Scope>, view| scope.rows(view).await?.into_batch().await;
         let new = try_join_all(VIEWS.map(|(view, ..)| rows(&scope, view))).await?;
         let tables = memo::joined_all(earlier, memo::all_before(new, self.until)?)?;
@@ -245,7 +230,7 @@ fn is_lasting(file: &DataFile) -> bool {
 
 /// How many writes have a CSN before a slot, and the counts of the later ones. Only those are read.
 async fn writes_around(topology: &Topology, slot: i64) -> Result<(u64, TickCounts)> {
-    let later = slot * STEPS.slot_ticks..=*topology.ticks().end();
+    let later = slot * SLOT_TICKS..=*topology.ticks().end();
     let counts = topology
         .source
         .count_writes(&topology.scope, &later)

@@ -1,25 +1,8 @@
 //! The lag figures once wrong clocks are allowed for, beside those of the times as logged.
 
 use super::Session;
-use crate::model::{Change, Charts, Link, Statistics, Time};
-use crate::topology::Corrections;
+use crate::model::{Corrected, Corrections, time};
 use crate::{ClockOffsets, Result, Sampling, summary};
-
-/// What differs from a report's figures when its clocks are corrected. The diagnosis allows for them in any case.
-#[derive(Clone, Debug)]
-pub struct Corrected {
-    pub corrections: Corrections,
-    /// Each is a server whose clock stepped, and the times between which its arrivals are left out for that.
-    pub left_out: Vec<(String, Time, Time)>,
-    pub global_lag: Statistics,
-    pub measured_lag: Statistics,
-    pub hop_lag: Statistics,
-    /// They have only their lag and its parts.
-    pub links: Vec<Link>,
-    /// Without what waited and who wrote.
-    pub charts: Charts,
-    pub slowest: Vec<Change>,
-}
 
 impl Session {
     /// `None` if no clock is wrong, or the options say how they are.
@@ -37,10 +20,12 @@ impl Session {
             session.lag_charts(sampling),
             session.notable()
         )?;
-        let left_out = corrections.blind_spots();
+        let left_out = (corrections.moves.iter().filter(|own| own.stepped)).map(|own| {
+            let (from, to) = own.between;
+            (self.topology.server(own.server), time(from), time(to))
+        });
         Ok(Some(Corrected {
-            left_out: (left_out.map(|(id, from, to)| (self.topology.server(id), from, to)))
-                .collect(),
+            left_out: left_out.collect(),
             corrections,
             global_lag: totals.global_lag(),
             measured_lag: totals.measured_lag,

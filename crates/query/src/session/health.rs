@@ -41,7 +41,7 @@ impl Session {
         }
         Ok(Health {
             summary: Some(summary),
-            newest: super::newest(&self.topology.source.snapshot),
+            newest: crate::newest(&self.topology.source.snapshot),
             late: late.late,
             unchecked: late.unchecked,
             left_out: late.left_out,

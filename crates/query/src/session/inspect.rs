@@ -5,11 +5,11 @@ use std::collections::BTreeSet;
 use dslag_engine::Level;
 
 use super::Session;
+use crate::tables::lists;
 use crate::variables::{Blocks, Carried, Objective};
 use crate::views::VIEWS;
 use crate::{
     Error, Result, Rows, Sampling, activity, bands, details, entries, lines, samples, summary,
-    tables,
 };
 
 impl Session {
@@ -53,14 +53,11 @@ impl Session {
             scope.set(activity::buckets(totals.start(), totals.end(), 100, 0));
             lines::bind(&scope, &self.topology, self.diagnosis().await?, &[])?;
             let replicas = &self.diagnosis().await?.replicas;
-            scope.bind("replica_list", tables::replica_list(replicas))?;
+            scope.bind("replica_list", lists::replica_list(replicas))?;
             let agreements = &self.diagnosis().await?.agreements;
-            scope.bind("agreement_list", tables::agreement_list(agreements))?;
-            scope.bind("ruv_list", tables::ruv_list(&self.topology))?;
-            scope.bind(
-                "finding_list",
-                tables::finding_list(&self.findings().await?),
-            )?;
+            scope.bind("agreement_list", lists::agreement_list(agreements))?;
+            scope.bind("ruv_list", lists::ruv_list(&self.topology))?;
+            scope.bind("finding_list", lists::finding_list(&self.findings().await?))?;
         }
         if !scope.has(name) {
             let names: Vec<&str> = VIEWS.iter().map(|view| view.name).collect();

@@ -5,33 +5,24 @@ mod corrected;
 mod health;
 mod inspect;
 mod results;
+mod sql;
 
 use std::sync::Arc;
 
-use dslag_store::{Dataset, Snapshot, Table};
+use dslag_store::{Dataset, Snapshot};
 use tokio::sync::OnceCell;
 
-use crate::analysis::{self, Analysis};
+use crate::analysis::Analysis;
 use crate::details::Details;
-use crate::model::{Nanos, Time, time};
+use crate::model::Corrections;
 use crate::source::Source;
 use crate::summary::Totals;
-use crate::topology::{Corrections, Topology};
+use crate::topology::Topology;
 use crate::views::VIEWS;
-use crate::{ClockOffsets, Options, Resources, Result, Rows, facts, tables};
-pub use corrected::Corrected;
+use crate::{ClockOffsets, Options, Resources, Result, Rows, facts, reach};
 use dslag_diagnosis::Diagnosis;
 use dslag_engine::Engine;
-
-/// The time of the last line of any access log in a snapshot. Without any, that of its last message or state.
-pub fn newest(snapshot: &Snapshot) -> Option<Time> {
-    let last = |table| snapshot.files(table).map(|file| file.last_time).max();
-    let states = snapshot.servers.iter().flat_map(|server| &server.reported);
-    let taken = states.map(|own| own.taken * Nanos::SECOND).max();
-    last(Table::Spans)
-        .or(last(Table::Events).max(taken))
-        .map(time)
-}
+pub use sql::Script;
 
 /// Answers questions about one snapshot. Whatever two answers have in common is computed once,
 /// also when they are asked at the same time. Dropping a future stops its work.
@@ -88,7 +79,7 @@ impl Session {
         corrections: &Corrections,
     ) -> Result<Session> {
         let topology = Arc::new(Topology::new(engine, source, &options, corrections).await?);
-        topology.scope.set(analysis::filters(&options));
+        topology.scope.set(reach::filters(&options));
         Ok(Session {
             options,
             topology,
@@ -123,7 +114,7 @@ impl Session {
 
     /// Runs one statement of the user's over the [`tables`](crate::tables()). It can change nothing and reach no file.
     pub async fn sql(&self, sql: &str) -> Result<Rows> {
-        tables::run(self, sql, &tables::Script::default()).await
+        sql::run(self, sql, &Script::default()).await
     }
 
     pub(crate) async fn analysis(&self) -> Result<&Analysis> {

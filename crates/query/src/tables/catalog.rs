@@ -3,7 +3,7 @@
 use arrow::datatypes::{DataType, TimeUnit};
 
 #[derive(Clone, Copy)]
-pub(super) enum Type {
+pub(crate) enum Type {
     Text,
     Integer,
     Seconds,
@@ -34,9 +34,9 @@ impl Type {
     }
 }
 
-pub(super) type Column = (&'static str, Type, &'static str);
+pub(crate) type Column = (&'static str, Type, &'static str);
 
-pub(super) struct Table {
+pub(crate) struct Table {
     pub name: &'static str,
     pub description: &'static str,
     pub columns: &'static [Column],
@@ -57,7 +57,7 @@ const FILE: Column = (
 );
 const LINE: Column = ("line", Integer, "The line in that file");
 
-pub(super) const TABLES: &[Table] = &[
+pub(crate) const TABLES: &[Table] = &[
     Table {
         name: "operations",
         description: "One row for each LDAP operation",

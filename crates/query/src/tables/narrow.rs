@@ -2,19 +2,20 @@
 
 use dslag_engine::{Bounds, Provider, Result, Scan};
 
-use crate::analysis::{ALWAYS, Analysis, ticks_within};
+use crate::analysis::Analysis;
 use crate::model::Nanos;
+use crate::reach::{ALWAYS, ticks_within};
 use crate::source::Ticks;
 use crate::topology::Topology;
 
 /// The tables for which that is done.
-pub(super) const TABLES: [&str; 5] = ["arrivals", "changes", "hops", "links", "gaps"];
+pub(crate) const TABLES: [&str; 5] = ["arrivals", "changes", "hops", "links", "gaps"];
 const ALL_TICKS: Ticks = 0..=(1 << 48) - 1;
 /// `now()` moves on before the statement runs, and a hop's time can be rounded.
 const SLACK: i64 = 10 * Nanos::SECOND;
 
 /// The rows of a public table, or those of them that `scans` can use. `None` stands for no rows.
-pub(super) async fn rows(
+pub(crate) async fn rows(
     analysis: &Analysis,
     table: &str,
     scans: &[Scan],

@@ -4,6 +4,7 @@ mod corrections;
 mod decisions;
 mod exclusions;
 mod files;
+mod hosts;
 mod inherited;
 mod kinds;
 mod names;
@@ -14,17 +15,15 @@ mod suffixes;
 
 use std::sync::Arc;
 
-use dslag_diagnosis::Move;
 use dslag_store::{Table, dn};
 use serde::Deserialize;
 
-pub use corrections::Corrections;
 pub(crate) use names::Names;
 pub(crate) use suffixes::{Suffix, discover as discover_suffixes};
 
-use crate::model::{Csn, Nanos};
+use crate::model::{Corrections, Csn, Move, Nanos};
 use crate::source::{Source, Ticks};
-use crate::variables::{Numbering, STEPS, Servers, Specials, THRESHOLDS};
+use crate::variables::{Numbering, Servers, Specials, Thresholds};
 use crate::{ClockOffsets, Error, Options, Result};
 use dslag_engine::{Code, Engine, Lookup, Scope};
 use futures::TryFutureExt;
@@ -86,6 +85,7 @@ impl Topology {
         estimated: &Corrections,
     ) -> Result<Topology> {
         let scope = Scope::root(engine);
+        scope.set(Thresholds);
         for table in Table::all() {
             source.bind(&scope, table, |_| true);
         }
@@ -123,10 +123,10 @@ impl Topology {
             files: files::Files::default(),
         };
         topology.bind_lookups(options)?;
-        topology.skip_what_is_absent(estimated).await?;
+        topology.skip_what_is_absent().await?;
         inherited::bind(&topology, options).await?;
         let scope = topology.scope.clone();
-        let hosts = crate::causes::hosts(&topology, options).await?;
+        let hosts = topology.hosts(options).await?;
         let exclusions = exclusions::lookup(&hosts, topology.suffixes.len());
         scope.bind("exclusions", exclusions)?;
         let moved = estimated.moves.iter().map(|own| own.by.abs()).sum();
@@ -183,8 +183,6 @@ impl Topology {
         scope.bind("sid_owners", senders::sid_owners(servers, &self.suffixes))?;
         scope.bind("host_owners", senders::host_owners(servers))?;
         kinds::provide(scope);
-        scope.set(STEPS);
-        scope.set(THRESHOLDS);
         scope.set(Servers {
             servers: servers.len() as i64,
             suffixes: self.suffixes.len().max(1) as i64,
@@ -195,9 +193,9 @@ impl Topology {
     }
 
     /// Some views read every write or session for a case that most logs do not have.
-    async fn skip_what_is_absent(&self, corrections: &Corrections) -> Result<()> {
+    async fn skip_what_is_absent(&self) -> Result<()> {
         #[derive(Deserialize)]
-        struct Tenure {
+        struct Lease {
             since: Option<i64>,
         }
         let scope = &self.scope;
@@ -217,12 +215,12 @@ impl Topology {
             None => ("routes", "w.route".to_owned()),
         };
         let passed_over = passed_over();
-        let mut and_counted = corrections.and_not_blind();
+        let mut and_counted = corrections::and_not_blind(&self.moves);
         if self.extent.failures {
             and_counted += &format!(" AND w.err IN (0, {})", passed_over.0);
         }
-        let tenures: Vec<Tenure> = scope.records("tenures").await?;
-        if tenures.iter().any(|tenure| tenure.since.is_some()) {
+        let leases: Vec<Lease> = scope.records("leases").await?;
+        if leases.iter().any(|lease| lease.since.is_some()) {
             and_counted += " AND coalesce(CAST(w.time AS BIGINT) >= k.since, true)";
             and_counted += " AND coalesce(CAST(w.time AS BIGINT) < k.until, true)";
         }
@@ -230,7 +228,7 @@ impl Topology {
             route: Code(route),
             and_estimates: and_estimates.into(),
             and_counted: Code(and_counted),
-            less_moves: Code(corrections.less_moves()),
+            less_moves: Code(corrections::less_moves(&self.moves)),
             passed_over,
         });
         scope.provide("every_route", move |scope| scope.table(routes));

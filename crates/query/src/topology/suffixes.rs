@@ -6,13 +6,14 @@ use std::sync::Arc;
 use dslag_engine::{Level, Scope};
 use dslag_store::{Server, dn, schema};
 use dslag_suffixes::Evidence;
+use dslag_thresholds::{KEEP_ALIVE_INTERVAL, ticks};
 use serde::Deserialize;
 
 use crate::source::Source;
 use crate::{Error, Options, Result};
 
 /// In two hours of CSNs every supplier has written a keep-alive, if it writes any.
-const TWO_HOURS: i64 = 7_200 << 16;
+const TWO_HOURS: i64 = ticks(2 * KEEP_ALIVE_INTERVAL);
 
 pub(crate) struct Suffix {
     /// Its spelling, or its pseudonym.

@@ -11,11 +11,11 @@ use dslag_engine::{Scope, Timestamp, in_memory};
 use dslag_store::Table;
 
 use super::tests::on_sample;
-use crate::analysis::{ALWAYS, filters};
-use crate::source::RIVAL_WRITES;
+use crate::reach::{ALWAYS, filters};
+use crate::source::SUPPLIER_WRITES;
 use crate::variables::{
-    Blocks, Buckets, Logged, Numbering, Period, Rivals, STEPS, Servers, Slice, Specials,
-    THRESHOLDS, Windows,
+    Beats, Blocks, Buckets, Contested, Logged, Numbering, Period, Servers, Slice, Specials,
+    Thresholds, Windows,
 };
 use crate::{Options, Session};
 
@@ -129,7 +129,7 @@ fn value(cell: &str) -> Option<String> {
     let nanos =
         |(unit, nanos): (&str, i64)| Some(cell.strip_suffix(unit)?.parse::<i64>().ok()? * nanos);
     let duration = UNITS.into_iter().find_map(nanos);
-    (cell != "NULL").then(|| duration.map_or(cell.to_owned(), |nanos| nanos.to_string()))
+    (cell != "NULL").then(|| duration.map_or(cell.replace("%20", " "), |nanos| nanos.to_string()))
 }
 
 fn spelled(value: Option<String>) -> String {
@@ -173,11 +173,11 @@ async fn scope_of(session: &Session, given: &[Block<'_>]) -> Arc<Scope> {
         last_tick: i64::MAX,
         writes: "writes".into(),
     });
-    scope.set(Rivals {
-        first_rival: 0,
-        last_rival: i64::MAX,
+    scope.set(Contested {
+        first_contested: 0,
+        last_contested: i64::MAX,
     });
-    scope.provide(RIVAL_WRITES, |scope| scope.table("writes"));
+    scope.provide(SUPPLIER_WRITES, |scope| scope.table("writes"));
     scope.set(Logged {
         logged_start: start(),
         logged_end: end(),
@@ -189,12 +189,12 @@ async fn scope_of(session: &Session, given: &[Block<'_>]) -> Arc<Scope> {
     scope.set(Windows {
         window: 10_000_000_000,
     });
-    scope.set(STEPS);
+    scope.set(Beats { by_slot: false });
     scope.set(Blocks {
         open_changes: 64,
         open_sessions: 64,
     });
-    scope.set(THRESHOLDS);
+    scope.set(Thresholds);
     scope.set(Buckets {
         first_time: 0,
         last_time: 55_000_000_000,

@@ -11,11 +11,14 @@ use std::hash::Hash;
 use dslag_engine::{Keep, Level, Variables, View};
 use xxhash_rust::xxh3::Xxh3;
 
+use crate::variables::Thresholds;
+
 /// Tells what was worked out from these premises, by these views, from anything else.
 pub(crate) fn fingerprint<'a>(premises: impl IntoIterator<Item = &'a str>) -> u64 {
     let code = (VIEWS.iter().map(|view| view.sql)).chain([env!("CARGO_PKG_VERSION")]);
     let mut hasher = Xxh3::new();
     code.for_each(|part| part.hash(&mut hasher));
+    dslag_thresholds::VALUES.hash(&mut hasher);
     premises.into_iter().for_each(|part| part.hash(&mut hasher));
     hasher.digest()
 }
@@ -27,7 +30,7 @@ macro_rules! views {
             sql: views!(@sql $directory $($file)? $name),
             level: Level::$level,
             keep: Keep::$keep,
-            takes: &[$($(crate::variables::$group::GROUP),*)?],
+            takes: &[Thresholds::GROUP, $($(crate::variables::$group::GROUP),*)?],
             rows: views!(@rows $($rows)?),
         },)*)*]
     };
@@ -49,7 +52,7 @@ pub(crate) const VIEWS: &[View] = views! {
         own_addresses: No,
         mixed_routes: Yes,
         all_routes: Yes takes [Specials],
-        tenures: Yes,
+        leases: Yes,
         peers: Yes,
         routes_with_sender = with_sender(every_route): No,
         placed_routes: Yes takes [Servers],
@@ -88,11 +91,11 @@ pub(crate) const VIEWS: &[View] = views! {
         departures: Yes,
         retirements: Yes,
         unanswered_requests: Yes,
-        rival_routes: Yes,
+        supplier_routes: Yes,
     }
     Slice "changes" {
         tick_range: No takes [Logged],
-        tick_counts: No takes [Steps, Slice],
+        tick_counts: No takes [Slice],
         entry_changes: No takes [Specials, Numbering],
         entry_matches: No,
         entry_renames: No,
@@ -115,7 +118,7 @@ pub(crate) const VIEWS: &[View] = views! {
         absences: Yes takes [Numbering],
         csn_spans: Yes takes [Servers, Numbering],
         unsourced: Yes,
-        origin_beats: Yes takes [Steps, Servers, Numbering],
+        origin_beats: Yes takes [Servers, Numbering],
         change_entries: No,
         arrival_entries: No,
         arrival_details: No,
@@ -133,7 +136,7 @@ pub(crate) const VIEWS: &[View] = views! {
         session_facts: Yes,
         working_sessions: No takes [Servers],
         all_sessions: No,
-        beats: Yes takes [Servers, Numbering],
+        beats: Yes takes [Servers, Numbering, Beats],
         all_beats: No,
         link_floors: Yes,
         pair_clocks: Yes takes [Servers],
@@ -147,13 +150,13 @@ pub(crate) const VIEWS: &[View] = views! {
         initialised: No,
         standings: Yes,
         expectations: Yes takes [Numbering],
-        far_rivals: No takes [Steps, Numbering],
-        contested_entries: Yes takes [Specials, Rivals],
-        collisions: Yes takes [Specials, Numbering, Rivals],
-        twin_changes: No,
-        twins: Yes,
+        far_conflicts: No takes [Numbering],
+        contested_entries: Yes takes [Specials, Contested],
+        collisions: Yes takes [Specials, Numbering, Contested],
+        superseded: No,
+        superseded_changes: Yes,
         refusable_changes: Yes takes [Specials, Numbering],
-        doubted_changes: Yes takes [Steps, Numbering],
+        doubted_changes: Yes takes [Numbering],
         settled_changes: No,
         open_absences: No takes [Numbering],
         possible_losses: Yes takes [Specials, Numbering],
@@ -162,7 +165,7 @@ pub(crate) const VIEWS: &[View] = views! {
         placed_gaps: Yes takes [Numbering, Filters],
         feeders: Yes,
         doubted_links: Yes,
-        offers: Yes takes [Specials, Numbering, Period],
+        sender_changes: Yes takes [Specials, Numbering, Period],
         attempts: Yes takes [Servers],
         working_links: Yes takes [Servers],
         held_back: Yes,
@@ -177,8 +180,8 @@ pub(crate) const VIEWS: &[View] = views! {
         shortfalls: Yes takes [Numbering, Filters],
         unsent: No,
         periods: Yes,
-        stalls: No takes [Servers, Thresholds],
-        backlogs: Yes takes [Servers, Thresholds],
+        stalls: No takes [Servers],
+        backlogs: Yes takes [Servers],
         refusals: No,
         slow_operations: No takes [Servers],
         apply_errors: No takes [Specials, Numbering, Logged],
@@ -188,10 +191,10 @@ pub(crate) const VIEWS: &[View] = views! {
         conflicts: No takes [Filters],
     }
     Slice "pace" {
-        link_parts: Yes takes [Servers, Numbering, Thresholds],
-        link_paces: No takes [Servers, Filters, Thresholds],
-        long_waits: No takes [Servers, Filters, Thresholds],
-        queues: No takes [Servers, Numbering, Filters, Thresholds],
+        link_parts: Yes takes [Servers, Numbering],
+        link_paces: No takes [Servers, Filters],
+        long_waits: No takes [Servers, Filters],
+        queues: No takes [Servers, Numbering, Filters],
     }
     Use "pace" {
         part_bands: No takes [Banding],
@@ -211,24 +214,23 @@ pub(crate) const VIEWS: &[View] = views! {
     }
     Slice "past" {
         failed_arrivals: No,
-        past_failures = with_slot(failed_arrivals): No takes [Steps, Numbering],
-        past_absences = with_slot(absences): No takes [Steps, Numbering],
+        past_failures = with_slot(failed_arrivals): No takes [Numbering],
+        past_absences = with_slot(absences): No takes [Numbering],
         refusable_unsent: No,
-        past_unsent = with_slot(refusable_unsent): No takes [Steps, Numbering],
-        past_twins = with_slot(twins): No takes [Steps, Numbering],
-        past_spread: No takes [Steps, Numbering],
-        slot_beats: Yes takes [Steps, Numbering],
+        past_unsent = with_slot(refusable_unsent): No takes [Numbering],
+        past_superseded = with_slot(superseded_changes): No takes [Numbering],
+        past_spread: No takes [Numbering],
         past_beats: No,
-        past_spans: No takes [Steps],
-        past_sessions: No takes [Steps],
+        past_spans: No,
+        past_sessions: No,
         later_sessions: No takes [Period],
     }
     Use "past" {
-        troubled_slots: Yes takes [Steps, Numbering],
+        troubled_slots: Yes takes [Numbering],
         lasting_absences: No takes [Numbering],
-        lasting_beats: No takes [Steps, Blocks],
-        lasting_spans: No takes [Steps, Blocks],
-        lasting_sessions: No takes [Steps, Blocks],
+        lasting_beats: No takes [Blocks],
+        lasting_spans: No takes [Blocks],
+        lasting_sessions: No takes [Blocks],
     }
     Snapshot "past" {
         premises: No,

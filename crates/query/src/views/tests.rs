@@ -1,8 +1,10 @@
 use std::path::Path;
 
+use dslag_engine::Variables;
 use dslag_store::{IngestOptions, Keep, ingest_temporary};
 
 use super::VIEWS;
+use crate::variables::Thresholds;
 use crate::{Options, Resources, Session};
 
 /// Runs `work` on a sample, with the stack that planning takes in a debug build.
@@ -43,7 +45,7 @@ fn each_view_takes_just_the_variables_that_it_names() {
                 .filter(|group| group.variables.contains(&name));
             assert_eq!(groups.count(), 1, "{} names ${{{name}}}", view.name);
         }
-        for group in view.takes {
+        for group in view.takes.iter().filter(|own| **own != Thresholds::GROUP) {
             let is_used = view.variables().any(|name| group.variables.contains(&name));
             assert!(is_used, "{} does not need {}", view.name, group.name);
         }
@@ -78,4 +80,22 @@ fn each_view_finds_its_variables_and_tables() {
                 .unwrap_or_else(|error| panic!("{}: {error}", view.name));
         }
     });
+}
+
+#[test]
+fn views_are_narrow_and_name_their_thresholds() {
+    const WIDEST: usize = 140;
+    for view in VIEWS {
+        let widest = view.sql.lines().map(|line| line.chars().count()).max();
+        assert!(widest <= Some(WIDEST), "{} is too wide", view.name);
+        for part in view.sql.split("${").skip(1) {
+            let is_unit = part.starts_with("1s}") || part.starts_with("1ms}");
+            let is_bare = part.starts_with(|first: char| first.is_ascii_digit()) && !is_unit;
+            assert!(!is_bare, "{} has a duration without a name", view.name);
+        }
+    }
+    for name in dslag_thresholds::NAMES {
+        let mut named = VIEWS.iter().flat_map(|view| view.variables());
+        assert!(named.any(|own| own == *name), "no view names {name}");
+    }
 }

@@ -1,6 +1,6 @@
 //! The link and the cause behind the greatest lag.
 
-use dslag_query::model::{Finding, FindingKind, Link, Nanos, Summary};
+use dslag_model::{Finding, FindingKind, Link, Nanos, Summary};
 
 /// The end of a sentence about that lag.
 pub(super) fn where_and_why(summary: &Summary) -> Option<String> {

@@ -1,4 +1,4 @@
-use dslag_query::model::Nanos;
+use dslag_model::Nanos;
 
 use super::Threshold;
 

@@ -1,6 +1,6 @@
 //! Prometheus's text format. Every metric is a gauge over the period checked.
 
-use dslag_query::model::{
+use dslag_model::{
     CatchUp, Finding, FindingKind, Nanos, Part, Replica, Severity, State, Statistics, Summary, Time,
 };
 

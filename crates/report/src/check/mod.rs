@@ -8,16 +8,14 @@ mod objective;
 mod status_line;
 mod threshold;
 
-use dslag_query::model::{
-    Finding, FindingKind, Health, Nanos, Replica, Severity, State, Summary, Time,
-};
+use dslag_model::{Finding, FindingKind, Health, Nanos, Replica, Severity, State, Summary, Time};
 pub use levels::Levels;
 pub use objective::Objective;
 use objective::Outcome;
 pub use threshold::Threshold;
 
-use crate::headlines::explanation;
-use crate::text::{counted, grouped};
+use crate::text::headlines::explanation;
+use crate::text::{counted, grouped, in_sync};
 
 /// In rising order of urgency.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -254,13 +252,6 @@ impl Measured {
         }
         Some((status, text))
     }
-}
-
-/// `3 of 4 replicas in sync`
-pub(crate) fn in_sync(replicas: &[Replica]) -> String {
-    let good = replicas.iter().filter(|own| own.state == State::InSync);
-    let all = counted(replicas.len() as u64, "replica");
-    format!("{} of {all} in sync", good.count())
 }
 
 /// A replica that is behind or diverged has a critical finding, which says it best.

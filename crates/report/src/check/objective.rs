@@ -1,6 +1,6 @@
 use std::str::FromStr;
 
-use dslag_query::model::Nanos;
+use dslag_model::Nanos;
 
 use dslag_options::parse::{self, Invalid};
 

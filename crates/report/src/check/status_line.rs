@@ -1,5 +1,5 @@
 use chrono::FixedOffset;
-use dslag_query::model::{Finding, Nanos, Severity, State};
+use dslag_model::{Finding, Nanos, Severity, State};
 
 use super::{Measured, Status, Verdict};
 use crate::clock::Decimal;

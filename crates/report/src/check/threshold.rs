@@ -1,8 +1,8 @@
 use std::fmt;
 use std::str::FromStr;
 
+use dslag_model::Nanos;
 use dslag_options::parse::{self, Invalid};
-use dslag_query::model::Nanos;
 
 /// The lags that raise an alert, as monitoring plugins spell them: those outside `LOW:HIGH`, or
 /// those inside `@LOW:HIGH`. Both ends belong to the range.

@@ -11,8 +11,7 @@ use std::cmp::Reverse;
 use std::io::{self, Write};
 
 pub use assets::{ASSETS, Asset};
-use dslag_query::model::{Band, Change, Link, LogLine, Notable, Statistics, Summary, Time};
-use dslag_query::{Corrected, Session};
+use dslag_model::{Band, Change, Corrected, Link, LogLine, Notable, Statistics, Summary, Time};
 pub use page::embedded_view;
 use serde::Serialize;
 pub use timeline::Timeline;
@@ -43,6 +42,8 @@ pub struct View<'a> {
 /// What takes the place of the view's own when the reader has the clocks corrected.
 #[derive(Serialize)]
 struct CorrectedView<'a> {
+    /// The caveat that then no longer holds.
+    replaces: Option<&'a str>,
     left_out: &'a [(String, Time, Time)],
     global_lag: Statistics,
     measured_lag: Statistics,
@@ -52,10 +53,11 @@ struct CorrectedView<'a> {
     slowest: Vec<i64>,
 }
 
-impl CorrectedView<'_> {
-    fn new(corrected: &Corrected) -> CorrectedView<'_> {
+impl<'a> CorrectedView<'a> {
+    fn new(corrected: &'a Corrected, summary: &'a Summary) -> CorrectedView<'a> {
         let mut timeline = Timeline::of_charts(&corrected.charts);
         CorrectedView {
+            replaces: summary.skew_caveat.as_deref(),
             left_out: &corrected.left_out,
             global_lag: corrected.global_lag,
             measured_lag: corrected.measured_lag,
@@ -78,26 +80,11 @@ struct About<'a> {
 
 /// The changes and the lines that a [`View`] shows beyond those of the charts.
 pub struct Highlights {
-    notable: Notable,
-    peaks: Vec<Change>,
-    lines: Vec<Vec<LogLine>>,
-}
-
-impl Highlights {
-    pub async fn gather(
-        session: &Session,
-        report: &Report,
-    ) -> Result<Highlights, dslag_query::Error> {
-        let ids = peaks(report);
-        let lines = session.lines_around(&report.summary.findings);
-        let (notable, peaks, lines) =
-            tokio::try_join!(session.notable(), session.changes(&ids), lines)?;
-        Ok(Highlights {
-            notable,
-            peaks,
-            lines,
-        })
-    }
+    pub notable: Notable,
+    /// The changes that [`peaks`] names.
+    pub peaks: Vec<Change>,
+    /// For each finding.
+    pub lines: Vec<Vec<LogLine>>,
 }
 
 impl<'a> View<'a> {
@@ -124,18 +111,19 @@ impl<'a> View<'a> {
             missing: timeline.add_changes(&notable.missing),
             timeline,
             lines: lines.clone(),
-            corrected: report.corrected.as_ref().map(CorrectedView::new),
+            corrected: (report.corrected.as_ref())
+                .map(|own| CorrectedView::new(own, &report.summary)),
         }
     }
 
     /// Writes the HTML file.
-    pub(crate) fn write(&self, out: impl Write) -> io::Result<()> {
+    pub fn write(&self, out: impl Write) -> io::Result<()> {
         page::write(self, out)
     }
 }
 
 /// The changes behind each chart's highest bands, which sampling may have left out.
-fn peaks(report: &Report) -> Vec<String> {
+pub fn peaks(report: &Report) -> Vec<String> {
     let charts = &report.charts;
     let most = ARRIVALS_OF_PEAKS / report.summary.servers.len().max(1);
     let links = charts.link_bands.iter().flat_map(|link| &link.bands);

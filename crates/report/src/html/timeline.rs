@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use dslag_query::model::{
+use dslag_model::{
     Band, Change, Charts, GapStatus, Nanos, Part, PartsBand, Point, Tally, Time, Wait, Waiting,
     Writer, Writers, nanos,
 };

@@ -4,7 +4,7 @@ use std::fmt;
 use std::io::{self, Write};
 
 use chrono::FixedOffset;
-use dslag_query::model::{Nanos, PairSeries, Point, ServerSeries};
+use dslag_model::{Nanos, PairSeries, Point, ServerSeries};
 use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
 
@@ -12,7 +12,8 @@ use super::{Array, Object, TimeRange, details};
 use crate::clock::{Decimal, Stamp, zone_name};
 use crate::{Report, colours};
 
-pub(crate) fn write_charts(report: &Report, mut out: impl Write) -> io::Result<()> {
+/// Writes the JSON of lib389's charts.
+pub fn write_charts(report: &Report, mut out: impl Write) -> io::Result<()> {
     let (charts, zone) = (&report.charts, report.provenance.utc_offset);
     let arrivals = charts.arrivals.iter().map(Subject::Server);
     let hops = charts.hops.iter().map(Subject::Pair);

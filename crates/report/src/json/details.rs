@@ -3,7 +3,7 @@
 use std::ops::Not;
 
 use chrono::FixedOffset;
-use dslag_query::model::{Change, Csn, Gap, Nanos};
+use dslag_model::{Change, Csn, Gap, Nanos};
 use serde::Serialize;
 
 use crate::clock::{Decimal, Stamp};

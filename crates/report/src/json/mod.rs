@@ -4,7 +4,7 @@ mod charts;
 mod details;
 mod summary;
 
-pub(crate) use charts::write_charts;
+pub use charts::write_charts;
 use serde::{Serialize, Serializer};
 pub use summary::write_summary;
 

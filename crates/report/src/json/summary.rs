@@ -1,6 +1,6 @@
 use std::io::{self, Write};
 
-use dslag_query::model::Link;
+use dslag_model::Link;
 use serde_json::{Value, json};
 
 use super::{Object, TimeRange};

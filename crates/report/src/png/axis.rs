@@ -1,7 +1,7 @@
 //! Where a value falls on an axis, and which round values label it.
 
 use chrono::FixedOffset;
-use dslag_query::model::{Nanos, Time};
+use dslag_model::{Nanos, Time};
 
 const SECOND: i64 = 1_000_000_000;
 const MINUTE: i64 = 60 * SECOND;

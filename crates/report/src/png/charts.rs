@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use chrono::TimeDelta;
-use dslag_query::model::{Band, Charts, FindingKind, Nanos, Severity, Time};
+use dslag_model::{Band, Charts, FindingKind, Nanos, Severity, Time};
 
 use super::axis::{Scale, Timeline};
 use super::canvas::{Canvas, Colour};

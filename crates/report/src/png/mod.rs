@@ -13,26 +13,25 @@ use std::io::{self, Write};
 use axis::Timeline;
 use canvas::{Anchor, Canvas, Colour, FAINT, INK, Type};
 use chrono::TimeDelta;
-use dslag_query::model::Severity;
+use dslag_model::Severity;
+use dslag_thresholds::LEAP;
 
 use crate::Report;
-use crate::headlines::{Headline, headlines};
+use crate::text::headlines::{Headline, headlines};
 use crate::text::{left_out, scope};
 
 const WIDTH: i32 = 1800;
 const MARGIN: i32 = 48;
 const LINE: i32 = 34;
 const MOST_HEADLINES: usize = 6;
-/// Of the caveat on wrong clocks.
-const IN_THE_FIGURES: &str = "skew is in the lag figures";
-
-pub(crate) fn write_png(report: &Report, out: impl Write) -> io::Result<()> {
+/// Writes the picture.
+pub fn write_png(report: &Report, out: impl Write) -> io::Result<()> {
     let summary = &report.summary;
     let mut headlines = headlines(summary, MOST_HEADLINES);
     if report.corrected.is_some() {
         let skew = headlines
             .iter_mut()
-            .find(|line| line.text.contains(IN_THE_FIGURES));
+            .find(|line| summary.skew_caveat.as_ref() == Some(&line.text));
         skew.into_iter().for_each(|line| {
             line.text = "The lag figures are corrected for wrong clocks.".to_owned()
         });
@@ -43,7 +42,7 @@ pub(crate) fn write_png(report: &Report, out: impl Write) -> io::Result<()> {
         (summary.has_access_logs()).then(|| states::height(report) + charts::height(report));
     let height = top + drawn.unwrap_or_default() + MARGIN / 2;
     // Arrivals far beyond the end of the logs are by a clock that leapt.
-    let is_leap = summary.end - summary.logs_end > TimeDelta::hours(1);
+    let is_leap = summary.end - summary.logs_end > TimeDelta::nanoseconds(LEAP);
     let end = if is_leap {
         summary.logs_end
     } else {

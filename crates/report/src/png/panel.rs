@@ -1,6 +1,6 @@
 //! The frame of one chart: heading, legend, grid and labels.
 
-use dslag_query::model::{Nanos, Time};
+use dslag_model::{Nanos, Time};
 
 use super::axis::{Scale, Timeline};
 use super::canvas::{Anchor, Canvas, Colour, FAINT, GRID, INK, Pixel, Type};

@@ -1,6 +1,6 @@
 //! Each replica's state over time, as a band.
 
-use dslag_query::model::{Replica, State};
+use dslag_model::{Replica, State};
 
 use super::axis::Timeline;
 use super::canvas::{Anchor, Canvas, Colour, FAINT, INK, Type};
@@ -46,7 +46,7 @@ pub(super) fn draw(canvas: &mut Canvas, report: &Report, top: i32, timeline: Tim
         Type::HEADING,
         INK,
     );
-    let mut lead = crate::check::in_sync(&summary.replicas) + "; amber: was behind";
+    let mut lead = crate::text::in_sync(&summary.replicas) + "; amber: was behind";
     if let more @ 1.. = summary.replicas.len() - replicas.len() {
         lead += &format!("; {} not drawn", counted(more as u64, "better one"));
     }

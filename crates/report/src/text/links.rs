@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use dslag_query::model::{Link, Part, Parts, Summary, per_second};
+use dslag_model::{Link, Part, Parts, Summary, per_second};
 
 use super::Align::{Left, Right};
 use super::{Align, Columns, Screen, printable};

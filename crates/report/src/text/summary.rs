@@ -1,12 +1,12 @@
 use std::cmp::Reverse;
 
 use chrono::FixedOffset;
-use dslag_query::model::{Link, Replica, State, Statistics, Summary};
+use dslag_model::{Link, Replica, State, Statistics, Summary};
 
 use super::Align::{Left, Right};
 use super::{Columns, Palette, Screen, counted, grouped, links, period, printable};
 use crate::Report;
-use crate::headlines::headlines;
+use crate::text::headlines::headlines;
 
 /// The summary is to fit on a screen. The files have the rest.
 const MOST_FINDINGS: usize = 8;
@@ -156,7 +156,7 @@ fn replicas(summary: &Summary, offset: FixedOffset, screen: Screen) -> Vec<Strin
         lines = screen.table(&[Left, Left, Left, Left, Right], &rows);
         lines[0] = screen.palette.bold(&lines[0]);
     }
-    let mut last = crate::check::in_sync(all);
+    let mut last = crate::text::in_sync(all);
     if let more @ 1.. = troubled.count().saturating_sub(MOST_REPLICAS) {
         last += &format!("; the report has {more} more that are not");
     }

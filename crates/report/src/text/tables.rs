@@ -1,4 +1,4 @@
-use dslag_query::TableInfo;
+use dslag_model::TableInfo;
 
 use super::Align::Left;
 use super::Screen;

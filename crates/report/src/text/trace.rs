@@ -1,5 +1,5 @@
 use chrono::FixedOffset;
-use dslag_query::model::{Arrival, Change, Gap, GapStatus, Part, Severity};
+use dslag_model::{Arrival, Change, Gap, GapStatus, Part, Severity};
 
 use super::Align::{Left, Right};
 use super::{Columns, Palette, Screen, printable};
@@ -210,7 +210,7 @@ impl<'a> Tree<'a> {
 
 #[cfg(test)]
 mod tests {
-    use dslag_query::model::{Csn, Nanos, Time};
+    use dslag_model::{Csn, Nanos, Time};
 
     use super::*;
 

@@ -4,8 +4,9 @@ use anyhow::Result;
 use dslag_store::ssh::Url;
 use dslag_store::upkeep::{DecisionKind, Subject};
 
-use super::{Named, describe, showing};
-use crate::console;
+use super::describe;
+use crate::console::{self, showing};
+use crate::place::Named;
 use crate::progress::Progress;
 
 #[derive(clap::Args)]

@@ -7,11 +7,12 @@ use dslag_query::{Error, Session};
 use dslag_store::upkeep::OldSnapshots;
 use dslag_store::{Dataset, Snapshot, Table};
 
-use super::{Named, describe, showing};
+use super::describe;
 use crate::analysis::Analysis;
-use crate::console;
+use crate::console::{self, showing};
+use crate::flags::length_of_time;
+use crate::place::Named;
 use crate::progress::Progress;
-use crate::reading::length_of_time;
 
 /// Two hours of a timer's ingests.
 const FILES_WORTH_MERGING: usize = 24;

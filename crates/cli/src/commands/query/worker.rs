@@ -75,7 +75,7 @@ impl Worker {
         // This stays the running program even after an upgrade has replaced its file.
         let program = Some(PathBuf::from("/proc/self/exe")).filter(|path| path.exists());
         let mut arguments: Vec<_> = env::args_os().collect();
-        let command = crate::commands::name(env::args_os()).map_or(0, |(at, _)| at);
+        let command = crate::flags::command_name(env::args_os()).map_or(0, |(at, _)| at);
         arguments.insert(command + 1, format!("--{FLAG}").into());
         let child = Command::new(program.map_or_else(env::current_exe, Ok)?)
             .args(&arguments[1..])

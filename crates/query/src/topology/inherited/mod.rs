@@ -15,9 +15,9 @@ use serde::Deserialize;
 
 use super::Topology;
 use super::suffixes::replica_entry;
+use crate::Options;
 use crate::source::{Ticks, has_ticks};
 use crate::variables::Carried;
-use crate::{Options, causes};
 use carried::Sample;
 
 /// About so many lines are read for all connections together, and at least the second number of changes for each.
@@ -90,7 +90,7 @@ async fn senders(topology: &Topology, options: &Options) -> Result<Vec<(Connecti
         topology.scope.records("carriers"),
         topology.scope.records("last_edits"),
     );
-    let hosts = causes::hosts(topology, options).await?;
+    let hosts = topology.hosts(options).await?;
     let fleet = Fleet::new(carriers.await?, hosts, edits.await?);
     let mut connections = fleet.connections();
     connections.retain(|own| !own.candidates.is_empty());

@@ -1,0 +1,2 @@
+-- Each of `superseded` once.
+SELECT DISTINCT change FROM superseded

@@ -1,0 +1,10 @@
+//! From a session to files. Nothing else in this crate knows of queries.
+
+mod error;
+mod gather;
+mod output;
+mod staged;
+
+pub use error::Error;
+pub use output::{Request, Written, write_report, write_report_with};
+pub use staged::StagedFile;

@@ -251,7 +251,8 @@ fn a_dataset_of_format_3_opens_and_can_be_added_to() {
     on("dataset verify").ok();
     let line = on("check").exits(3).stdout;
     assert_contains(&line, "slapd-hpws3/access was not read: empty");
-    assert_contains(&line, "82 changes on 3 servers; 2 of 3 replicas in sync");
+    assert_contains(&line, "82 changes on 3 servers (29 seen on one only)");
+    assert_contains(&line, "; 2 of 3 replicas in sync");
 
     on("dataset retire slapd-hpws3").ok();
     ingest(dataset.path(), &[all_cases().join("passwords-only")]);

@@ -254,7 +254,8 @@ fn a_dataset_of_format_3_opens_and_can_be_added_to() {
     assert_contains(&line, "82 changes on 3 servers (29 seen on one only)");
     assert_contains(&line, "; 2 of 3 replicas in sync");
 
-    on("dataset retire slapd-hpws3").ok();
+    let retired = on("dataset retire slapd-hpws3").ok();
+    assert_contains(&retired.stdout, "for all suffixes, with no logs of it");
     ingest(dataset.path(), &[all_cases().join("passwords-only")]);
     on("check").exits(2);
     let sql = "SELECT server, state, reason, waiting FROM replicas ORDER BY 1";

@@ -69,7 +69,6 @@ mod tests {
     use dslag_model::Cause;
 
     use crate::facts::*;
-
     use crate::trials::*;
 
     #[test]

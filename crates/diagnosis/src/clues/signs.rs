@@ -168,7 +168,6 @@ mod tests {
     use dslag_model::Cause;
 
     use crate::facts::*;
-
     use crate::trials::*;
 
     #[test]

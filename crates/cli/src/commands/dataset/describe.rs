@@ -111,12 +111,15 @@ pub fn info(info: &Info, screen: Screen) -> String {
 }
 
 pub fn decision(decision: &Decision) -> String {
+    let logs = match decision.until == DateTime::UNIX_EPOCH {
+        true => "with no logs of it".to_owned(),
+        false => format!("with its logs up to {}", decision.until.format("%F %T UTC")),
+    };
     let text = format!(
-        "{} {} for {}, with its logs up to {}{}",
+        "{} {} for {}, {logs}{}",
         decision.server,
         decision.kind.name(),
         decision.suffix.as_deref().unwrap_or("all suffixes"),
-        decision.until.format("%F %T UTC"),
         (decision.note.as_ref()).map_or(String::new(), |note| format!(": {note}"))
     );
     printable(&text).into_owned()

@@ -98,7 +98,8 @@ test("among many servers, the legend names each one that has a colour", async (t
   assert.equal(await shown.count(), 7);
   assert.match(await page.locator(".legend").innerText(), /10 others/);
 
-  await page.getByRole("button", { name: "slapd-hub1 → slapd-consumer2", exact: true }).click();
+  const topology = page.getByRole("region", { name: "Topology" });
+  await topology.getByRole("button", { name: "slapd-hub1 → slapd-consumer2", exact: true }).click();
   assert.deepEqual(await shown.allInnerTexts(), ["slapd-consumer2", "slapd-hub1"]);
   assert.doesNotMatch(await page.locator(".legend").innerText(), /other/);
 });

@@ -64,6 +64,8 @@ def freeipa(sets: Sets, runs: int) -> None:
         work.ingest()
     whole = hour.verdict()[1]
     changes = int(hour.verdict("--last", "15m")[1]["changes"])
+    # The first check of a long history writes the cache, and is no measure of the later ones.
+    two_days.check(whole, changes)
     first = month.check(whole, changes)
     base, *longer = in_turn(
         runs, *(partial(work.check, whole, changes) for work in (hour, two_days, month))

@@ -30,8 +30,16 @@ stretches AS (
       ON h.server_id = k.server_id AND h.hour = (CAST(w.time AS BIGINT) - k.shift) / ${LONG_CELL}
      AND CAST(w.time AS BIGINT) - k.shift BETWEEN h.since AND h.until
     GROUP BY k.server_id, k.replica_no, h.since
+),
+-- In the order of CSNs, a change lies within a stretch if one that began before it has not ended.
+-- A join would try every pair, and a log that was filtered has a stretch for every few lines.
+ordered AS (
+    SELECT *, max(last_tick) OVER (PARTITION BY server_id, replica_no ORDER BY tick, change NULLS FIRST
+                                   ROWS UNBOUNDED PRECEDING) AS covered_to
+    FROM (
+        SELECT server_id, replica_no, tick, change, CAST(NULL AS BIGINT) AS last_tick FROM possible_losses WHERE skipped
+        UNION ALL
+        SELECT server_id, replica_no, first_tick, NULL, last_tick FROM stretches
+    )
 )
-SELECT DISTINCT p.change, p.server_id
-FROM stretches s
-JOIN possible_losses p ON p.server_id = s.server_id AND p.replica_no = s.replica_no AND p.tick BETWEEN s.first_tick AND s.last_tick
-WHERE p.skipped
+SELECT DISTINCT change, server_id FROM ordered WHERE change IS NOT NULL AND tick <= covered_to

@@ -3,6 +3,8 @@
 import gzip
 import re
 import zlib
+from bisect import bisect
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from datetime import timedelta
@@ -24,8 +26,25 @@ def edited(log: Log, edit: Callable[[bytes, bytes], bytes]) -> Log:
     return replace(log, body=b"".join(edit(line, op[1]) if op else line for line, op in lines))
 
 
+def numbered(operation: bytes) -> tuple[bytes, int]:
+    connection, number = operation.split(b" op=")
+    return connection, int(number)
+
+
 def without(log: Log, operations: set[bytes]) -> Log:
-    return edited(log, lambda line, operation: b"" if operation in operations else line)
+    """The others of their connections move up, since a skipped number is a hole in the log."""
+    dropped: dict[bytes, list[int]] = defaultdict(list)
+    for connection, number in sorted(map(numbered, operations)):
+        dropped[connection].append(number)
+
+    def edit(line: bytes, operation: bytes) -> bytes:
+        if operation in operations:
+            return b""
+        connection, number = numbered(operation)
+        number -= bisect(dropped[connection], number)
+        return line.replace(operation, b"%b op=%d" % (connection, number), 1)
+
+    return edited(log, edit)
 
 
 def never_cured(log: Log) -> Log:
@@ -36,7 +55,7 @@ def never_cured(log: Log) -> Log:
 def quiet(log: Log) -> Log:
     """One change in twenty, no searches and no initialisations."""
     writes = {operation for operation, csn in RESULT.findall(log.body) if zlib.crc32(csn) % 20}
-    return without(never_cured(log), writes | set(SEARCH.findall(log.body)))
+    return without(log, writes.union(SEARCH.findall(log.body), ENTRY.findall(log.body)))
 
 
 def under_parents(log: Log, *, many: bool) -> Log:

@@ -2,10 +2,11 @@
 
 use arrow::array::RecordBatch;
 use datafusion::catalog::MemTable;
-use datafusion::common::tree_node::{Transformed, TreeNodeRecursion};
+use datafusion::common::tree_node::{Transformed, TreeNode, TreeNodeRecursion};
 use datafusion::datasource::listing::ListingTable;
 use datafusion::datasource::source_as_provider;
 use datafusion::error::Result;
+use datafusion::functions_nested::all_default_nested_functions;
 use datafusion::logical_expr::{
     LogicalPlan, LogicalPlanBuilder, Projection, SubqueryAlias, TableScan,
 };
@@ -18,7 +19,7 @@ use crate::Files;
 const MOST_CELLS: usize = 400_000;
 
 /// `None` if the query belongs here: it reads none of the large stored tables, or more rows from
-/// this machine's memory than can travel with it.
+/// this machine's memory than can travel with it, or it works on lists.
 pub(crate) fn portable(plan: &LogicalPlan, files: &dyn Files) -> Result<Option<LogicalPlan>> {
     let (mut reads_large, mut cells) = (false, 0usize);
     plan.apply_with_subqueries(|node| {
@@ -38,7 +39,7 @@ pub(crate) fn portable(plan: &LogicalPlan, files: &dyn Files) -> Result<Option<L
         }
         Ok(TreeNodeRecursion::Continue)
     })?;
-    if !reads_large || cells > MOST_CELLS {
+    if !reads_large || cells > MOST_CELLS || uses_lists(plan)? {
         return Ok(None);
     }
     let rewritten = plan.clone().transform_up_with_subqueries(|node| {
@@ -52,6 +53,24 @@ pub(crate) fn portable(plan: &LogicalPlan, files: &dyn Files) -> Result<Option<L
         })
     })?;
     Ok(Some(rewritten.data))
+}
+
+/// Stock executors have no list functions, and the scheduler cannot decode every `unnest`.
+fn uses_lists(plan: &LogicalPlan) -> Result<bool> {
+    let functions = all_default_nested_functions();
+    let on_lists = |expr: &Expr| {
+        Ok(matches!(expr, Expr::ScalarFunction(call)
+            if functions.iter().any(|function| function.name() == call.name())))
+    };
+    let mut found = false;
+    plan.apply_with_subqueries(|node| {
+        found |= matches!(node, LogicalPlan::Unnest(_));
+        node.apply_expressions(|expr| {
+            found |= expr.exists(on_lists)?;
+            Ok(TreeNodeRecursion::Continue)
+        })
+    })?;
+    Ok(found)
 }
 
 fn in_memory(scan: &TableScan) -> Option<Vec<RecordBatch>> {

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use chrono::DateTime;
 
+use crate::ingest::files;
 use crate::support::story::*;
 use crate::support::{TempDir, assert_contains, dslag, ingest, temp_dir};
 
@@ -107,6 +108,34 @@ fn an_old_loss_stands_with_its_count_as_the_history_grows() {
         let metrics = monitor.check();
         assert_contains(&metrics, "dslag_check_status 2");
         assert_contains(&metrics, "state=\"diverged\"} 1");
+    }
+}
+
+#[test]
+fn a_loss_is_proven_from_the_cache_without_reading_old_writes() {
+    let quiet = 2 * HOUR..4 * HOUR;
+    // The second loss is of the first changes after hours without any, so its proof begins in the past.
+    for lost in [10 * MINUTE..11 * MINUTE, quiet.end..quiet.end + 10 * MINUTE] {
+        let story = (busy().writes("ldap2", MINUTE))
+            .writes_of("ldap1", Writes::Mixed, MINUTE, quiet.end..LENGTH)
+            .fault("ldap2", "ldap3", Fault::Skips, lost);
+        let monitor = Monitor::of(&story);
+        let files_until = |until| {
+            monitor.ingest_all(until);
+            files(&monitor.dataset().join("data/writes"))
+        };
+        let (first, mut uneventful) = (files_until(quiet.start), files_until(3 * HOUR));
+        uneventful.retain(|file| !first.contains(file));
+        monitor.check();
+        monitor.ingest_all(FOREVER);
+        let metrics = monitor.check();
+        assert_contains(&metrics, "state=\"diverged\"} 1");
+
+        assert!(!uneventful.is_empty());
+        for file in uneventful {
+            fs::write(&file, vec![0; fs::read(&file).unwrap().len()]).unwrap();
+        }
+        assert_eq!(self::metrics(&monitor.dataset(), "--last 15m"), metrics);
     }
 }
 

@@ -42,7 +42,7 @@ pub use records::{integers, texts};
 pub use rows::Rows;
 pub use scans::{Bounds, Scan};
 pub use scope::Scope;
-pub use spool::Spool;
+pub use spool::{Spool, trimmed};
 pub use statement::Statement;
 pub use statements::{is_complete, statements};
 pub use stored::{FileError, Files};

@@ -147,7 +147,7 @@ impl Drop for Spool {
 
 /// Copies the columns that hold on to much more than their rows need: a part of a larger batch,
 /// or a few strings that keep whole pages of their file alive.
-fn trimmed(batch: RecordBatch) -> std::result::Result<RecordBatch, ArrowError> {
+pub fn trimmed(batch: RecordBatch) -> std::result::Result<RecordBatch, ArrowError> {
     let trim = |column: &ArrayRef| {
         let held = column.get_buffer_memory_size();
         match column.as_string_view_opt() {

@@ -215,7 +215,7 @@ thresholds! {
     /// A join on a range of time is made one on equal keys by cutting time into cells. Their length changes only the speed.
     /// This one is for sessions,
     SHORT_CELL = 10 * SECOND;
-    /// this for backlogs and initialisations,
+    /// this for backlogs, initialisations and breaks in a log,
     MEDIUM_CELL = 10 * MINUTE;
     /// and this for stretches of a log.
     LONG_CELL = HOUR;

@@ -18,7 +18,7 @@ dated AS (
     FROM joined
 ),
 unlogged AS (
-    SELECT server_id, kind, since, to_time, unnest(range(since / ${LONG_CELL}, to_time / ${LONG_CELL} + 1)) AS hour
+    SELECT server_id, kind, since, to_time, unnest(range(since / ${MEDIUM_CELL}, to_time / ${MEDIUM_CELL} + 1)) AS cell
     FROM (
         -- What was made just before a break would have been logged in it, or was still in the buffer at a crash.
         SELECT server_id, kind, to_time,
@@ -56,6 +56,6 @@ FROM superseded_changes t
 RIGHT JOIN (
     decided d
     RIGHT JOIN (unlogged u RIGHT JOIN dated p
-                  ON u.server_id = p.server_id AND u.hour = p.made / ${LONG_CELL} AND p.made > u.since AND p.made <= u.to_time)
+                  ON u.server_id = p.server_id AND u.cell = p.made / ${MEDIUM_CELL} AND p.made > u.since AND p.made <= u.to_time)
             ON d.change = p.change AND d.server_id = p.server_id
 ) ON t.change = p.change

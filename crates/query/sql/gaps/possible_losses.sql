@@ -19,7 +19,7 @@ chosen AS (
     SELECT p.* FROM unanswered u RIGHT JOIN placed p ON u.server_id = p.server_id AND u.hour = p.made / ${UNANSWERED_REACH}
     WHERE p.skipped OR u.hour IS NOT NULL
 )
-SELECT DISTINCT w.* EXCEPT (route, seen_on, dn, normal_dn), coalesce(w.normal_dn, w.dn) AS entry
+SELECT DISTINCT w.* EXCEPT (route, seen_on)
 FROM route_keys k
-JOIN (SELECT c.*, w.route, w.kind, w.dn, w.normal_dn FROM chosen c JOIN writes w ON c.tick = w.csn_tick) w
-  ON k.route = ${route} AND k.replica_no = w.replica_no AND k.server_id = w.seen_on
+JOIN (SELECT c.*, w.route, w.kind, w.entry FROM chosen c JOIN witnesses w ON c.tick = w.csn_tick) w
+  ON k.route = w.route AND k.replica_no = w.replica_no AND k.server_id = w.seen_on

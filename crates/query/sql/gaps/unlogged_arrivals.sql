@@ -9,12 +9,15 @@ FROM requests r JOIN possible_losses p ON p.server_id = r.server_id AND p.entry 
 WHERE p.skipped OR (p.made <= r.last_time + ${CLOCK_MARGIN} AND (p.overtaken OR coalesce(p.last_failure < p.made, true)))
 QUALIFY row_number() OVER (PARTITION BY r.server_id, r.entry, r.operation, p.overtaken ORDER BY p.change) <= r.requests
 UNION
-SELECT w.change, w.server_id
-FROM route_keys k
-JOIN (
-    SELECT p.change, p.server_id, w.route, w.csn_tick, w.kind, w.err, w.dn, w.normal_dn
-    FROM possible_losses p JOIN writes w ON p.entry = coalesce(w.normal_dn, w.dn) AND w.csn_tick > p.tick
+SELECT change, server_id
+FROM (
+    SELECT server_id, entry, CAST(NULL AS BIGINT) AS change, place FROM writes_after_losses
+    UNION ALL
+    SELECT p.server_id, p.entry, p.change, 3 * p.tick + 2
+    FROM (SELECT DISTINCT server_id, entry FROM writes_after_losses) w
+    JOIN possible_losses p ON w.server_id = p.server_id AND w.entry = p.entry
     WHERE p.kind = 'ADD' AND p.skipped
-) w ON k.route = ${route} AND k.server_id = w.server_id
-GROUP BY 1, 2
-HAVING first_value(w.kind <> 'ADD' AND w.err = 0 ORDER BY w.csn_tick, w.err)
+)
+QUALIFY change IS NOT NULL
+    AND min(CASE WHEN change IS NULL THEN place END) OVER (PARTITION BY server_id, entry ORDER BY place DESC
+                                                           ROWS UNBOUNDED PRECEDING) % 3 = 0

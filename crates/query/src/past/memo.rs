@@ -1,4 +1,4 @@
-//! The rows of the past as a file in the dataset's cache: a line of JSON, and an Arrow stream for each view.
+//! The rows of the past as a file in the dataset's cache: a line of JSON, and an Arrow stream for each view and for the witnesses.
 
 use std::collections::BTreeSet;
 use std::io::{BufRead, Cursor};
@@ -9,11 +9,12 @@ use arrow::compute::{concat_batches, filter_record_batch};
 use arrow::error::ArrowError;
 use arrow::ipc::reader::StreamReader;
 use arrow::ipc::writer::StreamWriter;
-use dslag_engine::{Error, Result, integers};
+use dslag_engine::{Error, Result, integers, trimmed};
 use dslag_store::Dataset;
-use dslag_thresholds::BLOCK_SLOTS;
+use dslag_thresholds::{BLOCK_SLOTS, SLOT_TICKS, SLOT_TIME};
 use serde::{Deserialize, Serialize};
 
+use super::witnesses::Witnesses;
 use crate::topology::Topology;
 use crate::views::fingerprint;
 
@@ -40,6 +41,8 @@ pub(super) struct Memo {
     pub mark: Mark,
     /// By [`VIEWS`].
     pub tables: Vec<RecordBatch>,
+    /// They are worked out last, and until then may end earlier than the tables.
+    pub witnesses: Option<Witnesses>,
 }
 
 /// What a memo is of. It holds for any snapshot and options that give the same.
@@ -72,6 +75,16 @@ pub(super) struct Premises {
 }
 
 impl Slots {
+    /// The first tick that is not before them.
+    pub fn tick(self) -> i64 {
+        self.changes * SLOT_TICKS
+    }
+
+    /// The first logged time of a session that is not before them.
+    pub fn time(self) -> i64 {
+        self.sessions * SLOT_TIME
+    }
+
     pub fn covers(self, other: Slots) -> bool {
         self.changes >= other.changes && self.sessions >= other.sessions
     }
@@ -119,30 +132,36 @@ impl Memo {
     pub fn load(dataset: &Dataset) -> Option<Memo> {
         let (mut content, mut line) = (Cursor::new(dataset.cached(NAME)?), String::new());
         content.read_line(&mut line).ok()?;
-        let table = |_| {
+        let mut table = || {
             let batches: std::result::Result<Vec<_>, _> =
                 StreamReader::try_new(&mut content, None).ok()?.collect();
-            batches.ok()?.pop()
+            // Its columns share one buffer, out of which each view that it extends would else copy them again.
+            trimmed(batches.ok()?.pop()?).ok()
         };
+        let mark: Mark = serde_json::from_str(&line).ok()?;
         Some(Memo {
-            mark: serde_json::from_str(&line).ok()?,
-            tables: VIEWS.iter().map(table).collect::<Option<_>>()?,
+            tables: VIEWS.iter().map(|_| table()).collect::<Option<_>>()?,
+            witnesses: Some(Witnesses {
+                rows: table()?,
+                end: mark.until.tick(),
+            }),
+            mark,
         })
     }
 
     /// Failing to costs only time.
-    pub fn store(&self, dataset: &Dataset) {
-        if let Ok(content) = self.encode() {
+    pub fn store(&self, witnesses: &Witnesses, dataset: &Dataset) {
+        if let Ok(content) = self.encode(witnesses) {
             let _ = dataset.cache(NAME, &content);
         }
     }
 
-    fn encode(&self) -> std::result::Result<Vec<u8>, ArrowError> {
+    fn encode(&self, witnesses: &Witnesses) -> std::result::Result<Vec<u8>, ArrowError> {
         let mut content = serde_json::to_vec(&self.mark).map_err(std::io::Error::from)?;
         content.push(b'\n');
-        for table in &self.tables {
+        for table in self.tables.iter().chain([&witnesses.rows]) {
             let mut writer = StreamWriter::try_new(&mut content, table.schema_ref())?;
-            writer.write(table)?;
+            writer.write(&trimmed(table.clone())?)?;
             writer.finish()?;
         }
         Ok(content)
@@ -161,7 +180,12 @@ impl Memo {
             sessions: cut(own.sessions, until.sessions, start.sessions),
         };
         if self.mark.until != own {
+            let end = self.mark.until.tick();
             self.tables = all_before(self.tables, self.mark.until)?;
+            if let Some(witnesses) = &mut self.witnesses {
+                let rows = below(&witnesses.rows, "csn_tick", end)?;
+                *witnesses = Witnesses { rows, end };
+            }
         }
         Ok(self)
     }
@@ -181,20 +205,12 @@ pub(super) fn all_before(tables: Vec<RecordBatch>, until: Slots) -> Result<Vec<R
         .collect()
 }
 
-pub(super) fn joined_all(
-    earlier: Option<Memo>,
-    later: Vec<RecordBatch>,
-) -> Result<Vec<RecordBatch>> {
-    match earlier {
-        Some(memo) => (memo.tables.iter().zip(&later))
-            .map(|(own, later)| joined(own, later))
-            .collect(),
-        None => Ok(later),
-    }
+pub(super) fn before(rows: &RecordBatch, slot: i64) -> Result<RecordBatch> {
+    below(rows, "slot", slot)
 }
 
-pub(super) fn before(rows: &RecordBatch, slot: i64) -> Result<RecordBatch> {
-    lt(&integers(rows, "slot")?, &Int64Array::new_scalar(slot))
+fn below(rows: &RecordBatch, column: &'static str, bound: i64) -> Result<RecordBatch> {
+    lt(&integers(rows, column)?, &Int64Array::new_scalar(bound))
         .and_then(|is_earlier| filter_record_batch(rows, &is_earlier))
         .map_err(Error::bug(STEP))
 }

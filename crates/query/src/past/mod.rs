@@ -7,6 +7,8 @@
 
 mod doubts;
 mod memo;
+mod rounds;
+mod witnesses;
 
 use std::sync::Arc;
 
@@ -14,14 +16,14 @@ use arrow::array::RecordBatch;
 use dslag_engine::{Provider, Result, Scope, in_memory};
 use dslag_store::{DataFile, Table};
 use dslag_thresholds::{SLOT_TICKS, SLOT_TIME};
-use futures::future::try_join_all;
 use tokio::sync::OnceCell;
 
-use crate::reach::{ALWAYS, Reach, Times, read_sessions};
+use crate::reach::{ALWAYS, Times, read_sessions};
 use crate::source::TickCounts;
 use crate::topology::Topology;
-use crate::variables::Blocks;
 use memo::{Count, Mark, Memo, Premises, SESSIONS, Slots, VIEWS};
+use rounds::{is_lasting, work_out};
+use witnesses::Witnesses;
 
 /// A past with fewer writes is analysed in full, which takes no longer.
 const FEWEST_WRITES: u64 = 20_000;
@@ -34,11 +36,14 @@ pub(crate) struct Past {
     /// From its end on.
     pub later_writes: TickCounts,
     recalled: OnceCell<Recalled>,
+    witnesses: OnceCell<Witnesses>,
 }
 
 struct Recalled {
     /// By [`VIEWS`].
     tables: Vec<Provider>,
+    /// Those of the stored memo, which may end earlier.
+    witnesses: Option<Witnesses>,
     /// Unless it is the stored one.
     new: Option<Memo>,
 }
@@ -61,7 +66,7 @@ impl Past {
             changes: tick.div_euclid(SLOT_TICKS),
             sessions: time.div_euclid(SLOT_TIME),
         };
-        if until.changes * SLOT_TICKS <= *topology.ticks().start() {
+        if until.tick() <= *topology.ticks().start() {
             return Ok(None);
         }
         let (writes, later_writes) = writes_around(topology, until.changes).await?;
@@ -72,18 +77,19 @@ impl Past {
                 writes,
                 later_writes,
                 recalled: OnceCell::new(),
+                witnesses: OnceCell::new(),
             })
         }))
     }
 
     /// The first tick after it.
     pub fn end(&self) -> i64 {
-        self.until.changes * SLOT_TICKS
+        self.until.tick()
     }
 
     /// From this logged time on, no session is of the past.
     pub fn sessions_end(&self) -> i64 {
-        self.until.sessions * SLOT_TIME
+        self.until.time()
     }
 
     /// Adds it to the scope that analyses what came after it.
@@ -92,41 +98,59 @@ impl Past {
             let past = self.clone();
             scope.extend(view, move || {
                 let past = past.clone();
-                async move {
-                    let recalled = past.recalled.get_or_try_init(|| past.recall()).await?;
-                    Ok(recalled.tables[index].clone())
-                }
+                async move { Ok(past.recalled().await?.tables[index].clone()) }
             });
         }
+        let past = self.clone();
+        scope.provide("witnesses", move |scope| past.clone().witnesses(scope));
         doubts::provide(scope, &self.topology, self.sessions_end());
     }
 
     /// Stores what had to be worked out, if the dataset can be written to.
     pub fn remember(&self) {
-        if let Some(memo) = self.recalled.get().and_then(|own| own.new.as_ref()) {
-            memo.store(&self.topology.source.dataset);
+        let new = self.recalled.get().and_then(|own| own.new.as_ref());
+        if let Some((new, witnesses)) = new.zip(self.witnesses.get()) {
+            new.store(witnesses, &self.topology.source.dataset);
         }
+    }
+
+    async fn recalled(&self) -> Result<&Recalled> {
+        self.recalled.get_or_try_init(|| self.recall()).await
+    }
+
+    /// Its own few, and all later writes.
+    async fn witnesses(self: Arc<Self>, scope: Arc<Scope>) -> Result<Provider> {
+        let (topology, last) = (&self.topology, *self.topology.ticks().end());
+        let earlier = self.recalled().await?.witnesses.as_ref();
+        let choose = || Witnesses::before(self.end(), earlier, &scope, topology);
+        let own = self.witnesses.get_or_try_init(choose).await?;
+        witnesses::up_to(last, Some(own), &scope, topology).await
     }
 
     async fn recall(&self) -> Result<Recalled> {
         let (topology, until) = (&self.topology, self.until);
         let (premises, stored, open) =
             futures::try_join!(Premises::of(topology), self.stored(), self.open_sessions())?;
-        let key = |until: Slots| premises.key(until.changes * SLOT_TICKS);
+        let key = |until: Slots| premises.key(until.tick());
         let stored = stored.filter(|memo| memo.mark.key == key(memo.mark.until));
         let is_stored = (stored.as_ref()).is_some_and(|memo| memo.mark.until.covers(until));
         let earlier = stored.map(|memo| memo.before(until)).transpose()?;
         let memo = match earlier {
             Some(memo) if memo.mark.until == until => memo,
             earlier => {
+                let witnesses = earlier.as_ref().and_then(|memo| memo.witnesses.clone());
                 let (tables, count) =
-                    futures::try_join!(self.work_out(earlier), self.count(until))?;
+                    futures::try_join!(work_out(topology, earlier, until), self.count(until))?;
                 let mark = Mark {
                     key: key(until),
                     until,
                     count,
                 };
-                Memo { mark, tables }
+                Memo {
+                    mark,
+                    tables,
+                    witnesses,
+                }
             }
         };
         let mut tables = memo.tables.clone();
@@ -135,6 +159,7 @@ impl Past {
         }
         Ok(Recalled {
             tables: tables.into_iter().map(in_memory).collect::<Result<_>>()?,
+            witnesses: memo.witnesses.clone(),
             new: (!is_stored).then_some(memo),
         })
     }
@@ -172,39 +197,6 @@ impl Past {
         Ok(rows - later)
     }
 
-    /// The rows of [`VIEWS`], going on from an `earlier` memo.
-    async fn work_out(&self, earlier: Option<Memo>) -> Result<Vec<RecordBatch>> {
-        let (topology, since) = (&self.topology, earlier.as_ref().map(|memo| memo.mark.until));
-        let (first, start) = since.map_or((*topology.ticks().start(), *ALWAYS.start()), |slots| {
-            (slots.changes * SLOT_TICKS, slots.sessions * SLOT_TIME)
-        });
-        let reach = Reach {
-            session_files: is_lasting,
-            by_slot: true,
-            ..Reach::of(first..=self.end() - 1, start..=self.sessions_end() - 1)
-        };
-        let (scope, _slices) = reach.open(topology, &ALWAYS);
-        let rows = async |scope: &Arc<Scope>, view| scope.rows(view).await?.into_batch().await;
-        let new = try_join_all(VIEWS.map(|(view, ..)| rows(&scope, view))).await?;
-        let tables = memo::joined_all(earlier, memo::all_before(new, self.until)?)?;
-
-        let open = self.until.block_start();
-        let scope = scope.with(Blocks {
-            open_changes: open.changes,
-            open_sessions: open.sessions,
-        });
-        for ((view, ..), table) in VIEWS.into_iter().zip(&tables) {
-            let table = in_memory(table.clone())?;
-            scope.provide(view, move |_| std::future::ready(Ok(table.clone())));
-        }
-        let thinned =
-            async |(table, (.., thinning)): (RecordBatch, (_, _, Option<_>))| match thinning {
-                Some(view) => rows(&scope, view).await,
-                None => Ok(table),
-            };
-        try_join_all(tables.into_iter().zip(VIEWS).map(thinned)).await
-    }
-
     /// Those that began in the past and have not ended. Any ingest may change them, so they are not stored.
     async fn open_sessions(&self) -> Result<Option<RecordBatch>> {
         let is_old =
@@ -222,10 +214,6 @@ impl Past {
         read_sessions(&self.topology, &scope, times, needed);
         scope
     }
-}
-
-fn is_lasting(file: &DataFile) -> bool {
-    !file.is_provisional()
 }
 
 /// How many writes have a CSN before a slot, and the counts of the later ones. Only those are read.

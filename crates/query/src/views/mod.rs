@@ -159,9 +159,12 @@ pub(crate) const VIEWS: &[View] = views! {
         doubted_changes: Yes takes [Numbering],
         settled_changes: No,
         open_absences: No takes [Numbering],
-        possible_losses: Yes takes [Specials, Numbering],
-        unlogged_arrivals: No takes [Specials],
-        skipped_in_order: No takes [Specials],
+        witnesses: No takes [Specials],
+        possible_losses: Yes takes [Numbering],
+        writes_after_losses = later_writes(possible_losses): Yes,
+        unlogged_arrivals: Yes,
+        ends_near_losses = stretch_ends(possible_losses): No,
+        skipped_in_order: Yes,
         placed_gaps: Yes takes [Numbering, Filters],
         feeders: Yes,
         doubted_links: Yes,
@@ -231,6 +234,15 @@ pub(crate) const VIEWS: &[View] = views! {
         lasting_beats: No takes [Blocks],
         lasting_spans: No takes [Blocks],
         lasting_sessions: No takes [Blocks],
+        absent_writes: Yes takes [Numbering],
+        absent_entries: Yes,
+        next_writes: No,
+        past_witnesses: No,
+        later_witnesses: No takes [Slice],
+    }
+    Use "gaps" {
+        writes_after_absences = later_writes(absent_entries): Yes,
+        all_stretch_ends = stretch_ends(route_keys): Yes,
     }
     Snapshot "past" {
         premises: No,

@@ -1,4 +1,4 @@
-//! The rows of the past as a file in the dataset's cache: a line of JSON, and an Arrow stream for each view and for the witnesses.
+//! The rows of the past as a file in the dataset's cache: a line of JSON, and an Arrow stream for each table.
 
 use std::collections::BTreeSet;
 use std::io::{BufRead, Cursor};
@@ -7,8 +7,9 @@ use arrow::array::{Int64Array, RecordBatch};
 use arrow::compute::kernels::cmp::lt;
 use arrow::compute::{concat_batches, filter_record_batch};
 use arrow::error::ArrowError;
-use arrow::ipc::reader::StreamReader;
-use arrow::ipc::writer::StreamWriter;
+use arrow_ipc::CompressionType;
+use arrow_ipc::reader::StreamReader;
+use arrow_ipc::writer::{IpcWriteOptions, StreamWriter};
 use dslag_engine::{Error, Result, integers, trimmed};
 use dslag_store::Dataset;
 use dslag_thresholds::{BLOCK_SLOTS, SLOT_TICKS, SLOT_TIME};
@@ -135,8 +136,7 @@ impl Memo {
         let mut table = || {
             let batches: std::result::Result<Vec<_>, _> =
                 StreamReader::try_new(&mut content, None).ok()?.collect();
-            // Its columns share one buffer, out of which each view that it extends would else copy them again.
-            trimmed(batches.ok()?.pop()?).ok()
+            batches.ok()?.pop()
         };
         let mark: Mark = serde_json::from_str(&line).ok()?;
         Some(Memo {
@@ -159,8 +159,15 @@ impl Memo {
     fn encode(&self, witnesses: &Witnesses) -> std::result::Result<Vec<u8>, ArrowError> {
         let mut content = serde_json::to_vec(&self.mark).map_err(std::io::Error::from)?;
         content.push(b'\n');
+        // Compressed columns load into buffers of their own, which nothing has to copy.
+        let options =
+            IpcWriteOptions::default().try_with_compression(Some(CompressionType::ZSTD))?;
         for table in self.tables.iter().chain([&witnesses.rows]) {
-            let mut writer = StreamWriter::try_new(&mut content, table.schema_ref())?;
+            let mut writer = StreamWriter::try_new_with_options(
+                &mut content,
+                table.schema_ref(),
+                options.clone(),
+            )?;
             writer.write(&trimmed(table.clone())?)?;
             writer.finish()?;
         }

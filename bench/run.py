@@ -19,11 +19,10 @@ from amplify import PERIOD_SECONDS
 from logsets import Figures, cascade_figures, sample
 from measure import Command, Measured, in_turn, once, size_of
 from table import growth, heading, row, share
-from workload import BENCH, Workload, log_set, require
+from workload import ALL_FORMATS, BENCH, Workload, log_set, require
 
 ROOT = BENCH.parent
 TARGET = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target"))
-ALL_FORMATS = ("--output-format", "json", "csv", "html", "png")
 # The kind of logs, two sizes of it, and the options of its reports.
 SCALING = {
     # HTML adds the bands, which must fit the limit too.

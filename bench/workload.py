@@ -13,6 +13,7 @@ from logsets import Figures
 from measure import Command, Measured, once
 
 BENCH = Path(__file__).resolve().parent
+ALL_FORMATS = ("--output-format", "json", "csv", "html", "png")
 
 
 def require(what: str, actual: object, expected: object) -> None:

@@ -9,9 +9,10 @@ Usage: packaging/build.sh [--binary FILE] [--output-dir DIR]
   --binary FILE      Pack this binary instead of building one
   --output-dir DIR   Where the packages go (target/packages)
 
-Needs python3, binutils, xz, and:
+Needs python3, a C compiler, binutils, xz, and:
   cargo install --locked cargo-deb cargo-generate-rpm
   pip install cargo-zigbuild ziglang
+  rustup component add llvm-tools
 Zig links the binary against glibc 2.28, as RHEL 8 has it, whichever this machine has.
 EOF
 }
@@ -37,15 +38,7 @@ for tool in deb generate-rpm; do
         exit 1
     fi
 done
-if [[ -z $binary ]]; then
-    if ! cargo zigbuild --help &>/dev/null; then
-        echo "error: cargo-zigbuild is missing. Run: pip install cargo-zigbuild ziglang" >&2
-        exit 1
-    fi
-    triple=$(uname -m)-unknown-linux-gnu
-    cargo zigbuild --profile dist --locked --target "$triple.$glibc" --manifest-path "$root/Cargo.toml" --target-dir "$target"
-    binary=$target/$triple/dist/dslag
-fi
+[[ -n $binary ]] || binary=$("$root/packaging/binary.sh" $glibc)
 needed=$({ objdump -T "$binary" | grep -o 'GLIBC_[0-9.]*' | cut -d_ -f2 && echo $glibc; } | sort -V | tail -1)
 if [[ $needed != "$glibc" ]]; then
     echo "error: $binary needs glibc $needed, and the packages promise $glibc. Leave out --binary." >&2

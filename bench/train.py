@@ -8,7 +8,7 @@ from pathlib import Path
 from logsets import SAMPLES
 from workload import ALL_FORMATS, Workload, log_set
 
-# Code that never runs here is optimised for size, so every form of input has its set.
+# Code that never runs here is optimised for size, so the common forms of input each have a set.
 SETS = {"uncured": 24, "ipa": 12, "errors": 6, "gzip": 6, "json": 24, "short-fleet": 30}
 # Of a check that could not tell.
 UNKNOWN = 3

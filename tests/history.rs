@@ -140,6 +140,31 @@ fn a_loss_is_proven_from_the_cache_without_reading_old_writes() {
 }
 
 #[test]
+fn a_past_that_is_summed_up_in_rounds_gives_what_one_round_does() {
+    // The small limit makes rounds of about nine hours. Writes are lost across the end of each.
+    let story = (Story::of("ldap1 <> ldap2, ldap2 > ldap3", 30 * HOUR).probed("ldap3", MINUTE))
+        .writes_of("ldap1", Writes::Mixed, 400, 0..HOUR)
+        .writes_of("ldap1", Writes::Mixed, MINUTE, HOUR..30 * HOUR)
+        .writes_of("ldap2", Writes::Excluded, 10_000, 0..30 * HOUR)
+        .writes("ldap2", MINUTE)
+        .clock_ahead("ldap3", -7 * MINUTE);
+    let story = [HOUR, 10 * HOUR, 19 * HOUR]
+        .iter()
+        .fold(story, |story, &at| {
+            story.fault("ldap2", "ldap3", Fault::Skips, at..at + 2 * HOUR)
+        });
+    let monitor = Monitor::of(&story);
+    monitor.ingest_all(FOREVER);
+    let at_once = monitor.check();
+    assert_contains(&at_once, "dslag_check_status 2");
+
+    fs::remove_file(monitor.memo()).unwrap();
+    let in_rounds = metrics(&monitor.dataset(), "--last 15m --memory-limit 4M");
+    assert_eq!(in_rounds, at_once);
+    assert_eq!(metrics(&monitor.dataset(), "--last 15m"), at_once);
+}
+
+#[test]
 fn changes_that_arrive_hours_late_end_the_alarm() {
     let story = busy().writes("ldap2", MINUTE);
     let monitor = Monitor::of(&story.cut_off("ldap3", 50 * MINUTE..5 * HOUR));

@@ -17,7 +17,7 @@ const BYTES_PER_QUERY: usize = 64 << 20;
 
 pub struct Engine {
     pub cores: usize,
-    pub(crate) memory_limit: Option<usize>,
+    memory_limit: Option<usize>,
     pub(crate) files: Arc<dyn Files>,
     pub(crate) contexts: contexts::Contexts,
     pub(crate) cluster: Option<cluster::Cluster>,
@@ -72,6 +72,11 @@ impl Engine {
 
     pub fn is_cluster(&self) -> bool {
         self.cluster.is_some()
+    }
+
+    /// How many rows of some bytes each the memory limit has room for.
+    pub fn room(&self, bytes_per_row: u64) -> u64 {
+        (self.memory_limit).map_or(u64::MAX, |limit| limit as u64 / bytes_per_row)
     }
 
     pub fn spool(&self) -> Spool {

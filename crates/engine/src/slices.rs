@@ -23,9 +23,7 @@ const BYTES_PER_ROW: u64 = 1_000;
 
 /// How many slices run at once, and how many rows each should have.
 fn sizes(engine: &Engine) -> (usize, u64) {
-    let room = engine
-        .memory_limit
-        .map_or(u64::MAX, |limit| limit as u64 / BYTES_PER_ROW);
+    let room = engine.room(BYTES_PER_ROW);
     let at_once = (room / FEWEST_ROWS).clamp(1, engine.cores as u64);
     (
         at_once as usize,

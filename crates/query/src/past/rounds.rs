@@ -13,8 +13,10 @@ use crate::reach::{ALWAYS, Reach};
 use crate::topology::Topology;
 use crate::variables::Blocks;
 
-/// A round reads about so many writes and sessions, which take some 500 MB.
+/// A round reads about so many writes and sessions, unless a memory limit has room for fewer.
 const ROUND_ROWS: u64 = 2_000_000;
+/// What one of them takes until its round is over.
+const BYTES_PER_ROW: u64 = 250;
 
 /// The rows of [`VIEWS`] before some slots.
 struct Summed {
@@ -44,16 +46,18 @@ pub(super) async fn work_out(
         sessions: first,
     };
     let since = summed.as_ref().map_or(logged, |summed| summed.until);
-    let length = round_length(until.changes - first, extent.csn_writes + sessions);
+    let room = topology.scope.engine.room(BYTES_PER_ROW);
+    let length = round_length(until.changes - first, extent.csn_writes + sessions, room);
     for stop in stops(since, until, length) {
         summed = Some(round(topology, summed, stop).await?);
     }
     Ok(round(topology, summed, until).await?.tables)
 }
 
-/// In slots, for a history of so many slots and rows.
-fn round_length(slots: i64, rows: u64) -> i64 {
-    (slots / rows.div_ceil(ROUND_ROWS).max(1) as i64 + 1).max(BLOCK_SLOTS)
+/// In slots, for a history of so many slots and rows, with room for so many rows at once.
+fn round_length(slots: i64, rows: u64, room: u64) -> i64 {
+    let rounds = rows.div_ceil(room.clamp(1, ROUND_ROWS)).max(1);
+    (slots / rounds as i64 + 1).max(BLOCK_SLOTS)
 }
 
 /// Where the rounds before the last one end. At each, sessions are as far behind changes as at the last.
@@ -114,7 +118,8 @@ mod tests {
                 sessions: dice.i64(range),
             };
             let (since, until) = (slots(0..100), slots(100..1_000));
-            let length = round_length(until.changes, dice.u64(..50 * ROUND_ROWS));
+            let (rows, room) = (dice.u64(..50 * ROUND_ROWS), dice.u64(..2 * ROUND_ROWS));
+            let length = round_length(until.changes, rows, room);
             let mut last = since;
             for stop in stops(since, until, length).chain([until]) {
                 let (changes, sessions) =
@@ -126,7 +131,8 @@ mod tests {
     }
 
     #[test]
-    fn a_history_of_few_rows_is_one_round() {
-        assert!(round_length(10_000, ROUND_ROWS) > 10_000);
+    fn a_history_of_few_rows_is_one_round_unless_memory_is_short() {
+        assert!(round_length(10_000, ROUND_ROWS, u64::MAX) > 10_000);
+        assert_eq!(round_length(10_000, ROUND_ROWS, ROUND_ROWS / 4), 2_501);
     }
 }

@@ -56,7 +56,9 @@ impl Rows {
     /// All in one batch, in which any column may have NULLs.
     pub async fn into_batch(self) -> Result<RecordBatch> {
         let schema = nullable(&self.schema);
-        concat_batches(&schema, &self.collect().await?).map_err(Error::bug("joining batches"))
+        concat_batches(&schema, &self.collect().await?)
+            .and_then(crate::trimmed)
+            .map_err(Error::bug("joining batches"))
     }
 
     pub async fn collect(self) -> Result<Vec<RecordBatch>> {

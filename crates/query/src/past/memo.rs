@@ -222,6 +222,30 @@ fn below(rows: &RecordBatch, column: &'static str, bound: i64) -> Result<RecordB
         .map_err(Error::bug(STEP))
 }
 
+/// Trimmed, or each round would add the buffers of its texts, for all of which a sort needs room.
 pub(super) fn joined(first: &RecordBatch, second: &RecordBatch) -> Result<RecordBatch> {
-    concat_batches(first.schema_ref(), [first, second]).map_err(Error::bug(STEP))
+    concat_batches(first.schema_ref(), [first, second])
+        .and_then(trimmed)
+        .map_err(Error::bug(STEP))
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use arrow::array::StringViewArray;
+
+    use super::*;
+
+    #[test]
+    fn joined_rows_let_go_of_the_texts_of_rows_that_were_left_out() {
+        let files = (0..10_000).map(|file| format!("slapd-ldap1/access.{file}"));
+        let files = Arc::new(StringViewArray::from_iter_values(files));
+        let all = RecordBatch::try_from_iter([("file", files as _)]).unwrap();
+        let kept = (1..20).fold(all.slice(0, 1), |kept, round| {
+            joined(&kept, &all.slice(round, 1)).unwrap()
+        });
+        assert_eq!(kept, all.slice(0, 20));
+        assert!(kept.get_array_memory_size() < all.get_array_memory_size() / 100);
+    }
 }

@@ -39,7 +39,7 @@ pub use engine::Engine;
 pub use error::{Error, Fault, Result};
 pub use lookup::{Lookup, in_memory};
 pub use records::{integers, texts};
-pub use rows::Rows;
+pub use rows::{Rows, one_batch};
 pub use scans::{Bounds, Scan};
 pub use scope::Scope;
 pub use spool::{Spool, trimmed};

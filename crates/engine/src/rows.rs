@@ -56,12 +56,20 @@ impl Rows {
     /// All in one batch, in which any column may have NULLs.
     pub async fn into_batch(self) -> Result<RecordBatch> {
         let schema = nullable(&self.schema);
-        concat_batches(&schema, &self.collect().await?)
-            .and_then(crate::trimmed)
-            .map_err(Error::bug("joining batches"))
+        one_batch(&schema, &self.collect().await?)
     }
 
     pub async fn collect(self) -> Result<Vec<RecordBatch>> {
         self.batches.try_collect().await
     }
+}
+
+/// Trimmed, or it would keep the buffers of every batch's texts, for all of which a sort needs room.
+pub fn one_batch<'a>(
+    schema: &SchemaRef,
+    batches: impl IntoIterator<Item = &'a RecordBatch>,
+) -> Result<RecordBatch> {
+    concat_batches(schema, batches)
+        .and_then(crate::trimmed)
+        .map_err(Error::bug("joining batches"))
 }

@@ -4,13 +4,13 @@ use std::collections::BTreeSet;
 use std::io::{BufRead, Cursor};
 
 use arrow::array::{Int64Array, RecordBatch};
+use arrow::compute::filter_record_batch;
 use arrow::compute::kernels::cmp::lt;
-use arrow::compute::{concat_batches, filter_record_batch};
 use arrow::error::ArrowError;
 use arrow_ipc::CompressionType;
 use arrow_ipc::reader::StreamReader;
 use arrow_ipc::writer::{IpcWriteOptions, StreamWriter};
-use dslag_engine::{Error, Result, integers, trimmed};
+use dslag_engine::{Error, Result, integers, one_batch, trimmed};
 use dslag_store::Dataset;
 use dslag_thresholds::{BLOCK_SLOTS, SLOT_TICKS, SLOT_TIME};
 use serde::{Deserialize, Serialize};
@@ -222,11 +222,8 @@ fn below(rows: &RecordBatch, column: &'static str, bound: i64) -> Result<RecordB
         .map_err(Error::bug(STEP))
 }
 
-/// Trimmed, or each round would add the buffers of its texts, for all of which a sort needs room.
 pub(super) fn joined(first: &RecordBatch, second: &RecordBatch) -> Result<RecordBatch> {
-    concat_batches(first.schema_ref(), [first, second])
-        .and_then(trimmed)
-        .map_err(Error::bug(STEP))
+    one_batch(first.schema_ref(), [first, second])
 }
 
 #[cfg(test)]

@@ -36,6 +36,10 @@ thresholds! {
     SHORTEST_BACKOFF = 2 * SECOND;
     /// A backoff doubles more exactly than this.
     DOUBLING_ONE_IN = 10;
+    /// A sender that finds its receiver busy is back within this time, unless nsds5ReplicaBusyWaitTime is longer.
+    BUSY_WAIT = 3 * SECOND;
+    /// No retry takes so many times as long as the one before: a backoff only doubles, and load adds a second or two.
+    OVERDUE_RETRIES = 3;
     /// Retries are set in whole seconds, so sessions that come faster are none.
     SHORTEST_RETRY = 900 * MILLISECOND;
     /// A timer's retries are more alike than this.

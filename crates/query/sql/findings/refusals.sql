@@ -23,15 +23,25 @@ attempts AS (
           AND coalesce(h.suffix_id = r.suffix_id, true)
     GROUP BY 1, 2, 3, 4, 5, 6, 7
 ),
+-- A sender that stays away much longer than after the refusals before and after is not kept away by a busy receiver.
+timed AS (
+    SELECT *, CASE WHEN holder IS NOT NULL AND abandoned - started > ${OVERDUE_RETRIES} * retry THEN started + retry
+                   ELSE abandoned END AS until
+    FROM (
+        SELECT *, greatest(${BUSY_WAIT}, lag(abandoned - started) OVER own, lead(abandoned - started) OVER own) AS retry
+        FROM attempts
+        WINDOW own AS (PARTITION BY receiver_id, conn ORDER BY started, line)
+    )
+),
 marked AS (
     -- A sender keeps its connection while it waits, and abandons each attempt for the next.
-    SELECT *, CASE WHEN started <= lag(abandoned) OVER (PARTITION BY receiver_id, conn ORDER BY started, line) THEN 0 ELSE 1 END AS is_first
-    FROM attempts
+    SELECT *, CASE WHEN started <= lag(until) OVER (PARTITION BY receiver_id, conn ORDER BY started, line) THEN 0 ELSE 1 END AS is_first
+    FROM timed
 ),
 runs AS (
     SELECT *, sum(is_first) OVER (PARTITION BY receiver_id, conn ORDER BY started, line ROWS UNBOUNDED PRECEDING) AS run FROM marked
 )
-SELECT receiver_id, min(sender_id) AS sender_id, min(started) AS start, max(abandoned) AS "end",
+SELECT receiver_id, min(sender_id) AS sender_id, min(started) AS start, max(until) AS "end",
        count(*) AS attempts, count(holder) AS while_held,
        nullif(min(holder), -1) AS holder_id, nullif(max(holder), -1) AS other_holder_id,
        max(orphan) AS orphan_start, coalesce(bool_or(orphan_is_open), false) AS orphan_is_open,

@@ -4,7 +4,8 @@ use dslag_model::{CatchUp, GapStatus, Nanos, per_second, time};
 use dslag_thresholds::{PACE_WINDOW, PEAK_WINDOW, STALL};
 
 use crate::case::Case;
-use crate::facts::{Queue, Shortfall};
+use crate::facts::{Queue, Reason, Shortfall};
+use crate::losses::on_sender_since;
 use crate::words::count;
 
 /// Fewer deliveries show no pace.
@@ -23,7 +24,8 @@ pub(crate) fn catch_up(case: &Case, server: usize, suffix: usize) -> Option<Catc
         each().map(|own| own.oldest).min()?,
         each().map(|own| own.until).max()?,
     );
-    if end - oldest < STALL || case.now(server) - end > case.allowed_silence(server) {
+    let since = backlog_since(case, server, suffix).map_or(oldest, |since| since.max(oldest));
+    if end - since < STALL || case.now(server) - end > case.allowed_silence(server) {
         return None;
     }
     let unsent_rate = unsent_rate(case, server, suffix);
@@ -74,6 +76,15 @@ pub(crate) fn catch_up(case: &Case, server: usize, suffix: usize) -> Option<Catc
     })
 }
 
+/// Changes that were held up before they reached the sender have not been in its queue for that time.
+fn backlog_since(case: &Case, server: usize, suffix: usize) -> Option<i64> {
+    (case.facts.shortfalls.iter())
+        .filter(|row| (row.server_id, case.facts.suffix_of(row)) == (server, suffix))
+        .filter(|row| matches!(row.reason, Reason::Missing | Reason::AfterLog))
+        .map(|row| on_sender_since(case, row))
+        .min()
+}
+
 /// The changes a second that come from the queues, if all that the replica lacks is moving up in them.
 fn receiving(queues: &[&Queue], end: i64, is_fractional: bool) -> Option<f64> {
     let each = || queues.iter();
@@ -114,7 +125,7 @@ fn unsent_rate(case: &Case, server: usize, suffix: usize) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::facts::{Facts, Reason};
+    use crate::facts::{Facts, UpstreamArrival};
     use crate::testing::*;
 
     /// ldap2 lacks 900 changes of the last five minutes, and has been getting ten a second.
@@ -162,6 +173,23 @@ mod tests {
         let logins = shortfall(1, Reason::NotSent, 1_080);
         let found = outlook(queue(120, 20), |facts| facts.shortfalls.push(logins)).unwrap();
         assert_eq!((found.changes, found.takes), (300, Some(Nanos(at(30)))));
+    }
+
+    #[test]
+    fn what_the_sender_has_only_just_got_is_no_backlog() {
+        let on_sender_at = |seconds| {
+            outlook(queue(60, 10), |facts| {
+                let row = shortfall(1, Reason::Missing, 900);
+                facts.flow.upstream_arrivals.push(UpstreamArrival {
+                    change: row.first_change,
+                    server_id: 0,
+                    time: at(seconds),
+                });
+                facts.shortfalls.push(row);
+            })
+        };
+        assert!(on_sender_at(3_595).is_none());
+        assert!(on_sender_at(3_585).is_some());
     }
 
     #[test]

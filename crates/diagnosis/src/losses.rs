@@ -2,8 +2,10 @@
 
 use std::collections::BTreeMap;
 
+use dslag_thresholds::STALL;
+
 use crate::case::Case;
-use crate::facts::{Reason, Receipt, Shortfall};
+use crate::facts::{Reason, Receipt, Shortfall, UpstreamArrival};
 use crate::wiring::Link;
 use crate::words::distinct;
 
@@ -39,6 +41,19 @@ impl Loss<'_> {
     pub fn last_made(&self) -> i64 {
         let times = self.shortfalls.iter().map(|row| row.last_made);
         times.max().unwrap_or_default()
+    }
+
+    /// The sender's arrival of the oldest change, if they all came to it too late for the receivers' logs to show a stall.
+    pub fn delay_upstream<'b>(&self, case: &Case<'b>) -> Option<&'b UpstreamArrival> {
+        let clocks = &case.facts.clocks.servers;
+        let logs = (self.receivers.iter()).filter_map(|id| case.facts.coverage(*id));
+        let end = logs.map(|log| log.last_time - clocks[log.server_id].latest);
+        let end = end.max()? + clocks[self.receivers[0]].latest;
+        let came_late = |row: &&Shortfall| {
+            let since = on_sender_since(case, row);
+            end - since < STALL.min(since - row.first_made)
+        };
+        on_sender(case, self.first()).filter(|_| self.shortfalls.iter().all(came_late))
     }
 
     /// The end of a sentence about it.
@@ -149,6 +164,20 @@ fn holder(case: &Case, row: &Shortfall) -> Option<usize> {
             == (feeder, row.replica_no, row.first_change)
     });
     replica.origin_id.filter(|_| lacks_them).or(feeder)
+}
+
+fn on_sender<'a>(case: &Case<'a>, row: &Shortfall) -> Option<&'a UpstreamArrival> {
+    let (all, sender) = (&case.facts.flow.upstream_arrivals, holder(case, row)?);
+    let key = |own: &UpstreamArrival| (own.change, own.server_id);
+    all.get((all.binary_search_by_key(&(row.first_change, sender), key)).ok()?)
+}
+
+/// When the sender got its oldest change, by the receiver's clock. If no log shows that, it is when the change was made.
+pub(crate) fn on_sender_since(case: &Case, row: &Shortfall) -> i64 {
+    let clocks = &case.facts.clocks.servers;
+    on_sender(case, row).map_or(row.first_made, |arrival| {
+        arrival.time - clocks[arrival.server_id].latest + clocks[row.server_id].latest
+    })
 }
 
 /// The shortfall furthest upstream that explains this one.

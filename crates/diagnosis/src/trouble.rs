@@ -13,6 +13,8 @@ pub(crate) struct Trouble {
     pub suffix: Option<usize>,
     /// The LDAP error with which the writes failed. Only a clue that has it can then account for them.
     pub error: Option<i32>,
+    /// The changes were late on the senders already, so the links need have no fault.
+    pub began_upstream: bool,
     /// By the reference clock.
     pub start: i64,
     /// Without one it goes on.

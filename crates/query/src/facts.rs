@@ -1,6 +1,6 @@
 //! Gives `dslag-diagnosis` the rows of the views of `sql/findings`, `sql/state`, `sql/pace` and `sql/causes`, and then its evidence.
 
-use dslag_diagnosis::facts::{self, Receipt, Shortfall, Standing};
+use dslag_diagnosis::facts::{self, Reason, Receipt, Shortfall, Standing};
 use dslag_diagnosis::{Diagnosis, Facts, Logs, Settings};
 use dslag_engine::Result;
 use futures::FutureExt;
@@ -106,11 +106,16 @@ async fn read(analysis: &Analysis, options: &Options) -> Result<Facts> {
             paces: paces.await?,
             long_waits: long_waits.await?,
             queues: queues.await?,
+            upstream_arrivals: Vec::new(),
         },
         silent_servers: (silent_servers.await?.iter()).map(|row| row.0).collect(),
         seen_twice: spread.await?.iter().any(|row| row.seen_twice),
     };
+    let is_behind = (facts.shortfalls.iter()).any(|row| row.reason == Reason::Missing)
+        || facts.flow.queues.iter().any(|row| row.deliveries > 0);
+    let upstream_arrivals = analysis.facts_if(is_behind, "upstream_arrivals");
     causes::complete(analysis, &mut facts).await?;
+    facts.flow.upstream_arrivals = upstream_arrivals.await?;
     Ok(facts)
 }
 

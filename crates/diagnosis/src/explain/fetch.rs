@@ -12,6 +12,7 @@ pub(super) fn say_what(case: &Case, draft: &mut Draft) {
         .trouble
         .as_ref()
         .filter(|_| draft.severity != Severity::Info && draft.cause.is_none())
+        .filter(|trouble| !trouble.began_upstream)
     else {
         return;
     };

@@ -8,6 +8,7 @@ pub struct Flow {
     pub paces: Vec<LinkPace>,
     pub long_waits: Vec<LongWait>,
     pub queues: Vec<Queue>,
+    pub upstream_arrivals: Vec<UpstreamArrival>,
 }
 
 #[derive(Default, Deserialize)]
@@ -54,4 +55,11 @@ pub struct Queue {
     pub first_time: Option<i64>,
     pub last_time: Option<i64>,
     pub first_delivered: Option<i64>,
+}
+
+#[derive(Deserialize)]
+pub struct UpstreamArrival {
+    pub change: i64,
+    pub server_id: usize,
+    pub time: i64,
 }

@@ -112,6 +112,7 @@ impl Facts {
         self.shortfalls
             .sort_by_key(|row| (row.server_id, row.replica_no, row.reason));
         self.unsent.sort_by_key(|row| row.origin_id);
+        (self.flow.upstream_arrivals).sort_by_key(|row| (row.change, row.server_id));
         self.stalls
             .sort_by_key(|row| (row.start, row.series, row.change));
         self.backlogs

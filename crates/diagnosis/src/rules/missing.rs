@@ -52,7 +52,12 @@ fn finding(case: &Case, loss: &Loss) -> Draft {
         true => format!(" for {}", case.topology.suffixes[suffix_id]),
         false => String::new(),
     };
+    let upstream = loss.delay_upstream(case);
     let mut message = match last_received {
+        _ if upstream.is_some() => format!(
+            "{receivers} {has} fallen {} behind{in_suffix}: {lack} where the log ends",
+            Nanos(end - first.first_made)
+        ),
         Some(last) if end - last < STALL => format!(
             "{receivers} {has} fallen {} behind {senders}{in_suffix}: {lack} where the log ends, the oldest from {}",
             Nanos(end - first.first_made),
@@ -78,6 +83,14 @@ fn finding(case: &Case, loss: &Loss) -> Draft {
         ),
     };
     message += &loss.and_downstream(case);
+    if let Some(arrival) = upstream {
+        message += &format!(
+            ". The oldest, from {}, reached {} only at {}",
+            case.at(first.first_made),
+            case.name(arrival.server_id),
+            case.at(arrival.time)
+        );
+    }
     let refused = case.facts.refusals.iter().rfind(|refusal| {
         refusal.receiver_id == receiver
             && refusal
@@ -88,6 +101,9 @@ fn finding(case: &Case, loss: &Loss) -> Draft {
     let next_step = match refused {
         _ if loss.senders.is_empty() => format!(
             "Check that the agreements to {receivers} exist and are enabled, and read their last update status."
+        ),
+        _ if upstream.is_some() => format!(
+            "They were held up before {senders}. Collect the log of {receivers} again, and check the agreement from {senders} only if they are still missing."
         ),
         Some(_) => format!(
             "{receivers} refused sessions meanwhile. The last update status of the agreement on {senders} says why."
@@ -108,6 +124,7 @@ fn finding(case: &Case, loss: &Loss) -> Draft {
     .about(Trouble {
         links: loss.links(),
         suffix: loss.suffix(case),
+        began_upstream: upstream.is_some(),
         start: case.true_time(receiver, first.first_made),
         ..Trouble::default()
     })
@@ -139,6 +156,7 @@ fn finding(case: &Case, loss: &Loss) -> Draft {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::facts::UpstreamArrival;
     use crate::testing::*;
 
     #[test]
@@ -164,6 +182,30 @@ mod tests {
             said.starts_with("critical: ldap3 has fallen 49 min behind ldap2: 1 change is missing"),
             "{said}"
         );
+    }
+
+    #[test]
+    fn a_link_is_not_blamed_for_what_its_sender_has_only_just_got() {
+        let on_hub_at = |seconds, ahead| {
+            said(findings, |facts| {
+                let row = shortfall(2, Reason::Missing, 5);
+                facts.flow.upstream_arrivals.push(UpstreamArrival {
+                    change: row.first_change,
+                    server_id: 1,
+                    time: at(seconds),
+                });
+                facts.shortfalls.push(row);
+                set_clocks(facts, [ahead, 0]);
+            })
+        };
+        assert_eq!(
+            on_hub_at(3_595, 0),
+            "critical: ldap3 has fallen 49 min behind: 5 changes are missing where the log ends. \
+             The oldest, from 00:11:00, reached ldap2 only at 00:59:55 [ldap3 behind]"
+        );
+        for said in [on_hub_at(3_585, 0), on_hub_at(3_595, 60)] {
+            assert!(said.contains("has received nothing from ldap2"), "{said}");
+        }
     }
 
     #[test]

@@ -198,6 +198,7 @@ pub(crate) const VIEWS: &[View] = views! {
         link_paces: No takes [Servers, Filters],
         long_waits: No takes [Servers, Filters],
         queues: No takes [Servers, Numbering, Filters],
+        upstream_arrivals: No takes [Servers],
     }
     Use "pace" {
         part_bands: No takes [Banding],

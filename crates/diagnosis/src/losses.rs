@@ -56,6 +56,18 @@ impl Loss<'_> {
         on_sender(case, self.first()).filter(|_| self.shortfalls.iter().all(came_late))
     }
 
+    /// The sender, if its log ends too soon to show that it has the oldest change.
+    pub fn sender_in_doubt(&self, case: &Case) -> Option<usize> {
+        let first = self.first();
+        holder(case, first).filter(|sender| {
+            shortfalls(case, Reason::AfterLog).any(|own| {
+                (own.server_id, own.replica_no) == (*sender, first.replica_no)
+                    && own.first_change <= first.first_change
+                    && on_sender(case, first).is_none()
+            })
+        })
+    }
+
     /// The end of a sentence about it.
     pub fn and_downstream(&self, case: &Case) -> String {
         match distinct(self.downstream.iter().copied()).as_slice() {

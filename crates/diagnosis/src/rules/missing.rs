@@ -98,7 +98,7 @@ fn finding(case: &Case, loss: &Loss) -> Draft {
                 .is_none_or(|sender| loss.senders.contains(&sender))
             && overlap((refusal.start, refusal.end), (first.first_made, end)) > 0
     });
-    let next_step = match refused {
+    let mut next_step = match refused {
         _ if loss.senders.is_empty() => format!(
             "Check that the agreements to {receivers} exist and are enabled, and read their last update status."
         ),
@@ -112,6 +112,12 @@ fn finding(case: &Case, loss: &Loss) -> Draft {
             "Check that the agreement from {senders} to {receivers} is enabled, and read its last update status."
         ),
     };
+    if let Some(sender) = loss.sender_in_doubt(case) {
+        next_step += &format!(
+            " The log of {} ends without them, so they may be held up before it: collect that log again.",
+            case.name(sender)
+        );
+    }
     let mut draft = Draft::new(
         FindingKind::Missing,
         Severity::Critical,
@@ -156,8 +162,9 @@ fn finding(case: &Case, loss: &Loss) -> Draft {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::facts::UpstreamArrival;
+    use crate::facts::{Shortfall, UpstreamArrival};
     use crate::testing::*;
+    use crate::trials::of_loss;
 
     #[test]
     fn fires_once_where_the_loss_began() {
@@ -206,6 +213,26 @@ mod tests {
         for said in [on_hub_at(3_585, 0), on_hub_at(3_595, 60)] {
             assert!(said.contains("has received nothing from ldap2"), "{said}");
         }
+    }
+
+    #[test]
+    fn says_so_if_the_sender_may_lack_them_too() {
+        let is_doubted = |on_hub: Option<Shortfall>| {
+            let finding = of_loss(|facts| facts.shortfalls.extend(on_hub));
+            (finding.next_step).contains("The log of ldap2 ends without them")
+        };
+        let on_hub = |later| {
+            let row = shortfall(1, Reason::AfterLog, 5);
+            let first_change = row.first_change + later;
+            Some(Shortfall {
+                first_change,
+                ..row
+            })
+        };
+        assert_eq!(
+            [on_hub(0), on_hub(1), None].map(is_doubted),
+            [true, false, false]
+        );
     }
 
     #[test]

@@ -125,7 +125,7 @@ fn unsent_rate(case: &Case, server: usize, suffix: usize) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::facts::{Facts, UpstreamArrival};
+    use crate::facts::Facts;
     use crate::testing::*;
 
     /// ldap2 lacks 900 changes of the last five minutes, and has been getting ten a second.
@@ -179,13 +179,7 @@ mod tests {
     fn what_the_sender_has_only_just_got_is_no_backlog() {
         let on_sender_at = |seconds| {
             outlook(queue(60, 10), |facts| {
-                let row = shortfall(1, Reason::Missing, 900);
-                facts.flow.upstream_arrivals.push(UpstreamArrival {
-                    change: row.first_change,
-                    server_id: 0,
-                    time: at(seconds),
-                });
-                facts.shortfalls.push(row);
+                miss_from_sender(facts, 1, 900, seconds);
             })
         };
         assert!(on_sender_at(3_595).is_none());

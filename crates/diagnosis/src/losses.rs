@@ -6,6 +6,7 @@ use dslag_thresholds::STALL;
 
 use crate::case::Case;
 use crate::facts::{Reason, Receipt, Shortfall, UpstreamArrival};
+use crate::present::by_clock_of;
 use crate::wiring::Link;
 use crate::words::distinct;
 
@@ -45,10 +46,15 @@ impl Loss<'_> {
 
     /// The sender's arrival of the oldest change, if they all came to it too late for the receivers' logs to show a stall.
     pub fn delay_upstream<'b>(&self, case: &Case<'b>) -> Option<&'b UpstreamArrival> {
-        let clocks = &case.facts.clocks.servers;
         let logs = (self.receivers.iter()).filter_map(|id| case.facts.coverage(*id));
-        let end = logs.map(|log| log.last_time - clocks[log.server_id].latest);
-        let end = end.max()? + clocks[self.receivers[0]].latest;
+        let ends = logs.map(|log| {
+            by_clock_of(
+                case.facts,
+                self.receivers[0],
+                (log.server_id, log.last_time),
+            )
+        });
+        let end = ends.max()?;
         let came_late = |row: &&Shortfall| {
             let since = on_sender_since(case, row);
             end - since < STALL.min(since - row.first_made)
@@ -59,13 +65,12 @@ impl Loss<'_> {
     /// The sender, if its log ends too soon to show that it has the oldest change.
     pub fn sender_in_doubt(&self, case: &Case) -> Option<usize> {
         let first = self.first();
-        holder(case, first).filter(|sender| {
-            shortfalls(case, Reason::AfterLog).any(|own| {
-                (own.server_id, own.replica_no) == (*sender, first.replica_no)
-                    && own.first_change <= first.first_change
-                    && on_sender(case, first).is_none()
-            })
-        })
+        let sender = holder(case, first)?;
+        let ends_before = shortfalls(case, Reason::AfterLog).any(|own| {
+            (own.server_id, own.replica_no) == (sender, first.replica_no)
+                && own.first_change <= first.first_change
+        });
+        (ends_before && on_sender(case, first).is_none()).then_some(sender)
     }
 
     /// The end of a sentence about it.
@@ -186,9 +191,8 @@ fn on_sender<'a>(case: &Case<'a>, row: &Shortfall) -> Option<&'a UpstreamArrival
 
 /// When the sender got its oldest change, by the receiver's clock. If no log shows that, it is when the change was made.
 pub(crate) fn on_sender_since(case: &Case, row: &Shortfall) -> i64 {
-    let clocks = &case.facts.clocks.servers;
     on_sender(case, row).map_or(row.first_made, |arrival| {
-        arrival.time - clocks[arrival.server_id].latest + clocks[row.server_id].latest
+        by_clock_of(case.facts, row.server_id, (arrival.server_id, arrival.time))
     })
 }
 

@@ -50,6 +50,11 @@ fn true_time(facts: &Facts, server: usize, time: i64) -> i64 {
     time - facts.clocks.servers[server].latest
 }
 
+/// A time of one server's clock by another's, as both are at the end of the logs.
+pub(crate) fn by_clock_of(facts: &Facts, other: usize, (server, time): (usize, i64)) -> i64 {
+    true_time(facts, server, time) + facts.clocks.servers[other].latest
+}
+
 /// A clock that was ahead and has been set back leaves lines from the future. Its errors log shows that, since it goes
 /// back in time. Those messages are given the time at which it did, and the access log ends where it really does.
 pub(crate) fn undo_setbacks(facts: &mut Facts) {

@@ -136,6 +136,17 @@ pub fn shortfall(server_id: usize, reason: Reason, changes: u64) -> Shortfall {
     }
 }
 
+/// Has a server miss changes, the oldest of which its sender got at that second.
+pub fn miss_from_sender(facts: &mut Facts, server_id: usize, changes: u64, got: i64) {
+    let row = shortfall(server_id, Reason::Missing, changes);
+    facts.flow.upstream_arrivals.push(UpstreamArrival {
+        change: row.first_change,
+        server_id: server_id - 1,
+        time: at(got),
+    });
+    facts.shortfalls.push(row);
+}
+
 pub fn stall((sender, receiver): (usize, usize), start: i64, end: i64) -> Stall {
     Stall {
         series: sender * 3 + receiver,

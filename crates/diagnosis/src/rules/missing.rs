@@ -162,7 +162,7 @@ fn finding(case: &Case, loss: &Loss) -> Draft {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::facts::{Shortfall, UpstreamArrival};
+    use crate::facts::Shortfall;
     use crate::testing::*;
     use crate::trials::of_loss;
 
@@ -195,13 +195,7 @@ mod tests {
     fn a_link_is_not_blamed_for_what_its_sender_has_only_just_got() {
         let on_hub_at = |seconds, ahead| {
             said(findings, |facts| {
-                let row = shortfall(2, Reason::Missing, 5);
-                facts.flow.upstream_arrivals.push(UpstreamArrival {
-                    change: row.first_change,
-                    server_id: 1,
-                    time: at(seconds),
-                });
-                facts.shortfalls.push(row);
+                miss_from_sender(facts, 2, 5, seconds);
                 set_clocks(facts, [ahead, 0]);
             })
         };

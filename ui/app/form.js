@@ -1,6 +1,6 @@
 // The form that makes a report. The server judges every field, with the command line's parsers.
 
-import { button, errorNote, fill, h, section } from "../report/dom.js";
+import { button, errorNote, fill, h, modal, section } from "../report/dom.js";
 import { plural } from "../report/format.js";
 import { browse } from "./browser.js";
 import { Fields } from "./fields.js";
@@ -175,7 +175,7 @@ export class ReportForm {
       ...Object.fromEntries(texts.map((name) => [name, String(data.get(name)).trim()])),
       suffixes: typed ? [...this.suffixes.values, typed] : this.suffixes.values,
       formats: data.getAll("formats"),
-      correct_clocks: data.has("correct_clocks"),
+      logged_times: data.has("logged_times"),
       anonymous: data.has("anonymous"),
       anonymous_entries: data.getAll("anonymous").includes("entries"),
     };
@@ -255,6 +255,7 @@ export class ReportForm {
           this.outcome,
           h("p", { class: "note info", role: "status" }, "Cancelled. Nothing was written."),
         );
+      if (made.warning) modal("The report is written", h("p", { class: "note warning" }, made.warning));
       location.hash = method === "run" ? `#/report/${encodeURIComponent(made.path)}` : `#/data/${made.analysis}`;
     } catch (error) {
       const control = error instanceof ApiError && this.fields.mark(error.fields);

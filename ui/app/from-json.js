@@ -24,6 +24,10 @@ export function fromJson(summaryFile, chartFile) {
     : figures.processed_log_dirs.map((/** @type {string} */ path) => path.split("/").at(-1));
   /** @type {Summary} */
   const summary = {
+    verdict: summaryFile.verdict,
+    missing: summaryFile.missing,
+    failed: summaryFile.failed,
+    unchecked: summaryFile.unchecked,
     global_lag: statistics(figures, "lag", figures.analyzed_logs),
     measured_lag:
       figures.measured_changes == null

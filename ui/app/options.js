@@ -33,7 +33,13 @@ export function filterCard(fields) {
       ],
       ["any"],
     ),
-    fields.choice("checkbox", "correct_clocks", "Clocks", [["on", "Correct lag for the estimated clock offsets"]], []),
+    fields.choice(
+      "checkbox",
+      "logged_times",
+      "Clocks",
+      [["on", "Use the times as logged, even where a clock is wrong"]],
+      [],
+    ),
   );
 }
 

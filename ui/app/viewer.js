@@ -1,6 +1,6 @@
 // A report, or data that has no report, in tabs.
 
-import { fill, h, section, table } from "../report/dom.js";
+import { h, section, table } from "../report/dom.js";
 import { reportViews } from "../report/report.js";
 import { unpackReport, unpackTimeline } from "../report/unpack.js";
 import { findBox } from "./find.js";
@@ -42,7 +42,7 @@ export async function storedReport(api, path, signal) {
     ]);
   if (csv) pages.push(["CSV", () => csvPreview(csv)]);
   pages.push(["Downloads", () => downloads(api, opened)]);
-  return viewer(api, { name: opened.name, report, analysis: opened.analysis, filePages: pages }, { corrected: true });
+  return viewer(api, { name: opened.name, report, analysis: opened.analysis, filePages: pages });
 }
 
 /**
@@ -52,12 +52,11 @@ export async function storedReport(api, path, signal) {
  * @param {AbortSignal} signal
  */
 export async function unsavedReport(api, analysis, follows, signal) {
-  const choices = { corrected: true };
   const load = async () => {
     const report = unpackReport(await api.call("view", { analysis }, signal));
     const { snapshot } = report.about;
     const name = follows ? `Snapshot ${snapshot}; new ones are followed` : "";
-    return { snapshot, element: viewer(api, { name, report, analysis, filePages: [] }, choices) };
+    return { snapshot, element: viewer(api, { name, report, analysis, filePages: [] }) };
   };
   const first = await load();
   return follows ? follow(first, () => api.call("snapshot", { analysis }, signal), load, signal) : first.element;
@@ -66,48 +65,32 @@ export async function unsavedReport(api, analysis, follows, signal) {
 /**
  * @param {Transport} api
  * @param {{ name: string, report: Report, analysis: number | null, filePages: Page[] }} subject
- * @param {{ corrected: boolean }} choices What the reader has chosen, which outlasts a snapshot.
  */
-function viewer(api, { name, report, analysis, filePages }, choices) {
-  const element = h("div", { class: "stack" });
-  /** @param {boolean} corrected */
-  function show(corrected) {
-    choices.corrected = corrected;
-    const live = analysis == null ? null : liveData(api, { analysis, corrected });
-    const revealCharts = () => tabs.select("Charts");
-    const { answer, charts, details, zone } = reportViews(report, {
-      live,
-      corrected,
-      switchClocks: show,
-      revealCharts,
-    });
-    /** @type {Page[]} */
-    const pages = [["Summary", () => [...answer, ...details]]];
-    if (charts) pages.push(["Charts", () => charts.element]);
-    if (analysis != null)
-      pages.push(["Find", () => findBox(api, analysis, zone)], ["SQL", () => sqlConsole(api, analysis)]);
-    const tabs = new Tabs([...pages, ...filePages]);
-    fill(
-      element,
-      h("div", { class: "row spread tab-bar" }, tabs.list, h("span", { class: "muted" }, name)),
-      tabs.panels,
-    );
-  }
-  show(choices.corrected);
-  return element;
+function viewer(api, { name, report, analysis, filePages }) {
+  const live = analysis == null ? null : liveData(api, analysis);
+  const { answer, charts, details, zone } = reportViews(report, { live, revealCharts: () => tabs.select("Charts") });
+  /** @type {Page[]} */
+  const pages = [["Summary", () => [...answer, ...details]]];
+  if (charts) pages.push(["Charts", () => charts.element]);
+  if (analysis != null)
+    pages.push(["Find", () => findBox(api, analysis, zone)], ["SQL", () => sqlConsole(api, analysis)]);
+  /** @type {Tabs} */
+  const tabs = new Tabs([...pages, ...filePages]);
+  const bar = h("div", { class: "row spread tab-bar" }, tabs.list, h("span", { class: "muted" }, name));
+  return h("div", { class: "stack" }, bar, tabs.panels);
 }
 
 /**
  * @param {Transport} api
- * @param {{ analysis: number, corrected: boolean }} data
+ * @param {number} analysis
  * @returns {Live}
  */
-function liveData(api, data) {
+function liveData(api, analysis) {
   return {
     timeline: async ([start, end], signal) =>
-      unpackTimeline(await api.call("timeline", { ...data, start, end }, signal)),
+      unpackTimeline(await api.call("timeline", { analysis, start, end }, signal)),
     async change(id) {
-      const packed = await api.call("change", { ...data, id });
+      const packed = await api.call("change", { analysis, id });
       return packed.ids.length > 0 ? unpackTimeline(packed).change(0) : undefined;
     },
   };

@@ -57,7 +57,7 @@ export function changeDetails(change, zone) {
       fact("Suffix", change.suffix),
       fact("Origin", change.origin),
       fact("First seen", first === undefined ? null : `${zone.stamp(first, 3)} ${zone.name}`),
-      fact("Global lag", duration(change.lag)),
+      fact("Global lag", change.arrivals.length === 1 ? "none, since one server logged it" : duration(change.lag)),
       fact("Slowest link", slowestLink(steps)),
     ),
     gapNotes(change),

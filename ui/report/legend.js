@@ -42,7 +42,7 @@ export class Legend {
           summary.replicas?.some(({ server, state }) => server === name && state !== "in_sync") ? 1e6 : 0,
           ...summary.links
             .filter(({ receiver }) => receiver === name)
-            .map(({ lag, missing }) => missing * 1e6 + lag.maximum),
+            .map(({ lag, missing }) => missing * 1e6 + (lag.maximum ?? 0)),
         );
       this.servers.sort((a, b) => trouble(b) - trouble(a));
     }

@@ -30,7 +30,7 @@ const MOST_SENTENCES = 3;
 export function linkParts(summary, show) {
   const links = summary.links
     .filter((link) => link.waited != null && link.lag.count > 0)
-    .sort((a, b) => b.lag.average * b.lag.count - a.lag.average * a.lag.count);
+    .sort((a, b) => (b.lag.average ?? 0) * b.lag.count - (a.lag.average ?? 0) * a.lag.count);
   if (links.length === 0) return null;
   const longest = Math.max(...links.map(length), Number.MIN_VALUE);
   /** @type {(link: Link) => string} */

@@ -1,34 +1,30 @@
 // Puts a report's views together. The HTML file shows them in one column; the web UI, in tabs.
 
 import { changeDetails } from "./change.js";
-import { byCorrectedClocks } from "./clocks.js";
 import { errorNote, fill, h, modal } from "./dom.js";
 import { findingList, openFinding } from "./findings.js";
 import { Zone } from "./format.js";
 import { linkParts } from "./parts.js";
-import { hasAccessLogs } from "./shortfall.js";
 import { replicaStates } from "./states.js";
 import { coverage, missingChanges, slowestChanges } from "./tables.js";
 import { Charts } from "./timeline.js";
 import { topology } from "./topology.js";
+import { hasAccessLogs } from "./unpack.js";
 import { verdict } from "./verdict.js";
 
 /** @import { Change, Finding, Link, Live, Report } from "./types.js" */
 
 /**
  * @typedef {object} Host
- * @property {boolean} corrected Whether to correct the clocks, if they are wrong.
- * @property {(corrected: boolean) => void} switchClocks Shows the report anew.
  * @property {Live | null} [live]
  * @property {() => void} [revealCharts]
  */
 
 /**
- * @param {Report} asLogged
+ * @param {Report} report
  * @param {Host} host
  */
-export function reportViews(asLogged, { corrected, switchClocks, live = null, revealCharts = () => {} }) {
-  const report = corrected ? byCorrectedClocks(asLogged) : asLogged;
+export function reportViews(report, { live = null, revealCharts = () => {} }) {
   const { summary, about, timeline } = report;
   const zone = new Zone(about.utc_offset);
 
@@ -64,7 +60,7 @@ export function reportViews(asLogged, { corrected, switchClocks, live = null, re
   return {
     zone,
     answer: [
-      verdict(report, zone, switchClocks),
+      verdict(report, zone),
       summary.replicas && replicaStates(report, zone, explain),
       about.diagnosed &&
         findingList(summary, { open: explain, show: onCharts((charts, finding) => charts.showFinding(finding)) }),

@@ -12,12 +12,7 @@ data?.remove();
 document.getElementById("loading")?.remove();
 document.body.prepend(masthead("Replication report"), main);
 
-/** @param {boolean} corrected */
-function show(corrected) {
-  const { answer, charts, details } = reportViews(report, { corrected, switchClocks: show });
-  fill(main, answer, charts?.element, details);
-  // Drawn at once, so that the page is whole when it has loaded.
-  charts?.plot.fit();
-}
-
-show(true);
+const { answer, charts, details } = reportViews(report, {});
+fill(main, answer, charts?.element, details);
+// Drawn at once, so that the page is whole when it has loaded.
+charts?.plot.fit();

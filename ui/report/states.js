@@ -3,12 +3,12 @@
 import { TimeAxis } from "./axes.js";
 import { button, fill, h, section } from "./dom.js";
 import { byName, count, instant, plural } from "./format.js";
-import { hasAccessLogs } from "./shortfall.js";
+import { hasAccessLogs } from "./unpack.js";
 import { causeOf, STATES, whyNot } from "./words.js";
 
 /** @import { Zone } from "./format.js" */
 /** @import { Finding, Range, Replica, Report } from "./types.js" */
-/** @typedef {{ replica: Replica, findings: Finding[], silent: string[], zone: Zone, times: TimeAxis, open: (finding: Finding) => void }} Row */
+/** @typedef {{ replica: Replica, basis: Finding | null, findings: Finding[], silent: string[], zone: Zone, times: TimeAxis, open: (finding: Finding) => void }} Row */
 
 /** So many replicas get a row of their own at first, and the others a thin band. */
 const MOST_ROWS = 11;
@@ -33,6 +33,7 @@ export function replicaStates(report, zone, open) {
   /** @type {Row[]} */
   const rows = replicas.map((replica) => ({
     replica,
+    basis: replica.finding == null ? null : findings[replica.finding],
     findings: marked.filter((own) => isOf(own, replica)),
     silent,
     zone,
@@ -209,7 +210,7 @@ function marks({ findings, times, open }) {
  * Its state at the end: what, since when and why.
  * @param {Row} row
  */
-function standing({ replica, findings, silent, times, zone, open }) {
+function standing({ replica, basis, findings, silent, times, zone, open }) {
   const [level, name] = STATES[replica.state];
   const badge = h("span", { class: `badge ${level}`, title: replica.detail }, name);
   /** @type {(time: string) => string} */
@@ -217,7 +218,7 @@ function standing({ replica, findings, silent, times, zone, open }) {
     const at = instant(time);
     return `since ${zone.date(at) === zone.date(times.end) ? zone.time(at) : zone.stamp(at).slice(5, 16)}`;
   };
-  const finding = findings.find(({ message }) => message === replica.detail) ?? findings.find(({ stands }) => stands);
+  const finding = basis ?? findings.find(({ stands }) => stands);
   /** @type {(label: string) => Node | string} */
   const opener = (label) => (finding ? button(label, () => open(finding), { class: "link" }) : label);
   if (replica.state === "in_sync")

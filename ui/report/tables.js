@@ -2,7 +2,6 @@
 
 import { button, h, hint, section, table } from "./dom.js";
 import { byName, clockOffset, count, duration, instant, servers } from "./format.js";
-import { shortfall } from "./shortfall.js";
 
 /** @import { Column } from "./dom.js" */
 /** @import { Zone } from "./format.js" */
@@ -92,9 +91,9 @@ export function coverage(summary, zone) {
     const found = summary.clocks.find((clock) => clock.server === server);
     return h("span", { title: found?.basis }, (found && clockOffset(found)) ?? "–");
   };
-  /** @type {(key: "missing" | "failed" | "unchecked", style: string | null) => (server: Server) => HTMLElement} */
+  /** @type {(key: "missing" | "failed" | "unknown", style: string | null) => (server: Server) => HTMLElement} */
   const lacking = (key, style) => (server) => {
-    const changes = shortfall(server, summary)[key];
+    const changes = server[key] ?? 0;
     return h("span", { class: changes ? style : null }, count(changes));
   };
   /** @type {Column<Server>[]} */
@@ -108,7 +107,7 @@ export function coverage(summary, zone) {
     ["Arrivals", ({ arrivals }) => count(arrivals), "number"],
     ["Missing", lacking("missing", "alarm"), "number"],
     ["Failed", lacking("failed", "alarm"), "number"],
-    ["Unchecked", lacking("unchecked", null), "number"],
+    ["Unchecked", lacking("unknown", null), "number"],
     ["Skipped", ({ skipped }) => count(skipped), "number"],
   ];
   const rows = [...summary.servers].sort((a, b) => (b.missing ?? 0) - (a.missing ?? 0) || byName(a.server, b.server));

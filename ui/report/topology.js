@@ -9,7 +9,7 @@ import { STATES } from "./words.js";
 
 /** @import { Place, Size } from "./layout.js" */
 /** @import { Link, Server, Summary } from "./types.js" */
-/** @typedef {Link & ReturnType<typeof linkState>} Judged */
+/** @typedef {Link & ReturnType<typeof linkState>} Labelled */
 
 const LONGEST_NAME = 30;
 
@@ -19,12 +19,12 @@ const LONGEST_NAME = 30;
  */
 export function topology(summary, show) {
   const known = new Set(summary.servers.map(({ server }) => server));
-  /** @type {(link: Judged) => number} */
+  /** @type {(link: Labelled) => number} */
   const rank = (link) => LEVELS.findIndex(([level]) => level === link.level);
-  const links = [...summary.links, ...idleLinks(summary)]
+  const links = summary.links
     .filter(({ sender, receiver }) => known.has(sender) && known.has(receiver))
-    .map((link) => ({ ...link, ...linkState(link, summary) }))
-    .sort((a, b) => rank(a) - rank(b) || b.missing - a.missing || b.lag.maximum - a.lag.maximum);
+    .map((link) => ({ ...link, ...linkState(link) }))
+    .sort((a, b) => rank(a) - rank(b) || b.missing - a.missing || (b.lag.maximum ?? 0) - (a.lag.maximum ?? 0));
   if (links.length === 0) {
     return section(
       "Topology",
@@ -42,12 +42,12 @@ export function topology(summary, show) {
             : route(link.sender, link.receiver),
         "nowrap",
       ],
-      ["State", (link) => h("span", { class: `link-state ${link.level}` }, link.state), "wide"],
+      ["State", (link) => h("span", { class: `link-state ${link.level}` }, link.told), "wide"],
       ["Changes", (link) => count(link.lag.count), "number"],
       ["Median", (link) => duration(link.lag.median), "number"],
       ["95th", (link) => duration(link.lag.p95), "number"],
       ["99th", (link) => duration(link.lag.p99), "number"],
-      ["Worst", (link) => duration(link.lag.count ? link.lag.maximum : null), "number"],
+      ["Worst", (link) => duration(link.lag.maximum), "number"],
     ],
     links,
     6,
@@ -70,23 +70,8 @@ function strangers({ agreements = [] }) {
 }
 
 /**
- * The agreements that delivered nothing.
  * @param {Summary} summary
- * @returns {Link[]}
- */
-function idleLinks({ agreements = [], links }) {
-  const seen = new Set(links.map(({ sender, receiver }) => route(sender, receiver)));
-  const lag = { count: 0, minimum: 0, average: 0, maximum: 0 };
-  return agreements.flatMap(({ sender, receiver }) => {
-    if (receiver == null || seen.has(route(sender, receiver))) return [];
-    seen.add(route(sender, receiver));
-    return { sender, receiver, lag, missing: 0 };
-  });
-}
-
-/**
- * @param {Summary} summary
- * @param {Judged[]} links Worst first.
+ * @param {Labelled[]} links Worst first.
  * @param {((link: Link) => void) | null} show
  */
 function diagram(summary, links, show) {
@@ -120,7 +105,7 @@ function diagram(summary, links, show) {
       svg(
         "title",
         {},
-        `${name}: ${link.state}; median ${duration(link.lag.median)}, worst ${duration(link.lag.maximum)}`,
+        `${name}: ${link.told}; median ${duration(link.lag.median)}, worst ${duration(link.lag.maximum)}`,
       ),
       svg("path", { d: path, class: "reach" }),
       svg("path", { d: path, "marker-end": `url(#arrow-${level})` }),

@@ -9,21 +9,6 @@ export interface Report {
   waiting?: Waiting;
   slowest: Change[];
   missing: Change[];
-  /** What differs by corrected clocks, where they are wrong. */
-  corrected?: (Corrected & { timeline: Timeline; slowest: Change[] }) | null;
-  /** That has been put in. */
-  isCorrected?: boolean;
-}
-
-export interface Corrected {
-  /** The caveat that then no longer holds. Absent from the reports of dslag before 0.3. */
-  replaces?: string | null;
-  left_out: [server: string, from: string, to: string][];
-  global_lag: Statistics;
-  /** Of the changes that two servers logged. Absent from the reports of lib389, and of dslag before 0.3. */
-  measured_lag?: Statistics;
-  hop_lag: Statistics;
-  links: Link[];
 }
 
 export interface Waiting {
@@ -89,6 +74,11 @@ export interface About {
 }
 
 export interface Summary {
+  /** These four are absent from the reports of lib389, and of dslag up to 0.3. */
+  verdict?: { status: "ok" | "warning" | "unknown" | "critical"; message: string; finding: number | null };
+  missing?: number;
+  failed?: number;
+  unchecked?: number;
   global_lag: Statistics;
   /** Of the changes that two servers logged. Absent from the reports of lib389, and of dslag before 0.3. */
   measured_lag?: Statistics;
@@ -120,18 +110,21 @@ export interface Replica {
   oldest_waiting: string | null;
   reason: string;
   detail: string;
+  /** The place among the findings of the one that the state rests on. */
+  finding?: number | null;
   history?: { state: Replica["state"]; since: string }[];
   catch_up?: { message: string } | null;
 }
 
+/** The figures of no lags are null. */
 export interface Statistics {
   count: number;
-  minimum: number;
-  average: number;
-  median?: number;
-  p95?: number;
-  p99?: number;
-  maximum: number;
+  minimum: number | null;
+  average: number | null;
+  median?: number | null;
+  p95?: number | null;
+  p99?: number | null;
+  maximum: number | null;
 }
 
 export interface Server {
@@ -165,6 +158,9 @@ export interface Threshold {
 export interface Link extends Partial<Parts> {
   sender: string;
   receiver: string;
+  /** Absent from the reports of dslag up to 0.3. */
+  state?: "broken" | "unknown" | "held_up" | "working";
+  cause?: string | null;
   lag: Statistics;
   missing: number;
   carries_per_second?: number | null;
@@ -354,7 +350,6 @@ export interface PackedReport {
   slowest: number[];
   missing: number[];
   lines?: LogLine[][];
-  corrected?: (Corrected & { timeline: PackedTimeline; slowest: number[] }) | null;
 }
 
 export type PackedWriter = [dn: number, address: number, server: number, tallies: number[]];

@@ -3,7 +3,7 @@
 import { instant } from "./format.js";
 import { addPoint, emptySeries, oncePerChange, peakSeries, seriesOfDetails } from "./series.js";
 
-/** @import { Band, BandSeries, Change, PackedReport, PackedTimeline, PackedWriter, Report, Timeline, Writers } from "./types.js" */
+/** @import { Band, BandSeries, Change, PackedReport, PackedTimeline, PackedWriter, Report, Summary, Timeline, Writers } from "./types.js" */
 
 const MICRO = 1e6;
 
@@ -13,7 +13,7 @@ const MICRO = 1e6;
  */
 export function unpackReport(packed) {
   if (packed.format !== 1) throw new Error("A newer dslag wrote this report. Open its HTML file, or upgrade dslag.");
-  const { summary, lines = [], corrected } = packed;
+  const { summary, lines = [] } = packed;
   const findings = summary.findings.map((finding, index) => ({ ...finding, lines: lines[index] }));
   const details = changeReader(packed.timeline);
   return {
@@ -23,14 +23,15 @@ export function unpackReport(packed) {
     waiting: { ...unpackWaiting(packed.timeline), end: instant(summary.logs_end ?? summary.end) },
     slowest: packed.slowest.map(details),
     missing: packed.missing.map(details),
-    corrected: corrected && {
-      // Before 0.3 a report did not say which, and always had these words.
-      replaces: summary.caveats.find((caveat) => caveat.includes("skew is in the lag figures")),
-      ...corrected,
-      timeline: unpackTimeline(corrected.timeline),
-      slowest: corrected.slowest.map(changeReader(corrected.timeline)),
-    },
   };
+}
+
+/**
+ * Errors logs and states have no lag in them.
+ * @param {Summary} summary
+ */
+export function hasAccessLogs({ servers }) {
+  return servers.some(({ last_seen }) => last_seen !== null);
 }
 
 /**

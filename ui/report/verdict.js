@@ -1,14 +1,13 @@
 // The answer, which opens a report: one sentence, what to distrust, and the key figures.
 
-import { caveats } from "./clocks.js";
 import { cure } from "./cure.js";
 import { h } from "./dom.js";
-import { count, duration, instant, plural, servers } from "./format.js";
-import { hasAccessLogs, shortfall } from "./shortfall.js";
+import { count, duration, instant, plural } from "./format.js";
+import { hasAccessLogs } from "./unpack.js";
 import { explanationOf } from "./words.js";
 
 /** @import { Zone } from "./format.js" */
-/** @import { Report, Severity } from "./types.js" */
+/** @import { Report, Severity, Summary } from "./types.js" */
 
 /** @typedef {Severity | "ok" | "unknown"} Level */
 
@@ -24,60 +23,24 @@ export function badge(level) {
 }
 
 /**
- * @param {Report} report
- * @returns {[Level, string]}
+ * The report's verdict. One that has none, being lib389's or an earlier dslag's, opens with its worst finding or its worst lag.
+ * @param {Summary} summary
+ * @returns {{ status: Level, message: string, finding: number | null }}
  */
-function judge({ summary, about }) {
-  const { findings, global_lag: lag } = summary;
-  if (!about.diagnosed) return ["info", `The slowest change took ${duration(lag.maximum)} to replicate`];
-  /** @param {string} name */
-  const isBehind = (name) => summary.replicas?.some(({ server, state }) => server === name && state === "behind");
-  /** @param {string} name */
-  const mayCatchUp = (name) => summary.replicas?.some(({ server, reason }) => server === name && reason === "backoff");
-  const behind = summary.servers.filter(({ server, missing }) => (missing && !mayCatchUp(server)) || isBehind(server));
-  const worst = findings[0];
-  if (worst?.severity === "critical" || behind.length > 0) {
-    if (behind.length > 1) return ["critical", `Changes are missing on ${servers(behind.map(({ server }) => server))}`];
-    const { server, missing } = behind[0] ?? {};
-    if (missing) return ["critical", `${plural(missing, "change")} never reached ${server}`];
-    return ["critical", worst?.message ?? `${server} is behind`];
-  }
-  if (summary.unreached?.length)
-    return ["unknown", `The logs of ${plural(summary.unreached.length, "server")} could not be read`];
-  const unknown = summary.replicas?.find(({ state }) => state !== "in_sync");
-  if (unknown && hasAccessLogs(summary)) return ["unknown", unknown.detail];
-  const warnings = findings.filter(({ severity }) => severity === "warning");
-  const outage = warnings.find(({ kind, stands }) => kind === "outage" && stands);
-  if (outage) return ["warning", outage.message];
-  const broken = warnings.filter(({ kind }) => kind === "broken_link");
-  if (broken.length > 0)
-    return ["warning", broken.length > 1 ? `${broken.length} links are broken` : broken[0].message];
-  if (unknown) return ["unknown", unknown.detail];
-  if (!hasAccessLogs(summary))
-    return warnings.length > 0 ? ["warning", warnings[0].message] : ["ok", "By their RUVs, no server is behind"];
-  const nothing = summary.not_checked ? "Nothing is missing on the servers given" : "Nothing is missing";
-  const delay = warnings.find(({ kind }) =>
-    ["stall", "backlog", "contention", "slow_operation", "outage"].includes(kind),
-  );
-  if (delay) return ["warning", `${nothing}, but replication was held up on ${servers(delay.servers)}`];
-  if (warnings.length > 0) {
-    const clocksOnly = warnings.every(({ kind }) => kind === "clock_skew");
-    return ["warning", clocksOnly ? `${nothing}, but the servers’ clocks disagree` : warnings[0].message];
-  }
-  if (lag.count === 0) return ["ok", `${nothing}, and nothing changed in this time`];
-  if (summary.hop_lag.count === 0) return ["info", "No change was seen on two servers, so there is no lag to measure"];
-  return ["ok", `${nothing}, and the slowest change took ${duration(lag.maximum)}`];
+function opening({ verdict, findings: [worst], global_lag: lag }) {
+  if (verdict) return verdict;
+  if (worst) return { status: worst.severity, message: worst.message, finding: 0 };
+  return { status: "info", message: `The slowest change took ${duration(lag.maximum)} to replicate`, finding: null };
 }
 
 /**
  * @param {Report} report
  * @param {Zone} zone
- * @param {(corrected: boolean) => void} switchClocks
  */
-export function verdict(report, zone, switchClocks) {
+export function verdict(report, zone) {
   const { summary, about } = report;
-  const [level, sentence] = judge(report);
-  const [worst] = summary.findings.filter(({ severity }) => severity !== "info");
+  const { status: level, message: sentence, finding } = opening(summary);
+  const worst = finding == null ? null : summary.findings[finding];
   const why =
     worst &&
     [worst.message !== sentence && !sentence.endsWith(worst.message) && `${worst.message}.`, explanationOf(worst)]
@@ -100,7 +63,7 @@ export function verdict(report, zone, switchClocks) {
       .slice(0, MOST_OUTLOOKS),
     worst?.stands && h("div", { class: "cure" }, cure({ ...worst, explanation: null })),
     filters(about.options ?? {}, zone),
-    caveats(report, zone, switchClocks),
+    summary.caveats.map((caveat) => h("p", { class: "note warning" }, caveat)),
     about.warnings.length > 0 &&
       h(
         "details",
@@ -117,7 +80,7 @@ export function verdict(report, zone, switchClocks) {
 }
 
 /**
- * Says which options narrowed or altered the figures.
+ * Says which options narrowed the figures.
  * @param {Record<string, any>} options
  * @param {Zone} zone
  */
@@ -130,15 +93,11 @@ function filters(options, zone) {
     options.only_fully_replicated && "fully replicated",
     options.only_not_replicated && "not fully replicated",
   ].filter(Boolean);
-  const sentences = [
-    parts.length > 0 && `Only changes ${parts.join(", ")}.`,
-    options.clock_offset?.length > 0 && "Lag is corrected for the servers’ clock offsets.",
-  ];
-  return sentences.some(Boolean) && h("p", { class: "note info" }, sentences.filter(Boolean).join(" "));
+  return parts.length > 0 && h("p", { class: "note info" }, `Only changes ${parts.join(", ")}.`);
 }
 
 /** @param {Report} report */
-function figures({ summary, about }) {
+function figures({ summary }) {
   const { global_lag: all, measured_lag: lag = all } = summary;
   const leftOut = all.count - lag.count;
   /** @type {(label: string, value: string, detail: string, style?: string) => HTMLElement} */
@@ -149,17 +108,12 @@ function figures({ summary, about }) {
       h("dt", {}, label),
       h("dd", {}, h("strong", {}, value), h("span", { class: "muted" }, detail)),
     );
-  const shortfalls = summary.servers.map((server) => ({ name: server.server, ...shortfall(server, summary) }));
-  /** @type {(label: string, key: "missing" | "failed" | "unchecked", style: string | undefined) => HTMLElement} */
-  const lacking = (label, key, style) => {
-    const affected = shortfalls.filter((own) => own[key] > 0);
-    // A sum would count a change once for each server that lacks it.
-    const [most, ...others] = affected.sort((a, b) => b[key] - a[key]);
-    if (!most) return figure(label, "0", key === "missing" && isUnsure ? "that the logs can show" : "on any server");
-    const where = others.every((own) => own[key] === most[key])
-      ? `on ${others.length > 0 ? `each of ${affected.length} servers` : most.name}`
-      : `on ${most.name}, and some on ${others.length} more`;
-    return figure(label, count(most[key]), where, style);
+  /** @type {(label: string, key: "missing" | "failed" | "unchecked", own: "missing" | "failed" | "unknown", style?: string) => HTMLElement} */
+  const lacking = (label, key, own, style) => {
+    const affected = summary.servers.filter((server) => server[own]).map(({ server }) => server);
+    if (affected.length === 0)
+      return figure(label, "0", key === "missing" && isUnsure ? "that the logs can show" : "on any server");
+    return figure(label, count(summary[key]), `on ${affected[1] ? `${affected.length} servers` : affected[0]}`, style);
   };
   const isUnsure = summary.replicas?.some(({ state }) => state === "unknown");
   return h(
@@ -181,11 +135,11 @@ function figures({ summary, about }) {
       lag.p95 != null && figure("95th percentile", duration(lag.p95), `99th ${duration(lag.p99)}`),
       figure("Worst lag", duration(lag.maximum), "first to last arrival"),
     ],
-    about.diagnosed
+    summary.verdict
       ? [
-          lacking("Missing", "missing", "alarm"),
-          lacking("Failed", "failed", "alarm"),
-          lacking("Unchecked", "unchecked", isUnsure ? "doubt" : undefined),
+          lacking("Missing", "missing", "missing", "alarm"),
+          lacking("Failed", "failed", "failed", "alarm"),
+          lacking("Unchecked", "unchecked", "unknown", isUnsure ? "doubt" : undefined),
         ]
       : figure("Average hop lag", duration(summary.hop_lag.average), plural(summary.hop_lag.count, "hop")),
   );

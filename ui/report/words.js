@@ -77,9 +77,14 @@ export function spaced(name) {
   return name.replaceAll("_", " ");
 }
 
+/** @param {string} cause */
+export function causeName(cause) {
+  return CAUSES[cause] ?? spaced(cause);
+}
+
 /** @param {Finding} finding */
 export function causeOf({ cause, kind }) {
-  return cause ? (CAUSES[cause] ?? spaced(cause)) : (KINDS[kind] ?? spaced(kind));
+  return cause ? causeName(cause) : (KINDS[kind] ?? spaced(kind));
 }
 
 /**

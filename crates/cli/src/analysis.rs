@@ -19,8 +19,8 @@ pub struct Analysis {
     #[arg(long, alias = "suffix", value_name = "DN", num_args = 1.., help_heading = ANALYSIS)]
     suffixes: Vec<String>,
 
-    /// Correct lags for wrong clocks: auto, or how far each server's clock is ahead
-    #[arg(long, value_name = "auto|NAME=SECONDS", num_args = 1.., help_heading = ANALYSIS)]
+    /// What to take out of the lags: the offsets that the logs prove, none, or how far each server's clock is ahead [default: auto]
+    #[arg(long, value_name = "auto|none|NAME=SECONDS", num_args = 1.., help_heading = ANALYSIS)]
     clock_offset: Vec<String>,
 
     /// The address from which others see a server connect, as behind NAT
@@ -35,7 +35,7 @@ pub struct Analysis {
     #[arg(long, value_name = "OFFSET", default_value = "+0000", value_parser = parse::offset, allow_hyphen_values = true, help_heading = PRESENTATION)]
     pub utc_offset: FixedOffset,
 
-    /// Spill to the temporary directory beyond this much memory: 512M, 2G
+    /// Spill to the temporary directory beyond this much memory: 512M, 2G [default: a quarter of what the machine and the cgroup allow]
     #[arg(long, value_name = "SIZE", value_parser = parse::size, help_heading = RESOURCES)]
     memory_limit: Option<usize>,
 }

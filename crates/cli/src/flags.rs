@@ -7,6 +7,7 @@ use dslag_query::model::Nanos;
 
 pub const INPUT: &str = "Input";
 pub const PRESENTATION: &str = "Presentation";
+pub const VERDICT: &str = "Verdict";
 pub const RESOURCES: &str = "Resources";
 
 /// A duration that is not negative.

@@ -3,15 +3,16 @@
 use std::path::Path;
 
 use anyhow::Result;
+use dslag_options::Threshold;
 use dslag_query::model::Nanos;
-use dslag_query::{Options, Resources};
+use dslag_query::{Levels, Options, Resources};
 use dslag_report::Sources;
 use dslag_store::{Dataset, IngestOptions, Keep, Location, Snapshot};
 
 use crate::analysis::Analysis;
 use crate::console::{self, Strict};
 use crate::failure::Usage;
-use crate::flags::{INPUT, PRESENTATION, RESOURCES, length_of_time};
+use crate::flags::{INPUT, PRESENTATION, RESOURCES, VERDICT, length_of_time};
 use crate::paths::Paths;
 use crate::progress::Progress;
 use crate::source::Source;
@@ -66,6 +67,27 @@ pub struct Last {
     pub last: Option<Nanos>,
 }
 
+#[derive(Clone, Copy, clap::Args)]
+#[group(skip)]
+pub struct Limits {
+    /// The verdict is a warning if the greatest global lag is above this
+    #[arg(long, value_name = "DURATION", default_value_t = Levels::default().warn, help_heading = VERDICT)]
+    warn: Threshold,
+
+    /// And critical above this
+    #[arg(long, value_name = "DURATION", default_value_t = Levels::default().crit, help_heading = VERDICT)]
+    crit: Threshold,
+}
+
+impl Limits {
+    /// Of a plugin's range, a report takes the upper limit alone.
+    pub fn levels(self) -> Levels {
+        let [warn, crit] =
+            [self.warn, self.crit].map(|limit| Threshold::of_upper_limit(limit.upper_limit()));
+        Levels { warn, crit }
+    }
+}
+
 /// What a command needs of its source.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Need {
@@ -84,6 +106,15 @@ impl Reading {
     /// Whether it is a dataset, at no particular snapshot.
     pub fn is_latest(&self) -> bool {
         self.dataset.is_some() && self.snapshot.is_none()
+    }
+
+    pub fn has_snapshot(&self) -> bool {
+        self.snapshot.is_some()
+    }
+
+    /// Reads that snapshot, if it is a dataset that is read.
+    pub fn pin(&mut self, snapshot: u64) {
+        self.snapshot = self.dataset.is_some().then_some(snapshot);
     }
 
     pub fn is_anonymous(&self) -> bool {

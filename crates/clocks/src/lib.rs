@@ -2,22 +2,30 @@
 //! the topology is a walk of a small graph, which SQL without recursion cannot do.
 //!
 //! [`Clocks::estimate`] takes each linked [`Pair`] of servers and its [`Window`]s of time, and gives
-//! each server an [`Offset`]. Servers are numbers, and times are nanoseconds.
+//! each server an [`Offset`]. [`Clocks::movers`] says whose clock stepped or drifted, and [`Clocks::proven`]
+//! what to take off each server's times. Servers are numbers, and times are nanoseconds.
 
+mod corrections;
+mod course;
+mod movers;
 mod pairs;
 
 use std::cmp::Reverse;
 
+pub use corrections::{Correction, Move, Step};
 use dslag_model::Nanos;
 use dslag_thresholds::CLOCK_TOLERANCE;
+pub use movers::Mover;
 pub use pairs::{Basis, Course, Pair, Unsteady, Window};
 
-/// The offsets that remain after the corrections that the user asked for.
+/// The offsets of the times as they were logged.
 pub struct Clocks {
     /// By `server_id`.
     pub servers: Vec<Offset>,
     pub pairs: Vec<Pair>,
     pub tolerance: i64,
+    /// By `server_id`: what the lag figures take off. It is nothing until the caller sets it.
+    pub applied: Vec<Correction>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -34,8 +42,8 @@ pub struct Offset {
 /// What is known of a server beforehand.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Server {
-    /// What has been taken off its logged times.
-    pub shift: i64,
+    /// How far the user says that it is ahead. That counts where the deliveries do not tell.
+    pub given: i64,
     pub is_supplier: bool,
 }
 
@@ -65,11 +73,14 @@ impl Clocks {
     ) -> Clocks {
         let tolerance = CLOCK_TOLERANCE + resolution;
         pairs.sort_by_key(|pair| (pair.a, pair.b));
-        windows.sort_by_key(|window| (window.a, window.b, window.slot));
+        windows.sort_by_key(|window| (window.a, window.b, window.by_b, window.slot));
         for windows in windows.chunk_by(|x, y| (x.a, x.b) == (y.a, y.b)) {
             if let Ok(at) =
                 pairs.binary_search_by_key(&(windows[0].a, windows[0].b), |pair| (pair.a, pair.b))
             {
+                let (by_a, by_b) = windows.split_at(windows.partition_point(|window| !window.by_b));
+                // A clock that stepped back has fewer windows, since it has some times twice.
+                let windows = if by_b.len() > by_a.len() { by_b } else { by_a };
                 pairs[at].follow(windows, tolerance);
             }
         }
@@ -81,9 +92,12 @@ impl Clocks {
                 pairs[at].unsteady = pairs[at].contradiction();
             }
         }
-        let unlinked = |id| Offset {
-            ahead: 0,
-            latest: 0,
+        for pair in pairs.iter_mut().filter(|pair| pair.basis == Basis::Assumed) {
+            pair.ahead = servers[pair.b].given - servers[pair.a].given;
+        }
+        let unlinked = |id: usize| Offset {
+            ahead: servers[id].given,
+            latest: servers[id].given,
             basis: Basis::NoLink,
             reference: id,
             pair: None,
@@ -92,6 +106,7 @@ impl Clocks {
             servers: (0..servers.len()).map(unlinked).collect(),
             pairs,
             tolerance,
+            applied: vec![Correction::default(); servers.len()],
         };
         for first in 0..servers.len() {
             if clocks.servers[first].basis == Basis::NoLink {
@@ -102,19 +117,21 @@ impl Clocks {
     }
 
     /// Places the servers that links join to `first`. No log tells which clock is right, so the
-    /// reference is the one that most agree with; then a steady one, a supplier's, and the middle one.
+    /// reference is one that did not move; then the one that most agree with, a steady one, a supplier's, and the middle one.
     fn place_group(&mut self, first: usize, servers: &[Server]) {
         let group = self.walk(first);
+        let movers = Vec::from_iter(self.movers().iter().map(|mover| mover.server));
         let rank = |(id, own): &&(usize, Offset)| {
             let distances = || {
-                group.iter().map(|(at, other)| {
-                    (other.ahead + servers[*at].shift - own.ahead - servers[*id].shift).abs()
-                })
+                group
+                    .iter()
+                    .map(|(_, other)| (other.ahead - own.ahead).abs())
             };
             let agreeing = distances()
                 .filter(|distance| *distance <= self.tolerance)
                 .count();
             (
+                movers.contains(id),
                 Reverse(agreeing),
                 !self.is_steady(*id),
                 !servers[*id].is_supplier,

@@ -2,6 +2,8 @@
 
 use serde::Deserialize;
 
+use crate::course::{Level, levels};
+
 /// What an offset rests on, best first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -48,6 +50,9 @@ pub struct Pair {
     /// Where it moved: `ahead` in the last window.
     #[serde(skip)]
     pub latest: Option<i64>,
+    /// Where it moved: its whole course.
+    #[serde(skip)]
+    pub(crate) levels: Vec<Level>,
 }
 
 /// A row of `pair_windows`.
@@ -55,6 +60,8 @@ pub struct Pair {
 pub struct Window {
     pub a: usize,
     pub b: usize,
+    /// It is cut by b's clock.
+    pub by_b: bool,
     pub slot: i64,
     pub start: i64,
     pub end: i64,
@@ -96,6 +103,7 @@ impl Pair {
             two_way: true,
             unsteady: None,
             latest: None,
+            levels: Vec::new(),
         }
     }
 
@@ -140,6 +148,13 @@ impl Pair {
         let (lowest, highest, last) = (sorted[0], sorted[sorted.len() - 1], windows.len() - 1);
         self.ahead = sorted[sorted.len() / 2];
         self.latest = Some(windows[last].ahead);
+        let measured = windows.iter().map(|window| Level {
+            slot: window.slot,
+            during: (window.start, window.end),
+            ahead: window.ahead,
+            stepped: false,
+        });
+        self.levels = levels(measured.collect(), self.two_way, tolerance);
         self.basis = if self.two_way {
             Basis::TwoWay
         } else {
@@ -196,6 +211,7 @@ mod tests {
             .map(|(n, &ahead)| Window {
                 a: 0,
                 b: 1,
+                by_b: false,
                 slot: n,
                 start: n * 10,
                 end: n * 10 + 10,

@@ -14,7 +14,7 @@ use crate::checked::CheckedStore;
 use crate::checksum::Checksums;
 use crate::manifest::{self, Chain, Manifest};
 use crate::storage::{self, Directory, Storage};
-use crate::{DataFile, Error, FIRST_FORMAT, Location, Result, Snapshot, layout};
+use crate::{DataFile, Error, FIRST_FORMAT, Kept, Location, Result, Snapshot, layout};
 
 /// An open dataset. Its methods block, and may be called from inside or outside a runtime.
 #[derive(Clone, Debug)]
@@ -242,7 +242,9 @@ impl Dataset {
                             oldest,
                             latest,
                         }),
-                        _ if number < oldest => Err(Error::Pruned { number, oldest }),
+                        _ if number < oldest => {
+                            Kept::chain(storage, number)?.ok_or(Error::Pruned { number, oldest })
+                        }
                         _ => Chain::read(storage, number),
                     })
                 }

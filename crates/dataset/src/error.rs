@@ -32,7 +32,9 @@ pub enum Error {
         oldest: u64,
         latest: u64,
     },
-    #[error("snapshot {number} was pruned\n  The oldest snapshot that is kept is {oldest}.")]
+    #[error(
+        "snapshot {number} was pruned\n  The dataset has those from {oldest} on, and any that `dslag dataset info` lists as kept for reports."
+    )]
     Pruned { number: u64, oldest: u64 },
     #[error(
         "{0} is missing from the dataset\n  Restore it from a backup. `dslag dataset verify` lists every such file."

@@ -10,6 +10,8 @@ pub const DATA: &str = "data";
 pub const STATE: &str = "state";
 /// One empty file for each writer that has not yet cleaned up after itself.
 pub const RUNS: &str = "runs";
+/// A complete manifest of each snapshot that is kept for a report.
+pub const KEPT: &str = "kept";
 /// What readers have worked out. It can be deleted at any time.
 pub const CACHE: &str = "cache";
 pub const LOCK: &str = "dslag.lock";
@@ -31,6 +33,20 @@ pub fn manifest_number(path: &str) -> Option<u64> {
         .parse()
         .ok()
         .filter(|&number| path == manifest(number))
+}
+
+/// Its name has the snapshot, and the second from which it is kept.
+pub fn kept(number: u64, since: i64) -> String {
+    format!("{KEPT}/{number:010}-{since}.json")
+}
+
+pub fn kept_number_and_time(path: &str) -> Option<(u64, i64)> {
+    let name = path
+        .strip_prefix(KEPT)?
+        .strip_prefix('/')?
+        .strip_suffix(".json")?;
+    let (number, since) = name.split_once('-')?;
+    number.parse().ok().zip(since.parse().ok())
 }
 
 /// A directory name for a server, safe in a path, a URL and a glob whatever the server is called.

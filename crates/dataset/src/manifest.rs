@@ -39,12 +39,15 @@ pub struct Manifest {
 
 /// The manifests that make up one snapshot, the complete one first.
 #[derive(Clone, Debug, Default)]
-pub struct Chain(Vec<Manifest>);
+pub struct Chain(pub(crate) Vec<Manifest>);
 
 impl Manifest {
     pub fn read(storage: &dyn Storage, number: u64) -> Result<Manifest> {
-        let path = layout::manifest(number);
-        let manifest: Manifest = read_sealed(storage, &path)?;
+        Manifest::read_at(storage, &layout::manifest(number), number)
+    }
+
+    pub(crate) fn read_at(storage: &dyn Storage, path: &str, number: u64) -> Result<Manifest> {
+        let manifest: Manifest = read_sealed(storage, path)?;
         let inside = |path: &str| path.split('/').all(|part| !matches!(part, "" | "." | ".."));
         let states = manifest
             .servers
@@ -61,7 +64,7 @@ impl Manifest {
         match sound {
             true => Ok(manifest),
             false => Err(Error::Damaged {
-                path: storage.describe(&path),
+                path: storage.describe(path),
                 reason: "it is not this snapshot's manifest".into(),
             }),
         }

@@ -20,7 +20,7 @@ use chrono::Utc;
 
 use crate::manifest::{self, Chain, Manifest};
 use crate::storage::{self, Claim, Creation, Storage, Upload};
-use crate::{Dataset, Error, Progress, Result, Snapshot, layout, lock};
+use crate::{Dataset, Error, Kept, Progress, Result, Snapshot, layout, lock};
 
 /// Where writers cannot lock each other out, a run is taken for dead after this long.
 const LONGEST_RUN: Duration = Duration::from_secs(24 * 3600);
@@ -186,6 +186,9 @@ impl Run {
                     .into_iter()
                     .map(|file| file.path),
             );
+        }
+        for (_, manifest) in Kept::manifests(storage)? {
+            needed.extend(manifest?.added.into_iter().map(|file| file.path));
         }
         let is_over = |run: &str| living.iter().all(|marker| !marker.ends_with(run));
         unwanted.retain(|path| !needed.contains(path) && layout::run_of(path).is_some_and(is_over));

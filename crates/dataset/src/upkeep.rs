@@ -9,7 +9,7 @@ mod verify;
 
 pub use compact::{Compacted, OldSnapshots};
 pub use decide::{Decision, DecisionKind, Subject};
-pub use info::{Info, ServerInfo, SnapshotInfo, TableInfo};
+pub use info::{Info, KeptInfo, ServerInfo, SnapshotInfo, TableInfo};
 pub use prune::Pruned;
 pub use remember::{Branch, Remembered};
 pub use verify::Verified;

@@ -20,6 +20,8 @@ const MOST_NAMED: usize = 4;
 pub struct Settings {
     /// Findings wholly outside these times are left out, unless a replica's state rests on them.
     pub times: RangeInclusive<i64>,
+    /// The time range has no end, so whatever still stands is wanted, however old.
+    pub is_open_ended: bool,
     /// How long a log must go on without a change before that is missing.
     pub grace: i64,
     /// In which times are spelled.
@@ -39,6 +41,7 @@ pub(crate) struct Case<'a> {
     pub end: i64,
     /// Of the time range, which can be after the logs.
     pub until: i64,
+    pub is_open_ended: bool,
     utc_offset: FixedOffset,
     /// Whether the logs cover several days, so that a time needs its date.
     dated: bool,
@@ -60,6 +63,7 @@ impl<'a> Case<'a> {
             start: *settings.times.start(),
             end: present::now(facts).min(*settings.times.end()),
             until: *settings.times.end(),
+            is_open_ended: settings.is_open_ended,
             utc_offset: settings.utc_offset,
             dated: facts.coverage.is_empty()
                 || day(facts.coverage.iter().map(|log| log.first_time).min())

@@ -2,23 +2,24 @@
 
 use std::collections::BTreeSet;
 
+use dslag_clocks::{Correction, Mover};
 use dslag_model::Nanos;
 
 use crate::case::Case;
-use crate::movers::movers;
 use crate::present::leaps;
 use crate::ruvs;
-use crate::words::distinct;
+use crate::words::{distinct, listed};
 
 const MOST_ADDRESSES: usize = 8;
+const MOST_CLOCKS: usize = 6;
 
 pub(crate) fn caveats(case: &Case) -> Vec<String> {
     [
         by_ruvs_alone,
         lone_server,
         leap,
-        clocks,
         corrections,
+        skew,
         whole_seconds,
         apart,
         estimates,
@@ -40,38 +41,61 @@ fn leap(case: &Case) -> Option<String> {
     ))
 }
 
-pub(crate) fn clocks(case: &Case) -> Option<String> {
+fn corrections(case: &Case) -> Option<String> {
     let clocks = &case.facts.clocks;
-    let offsets = || clocks.servers.iter().map(|offset| offset.ahead);
-    if let Some(mover) =
-        (movers(clocks).into_iter()).max_by_key(|own| own.moved.highest - own.moved.lowest)
-    {
-        let other = (!mover.sure).then(|| format!(" or of {}", case.name(mover.other)));
-        return Some(format!(
-            "The clock of {}{} moved by {} within the logs: that skew is in the lag figures, and no one offset removes it.",
-            case.name(mover.server),
-            other.unwrap_or_default(),
-            Nanos(mover.moved.highest - mover.moved.lowest)
-        ));
-    }
-    offsets().any(|ahead| ahead.abs() > clocks.tolerance).then(|| {
-        let spread = offsets().max().unwrap_or_default() - offsets().min().unwrap_or_default();
-        format!("The clocks differ by up to {}, and that skew is in the lag figures. Use --clock-offset auto to correct them.", Nanos(spread))
+    let movers = clocks.movers();
+    let of_server = |(id, applied): (usize, &Correction)| {
+        let moved = movers
+            .iter()
+            .find(|mover| mover.server == id)
+            .and_then(Mover::by);
+        let how = match moved.filter(|_| !applied.moves.is_empty()) {
+            Some(by) => format!("moved by {}", Nanos(by.abs())),
+            None if !applied.moves.is_empty() && applied.ahead.abs() <= clocks.tolerance => {
+                return None;
+            }
+            None if applied.ahead > 0 => format!("{} ahead", Nanos(applied.ahead)),
+            None if applied.ahead < 0 => {
+                format!("{} behind", Nanos(applied.ahead.saturating_abs()))
+            }
+            None => return None,
+        };
+        Some(format!("{} ({how})", case.name(id)))
+    };
+    let each = Vec::from_iter(clocks.applied.iter().enumerate().filter_map(of_server));
+    let which = match listed(
+        &Vec::from_iter(each.iter().map(String::as_str)),
+        MOST_CLOCKS,
+    ) {
+        which if which.is_empty() => "clocks that moved".to_owned(),
+        which => format!("the clock of {which}"),
+    };
+    (!clocks.applied.iter().all(Correction::is_nothing)).then(|| {
+        format!("Lags and times of arrival are corrected for {which}. --clock-offset none gives them as logged.")
     })
 }
 
-fn corrections(case: &Case) -> Option<String> {
-    let largest = case
-        .topology
-        .shifts
-        .iter()
-        .map(|shift| shift.saturating_abs())
-        .max()
-        .filter(|shift| *shift > 0)?;
-    Some(format!(
-        "Times are corrected for clock offsets of up to {}, so they differ from those in the logs.",
-        Nanos(largest)
-    ))
+/// What the corrections leave: the user has asked for others, or the logs do not show when a clock moved.
+fn skew(case: &Case) -> Option<String> {
+    let (clocks, movers) = (&case.facts.clocks, case.facts.clocks.movers());
+    if let Some(mover) = movers.iter().find(|mover| mover.by().is_none()) {
+        return Some(format!(
+            "The clocks of {} moved against each other by {}. The logs do not show when, so that skew is in the lag figures.",
+            case.names(&[mover.server, mover.other]),
+            Nanos(mover.moved.highest - mover.moved.lowest)
+        ));
+    }
+    let proven = clocks.proven();
+    let both = || proven.iter().zip(&clocks.applied);
+    let left = || both().map(|(proven, applied)| proven.ahead.saturating_sub(applied.ahead));
+    let spread = left().max()?.saturating_sub(left().min()?);
+    let moved = both()
+        .filter(|(proven, applied)| proven.moves != applied.moves)
+        .map(|(proven, _)| proven.largest());
+    let skew = moved.fold(spread, i64::max);
+    (skew > clocks.tolerance).then(|| {
+        format!("The clocks differ by up to {}, and --clock-offset leaves that skew in the lag figures.", Nanos(skew))
+    })
 }
 
 fn whole_seconds(case: &Case) -> Option<String> {
@@ -185,8 +209,12 @@ mod tests {
                 "The clocks differ by up to 4.0 s",
             ),
             (
-                |facts| facts.topology.shifts[1] = -at(2),
-                "Times are corrected",
+                |facts| {
+                    set_clocks(facts, [0, 4]);
+                    let clocks = std::sync::Arc::get_mut(&mut facts.clocks).unwrap();
+                    clocks.applied = clocks.proven();
+                },
+                "Lags and times of arrival are corrected for the clock of ldap3 (4.0 s ahead).",
             ),
             (
                 |facts| facts.coverage[2].whole_seconds = true,

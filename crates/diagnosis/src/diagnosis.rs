@@ -1,9 +1,11 @@
 //! Applies the rules, and puts their findings in order.
 
 use std::cmp::Reverse;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-use dslag_model::{Agreement, Bottleneck, Finding, GapStatus, Nanos, Pace, Replica, Severity};
+use dslag_model::{
+    Agreement, Bottleneck, Finding, GapStatus, LinkState, Nanos, Pace, Replica, Severity,
+};
 use dslag_thresholds::PEAK_WINDOW;
 
 use crate::agreements::agreements;
@@ -13,9 +15,9 @@ use crate::case::{Case, Settings};
 use crate::catch_up::FEWEST_DELIVERIES;
 use crate::draft::{Draft, Logs};
 use crate::explain::{advice, explain};
-use crate::facts::Facts;
-use crate::movers::{Move, movers};
-use crate::{caveats, clues, cures, losses, peers, present, rules, states};
+use crate::facts::{Facts, LinkParts};
+use crate::links::{Ends, JudgedLink, links};
+use crate::{caveats, clues, cures, peers, present, rules, states};
 
 /// Nobody reads more findings of one kind, and each costs a look-up of its evidence.
 const MOST_OF_A_KIND: u64 = 200;
@@ -27,14 +29,12 @@ pub struct Diagnosis {
     /// Worst first.
     pub replicas: Vec<Replica>,
     pub caveats: Vec<String>,
-    /// The one of them that is on wrong clocks.
-    pub skew_caveat: Option<String>,
     /// A sentence that names the peers whose logs were not given.
     pub not_checked: Option<String>,
     pub advice: Option<String>,
     pub agreements: Vec<Agreement>,
     /// By sender and receiver.
-    pub missing_on_links: BTreeMap<(usize, usize), u64>,
+    pub links: BTreeMap<Ends, JudgedLink>,
     pub bottlenecks: BTreeMap<(usize, usize), Bottleneck>,
     /// The sender, name and receiver of each agreement of which all three are known.
     pub wires: Vec<(usize, String, usize)>,
@@ -80,24 +80,28 @@ impl Diagnosis {
         });
         drafts.sort_by_key(order);
         let advice = advice(&case, &drafts);
-        let caveats = attempts.of(|| (caveats::caveats(&case), caveats::clocks(&case)));
-        let (caveats, skew_caveat) = caveats.unwrap_or_default();
+        let caveats = attempts.of(|| caveats::caveats(&case)).unwrap_or_default();
         let not_checked = attempts.of(|| peers::not_checked(&case)).flatten();
         let agreements = attempts.of(|| agreements(&case));
-        let missing_on_links = attempts.of(|| losses::missing_on_links(&case));
+        let mut links = attempts.of(|| links(&case, &drafts)).unwrap_or_default();
         let is_complete = are_all && attempts.0.is_empty();
         cures::withhold_unsound(&case, &mut drafts, is_complete);
-        let replicas = states::replicas(&case, &drafts, is_complete);
-        keep_the_worst(&mut drafts);
+        let mut replicas = states::replicas(&case, &drafts, is_complete);
+        for link in links.values_mut().filter(|_| !is_complete) {
+            link.state = link.state.min(LinkState::Unknown);
+        }
+        let places = keep_the_worst(&mut drafts);
+        for replica in &mut replicas {
+            replica.finding = replica.finding.map(|place| places[place]);
+        }
         Diagnosis {
             drafts,
             replicas,
             caveats,
-            skew_caveat,
             not_checked,
             advice,
             agreements: agreements.unwrap_or_default(),
-            missing_on_links: missing_on_links.unwrap_or_default(),
+            links,
             bottlenecks: bottlenecks.unwrap_or_default(),
             failures: attempts.0,
             wires: (case.wiring.wires.iter().map(|wire| wire.link))
@@ -131,45 +135,35 @@ impl Diagnosis {
         present::now(&self.facts)
     }
 
-    /// How many changes a server lacks because it failed to apply them.
-    pub fn failed(&self, server: usize) -> u64 {
-        let own = (self.facts.apply_errors.iter())
-            .filter(|row| row.server_id == server && row.lasting && !row.cured)
+    /// How many changes a server, or else any, lacks because it failed to apply them.
+    pub fn failed(&self, server: Option<usize>) -> u64 {
+        let failed = (self.facts.failed_changes.iter())
+            .filter(|row| server.is_none_or(|id| id == row.server_id))
             .filter(|row| !crate::errors::finds_its_work_done(row.err));
-        own.map(|row| row.failures).sum()
+        BTreeSet::from_iter(failed.map(|row| &row.write)).len() as u64
     }
 
-    /// The clocks that stepped or drifted, where it is known how.
-    pub fn moves(&self) -> Vec<Move> {
-        let movers = movers(&self.facts.clocks).into_iter();
-        movers.filter_map(|mover| mover.course()).collect()
+    /// The most by which the newest CSNs are ahead, if that is worth a finding.
+    pub fn csn_lead(&self) -> Option<Nanos> {
+        let lasting = self.facts.csn_leads.iter().filter(|row| row.lasts);
+        lasting.map(|row| Nanos(row.lead)).max()
     }
 
     pub fn is_retired(&self, server: usize) -> bool {
         self.facts.is_retired(server)
     }
 
-    /// Each sender and receiver between which a change ever passed, unless either is retired.
-    pub fn links(&self) -> impl Iterator<Item = (usize, usize)> {
-        (self.facts.receipts.iter())
-            .filter_map(|row| Some((row.sender_id?, row.server_id)))
-            .filter(|link| !self.is_retired(link.0) && !self.is_retired(link.1))
-    }
-
-    /// Of a link between two times. What it still owes is not among its deliveries, so then only the time up to the last of those counts.
-    pub fn pace(&self, ends: (usize, usize), (start, end): (i64, i64)) -> Pace {
-        let is_it = |series| self.facts.topology.split(series) == ends;
+    /// Of what a link `delivered` between two times. What it still owes is not among its deliveries, so then only the time up to the last of those counts.
+    pub fn pace(&self, delivered: &LinkParts, (start, end): (i64, i64)) -> Pace {
+        let ends = self.facts.topology.split(delivered.series);
         let rate = |changes: u64, length: i64| changes as f64 / Nanos(length).seconds();
-        let flow = &self.facts.flow;
-        let Some(delivered) = flow.parts.iter().find(|row| is_it(row.series)) else {
-            return Pace::default();
-        };
-        let end = match self.missing_on_links.contains_key(&ends) {
+        let end = match self.links.get(&ends).is_some_and(|link| link.missing > 0) {
             true => delivered.last_sent,
             false => end,
         };
-        let backlog = (flow.paces.iter())
-            .find(|row| is_it(row.series) && row.carried >= FEWEST_DELIVERIES && row.carrying > 0);
+        let backlog = (self.facts.flow.paces.iter()).find(|row| {
+            row.series == delivered.series && row.carried >= FEWEST_DELIVERIES && row.carrying > 0
+        });
         let writes = rate(delivered.changes, (end - start).max(PEAK_WINDOW));
         Pace {
             carries: backlog.map(|row| rate(row.carried, row.carrying)),
@@ -178,19 +172,21 @@ impl Diagnosis {
         }
     }
 
-    /// How many of the chosen changes have such a gap on a server.
+    /// How many changes have such a gap on a server.
     pub fn gaps(&self, server: usize, status: GapStatus) -> u64 {
         let own = self
             .facts
             .shortfalls
             .iter()
             .filter(|row| row.server_id == server && row.status == status);
-        own.map(|row| row.chosen).sum()
+        own.map(|row| row.gaps).sum()
     }
 }
 
 /// A finding that is left out is counted by the last one like it. So the first of its like is always kept.
-fn keep_the_worst(drafts: &mut Vec<Draft>) {
+/// Gives each draft's new place, or that of the one that counts it.
+fn keep_the_worst(drafts: &mut Vec<Draft>) -> Vec<usize> {
+    let mut places = Vec::new();
     let (mut counts, mut last_like) = (BTreeMap::new(), BTreeMap::<_, usize>::new());
     for draft in std::mem::take(drafts) {
         let seen = counts.entry(draft.kind).or_insert(0);
@@ -202,13 +198,18 @@ fn keep_the_worst(drafts: &mut Vec<Draft>) {
             draft.servers.clone(),
         );
         match last_like.get(&likeness) {
-            Some(at) if *seen > MOST_OF_A_KIND => drafts[*at].unlisted += 1,
+            Some(at) if *seen > MOST_OF_A_KIND => {
+                drafts[*at].unlisted += 1;
+                places.push(*at);
+            }
             _ => {
                 last_like.insert(likeness, drafts.len());
+                places.push(drafts.len());
                 drafts.push(draft);
             }
         }
     }
+    places
 }
 
 #[cfg(test)]

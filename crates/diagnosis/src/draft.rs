@@ -5,7 +5,7 @@ use dslag_model::{Cause, Change, Csn, Evidence, Finding, FindingKind, Severity, 
 use crate::cure::Cure;
 use crate::facts::Topology;
 use crate::proof::Proof;
-use crate::trouble::Trouble;
+use crate::trouble::{Effect, Strain, Trouble};
 use crate::words::distinct;
 
 /// Where the evidence is looked up.
@@ -34,6 +34,8 @@ pub(crate) struct Draft {
     pub cure: Cure,
     /// With one, its cause is looked for among the clues.
     pub trouble: Option<Trouble>,
+    /// What its cause, and the findings that were merged into it, show of links.
+    pub strains: Vec<Strain>,
     pub changes: Option<u64>,
     /// Orders the findings of one kind and severity, highest first.
     pub weight: i64,
@@ -79,6 +81,7 @@ impl Draft {
             explanation: None,
             cure: Cure::advice(next_step),
             trouble: None,
+            strains: Vec::new(),
             changes: None,
             weight: end - start,
             proofs: Vec::new(),
@@ -167,6 +170,31 @@ impl Draft {
     /// Whatever else is found says more.
     pub fn only_asks_for_logs(&self) -> bool {
         self.trouble.is_none() && self.marks.iter().any(|mark| mark.reason == "no_log")
+    }
+
+    /// What it shows of links, with the `strains` that it was given.
+    pub fn all_strains(&self) -> impl Iterator<Item = Strain> {
+        let is_behind = self.marks.iter().any(|mark| mark.state == State::Behind);
+        let of_trouble = self.trouble.iter().flat_map(move |trouble| {
+            let effect = match self.kind {
+                _ if self.severity == Severity::Info => None,
+                FindingKind::Missing if trouble.began_upstream => Some(Effect::Delayed),
+                FindingKind::Missing if is_behind => Some(Effect::Owes),
+                FindingKind::Stall | FindingKind::Backlog | FindingKind::Contention => {
+                    Some(Effect::Delayed)
+                }
+                _ => None,
+            };
+            trouble.links.iter().filter_map(move |&(sender, receiver)| {
+                Some(Strain {
+                    sender,
+                    receiver: Some(receiver),
+                    suffix: trouble.suffix,
+                    effect: effect?,
+                })
+            })
+        });
+        of_trouble.chain(self.strains.iter().copied())
     }
 
     fn held_up(&self) -> Vec<usize> {

@@ -5,7 +5,8 @@
 //! looks those up in the [`Logs`].
 //!
 //! A draft also marks the replicas that it shows not to be in sync. `states` gives each replica its
-//! worst mark, so a state and its finding cannot disagree.
+//! worst mark, so a state and its finding cannot disagree. `links` does the same for links, and [`verdict`]
+//! sums it all up.
 //!
 //! Rules say what happened, and `clues` what could have caused it. `explain` matches the two, merges
 //! the drafts that have one root, and gives each its cure from `cures`, which `commands` spells for the
@@ -16,7 +17,7 @@
 //!
 //! Rules know nothing of each other. What several of them need is worked out beside them: where a
 //! loss began (`losses`), which delays are one incident (`delays`), what accounts for a delay
-//! (`blame`), whose clock moved (`movers`), and when the logs end (`present`).
+//! (`blame`), how to show a wrong clock (`skew`), and when the logs end (`present`).
 
 mod agreements;
 mod attempts;
@@ -37,14 +38,15 @@ mod errors;
 mod explain;
 pub mod facts;
 mod holdings;
+mod links;
 mod losses;
-mod movers;
 mod peers;
 mod present;
 mod proof;
 mod rules;
 mod ruvs;
 mod sides;
+mod skew;
 mod states;
 #[cfg(test)]
 mod testing;
@@ -52,6 +54,7 @@ mod testing;
 mod trials;
 mod trouble;
 mod unchecked;
+pub mod verdict;
 mod wiring;
 mod words;
 
@@ -60,4 +63,4 @@ pub use diagnosis::Diagnosis;
 pub use draft::Logs;
 pub use errors::PASSED_OVER;
 pub use facts::Facts;
-pub use movers::Move;
+pub use links::JudgedLink;

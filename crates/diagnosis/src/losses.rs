@@ -109,14 +109,24 @@ impl Loss<'_> {
     }
 }
 
-/// How many of the chosen changes are missing because of each link, by sender and receiver.
+/// How many changes are missing because of each link, by sender and receiver. Those that were held up before its sender are not.
 pub(crate) fn missing_on_links(case: &Case) -> BTreeMap<(usize, usize), u64> {
     let mut on_links = BTreeMap::new();
     let missing = [Reason::Missing, Reason::Lost, Reason::Rejected].into_iter();
-    let rows = missing.flat_map(|reason| shortfalls(case, reason));
+    let mut late_upstream = losses(case, Reason::Missing);
+    late_upstream.retain(|loss| loss.delay_upstream(case).is_some());
+    let is_on_link = |row: &&Shortfall| {
+        row.reason != Reason::Missing
+            || late_upstream
+                .iter()
+                .all(|loss| !loss.receivers.contains(&row.server_id))
+    };
+    let rows = missing
+        .flat_map(|reason| shortfalls(case, reason))
+        .filter(is_on_link);
     for row in rows.filter(|row| std::ptr::eq(source(case, row), *row)) {
-        if let Some(sender) = holder(case, row).filter(|_| row.chosen > 0) {
-            *on_links.entry((sender, row.server_id)).or_default() += row.chosen;
+        if let Some(sender) = holder(case, row).filter(|_| row.gaps > 0) {
+            *on_links.entry((sender, row.server_id)).or_default() += row.gaps;
         }
     }
     on_links

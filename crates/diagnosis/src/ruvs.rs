@@ -143,18 +143,17 @@ impl Feed<'_> {
 
     /// By the sender's clock alone, so no later than the truth.
     pub fn asked(&self) -> i64 {
-        self.state
-            .time(self.state.reported.state.newest().unwrap_or_default())
+        seconds(self.state.reported.state.newest().unwrap_or_default())
     }
 
     pub fn last_session(&self) -> Option<i64> {
-        Some(self.state.time(self.status.started.max(self.status.ended)?))
+        Some(seconds(self.status.started.max(self.status.ended)?))
     }
 
     /// When its last session worked, if that is how it ended.
     pub fn last_success(&self) -> Option<i64> {
         let ended = self.status.ended.filter(|_| self.status.code() == Some(0));
-        ended.map(|time| self.state.time(time))
+        ended.map(seconds)
     }
 
     /// The one that tells most.
@@ -174,7 +173,7 @@ impl Feed<'_> {
         let lead = element
             .modified
             .map_or(0, |time| i64::from(newest.seconds) - time);
-        let arrived = self.state.time(i64::from(due.seconds) - lead);
+        let arrived = seconds(i64::from(due.seconds) - lead);
         let lack = |since, is_overdue| {
             Some(Lack {
                 replica_id: element.id,
@@ -204,7 +203,7 @@ impl Feed<'_> {
         let idle_since = self.last_session().unwrap_or(arrived);
         let own = theirs.ruv(self.suffix)?.element(element.id);
         let is_getting = (own.and_then(|own| own.modified))
-            .is_some_and(|time| theirs.taken() - theirs.time(time) < long);
+            .is_some_and(|time| theirs.taken() - seconds(time) < long);
         let is_idle = looked - idle_since >= long && !is_near(case, has, Some(due)) && !is_getting;
         match (is_idle, self.is_stopped()) {
             (true, true) => lack(idle_since, !case.is_watched(&self.link)),

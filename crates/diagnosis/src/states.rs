@@ -15,20 +15,22 @@ use crate::ruvs;
 const MOST_SPELLS: usize = 500;
 
 type Key = (usize, Option<usize>);
+/// A mark, its draft, and that draft's place.
+type Marked<'a> = (Mark, &'a Draft, usize);
 
-/// Worst first.
+/// Worst first. A replica's `finding` is its place among `drafts`.
 pub(crate) fn replicas(case: &Case, drafts: &[Draft], is_complete: bool) -> Vec<Replica> {
     let held = (0..case.topology.servers()).flat_map(|server| case.facts.held(server));
     let level = ruvs::level(case);
-    let mut marks: BTreeMap<Key, Vec<(Mark, &Draft)>> = (held
+    let mut marks: BTreeMap<Key, Vec<Marked>> = (held
         .map(|row| (row.server_id, row.suffix_id))
         .chain(level.iter().copied()))
     .map(|(server, suffix)| ((server, Some(suffix)), Vec::new()))
     .collect();
-    for draft in drafts {
+    for (place, draft) in drafts.iter().enumerate() {
         for mark in &draft.marks {
             let own = marks.entry((mark.server, mark.suffix)).or_default();
-            own.push((*mark, draft));
+            own.push((*mark, draft, place));
         }
     }
     let mut replicas: Vec<Replica> = (marks.iter())
@@ -56,15 +58,10 @@ fn doubt(replica: &mut Replica) {
     }
 }
 
-fn replica(
-    case: &Case,
-    (server, suffix): Key,
-    marks: &[(Mark, &Draft)],
-    is_level: bool,
-) -> Replica {
+fn replica(case: &Case, (server, suffix): Key, marks: &[Marked], is_level: bool) -> Replica {
     let worst = marks
         .iter()
-        .min_by_key(|(mark, _)| (mark.state, mark.since));
+        .min_by_key(|(mark, ..)| (mark.state, mark.since));
     let history = history(case, (server, suffix), marks);
     let present = history[history.len() - 1];
     let (waiting, oldest) = waiting(case, (server, suffix), marks);
@@ -85,8 +82,9 @@ fn replica(
         since: present.since,
         waiting,
         oldest_waiting: oldest.map(time),
-        reason: worst.map_or(shown.0, |(mark, _)| mark.reason),
-        detail: worst.map_or_else(|| shown.1.to_owned(), |(_, draft)| draft.message.clone()),
+        reason: worst.map_or(shown.0, |(mark, ..)| mark.reason),
+        detail: worst.map_or_else(|| shown.1.to_owned(), |(_, draft, _)| draft.message.clone()),
+        finding: worst.map(|(.., place)| *place),
         history,
         catch_up: suffix
             .filter(|_| can_catch_up)
@@ -95,9 +93,9 @@ fn replica(
 }
 
 /// How many changes a replica lacks or is not shown to have, and when the oldest was made.
-fn waiting(case: &Case, (server, suffix): Key, marks: &[(Mark, &Draft)]) -> (u64, Option<i64>) {
+fn waiting(case: &Case, (server, suffix): Key, marks: &[Marked]) -> (u64, Option<i64>) {
     let facts = case.facts;
-    let has = |reason| marks.iter().any(|(mark, _)| mark.reason == reason);
+    let has = |reason| marks.iter().any(|(mark, ..)| mark.reason == reason);
     let waits = |row: &&Shortfall| match row.reason {
         Reason::AfterLog => has("silent"),
         Reason::Hole => has("hole"),
@@ -111,8 +109,8 @@ fn waiting(case: &Case, (server, suffix): Key, marks: &[(Mark, &Draft)]) -> (u64
     let unseen = (facts.suspects.iter())
         .filter(|row| (row.server_id, Some(row.suffix_id)) == (server, suffix))
         .map(|row| (row.changes, row.first_made));
-    let passwords = (marks.iter().filter(|(mark, _)| mark.reason == "passwords"))
-        .filter_map(|(mark, draft)| Some((draft.changes?, mark.since)));
+    let passwords = (marks.iter().filter(|(mark, ..)| mark.reason == "passwords"))
+        .filter_map(|(mark, draft, _)| Some((draft.changes?, mark.since)));
     let all: Vec<(u64, i64)> = lacking.chain(unseen).chain(passwords).collect();
     (
         all.iter().map(|(changes, _)| changes).sum(),
@@ -121,7 +119,7 @@ fn waiting(case: &Case, (server, suffix): Key, marks: &[(Mark, &Draft)]) -> (u64
 }
 
 /// Never empty. At each moment the worst of the spans that cover it counts.
-fn history(case: &Case, (server, suffix): Key, marks: &[(Mark, &Draft)]) -> Vec<Spell> {
+fn history(case: &Case, (server, suffix): Key, marks: &[Marked]) -> Vec<Spell> {
     let facts = case.facts;
     let waits = (facts.waits.iter())
         .filter(|row| (row.server_id, Some(row.suffix_id)) == (server, suffix))
@@ -132,9 +130,9 @@ fn history(case: &Case, (server, suffix): Key, marks: &[(Mark, &Draft)]) -> Vec<
     let holes = (facts.breaks.iter())
         .filter(|row| row.server_id == server && row.kind == Some(BreakKind::Hole))
         .map(|row| (State::Unknown, row.from_time, row.to_time));
-    let standing = (marks.iter()).map(|(mark, _)| (mark.state, mark.since, i64::MAX));
+    let standing = (marks.iter()).map(|(mark, ..)| (mark.state, mark.since, i64::MAX));
     let log = facts.coverage(server);
-    let earliest = (marks.iter().map(|(mark, _)| mark.since)).fold(case.now(server), i64::min);
+    let earliest = (marks.iter().map(|(mark, ..)| mark.since)).fold(case.now(server), i64::min);
     let begin = log.map_or(earliest, |log| log.first_time);
 
     let mut edges: Vec<(i64, State, i64)> = vec![(begin, State::InSync, 1)];

@@ -50,7 +50,6 @@ pub fn chain() -> Facts {
     Facts {
         topology: Topology {
             names: ["ldap1", "ldap2", "ldap3"].map(String::from).into(),
-            shifts: vec![0; 3],
             hosts: (1..=3).map(host).collect(),
             hides_places: false,
             hides_entries: false,
@@ -76,6 +75,7 @@ pub fn chain() -> Facts {
         refusals: Vec::new(),
         slow_operations: Vec::new(),
         apply_errors: Vec::new(),
+        failed_changes: Vec::new(),
         total_inits: Vec::new(),
         estimated_stalls: Vec::new(),
         csn_leads: Vec::new(),
@@ -124,7 +124,7 @@ pub fn shortfall(server_id: usize, reason: Reason, changes: u64) -> Shortfall {
             _ => GapStatus::Unknown,
         },
         reason,
-        chosen: changes,
+        gaps: changes,
         changes,
         only_modifications: false,
         overtaken: reason == Reason::Lost,
@@ -195,6 +195,7 @@ pub fn log_break(server_id: usize, kind: BreakKind, from: i64, to: i64) -> Break
 
 pub fn settings() -> Settings {
     Settings {
+        is_open_ended: true,
         times: i64::MIN..=i64::MAX,
         grace: at(30),
         utc_offset: Utc.fix(),
@@ -232,6 +233,7 @@ pub fn said(rule: Rule, edit: impl FnOnce(&mut Facts)) -> String {
 /// After twenty minutes, the offset from ldap1 to ldap2, and that from ldap2 to ldap3, step by so much.
 pub fn step_clocks(facts: &mut Facts, steps: [i64; 2]) {
     let window = |a: usize, slot: i64| Window {
+        by_b: false,
         a,
         b: a + 1,
         slot,

@@ -21,6 +21,24 @@ pub(crate) struct Trouble {
     pub end: Option<i64>,
 }
 
+/// What a finding shows of a link. An end that is absent stands for any.
+#[derive(Clone, Copy)]
+pub(crate) struct Strain {
+    pub sender: Option<usize>,
+    pub receiver: Option<usize>,
+    pub suffix: Option<usize>,
+    pub effect: Effect,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Effect {
+    /// A fault that stands keeps it from working.
+    Stopped,
+    /// Its receiver lacks changes that it should have brought.
+    Owes,
+    Delayed,
+}
+
 impl Trouble {
     pub fn each_link<'a>(&self) -> impl Iterator<Item = Link<'a>> {
         (self.links.iter()).map(|(sender, receiver)| Link::new(*sender, *receiver, self.suffix))

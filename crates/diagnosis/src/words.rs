@@ -22,13 +22,22 @@ pub(crate) fn overlap(a: (i64, i64), b: (i64, i64)) -> i64 {
     a.1.min(b.1) - a.0.max(b.0)
 }
 
-/// `1 change`, `1,204 changes`.
-pub(crate) fn count(number: u64, one: &str, many: &str) -> String {
+/// `1,204`.
+pub(crate) fn grouped(number: u64) -> String {
     let mut digits = number.to_string();
     for at in (1..digits.len()).rev().skip(2).step_by(3) {
         digits.insert(at, ',');
     }
-    format!("{digits} {}", if number == 1 { one } else { many })
+    digits
+}
+
+/// `1 change`, `1,204 changes`.
+pub(crate) fn count(number: u64, one: &str, many: &str) -> String {
+    format!(
+        "{} {}",
+        grouped(number),
+        if number == 1 { one } else { many }
+    )
 }
 
 /// `a`, `a and b`, `a, b and c`; more than `most` are cut short.

@@ -24,7 +24,6 @@ const LEAST_POOL: usize = 48 << 20;
 
 /// A row of a window that is computed at once may take so much of a memory limit.
 const WINDOW_ROW_BYTES: usize = 4_000;
-const MOST_WINDOW_ROWS: usize = 4 << 20;
 
 /// A report plans some 150 queries, and these rules would walk each of them to no effect.
 const IDLE_RULES: &[&str] = &[
@@ -65,21 +64,17 @@ pub(crate) struct Contexts {
 }
 
 impl Contexts {
-    pub(crate) fn new(views: &[View], memory_limit: Option<usize>) -> Result<Contexts> {
-        let mut runtime = RuntimeEnvBuilder::new();
-        let mut config = SessionConfig::new().with_batch_size(BATCH_ROWS);
-        if let Some(limit) = memory_limit {
-            // The last quarter is for kept views.
-            runtime =
-                runtime.with_memory_pool(Arc::new(SplitPool::new((limit / 4 * 3).max(LEAST_POOL))));
-            config = config
-                .with_batch_size((limit / 8_192).clamp(256, BATCH_ROWS))
-                .with_sort_spill_reservation_bytes((limit / 200).min(10 << 20));
-        }
+    pub(crate) fn new(views: &[View], limit: usize) -> Result<Contexts> {
+        // The last quarter is for kept views.
+        let pool = SplitPool::new((limit / 4 * 3).max(LEAST_POOL));
+        let runtime = RuntimeEnvBuilder::new().with_memory_pool(Arc::new(pool));
+        let config = SessionConfig::new()
+            .with_batch_size((limit / 8_192).clamp(256, BATCH_ROWS))
+            .with_sort_spill_reservation_bytes((limit / 200).min(10 << 20));
         let runtime = runtime.build_arc().map_err(Error::during("starting"))?;
         let lean = lean_state(views, config.clone(), runtime.clone());
         let one_core = OneCore {
-            window_rows: memory_limit.map_or(MOST_WINDOW_ROWS, |limit| limit / WINDOW_ROW_BYTES),
+            window_rows: limit / WINDOW_ROW_BYTES,
         };
         let bare = SessionStateBuilder::new_from_existing(lean.clone())
             .with_config(lean.config().clone().with_target_partitions(1))

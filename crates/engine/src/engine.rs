@@ -7,17 +7,14 @@ use datafusion::prelude::DataFrame;
 use tokio::sync::Semaphore;
 
 use crate::error::Fault;
-use crate::{Files, Result, Rows, Spool, View, cluster, contexts, spool};
-
-/// Kept views spill beyond this even without a limit, since a dataset can be larger than any memory.
-const KEPT_WITHOUT_LIMIT: usize = 4 << 30;
+use crate::{Files, Result, Rows, Spool, View, cluster, contexts, machine, spool};
 
 /// What one view's joins and merges may need of a memory limit, which they cannot spill.
 const BYTES_PER_QUERY: usize = 64 << 20;
 
 pub struct Engine {
     pub cores: usize,
-    memory_limit: Option<usize>,
+    memory_limit: usize,
     pub(crate) files: Arc<dyn Files>,
     pub(crate) contexts: contexts::Contexts,
     pub(crate) cluster: Option<cluster::Cluster>,
@@ -28,13 +25,14 @@ pub struct Engine {
 }
 
 impl Engine {
-    /// `memory_limit` is in bytes, and `cluster` is a scheduler's `df://HOST:PORT`.
+    /// `memory_limit` is in bytes, and follows the machine unless it is given. `cluster` is a scheduler's `df://HOST:PORT`.
     pub async fn new(
         views: &'static [View],
         files: Arc<dyn Files>,
         memory_limit: Option<usize>,
         cluster: Option<&str>,
     ) -> Result<Arc<Engine>> {
+        let memory_limit = memory_limit.unwrap_or_else(machine::usual_memory_limit);
         let contexts = contexts::Contexts::new(views, memory_limit)?;
         let runtime = contexts.runtime.clone();
         let (url, store) = files.store();
@@ -43,9 +41,9 @@ impl Engine {
             Some(url) => Some(cluster::Cluster::connect(url, files.clone(), runtime).await?),
             None => None,
         };
-        let kept = memory_limit.map_or(KEPT_WITHOUT_LIMIT, |limit| limit / 4);
+        let kept = memory_limit / 4;
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
-        let turns = memory_limit.map_or(usize::MAX, |limit| limit / BYTES_PER_QUERY);
+        let turns = memory_limit / BYTES_PER_QUERY;
         Ok(Arc::new(Engine {
             cores,
             turns: Arc::new(Semaphore::new(turns.clamp(1, 2 * cores))),
@@ -76,7 +74,7 @@ impl Engine {
 
     /// How many rows of some bytes each the memory limit has room for.
     pub fn room(&self, bytes_per_row: u64) -> u64 {
-        (self.memory_limit).map_or(u64::MAX, |limit| limit as u64 / bytes_per_row)
+        self.memory_limit as u64 / bytes_per_row
     }
 
     pub fn spool(&self) -> Spool {

@@ -15,6 +15,7 @@ mod engine;
 mod error;
 mod held;
 mod lookup;
+mod machine;
 mod one_core;
 mod plans;
 mod pool;

@@ -58,7 +58,7 @@ async fn empty_tables_and_windows_give_the_usual_rows() {
         takes: &[],
         rows: None,
     });
-    let contexts = Contexts::new(&views, None).unwrap();
+    let contexts = Contexts::new(&views, 1 << 30).unwrap();
     let mut dice = fastrand::Rng::with_seed(1);
     for sizes in [[0, 0], [0, 30], [30, 0], [40, 25], [21_000, 25]] {
         let tables = sizes.map(|rows| table(&mut dice, rows));

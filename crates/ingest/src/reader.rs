@@ -97,7 +97,7 @@ impl Reader<'_> {
                     .find(|strand| strand.piece == piece)
                 && unfinished.len() > strand.unfinished.len()
             {
-                strand.unfinished = unfinished;
+                strand.keep_unfinished(unfinished);
             }
             self.state
                 .bookmarks
@@ -209,7 +209,7 @@ impl Reader<'_> {
             });
         }
         (strand.file, strand.file_id, strand.line) = (source.name.clone(), first.id(), line);
-        strand.unfinished = chunks.unfinished().to_vec();
+        strand.keep_unfinished(chunks.unfinished().to_vec());
         self.state.strands.push(strand);
         if self.state.strands.len() > MOST_STRANDS {
             let mut oldest = self.state.strands.remove(0);

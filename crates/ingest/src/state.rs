@@ -82,3 +82,11 @@ impl State {
         Some(self.strands.remove(at))
     }
 }
+
+impl Strand {
+    /// It is stored in the dataset until its rest comes, so it must hold no secret.
+    pub fn keep_unfinished(&mut self, mut line: Vec<u8>) {
+        dslag_parse::blot_out(&mut line);
+        self.unfinished = line;
+    }
+}

@@ -11,7 +11,8 @@ use tar::EntryType;
 use crate::candidate::Candidate;
 use crate::decode::{OverLimit, Stream};
 use crate::place::{Place, normalise};
-use crate::search::Search;
+use crate::sealed::SealedFile;
+use crate::search::{Search, spool_error};
 use crate::{Error, limits};
 
 #[derive(Clone, Copy, Debug)]
@@ -139,29 +140,19 @@ impl<'a> Search<'a> {
     fn zip(
         &mut self,
         archive: &Candidate,
-        mut bytes: Stream<'_>,
+        bytes: Stream<'_>,
         take: Take<'a>,
         links: &mut Vec<Link>,
     ) -> Result<Option<io::Error>, Error> {
-        let stored = match &archive.stored {
-            Some(stored) => {
-                archive.meter.add_stored(stored.size());
-                stored.clone()
+        // Its index is at its end, so a stream has to be copied.
+        let Some(stored) = &archive.stored else {
+            let (copy, damage) = SealedFile::of(bytes).map_err(spool_error(&archive.place))?;
+            if let Some(damage) = damage {
+                self.damaged(&archive.place, &damage)?;
             }
-            None => {
-                let mut held = Vec::new();
-                let read = (&mut bytes)
-                    .take(limits::ZIP_IN_MEMORY)
-                    .read_to_end(&mut held);
-                if let Err(error) = &read {
-                    self.damaged(&archive.place, error)?;
-                }
-                if read.is_err() || (held.len() as u64) < limits::ZIP_IN_MEMORY {
-                    return self.members_of_zip(archive, io::Cursor::new(held), take, links);
-                }
-                self.copy(&archive.place, held.chain(bytes))?
-            }
+            return self.members_of_zip(archive, BufReader::new(copy), take, links);
         };
+        archive.meter.add_stored(stored.size());
         match stored.open() {
             Ok(file) => self.members_of_zip(archive, BufReader::new(file), take, links),
             Err(error) => Ok(Some(error)),

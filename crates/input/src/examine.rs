@@ -118,6 +118,16 @@ impl Search<'_> {
             self.reject_blank(place, reason.to_owned(), is_missed);
             return Ok(());
         }
+        if !text
+            .head()
+            .split(|byte| *byte == b'\n')
+            .any(|line| line.starts_with(b"dn:"))
+        {
+            self.note_void(
+                place,
+                "no LDIF entry is in it. Take the server's state again",
+            );
+        }
         if is_missed && place.named_like_a_log() && place.label().is_empty() {
             self.miss(place, reason);
         }

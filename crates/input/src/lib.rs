@@ -34,6 +34,7 @@ mod naming;
 mod part;
 mod place;
 mod rivals;
+mod sealed;
 mod search;
 mod servers;
 mod sniff;

@@ -19,6 +19,3 @@ pub const WRAPPED_LINE: usize = 1 << 20;
 /// Process ids that are told apart for one server's host in one file. A forwarder can start a
 /// process for each line, and its ids then say nothing.
 pub const PROCESSES_OF_HOST: usize = 100;
-/// Bytes of a zip archive, in a stream or another archive, that are held in memory. A larger one
-/// goes to a temporary file, with any `dse.ldif` in it.
-pub const ZIP_IN_MEMORY: u64 = 256 << 20;

@@ -6,10 +6,11 @@ use std::io::{self, ErrorKind, Read};
 use dslag_names::printable;
 
 use crate::argument::Argument;
+use crate::config::is_named_like_a_config;
 use crate::decode::OverLimit;
 use crate::found::{Extras, Found, FoundConfig, FoundState, Trace};
 use crate::log::{self, FileId, StoredFile};
-use crate::place::Place;
+use crate::place::{Place, without_packing};
 use crate::sniff::Foreign;
 use crate::spool::Spool;
 use crate::{Discovery, Error, Skipped};
@@ -40,6 +41,8 @@ pub struct Search<'a> {
     pub visited: HashSet<FileId>,
     rejected: Vec<Rejected>,
     traces: Vec<Trace>,
+    /// LDIF files that have no entry or cannot be read, with the reason. Among states, each stands for one.
+    void_ldifs: Vec<(Place, String)>,
 }
 
 impl<'a> Search<'a> {
@@ -58,6 +61,7 @@ impl<'a> Search<'a> {
             visited: HashSet::new(),
             rejected: Vec::new(),
             traces: Vec::new(),
+            void_ldifs: Vec::new(),
         }
     }
 
@@ -109,8 +113,21 @@ impl<'a> Search<'a> {
         };
         if is_meant {
             self.miss(place, &reason);
+        } else {
+            self.note_void(place, &reason);
         }
         self.reject(&place.shown, reason, notable);
+    }
+
+    /// Notes a file in which there is no LDIF entry, in case it was meant to be a state.
+    pub fn note_void(&mut self, place: &Place, reason: &str) {
+        if without_packing(&place.file)
+            .to_ascii_lowercase()
+            .ends_with(".ldif")
+            && !is_named_like_a_config(place)
+        {
+            self.void_ldifs.push((place.clone(), reason.to_owned()));
+        }
     }
 
     /// Notes a server that gave no log, unless it turns out to have others.
@@ -160,6 +177,19 @@ impl<'a> Search<'a> {
         discovery: &mut Discovery,
         extras: &mut Extras,
     ) -> Vec<Found> {
+        for (place, reason) in std::mem::take(&mut self.void_ldifs) {
+            if place.explicit
+                || self
+                    .states
+                    .iter()
+                    .any(|state| state.found.place.directory == place.directory)
+            {
+                self.miss(&place, &reason);
+                self.rejected
+                    .retain(|rejected| rejected.shown != place.shown);
+                self.reject(&place.shown, reason, true);
+            }
+        }
         let complete = |found: &Found| {
             let mut found = found.clone();
             found.log.may_be_partial = self.is_being_compressed(&found.place);

@@ -38,18 +38,26 @@ impl Spool {
     }
 
     /// Copies what can be read of `source`. Its failure is a result; the spool's is the error.
-    pub fn copy(&mut self, mut source: impl Read) -> io::Result<(StoredFile, Option<io::Error>)> {
+    pub fn copy(&mut self, source: impl Read) -> io::Result<(StoredFile, Option<io::Error>)> {
         let mut file = self.create()?;
-        let mut buffer = vec![0; 128 << 10];
-        let damage = loop {
-            match source.read(&mut buffer) {
-                Ok(0) => break None,
-                Ok(read) => file.write(&buffer[..read])?,
-                Err(error) if error.kind() == ErrorKind::Interrupted => {}
-                Err(error) => break Some(error),
-            }
-        };
+        let damage = pump(source, |bytes| file.write(bytes))?;
         Ok((file.finish()?, damage))
+    }
+}
+
+/// Gives `take` what can be read of `source`. The source's failure is a result, and that of `take` is the error.
+pub fn pump(
+    mut source: impl Read,
+    mut take: impl FnMut(&mut [u8]) -> io::Result<()>,
+) -> io::Result<Option<io::Error>> {
+    let mut buffer = vec![0; 128 << 10];
+    loop {
+        match source.read(&mut buffer) {
+            Ok(0) => return Ok(None),
+            Ok(read) => take(&mut buffer[..read])?,
+            Err(error) if error.kind() == ErrorKind::Interrupted => {}
+            Err(error) => return Ok(Some(error)),
+        }
     }
 }
 

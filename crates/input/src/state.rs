@@ -16,6 +16,7 @@ impl Search<'_> {
         let state = match State::read(BufReader::new(text)) {
             Ok(state) => state,
             Err(error) => {
+                self.miss(&file.place, &error.to_string());
                 self.reject(&file.place.shown, error.to_string(), true);
                 return Ok(());
             }

@@ -13,7 +13,8 @@ pub struct Change {
     pub kind: Option<String>,
     /// The owner of the replica id, which need not have logged the change.
     pub origin: Option<String>,
-    pub global_lag: Nanos,
+    /// Absent if only one server logged it.
+    pub global_lag: Option<Nanos>,
     /// In order of time; never empty.
     pub arrivals: Vec<Arrival>,
     pub gaps: Vec<Gap>,

@@ -39,6 +39,13 @@ pub struct Finding {
 }
 
 impl Finding {
+    /// Its explanation, unless its message has that already, or its kind says as much.
+    pub fn why(&self) -> Option<&str> {
+        let is_plain = matches!(self.cause, Some(Cause::Contention | Cause::SlowWrite));
+        let is_new = |text: &&str| !is_plain && !self.message.contains(text.trim_end_matches('.'));
+        self.explanation.as_deref().filter(is_new)
+    }
+
     /// How many there are, with those that are left out.
     pub fn count<'a>(findings: impl IntoIterator<Item = &'a Finding>) -> u64 {
         findings.into_iter().map(|own| 1 + own.unlisted).sum()
@@ -82,8 +89,7 @@ pub enum FindingKind {
 }
 
 impl FindingKind {
-    /// The kinds of the first release, whose type cannot change. [`FindingKind::all`] has them all.
-    pub const ALL: [FindingKind; 10] = [
+    pub const ALL: [FindingKind; 16] = [
         FindingKind::Missing,
         FindingKind::ApplyError,
         FindingKind::Stall,
@@ -94,19 +100,13 @@ impl FindingKind {
         FindingKind::LogCoverage,
         FindingKind::TotalInit,
         FindingKind::NotSent,
+        FindingKind::Conflict,
+        FindingKind::CsnSkew,
+        FindingKind::DuplicateReplicaId,
+        FindingKind::BrokenLink,
+        FindingKind::Outage,
+        FindingKind::StaleReplicaId,
     ];
-
-    pub fn all() -> impl Iterator<Item = FindingKind> {
-        use FindingKind::*;
-        (FindingKind::ALL.into_iter()).chain([
-            Conflict,
-            CsnSkew,
-            DuplicateReplicaId,
-            BrokenLink,
-            Outage,
-            StaleReplicaId,
-        ])
-    }
 
     pub fn name(self) -> &'static str {
         match self {

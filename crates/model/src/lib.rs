@@ -1,6 +1,6 @@
 //! The typed results of the analyses. Under `anonymous` they are already anonymous.
 //!
-//! A [`Summary`] has the figures, the [`Replica`]s and the [`Finding`]s,
+//! A [`Summary`] has the [`Verdict`], the figures, the [`Replica`]s and the [`Finding`]s,
 //! [`Charts`] has the sampled series, and a
 //! [`Change`] is one change's way through the servers. Lengths of time are [`Nanos`].
 
@@ -8,7 +8,6 @@ mod agreement;
 mod cause;
 mod change;
 mod charts;
-mod corrected;
 mod finding;
 mod line;
 mod pace;
@@ -16,6 +15,7 @@ mod replica;
 mod summary;
 mod table;
 mod units;
+mod verdict;
 
 pub use agreement::Agreement;
 pub use cause::{Cause, Command, Initialisation};
@@ -24,11 +24,11 @@ pub use charts::{
     Band, Charts, LinkBands, PairSeries, PartsBand, Point, ServerSeries, Tally, Wait, Waiting,
     Writer, Writers,
 };
-pub use corrected::{Corrected, Corrections, Move};
 pub use finding::{Evidence, Finding, FindingKind, Severity};
 pub use line::LogLine;
 pub use pace::{Bottleneck, CatchUp, Pace, Part, Parts, per_second};
 pub use replica::{Replica, Spell, State};
-pub use summary::{Clock, EstimatedLag, Health, Link, Notable, Server, Statistics, Summary};
+pub use summary::{Clock, EstimatedLag, Link, LinkState, Notable, Server, Statistics, Summary};
 pub use table::{ColumnInfo, TableInfo};
 pub use units::{Csn, Nanos, Time, nanos, time};
+pub use verdict::{Health, Outcome, Status, Verdict};

@@ -17,6 +17,8 @@ pub struct Replica {
     pub reason: &'static str,
     /// The same in a sentence.
     pub detail: String,
+    /// The place among the findings of the one that the state rests on.
+    pub finding: Option<usize>,
     /// Its states in order of time. Each lasts until the next, and the last is the present one.
     pub history: Vec<Spell>,
     pub catch_up: Option<CatchUp>,

@@ -1,8 +1,10 @@
 //! What the user asks of an analysis.
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use dslag_model::{Nanos, Time};
+
+use crate::Levels;
 
 /// Everything that can change the result of an analysis, but for the snapshot.
 #[derive(Clone, Debug)]
@@ -22,6 +24,7 @@ pub struct Options {
     /// Server names with the addresses from which others see them connect.
     pub addresses: Vec<(String, String)>,
     pub clock_offsets: ClockOffsets,
+    pub levels: Levels,
     /// Replaces server names, and drops hosts, addresses and paths, in every result.
     pub anonymous: bool,
     /// Replaces DNs in every result.
@@ -41,11 +44,19 @@ impl Default for Options {
             replication: Replication::Any,
             grace: Nanos::from_seconds(30.0),
             addresses: Vec::new(),
-            clock_offsets: ClockOffsets::AsLogged,
+            clock_offsets: ClockOffsets::Auto,
+            levels: Levels::default(),
             anonymous: false,
             anonymous_entries: false,
             utc_offset: chrono::Offset::fix(&chrono::Utc),
         }
+    }
+}
+
+impl Options {
+    /// Whether anything but the time range chooses among the changes.
+    pub fn filters_changes(&self) -> bool {
+        self.lag_time_lowest.or(self.etime_lowest).is_some() || self.replication != Replication::Any
     }
 }
 
@@ -57,10 +68,22 @@ pub enum Replication {
     OnlyNot,
 }
 
+impl Replication {
+    /// Of `--only-fully-replicated` and `--only-not-replicated`.
+    pub fn only(fully: bool, not: bool) -> Replication {
+        match (fully, not) {
+            (true, _) => Replication::OnlyFully,
+            (_, true) => Replication::OnlyNot,
+            _ => Replication::Any,
+        }
+    }
+}
+
 /// The corrections that lag figures get. Findings allow for the estimated offsets in any case.
 #[derive(Clone, Debug, PartialEq)]
 pub enum ClockOffsets {
     AsLogged,
+    /// Those that the deliveries prove.
     Auto,
     /// How far each named server's clock is ahead.
     Given(Vec<(String, Nanos)>),
@@ -84,7 +107,7 @@ pub struct Sampling {
     pub mode: SamplingMode,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Precision {
     Fast,
@@ -93,7 +116,7 @@ pub enum Precision {
     Full,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum SamplingMode {
     #[default]

@@ -15,6 +15,7 @@ pub mod event;
 pub mod input;
 pub mod json;
 pub mod pair;
+mod secrets;
 mod text;
 mod whole;
 
@@ -22,4 +23,5 @@ pub use batch::{Batch, LONGEST_LINE, Record, Text, UnreadableLine};
 pub use chunks::Chunks;
 use decode::decode;
 pub use dslag_csn::{Csn, InvalidCsn};
+pub use secrets::blot_out;
 pub use whole::is_whole;

@@ -11,7 +11,7 @@ use serde::Deserialize;
 use crate::analysis::Analysis;
 use crate::bands::round_width;
 use crate::model::{Nanos, Tally, Wait, Waiting, Writer, Writers, time};
-use crate::summary::Totals;
+use crate::totals::Totals;
 use crate::variables::Buckets;
 
 /// Buckets are about this many to a server, and fewer where many servers would make a page too large.

@@ -11,7 +11,7 @@ use tokio::sync::OnceCell;
 
 use crate::model::Nanos;
 use crate::past::Past;
-use crate::reach::{self, ALWAYS, Reach, Slicing, Times, as_logged, ticks_within};
+use crate::reach::{self, ALWAYS, LAGS, Reach, Slicing, Times, as_logged, ticks_within};
 use crate::searches::Searches;
 use crate::source::Ticks;
 use crate::topology::Topology;
@@ -108,18 +108,35 @@ impl Analysis {
         analysis
     }
 
-    /// For one view of `sql/changes` on those of its changes that lie in `ticks`. Where those are
-    /// many there is none, since what is computed for all of them serves the next statement too.
-    pub fn part(&self, ticks: &Ticks) -> Option<Analysis> {
-        let own = &self.slicing.ticks;
-        let ticks = *ticks.start().max(own.start())..=*ticks.end().min(own.end());
-        (ticks.end() - ticks.start() < (own.end() - own.start()) / 3).then(|| {
-            let reach = Reach {
-                together: false,
-                ..Reach::of(ticks, ALWAYS)
-            };
-            Analysis::over(self.topology.clone(), self.times.clone(), reach)
-        })
+    /// For the lag figures of its time range alone. `topology` corrects the clocks, or has other filters.
+    pub async fn of_lags(&self, topology: Arc<Topology>) -> Result<Analysis> {
+        let ticks = match self.times == ALWAYS {
+            true => topology.ticks(),
+            false => ticks_within(&self.topology, &self.times)
+                .await?
+                .unwrap_or(0..=0),
+        };
+        let reach = Reach {
+            together: LAGS,
+            ..Reach::of(ticks, as_logged(&topology, &self.times, SESSION_MARGIN))
+        };
+        Ok(Analysis::over(topology, self.times.clone(), reach))
+    }
+
+    /// Those of its changes that lie in `ticks`, unless they are many. What is computed for all changes serves the next statement too.
+    pub fn few(&self, ticks: &Ticks) -> Option<Ticks> {
+        let all = &self.slicing.ticks;
+        let ticks = *ticks.start().max(all.start())..=*ticks.end().min(all.end());
+        (ticks.end() - ticks.start() < (all.end() - all.start()) / 3).then_some(ticks)
+    }
+
+    /// For one view of `sql/changes` on the changes of `ticks`.
+    pub fn part(&self, topology: Arc<Topology>, ticks: Ticks) -> Analysis {
+        let reach = Reach {
+            together: &[],
+            ..Reach::of(ticks, ALWAYS)
+        };
+        Analysis::over(topology, self.times.clone(), reach)
     }
 
     /// Stores in the dataset's cache what will spare the next analysis the past.

@@ -1,12 +1,13 @@
 //! The percentile bands of the charts, which come from all the data.
 
+use dslag_clocks::Clocks;
 use serde::Deserialize;
 
 use crate::analysis::Analysis;
 use crate::details::Details;
 use crate::model::{Band, Charts, LinkBands, Nanos, Parts, PartsBand, time};
-use crate::summary::Totals;
 use crate::topology::Topology;
+use crate::totals::Totals;
 use crate::variables::Banding;
 use dslag_engine::Result;
 
@@ -69,15 +70,15 @@ pub(crate) fn banding(
     }
 }
 
-pub(crate) async fn width(analysis: &Analysis, totals: &Totals) -> Result<i64> {
-    let links = 2 * analysis.clocks().await?.pairs.len().max(1) as i64;
+pub(crate) fn width(clocks: &Clocks, totals: &Totals) -> i64 {
+    let links = 2 * clocks.pairs.len().max(1) as i64;
     let bands = (BANDS_OF_ALL_LINKS / links).clamp(20, BANDS);
-    Ok(round_width((totals.end() - totals.start()) / bands))
+    round_width((totals.end() - totals.start()) / bands)
 }
 
 impl Bands {
-    pub async fn of(analysis: &Analysis, totals: &Totals) -> Result<Bands> {
-        let width = width(analysis, totals).await?;
+    pub async fn of(analysis: &Analysis, totals: &Totals, clocks: &Clocks) -> Result<Bands> {
+        let width = width(clocks, totals);
         let bands = |subject| {
             let scope = analysis.scope.with(banding(subject, totals, width));
             async move {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use dslag_clocks::{Clocks, Server};
+use dslag_clocks::{Clocks, Correction, Server};
 use dslag_engine::{Lookup, Result, Scope};
 
 use crate::topology::Topology;
@@ -15,17 +15,18 @@ pub(crate) const TABLES: [(&str, Table); 2] = [("clock_offsets", offsets), ("lin
 pub(crate) async fn estimate(scope: &Arc<Scope>, topology: &Topology) -> Result<Clocks> {
     let measured = futures::try_join!(scope.records("pair_clocks"), scope.records("pair_windows"));
     let (pairs, windows) = topology.source.failures.spare(measured)?;
-    let server = |(id, &shift)| Server {
-        shift,
+    let given = topology.given_offsets.as_deref();
+    let server = |id| Server {
+        given: given.map_or(0, |given| given[id]),
         is_supplier: (topology.replicas.iter()).any(|replica| replica.origin_id == Some(id)),
     };
-    let servers: Vec<Server> = topology.shifts.iter().enumerate().map(server).collect();
-    Ok(Clocks::estimate(
-        &servers,
-        pairs,
-        windows,
-        topology.resolution(),
-    ))
+    let servers = Vec::from_iter((0..topology.servers()).map(server));
+    let mut clocks = Clocks::estimate(&servers, pairs, windows, topology.resolution());
+    clocks.applied = match given {
+        Some(given) => given.iter().copied().map(Correction::steady).collect(),
+        None => clocks.proven(),
+    };
+    Ok(clocks)
 }
 
 fn offsets(clocks: &Clocks) -> Lookup {

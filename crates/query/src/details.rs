@@ -26,6 +26,7 @@ struct ArrivalFact {
     replicated: bool,
     estimated: bool,
     time: i64,
+    logged: i64,
     lag: i64,
     link_lag: Option<i64>,
     duration: Option<i64>,
@@ -153,7 +154,7 @@ fn without_arrivals(topology: &Topology, first: &ArrivalFact) -> Change {
         dn: None,
         kind: None,
         origin: topology.origin(first.change).map(|id| topology.server(id)),
-        global_lag: Nanos(first.lag),
+        global_lag: None,
         arrivals: Vec::new(),
         gaps: Vec::new(),
     }
@@ -169,6 +170,7 @@ fn add_arrival(topology: &Topology, change: &mut Change, fact: ArrivalFact) {
     if fact.at_origin {
         change.origin = Some(topology.server(fact.server_id));
     }
+    change.global_lag = (!change.arrivals.is_empty()).then_some(Nanos(fact.lag));
     change.arrivals.push(Arrival {
         server: topology.server(fact.server_id),
         time: time(fact.time),
@@ -181,7 +183,7 @@ fn add_arrival(topology: &Topology, change: &mut Change, fact: ArrivalFact) {
         sender: fact.sender_id.map(|id| topology.server(id)),
         link_lag: fact.link_lag.map(Nanos),
         parts: None,
-        file: topology.file(fact.server_id, fact.time, fact.line, &fact.file),
+        file: topology.file(fact.server_id, fact.logged, fact.line, &fact.file),
         line: fact.line,
     });
 }

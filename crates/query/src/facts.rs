@@ -15,6 +15,7 @@ use crate::{Options, causes, probes, suspects};
 pub(crate) async fn diagnose(analysis: &Analysis, options: &Options) -> Result<Diagnosis> {
     let settings = Settings {
         times: analysis.times.clone(),
+        is_open_ended: options.end.is_none(),
         grace: options.grace.0,
         utc_offset: options.utc_offset,
     };
@@ -52,6 +53,7 @@ async fn read(analysis: &Analysis, options: &Options) -> Result<Facts> {
     let slow_operations = analysis.facts("slow_operations");
     let estimated_stalls = analysis.facts("estimated_stalls");
     let apply_errors = analysis.facts_if(topology.extent.failures, "apply_errors");
+    let failed_changes = analysis.facts_if(topology.extent.failures, "failed_changes");
     let (waits, spread) = (analysis.facts("waits"), analysis.facts::<Spread>("spread"));
     let silent_servers = analysis.facts::<(usize, String)>("silent_servers");
     let results_alone = analysis.facts("results_alone");
@@ -92,6 +94,7 @@ async fn read(analysis: &Analysis, options: &Options) -> Result<Facts> {
         refusals: refusals.await?,
         slow_operations: slow_operations.await?,
         apply_errors: apply_errors.await?,
+        failed_changes: failed_changes.await?,
         total_inits: total_inits.await?,
         estimated_stalls: estimated_stalls.await?,
         csn_leads: csn_leads.await?,
@@ -128,7 +131,6 @@ fn names(topology: &Topology, hosts: Vec<facts::Host>, options: &Options) -> fac
     let suffixes = &topology.suffixes;
     facts::Topology {
         names: topology.names.servers.clone(),
-        shifts: topology.shifts.clone(),
         hosts,
         hides_places: options.anonymous,
         hides_entries: options.anonymous_entries,

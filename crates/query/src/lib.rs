@@ -5,7 +5,7 @@
 //!
 //! Every analysis is a view in `sql/`, which has its own README; `views` lists them, and `variables`
 //! has what they take. `dslag-engine` runs them. The Rust here gives them their files (`source`,
-//! `reach`, `analysis`) and small lookups (`topology`, `clocks`), and puts their rows into types (`summary`,
+//! `reach`, `analysis`) and small lookups (`topology`, `clocks`, `corrections`), and puts their rows into types (`summary`,
 //! `samples`, `bands`, `activity`, `lines`, `details`, and `facts` and `reads` for `dslag-diagnosis`).
 
 mod activity;
@@ -13,6 +13,7 @@ mod analysis;
 mod bands;
 mod causes;
 mod clocks;
+mod corrections;
 mod details;
 mod entries;
 mod error;
@@ -28,22 +29,26 @@ mod samples;
 mod searches;
 mod session;
 mod source;
+mod statistics;
 mod streams;
 mod summary;
 mod suspects;
 mod tables;
 mod topology;
+mod totals;
 mod variables;
+mod verdict;
 mod views;
 
 pub use dslag_engine::is_complete;
 pub use dslag_model as model;
 pub use dslag_options::{
-    ClockOffsets, Options, Precision, Replication, Resources, Sampling, SamplingMode,
+    ClockOffsets, Levels, Monitoring, Options, Precision, Replication, Resources, Sampling,
+    SamplingMode,
 };
 pub use dslag_store as store;
 pub use error::{Error, Result};
-pub use model::{ColumnInfo, Corrected, Corrections, TableInfo};
+pub use model::{ColumnInfo, TableInfo};
 pub use rows::Rows;
 pub use session::{Script, Session};
 pub use source::newest;

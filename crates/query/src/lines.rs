@@ -122,8 +122,7 @@ fn ends(
             .wires
             .iter()
             .map(|(sender, _, receiver)| (*sender, *receiver));
-        let feeding = diagnosis
-            .links()
+        let feeding = (diagnosis.links.keys().copied())
             .chain(wired)
             .filter(|link| Some(link.1) == receiver);
         others.extend(feeding.map(|link| link.0).collect::<BTreeSet<_>>());
@@ -155,8 +154,7 @@ pub(crate) fn bind(
         .ids("receiver_id", wires().map(|wire| wire.2));
     scope.bind("wires", lookup)?;
 
-    let logged = |own: &Moment| own.time + topology.shifts[own.server];
-    let writes = spans(moments.iter().map(logged), WRITES_REACH);
+    let writes = spans(moments.iter().map(|moment| moment.time), WRITES_REACH);
     let sessions = spans(moments.iter().map(|own| own.time), SESSIONS_REACH);
     scope.set(Near {
         near_sessions: within("started", &sessions, |time| time.sql()),
@@ -167,7 +165,7 @@ pub(crate) fn bind(
         (moments.iter()).any(|own| {
             servers[own.server].name == file.server
                 && (file.first_time - WRITES_REACH..=file.last_time + WRITES_REACH)
-                    .contains(&logged(own))
+                    .contains(&own.time)
         })
     });
     Ok(())

@@ -11,7 +11,11 @@ use crate::{Error, Options, Replication, Result};
 
 /// Fails with the first filter after which no change is left. A range that runs to the end of the logs is no such
 /// filter: it asks how things stand, and that has an answer however quiet it has been.
-pub(crate) async fn explain_nothing(analysis: &Analysis, options: &Options) -> Result<()> {
+pub(crate) async fn explain_nothing(
+    analysis: &Analysis,
+    as_logged: &Analysis,
+    options: &Options,
+) -> Result<()> {
     #[derive(Deserialize)]
     struct Left {
         in_range: u64,
@@ -41,7 +45,7 @@ pub(crate) async fn explain_nothing(analysis: &Analysis, options: &Options) -> R
     if topology.replicas.is_empty()
         || (left.in_range == 0 && options.start.or(options.end).is_none())
     {
-        if tells_anyway(analysis).await? {
+        if tells_anyway(as_logged).await? {
             return Ok(());
         }
         let servers = topology.names.servers.join(", ");

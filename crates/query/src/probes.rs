@@ -29,7 +29,7 @@ pub(crate) async fn read(
         changes.all(|time| now - true_time(log.server_id, time) >= 2 * grace)
             || now - (log.last_time - clock.ahead.max(clock.latest)) >= grace
     };
-    let since = |log: &Coverage| log.last_time + analysis.topology.shifts[log.server_id] - PROBED;
+    let since = |log: &Coverage| log.last_time - PROBED;
     let bears_on_range = |log: &&Coverage| log.last_time - 2 * PROBED <= *analysis.times.end();
     let quiet = coverage.iter().filter(is_quiet).filter(bears_on_range);
     let wanted: Vec<_> = quiet.map(|log| (log.server_id, since(log))).collect();

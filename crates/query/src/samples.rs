@@ -8,8 +8,8 @@ use serde::Deserialize;
 use crate::analysis::Analysis;
 use crate::details::{self, Details};
 use crate::model::{Charts, Nanos, PairSeries, Point, ServerSeries};
-use crate::summary::Totals;
 use crate::topology::Topology;
+use crate::totals::Totals;
 use crate::{Error, Result, Sampling, variables};
 
 const MOST_CHANGES: usize = 10_000;
@@ -64,7 +64,7 @@ impl Samples {
             .map(|sample| sample.change)
     }
 
-    /// `analysis` tells the changes' gaps.
+    /// `analysis` is the one as logged, which tells the changes' gaps.
     pub async fn add_to(
         self,
         mut charts: Charts,

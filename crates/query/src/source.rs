@@ -28,7 +28,10 @@ const READ_OFTEN: [Table; 2] = [Table::Routes, Table::Spans];
 const FEW_ROWS: u64 = 100_000;
 
 pub(crate) struct Source {
+    /// With a server for each that is missed.
     pub snapshot: Snapshot,
+    /// The same as it is stored.
+    pub stored: Snapshot,
     pub dataset: Dataset,
     /// Of all that has been asked of it.
     pub failures: Failures,
@@ -46,6 +49,7 @@ impl Source {
         let files = Table::all().flat_map(|table| snapshot.files(table));
         Arc::new(Source {
             snapshot: snapshot.with_missed_servers(),
+            stored: snapshot.clone(),
             dataset: dataset.clone(),
             failures: Failures::default(),
             files: files.cloned().collect(),

@@ -1,206 +1,82 @@
-//! The figures of a report.
+//! The summary of a report: the lag figures, beside what the diagnosis says of each server and link.
 
-use std::collections::BTreeMap;
-
-use serde::Deserialize;
-
-use crate::analysis::Analysis;
-use crate::model::{
-    Clock, EstimatedLag, GapStatus, Link, Nanos, Parts, Server, Statistics, Summary, Time, nanos,
-    time,
-};
-use crate::nothing::explain_nothing;
-use crate::topology::Topology;
-use crate::variables::Measure;
-use crate::{Options, Result};
 use dslag_clocks::Basis;
-use dslag_diagnosis::Diagnosis;
 use dslag_diagnosis::facts::LinkParts;
+use dslag_diagnosis::{Diagnosis, JudgedLink};
 use futures::{FutureExt, TryFutureExt};
 
-/// How many changes and arrivals the filters chose.
-#[derive(Default)]
-pub(crate) struct Totals {
-    /// The first and the last arrival, or without any the time that was asked for.
-    period: (i64, i64),
-    pub changes: u64,
-    pub measured_lag: Statistics,
-    series: Vec<SeriesTotal>,
+use crate::Result;
+use crate::analysis::Analysis;
+use crate::model::{
+    Clock, EstimatedLag, GapStatus, Link, Nanos, Pace, Parts, Server, Statistics, Summary, Verdict,
+    time,
+};
+use crate::statistics::{overall, statistics};
+use crate::topology::Topology;
+use crate::totals::{SeriesTotal, Totals};
+
+/// The lags of the chosen deliveries.
+struct Deliveries {
+    hops: Statistics,
+    /// By series.
+    links: Vec<(usize, Statistics)>,
+    parts: Vec<LinkParts>,
 }
 
-#[derive(Deserialize)]
-struct SeriesTotal {
-    series: usize,
-    arrivals: u64,
-    received: u64,
-    estimated: u64,
-    first_time: i64,
-    last_time: i64,
-}
-
-#[derive(Deserialize)]
-struct Figures {
-    series: usize,
-    count: u64,
-    minimum: i64,
-    average: i64,
-    median: i64,
-    p95: i64,
-    p99: i64,
-    maximum: i64,
-}
-
-pub(crate) fn measure(rows: &'static str, series: &'static str, lag: &'static str) -> Measure {
-    Measure {
-        rows: rows.into(),
-        series: series.into(),
-        lag: lag.into(),
-    }
-}
-
-/// The statistics of each series of `rows`, in order of series.
-async fn statistics(
-    analysis: &Analysis,
-    rows: &'static str,
-    series: &'static str,
-    lag: &'static str,
-) -> Result<Vec<(usize, Statistics)>> {
-    let scope = analysis.scope.with(measure(rows, series, lag));
-    let mut figures: Vec<Figures> = scope.records("statistics").await?;
-    figures.sort_by_key(|row| row.series);
-    let typed = |row: Figures| {
-        (
-            row.series,
-            Statistics {
-                count: row.count,
-                minimum: Nanos(row.minimum),
-                average: Nanos(row.average),
-                median: Nanos(row.median),
-                p95: Nanos(row.p95),
-                p99: Nanos(row.p99),
-                maximum: Nanos(row.maximum),
-            },
-        )
-    };
-    Ok(figures.into_iter().map(typed).collect())
-}
-
-async fn overall(analysis: &Analysis, rows: &'static str, lag: &'static str) -> Result<Statistics> {
-    Ok(statistics(analysis, rows, "0", lag)
-        .await?
-        .pop()
-        .unwrap_or_default()
-        .1)
-}
-
-impl Totals {
-    pub async fn of(analysis: &Analysis, options: &Options) -> Result<Totals> {
-        let (measured_lag, (unmeasured,), series) = futures::try_join!(
-            overall(analysis, "replicated_changes", "global_lag"),
-            analysis.scope.record::<(u64,)>("unmeasured").err_into(),
-            analysis
-                .scope
-                .records::<SeriesTotal>("arrival_totals")
-                .err_into()
+impl Deliveries {
+    async fn of(figures: &Analysis) -> Result<Deliveries> {
+        let (hops, links, parts) = futures::try_join!(
+            overall(figures, "hop_facts", "lag"),
+            statistics(figures, "link_facts", "series", "lag"),
+            figures.facts("link_parts").err_into(),
         )?;
-        let first = series.iter().map(|series| series.first_time).min();
-        let Some(period) = first.zip(series.iter().map(|series| series.last_time).max()) else {
-            explain_nothing(analysis, options).await?;
-            return Ok(Totals::none(analysis, options));
+        Ok(Deliveries { hops, links, parts })
+    }
+
+    fn links(&self, topology: &Topology, diagnosis: &Diagnosis, totals: &Totals) -> Vec<Link> {
+        let link = |(&ends, judged): (_, &JudgedLink)| {
+            let lag = self
+                .links
+                .iter()
+                .find(|(series, _)| topology.split(*series) == ends);
+            let lag = lag.map(|(_, lag)| *lag).unwrap_or_default();
+            let parts = self
+                .parts
+                .iter()
+                .find(|row| topology.split(row.series) == ends);
+            Link {
+                sender: topology.server(ends.0),
+                receiver: topology.server(ends.1),
+                state: judged.state,
+                cause: judged.cause,
+                lag,
+                missing: judged.missing,
+                parts: parts.map(|row| Parts::of(lag.average.0, row.queued, row.applied)),
+                pace: parts.map_or(Pace::default(), |row| diagnosis.pace(row, totals.period)),
+                bottleneck: diagnosis.bottlenecks.get(&ends).cloned(),
+            }
         };
-        Ok(Totals {
-            period,
-            changes: measured_lag.count + unmeasured,
-            measured_lag,
-            series,
-        })
-    }
-
-    pub fn none(analysis: &Analysis, options: &Options) -> Totals {
-        let newest = crate::newest(&analysis.topology.source.snapshot);
-        let bound = |given: Option<Time>| given.or(newest).map_or(0, nanos);
-        Totals {
-            period: (bound(options.start), bound(options.end)),
-            ..Totals::default()
-        }
-    }
-
-    /// See [`Summary::global_lag`].
-    pub fn global_lag(&self) -> Statistics {
-        let measured = self.measured_lag;
-        if measured.count == self.changes {
-            return measured;
-        }
-        let sum = i128::from(measured.average.0) * i128::from(measured.count);
-        Statistics {
-            count: self.changes,
-            minimum: Nanos(0),
-            average: Nanos((sum / i128::from(self.changes)) as i64),
-            ..measured
-        }
-    }
-
-    pub fn arrivals(&self) -> u64 {
-        self.series.iter().map(|series| series.arrivals).sum()
-    }
-
-    pub fn start(&self) -> i64 {
-        self.period.0
-    }
-
-    pub fn end(&self) -> i64 {
-        self.period.1
+        diagnosis.links.iter().map(link).collect()
     }
 }
 
-/// Hop lag, and the lag of each link with its parts, by its sender and receiver.
-pub(crate) async fn lags(
-    analysis: &Analysis,
-) -> Result<(Statistics, BTreeMap<(usize, usize), Link>)> {
-    let (hops, lags, parts) = futures::try_join!(
-        overall(analysis, "hop_facts", "lag"),
-        statistics(analysis, "link_facts", "series", "lag"),
-        analysis.facts::<LinkParts>("link_parts").err_into(),
-    )?;
-    let link = |(series, lag): (usize, Statistics)| {
-        let ends = analysis.topology.split(series);
-        let own = parts.iter().find(|row| row.series == series);
-        let parts = own.map(|row| Parts::of(lag.average.0, row.queued, row.applied));
-        let link = Link {
-            lag,
-            parts: parts.unwrap_or_default(),
-            ..idle_link(&analysis.topology, ends)
-        };
-        (ends, link)
-    };
-    Ok((hops, lags.into_iter().map(link).collect()))
-}
-
-pub(crate) fn idle_link(topology: &Topology, (sender, receiver): (usize, usize)) -> Link {
-    Link {
-        sender: topology.server(sender),
-        receiver: topology.server(receiver),
-        ..Link::default()
-    }
-}
-
-/// All but the findings, which wait for the details of their evidence.
+/// All but the findings, which wait for the details of their evidence, and the verdict, which waits for those.
 pub(crate) async fn summary(
     analysis: &Analysis,
+    figures: impl Future<Output = Result<&Analysis>>,
     totals: impl Future<Output = Result<&Totals>>,
     diagnosis: impl Future<Output = Result<&Diagnosis>>,
 ) -> Result<Summary> {
     let topology = &analysis.topology;
-    let (totals, diagnosis, (hop_lag, mut links), clocks, (deliveries, average, maximum)) = futures::try_join!(
-        totals,
-        diagnosis,
-        lags(analysis),
-        analysis.clocks().err_into(),
-        analysis
-            .scope
-            .record("estimated_lag")
-            .map(|row| Ok(analysis.spare(row)?)),
-    )?;
+    let (totals, diagnosis, delivered, clocks, (estimated, average, maximum), (missing, unchecked)) =
+        futures::try_join!(
+            totals,
+            diagnosis,
+            async { Deliveries::of(figures.await?).await },
+            analysis.clocks().err_into(),
+            (analysis.scope.record("estimated_lag")).map(|row| Ok(analysis.spare(row)?)),
+            (analysis.scope.record("gap_totals")).map(|row| Ok(analysis.spare(row)?)),
+        )?;
     let total = |wanted: &dyn Fn((usize, usize)) -> bool, figure: fn(&SeriesTotal) -> u64| -> u64 {
         totals
             .series
@@ -248,37 +124,25 @@ pub(crate) async fn summary(
                 missing: diagnosis.gaps(id, GapStatus::Missing),
                 skipped: diagnosis.gaps(id, GapStatus::Skipped),
                 unknown: diagnosis.gaps(id, GapStatus::Unknown),
-                failed: diagnosis.failed(id),
+                failed: diagnosis.failed(Some(id)),
                 retired: diagnosis.is_retired(id),
             }
         });
 
-    for (ends, missing) in &diagnosis.missing_on_links {
-        let link = links
-            .entry(*ends)
-            .or_insert_with(|| idle_link(topology, *ends));
-        link.missing = *missing;
-    }
-    for (ends, link) in &mut links {
-        link.pace = diagnosis.pace(*ends, totals.period);
-        link.bottleneck = diagnosis.bottlenecks.get(ends).cloned();
-    }
-    let moves = diagnosis.moves();
-    let moved = |id| Some(Nanos(moves.iter().find(|own| own.server == id)?.by));
+    let movers = clocks.movers();
+    let moved = |id| Some(Nanos(movers.iter().find(|mover| mover.server == id)?.by()?));
     let clocks =
-        clocks
-            .servers
-            .iter()
-            .zip(&topology.shifts)
-            .enumerate()
-            .map(|(id, (offset, shift))| Clock {
+        (clocks.servers.iter().zip(&clocks.applied).enumerate()).map(|(id, (offset, applied))| {
+            Clock {
                 server: topology.server(id),
-                offset: (offset.basis != Basis::NoLink).then_some(Nanos(offset.ahead + shift)),
-                latest: moved(id).map(|_| Nanos(offset.latest + shift)),
+                offset: (offset.basis != Basis::NoLink).then_some(Nanos(offset.ahead)),
+                latest: moved(id).map(|_| Nanos(offset.latest)),
                 moved: moved(id),
                 basis: offset.basis.name().to_owned(),
-                applied: Nanos(*shift),
-            });
+                applied: Nanos(applied.ahead),
+            }
+        });
+    let unseen_suffixes = topology.unseen_suffixes();
     let unreached: Vec<String> = (topology.source.snapshot.unreached.iter())
         .map(|host| match topology.names.place(Some(host.path.clone())) {
             Some(path) => format!("{path} was not read: {}.", host.reason),
@@ -287,22 +151,27 @@ pub(crate) async fn summary(
         })
         .collect();
     Ok(Summary {
+        verdict: Verdict::default(),
+        missing,
+        failed: diagnosis.failed(None),
+        unchecked,
         global_lag: totals.global_lag(),
         measured_lag: totals.measured_lag,
-        hop_lag,
+        hop_lag: delivered.hops,
         arrivals: totals.arrivals(),
         arrivals_by_suffix,
         start: time(totals.start()),
         end: time(totals.end()),
         logs_end: time(diagnosis.now().min(*analysis.times.end())),
         servers: servers.collect(),
-        links: links.into_values().collect(),
+        links: delivered.links(topology, diagnosis, totals),
         clocks: clocks.collect(),
         estimated_lag: EstimatedLag {
-            deliveries,
-            average: Nanos(average),
-            maximum: Nanos(maximum),
+            deliveries: estimated,
+            average: (estimated > 0).then_some(Nanos(average)),
+            maximum: (estimated > 0).then_some(Nanos(maximum)),
         },
+        csn_lead: diagnosis.csn_lead(),
         replicas: diagnosis.replicas.clone(),
         advice: diagnosis.advice.clone(),
         agreements: diagnosis.agreements.clone(),
@@ -310,12 +179,13 @@ pub(crate) async fn summary(
         failures: Vec::new(),
         caveats: [
             &unreached[..],
+            &unseen_suffixes,
             diagnosis.not_checked.as_slice(),
             &diagnosis.caveats,
         ]
         .concat(),
-        skew_caveat: diagnosis.skew_caveat.clone(),
         not_checked: diagnosis.not_checked.clone(),
         unreached,
+        unseen_suffixes,
     })
 }

@@ -35,10 +35,13 @@ variables! {
         and_estimates: Code,
         /// Conditions that drop a write that will be retried, and one outside its address's lease.
         and_counted: Code,
-        /// What is taken off the time of the write `w`, for a clock that moved.
-        less_moves: Code,
         /// The errors after which a sender does not try a write again.
         passed_over: Code,
+    }
+
+    pub(crate) struct Correction {
+        /// What is taken off a time that was `logged` for a `change` on a `server_id`. Empty where the clocks are right.
+        less_offset: Code,
     }
 
     pub(crate) struct Catalogue {

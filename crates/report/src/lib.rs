@@ -23,24 +23,18 @@ pub mod rows;
 mod session;
 pub mod text;
 
-// The first release had it here.
-pub use self::csv::CsvWriter;
 pub use self::png::write_png;
-use dslag_model::{Charts, Corrected, Summary};
-#[doc(hidden)]
-pub use dslag_options::parse;
+use dslag_model::{Charts, Summary};
 pub use format::{DEFAULT_NAME, Format, summary_file_name};
 pub use json::{write_charts, write_summary};
-pub use provenance::{Provenance, RecordedOptions, Sources};
+pub use provenance::{HIDDEN, Provenance, RecordedOptions, Sources};
 #[cfg(feature = "session")]
-pub use session::{Error, Request, StagedFile, Written, write_report, write_report_with};
+pub use session::{Error, Request, StagedFile, Written, write_report};
 
 /// What the writers take.
 #[derive(Clone, Debug)]
 pub struct Report {
     pub summary: Summary,
     pub charts: Charts,
-    /// Where clocks are wrong, in a report with HTML or PNG.
-    pub corrected: Option<Corrected>,
     pub provenance: Provenance,
 }

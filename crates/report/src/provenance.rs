@@ -1,9 +1,7 @@
 use chrono::FixedOffset;
 use dslag_model::{Nanos, Time};
 use dslag_options::{ClockOffsets, Options, Precision, Replication, Sampling, SamplingMode};
-use serde::Serialize;
-
-use crate::check::Levels;
+use serde::{Deserialize, Serialize};
 
 /// What made a report, and would make it again. Under `anonymous` it is already anonymous.
 /// It holds nothing of the run itself, such as its time or the dataset's place.
@@ -27,7 +25,7 @@ pub struct Sources {
 }
 
 /// The options of `dslag report` that shape its files, under their own names.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct RecordedOptions {
     /// Empty where they were discovered.
     pub suffixes: Vec<String>,
@@ -46,21 +44,16 @@ pub struct RecordedOptions {
     pub precision: Precision,
     pub max_chart_points: Option<u64>,
     pub sampling_mode: SamplingMode,
-    /// The lines on the charts of lag. A range without an upper limit has none.
+    /// The limits of the verdict's lag.
     pub warn: Option<Nanos>,
     pub crit: Option<Nanos>,
 }
 
 /// Stands for a name, an address or a suffix in an anonymous report.
-const HIDDEN: &str = "(hidden)";
+pub const HIDDEN: &str = "(hidden)";
 
 impl Provenance {
-    pub fn new(
-        sources: Sources,
-        options: &Options,
-        sampling: Sampling,
-        levels: Levels,
-    ) -> Provenance {
+    pub fn new(sources: Sources, options: &Options, sampling: Sampling) -> Provenance {
         Provenance {
             version: env!("CARGO_PKG_VERSION"),
             sources: if options.anonymous {
@@ -68,7 +61,7 @@ impl Provenance {
             } else {
                 sources
             },
-            options: RecordedOptions::new(options, sampling, levels),
+            options: RecordedOptions::new(options, sampling),
             utc_offset: options.utc_offset,
             sampling,
         }
@@ -107,7 +100,7 @@ impl Sources {
 }
 
 impl RecordedOptions {
-    fn new(options: &Options, sampling: Sampling, levels: Levels) -> RecordedOptions {
+    fn new(options: &Options, sampling: Sampling) -> RecordedOptions {
         let shown = |text: &str| if options.anonymous { HIDDEN } else { text }.to_owned();
         let address =
             |(name, address): &(String, String)| format!("{}={}", shown(name), shown(address));
@@ -127,7 +120,7 @@ impl RecordedOptions {
             grace: options.grace,
             address: options.addresses.iter().map(address).collect(),
             clock_offset: match &options.clock_offsets {
-                ClockOffsets::AsLogged => Vec::new(),
+                ClockOffsets::AsLogged => vec!["none".to_owned()],
                 ClockOffsets::Auto => vec!["auto".to_owned()],
                 ClockOffsets::Given(offsets) => offsets.iter().map(offset).collect(),
             },
@@ -137,8 +130,8 @@ impl RecordedOptions {
             precision: sampling.precision,
             max_chart_points: sampling.max_chart_points,
             sampling_mode: sampling.mode,
-            warn: levels.warn.upper_limit(),
-            crit: levels.crit.upper_limit(),
+            warn: options.levels.warn.upper_limit(),
+            crit: options.levels.crit.upper_limit(),
         }
     }
 }

@@ -5,8 +5,8 @@
 //! [`DataFile`]s of each [`Table`], and [`Dataset::object_store`] reads them.
 
 pub use dslag_dataset::{
-    DataFile, Dataset, Dse, Error, FORMAT, Location, Progress, Result, Server, Skipped, Snapshot,
-    Table, Unreached, Unreadable, schema, upkeep,
+    DataFile, Dataset, Dse, Error, FORMAT, Kept, Location, Progress, Result, Server, Skipped,
+    Snapshot, Table, Unreached, Unreadable, schema, upkeep,
 };
 pub use dslag_ingest::{
     Added, IngestOptions, Ingested, Keep, Remote, ingest, ingest_remote, ingest_temporary,

@@ -118,6 +118,8 @@ thresholds! {
     SLOW_ROUND_TRIP = 2 * CLOCK_TOLERANCE;
     /// Clocks that differ by more are skewed. Late lines and the network can account for less.
     CLOCK_TOLERANCE = 250 * MILLISECOND;
+    /// A delivery can be late, and never early. So in placing a clock's step, one that seems early weighs so many times as much.
+    EARLY_WEIGHT = 100;
     /// CSNs have whole seconds, so deliveries that are equally prompt seem to differ by up to this.
     LEVEL_WIDTH = 2 * SECOND;
     /// A lag that is judged by a CSN alone can be wrong by this much, so a smaller one shows nothing.

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex};
 
 use dslag_query::model::{Charts, Time};
 use dslag_query::store::{Dataset, Snapshot};
-use dslag_query::{Corrections, Options, Resources, Sampling, Session};
+use dslag_query::{Options, Resources, Sampling, Session};
 use dslag_report::Report;
 use dslag_report::html::Timeline;
 use tokio::sync::OnceCell;
@@ -61,29 +61,12 @@ impl Analysis {
     }
 
     pub(crate) async fn report(&self) -> Result<&Report, Error> {
-        let analyse = || Report::analyse(&self.session, &self.data.snapshot, self.sampling);
+        let analyse = || Report::analyse(&self.session, self.sampling);
         Ok(self.report.get_or_try_init(analyse).await?)
     }
 
-    async fn corrections(&self, wanted: bool) -> Result<Option<&Corrections>, Error> {
-        Ok(match wanted {
-            true => (self.report().await?.corrected.as_ref()).map(|own| &own.corrections),
-            false => None,
-        })
-    }
-
-    pub(crate) async fn change(&self, id: String, corrected: bool) -> Result<Timeline, Error> {
-        let changes = match self.corrections(corrected).await? {
-            Some(corrections) => {
-                self.session
-                    .with_corrections(corrections)
-                    .await?
-                    .changes(&[id])
-                    .await?
-            }
-            None => self.session.changes(&[id]).await?,
-        };
-        Ok(Timeline::of_changes(&changes))
+    pub(crate) async fn change(&self, id: String) -> Result<Timeline, Error> {
+        Ok(Timeline::of_changes(&self.session.changes(&[id]).await?))
     }
 
     /// The same of the dataset's latest snapshot, if that is another.
@@ -104,36 +87,18 @@ impl Analysis {
     }
 
     /// The charts of a part of the time, with bands of their own.
-    pub(crate) async fn timeline(
-        &self,
-        start: Time,
-        end: Time,
-        corrected: bool,
-    ) -> Result<Timeline, Error> {
-        let Data {
-            dataset,
-            snapshot,
-            options,
-        } = &self.data;
-        let options = Options {
-            start: Some(options.start.map_or(start, |limit| limit.max(start))),
-            end: Some(options.end.map_or(end, |limit| limit.min(end))),
-            ..options.clone()
+    pub(crate) async fn timeline(&self, start: Time, end: Time) -> Result<Timeline, Error> {
+        let sampling = Sampling {
+            max_chart_points: Some(DETAIL_POINTS),
+            ..Sampling::default()
         };
-        let corrections = self.corrections(corrected).await?;
-        let charts = async {
-            let mut session =
-                Session::open(dataset, snapshot, options, self.resources.clone()).await?;
-            if let Some(corrections) = corrections {
-                session = session.with_corrections(corrections).await?;
-            }
-            let sampling = Sampling {
-                max_chart_points: Some(DETAIL_POINTS),
-                ..Sampling::default()
-            };
-            session.charts(sampling).await
-        };
-        match charts.await {
+        match self
+            .session
+            .zoomed(start, end)
+            .await?
+            .charts(sampling)
+            .await
+        {
             Err(dslag_query::Error::NothingMatches { .. }) => {
                 Ok(Timeline::of_charts(&Charts::default()))
             }

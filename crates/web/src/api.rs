@@ -47,8 +47,6 @@ struct Parameters {
     /// Seconds since 1970.
     start: f64,
     end: f64,
-    /// By corrected clocks, if they are wrong.
-    corrected: bool,
     id: String,
     text: String,
     sql: String,
@@ -125,7 +123,6 @@ impl Api {
             analysis,
             start,
             end,
-            corrected,
             id,
             text,
             sql,
@@ -155,10 +152,10 @@ impl Api {
             "timeline" => answer(
                 analysis
                     .await?
-                    .timeline(instant(start)?, instant(end)?, corrected)
+                    .timeline(instant(start)?, instant(end)?)
                     .await?,
             ),
-            "change" => answer(analysis.await?.change(id, corrected).await?),
+            "change" => answer(analysis.await?.change(id).await?),
             "snapshot" => answer(analysis.await?.data.snapshot.number),
             "trace" => answer(Timeline::of_changes(
                 &analysis.await?.session.trace(&text).await?,

@@ -39,7 +39,7 @@ pub(crate) struct Form {
     lag_time_lowest: String,
     etime_lowest: String,
     replication: String,
-    correct_clocks: bool,
+    logged_times: bool,
     anonymous: bool,
     anonymous_entries: bool,
     precision: String,
@@ -143,8 +143,8 @@ impl Form {
             ),
             etime_lowest: judge.optional("etime_lowest", &self.etime_lowest, parse::duration),
             replication: replication.unwrap_or(Replication::Any),
-            clock_offsets: if self.correct_clocks {
-                ClockOffsets::Auto
+            clock_offsets: if self.logged_times {
+                ClockOffsets::AsLogged
             } else {
                 base.clock_offsets.clone()
             },

@@ -59,12 +59,13 @@ impl Api {
             name: DEFAULT_NAME.to_owned(),
             formats: order.formats,
             sampling: order.sampling,
+            repeats: None,
         };
-        write_report(&analysis.session, &analysis.data.snapshot, &request).await?;
+        let written = write_report(&analysis.session, &request).await?;
         directory.keep();
         let path = order.directory.join(summary_file_name(DEFAULT_NAME));
         Ok(
-            json!({ "analysis": self.analyses.keep(analysis, Some(path.clone())), "path": path.to_string_lossy() }),
+            json!({ "analysis": self.analyses.keep(analysis, Some(path.clone())), "path": path.to_string_lossy(), "warning": written.not_kept }),
         )
     }
 

@@ -7,8 +7,9 @@ use std::time::Duration;
 use anyhow::Result;
 use chrono::Utc;
 use clap::ValueEnum;
-use dslag_query::model::Nanos;
-use dslag_report::check::{Levels, Limits, Objective, Status, Threshold, Verdict};
+use dslag_options::{Levels, MaxAge, Monitoring, Objective, Options, Threshold};
+use dslag_query::model::{Nanos, Status};
+use dslag_report::check::Check;
 use dslag_report::{Error, StagedFile};
 
 use crate::flags::length_of_time;
@@ -56,9 +57,9 @@ pub struct Args {
     #[arg(short, long, value_name = "DURATION", value_parser = length_of_time)]
     timeout: Option<Nanos>,
 
-    /// Unknown if any server's newest log line is older than this
-    #[arg(long, value_name = "DURATION", value_parser = length_of_time)]
-    max_age: Option<Nanos>,
+    /// Unknown if any server's newest log line is older than this; none takes logs of any age [default: unknown if all are older than 2h, unless --snapshot is given]
+    #[arg(long, value_name = "DURATION|none")]
+    max_age: Option<MaxAge>,
 
     /// Warning unless this share of the changes reached every server in this time: 99%:5s
     #[arg(long, value_name = "PERCENT:DURATION")]
@@ -99,28 +100,28 @@ pub async fn run(mut args: Args) -> Result<u8> {
             output.clone(),
             format!("the check took longer than --timeout {limit}"),
         );
-        let tell = move || write(&Verdict::unknown(&why), "", format, output.as_deref());
+        let tell = move || write(&Check::failed(&why), "", format, output.as_deref());
         process::set_deadline(Duration::from_nanos(limit.0.unsigned_abs()), tell);
     }
-    let verdict = judge(&mut args).await;
+    let check = judge(&mut args).await;
     process::lift_deadline().await;
-    let verdict = verdict.unwrap_or_else(|error| {
+    let check = check.unwrap_or_else(|error| {
         console::error(&failure::message(&error));
         match args.reading.is_anonymous() {
-            true => Verdict::unknown("the check failed; the cause is on stderr"),
-            false => Verdict::unknown(first_line(&failure::message(&error))),
+            true => Check::failed("the check failed; the cause is on stderr"),
+            false => Check::failed(first_line(&failure::message(&error))),
         }
     });
-    let details = verdict.details(args.verbose, args.reading.analysis.utc_offset);
-    write(&verdict, &details, format, output.as_deref())
+    let details = check.details(args.verbose, args.reading.analysis.utc_offset);
+    write(&check, &details, format, output.as_deref())
 }
 
 /// `details` follow the status line wherever that is printed.
-fn write(verdict: &Verdict, details: &str, format: Format, output: Option<&Path>) -> Result<u8> {
-    let status_line = verdict.status_line() + "\n" + details;
+fn write(check: &Check, details: &str, format: Format, output: Option<&Path>) -> Result<u8> {
+    let status_line = check.status_line() + "\n" + details;
     let text = match format {
         Format::Nagios => status_line.clone(),
-        Format::Prometheus => verdict.metrics(),
+        Format::Prometheus => check.metrics(),
     };
     let printed = match output {
         Some(path) => {
@@ -131,13 +132,13 @@ fn write(verdict: &Verdict, details: &str, format: Format, output: Option<&Path>
     };
     match printed {
         Err(error) if !failure::is_closed_pipe(&error) => Err(error),
-        _ => Ok(verdict.status().exit_code()),
+        _ => Ok(check.verdict().status.exit_code()),
     }
 }
 
 /// Prints the status line of a check that ended outside [`run`], and gives the exit code.
 pub fn unknown(message: &str) -> u8 {
-    let _ = console::print(&Verdict::unknown(first_line(message)).status_line());
+    let _ = console::print(&Check::failed(first_line(message)).status_line());
     Status::Unknown.exit_code()
 }
 
@@ -145,34 +146,39 @@ fn first_line(message: &str) -> &str {
     message.lines().next().unwrap_or_default()
 }
 
-async fn judge(args: &mut Args) -> Result<Verdict> {
+async fn judge(args: &mut Args) -> Result<Check> {
     args.reading.settle()?;
-    let options = args.reading.options()?;
+    let levels = Levels {
+        warn: args.warn,
+        crit: args.crit,
+    };
+    let options = Options {
+        levels,
+        ..args.reading.options()?
+    };
     let mut source = args
         .reading
         .open(Need::Replication, std::mem::take(&mut args.cluster))?;
     let _spinner = Progress::spinner("Checking");
-    let limits = Limits {
-        warn: args.warn.ceiling(),
-        crit: args.crit.ceiling(),
-        max_age: args.max_age,
+    let monitoring = Monitoring {
+        max_age: args
+            .max_age
+            .or(args.reading.has_snapshot().then_some(MaxAge::Any))
+            .unwrap_or_default(),
         objective: args.objective,
     };
-    let within = args.objective.map(|objective| objective.within);
     let examine = async |source: &Source| {
         let session = source.session(&options, args.last.last).await?;
-        Ok((session.health(within).await?, session.failures()))
+        Ok((
+            session.health(monitoring, Utc::now()).await?,
+            session.failures(),
+        ))
     };
     let (health, failures) = source.read(examine).await?;
     for failure in failures {
         console::error(&failure.to_string());
     }
-    Ok(Verdict::judge_by(
-        health,
-        limits,
-        [args.warn, args.crit],
-        Utc::now(),
-    ))
+    Ok(Check::Made(Box::new(health), levels))
 }
 
 fn replace(path: &Path, text: &str) -> Result<(), Error> {

@@ -10,6 +10,7 @@ use anyhow::{Context, Result, bail};
 use chrono::FixedOffset;
 use dslag_options::parse::{self, TypedTime};
 use dslag_report::text::counted;
+use dslag_store::Kept;
 use dslag_store::upkeep::{DecisionKind, OldSnapshots};
 
 use crate::console::{self, showing};
@@ -23,6 +24,7 @@ Examples:
   dslag dataset compact --dataset data
   dslag dataset prune --dataset data --before \"$(date -d '1 year ago' +%F)\" --yes
   dslag dataset upkeep --dataset data --keep 90d
+  dslag dataset release --dataset data 12
   dslag dataset retire --dataset data ldap3 --note 'replaced by ldap4'
   dslag dataset acknowledge --dataset data ldap2 --suffix dc=example,dc=com";
 
@@ -42,6 +44,7 @@ enum Action {
     Compact(Compact),
     Prune(Prune),
     Upkeep(upkeep::Args),
+    Release(Release),
     /// Stop expecting changes on a server that has left, until it takes one again
     Retire(decide::Decide),
     /// Declare that what a server has lacked or refused so far is repaired
@@ -69,12 +72,24 @@ struct Compact {
     #[command(flatten)]
     place: Named,
 
-    /// Also delete all earlier snapshots, and so the small files. No row is lost
+    /// Also delete all earlier snapshots, but those kept for reports, and so the small files. No row is lost
     #[arg(long)]
     drop_snapshots: bool,
 }
 
-/// Delete what happened before a time, and all earlier snapshots
+/// Let go of a snapshot that is kept for a report, which can then not be made again
+#[derive(clap::Args)]
+#[command(allow_missing_positional = true)]
+struct Release {
+    #[command(flatten)]
+    place: Named,
+
+    /// The snapshot, as `dslag dataset info` lists it
+    #[arg(value_name = "N")]
+    snapshot: u64,
+}
+
+/// Delete what happened before a time, and all earlier snapshots. So go those kept for reports, if they have any of it
 #[derive(clap::Args)]
 struct Prune {
     #[command(flatten)]
@@ -100,6 +115,7 @@ pub async fn run(args: Args) -> Result<()> {
         Action::Compact(args) => compact(args),
         Action::Prune(args) => prune(args),
         Action::Upkeep(args) => upkeep::run(args).await,
+        Action::Release(args) => release(args),
         Action::Retire(args) => decide::run(DecisionKind::Retired, args),
         Action::Acknowledge(args) => decide::run(DecisionKind::Acknowledged, args),
     }
@@ -154,14 +170,38 @@ fn prune(args: Prune) -> Result<()> {
         .to_string();
     if !args.yes {
         let preview = dataset.preview_prune(before)?;
-        console::say(&describe::pruned(&preview, "Would delete", &when))?;
-        if preview.snapshots.is_none() {
+        console::say(&describe::pruned(
+            &preview,
+            &preview.kept,
+            "Would delete",
+            &when,
+        ))?;
+        if preview.snapshots.is_none() && preview.kept.is_empty() {
             return Ok(());
         }
         confirm()?;
     }
     let pruned = dataset.prune(before, &showing(Progress::bytes("Pruning")))?;
-    console::say(&describe::pruned(&pruned, "Deleted", &when))
+    let released = dataset.release(
+        |kept| pruned.kept.contains(&kept.snapshot),
+        &showing(Progress::bytes("Pruning")),
+    )?;
+    console::say(&describe::pruned(&pruned, &released, "Deleted", &when))
+}
+
+fn release(args: Release) -> Result<()> {
+    let is_it = |kept: &Kept| kept.snapshot == args.snapshot;
+    let released = args
+        .place
+        .open()?
+        .release(is_it, &showing(Progress::bytes("Releasing")))?;
+    if released.is_empty() {
+        bail!(
+            "snapshot {} is not kept for a report\n`dslag dataset info` lists those that are.",
+            args.snapshot
+        );
+    }
+    console::say(&describe::released(&released))
 }
 
 fn confirm() -> Result<()> {

@@ -8,7 +8,7 @@ mod explain;
 mod ingest;
 mod man;
 mod query;
-mod report;
+pub mod report;
 mod serve;
 mod trace;
 

@@ -1,19 +1,22 @@
+mod again;
+
 use std::ffi::{OsStr, OsString};
 use std::fmt::Write;
 use std::io;
 use std::path::PathBuf;
 
-use anyhow::Result;
+use again::Earlier;
+use anyhow::{Result, bail};
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use dslag_options::parse::{self, TypedTime};
 use dslag_query::model::Nanos;
 use dslag_query::{Options, Precision, Replication, SamplingMode};
-use dslag_report::check::{Levels, Threshold};
-use dslag_report::{DEFAULT_NAME, Format, Request, Written, text, write_report_with};
+use dslag_report::{DEFAULT_NAME, Format, Request, Written, text, write_report};
 use serde_json::{Map, Value, json};
 
+use crate::failure::Usage;
 use crate::progress::Progress;
-use crate::reading::{Cluster, Last, Need, Reading};
+use crate::reading::{Cluster, Last, Limits, Need, Reading};
 use crate::source::Source;
 use crate::{console, failure, paths};
 
@@ -23,12 +26,34 @@ Examples:
   dslag report --log-dirs sosreport-*.tar.xz --output-dir report --anonymous
   dslag report --dataset data --output-dir report --output-format html csv png \\
       --start-time '2026-12-20 10:00' --end-time '2026-12-20 11:00' --utc-offset -0500
+  dslag report --dataset data --again report/replication_analysis_summary.json --output-dir again
 
 Every option of `dsconf replication lag-report` works here.";
 
 const OUTPUT: &str = "Output";
 const FILTERS: &str = "Filters";
 const CHARTS: &str = "Charts";
+
+/// The options that a summary records. Lists are not among these, since an anonymous one hides their values.
+pub const RECORDED: [&str; 17] = [
+    "snapshot",
+    "start_time",
+    "end_time",
+    "last",
+    "lag_time_lowest",
+    "etime_lowest",
+    "only_fully_replicated",
+    "only_not_replicated",
+    "grace",
+    "anonymous",
+    "anonymous_entries",
+    "utc_offset",
+    "precision",
+    "max_chart_points",
+    "sampling_mode",
+    "warn",
+    "crit",
+];
 
 /// Write a lag report with its diagnosis, and print a summary
 #[derive(clap::Args)]
@@ -37,12 +62,16 @@ pub struct Args {
     #[command(flatten)]
     pub reading: Reading,
 
+    /// Make an earlier report again from its summary JSON, with its snapshot, options and formats
+    #[arg(long, value_name = "SUMMARY", conflicts_with_all = RECORDED, value_hint = clap::ValueHint::FilePath, help_heading = OUTPUT)]
+    again: Option<PathBuf>,
+
     /// Write the files here, replacing those of an earlier report
     #[arg(long, value_name = "DIR", default_value = ".", help_heading = OUTPUT)]
     output_dir: PathBuf,
 
-    /// The files to write beside the summary JSON
-    #[arg(long, value_name = "FORMAT", num_args = 1.., value_delimiter = ',', default_value = "html", ignore_case = true, help_heading = OUTPUT)]
+    /// The files to write beside the summary JSON [default: html]
+    #[arg(long, value_name = "FORMAT", num_args = 1.., value_delimiter = ',', ignore_case = true, help_heading = OUTPUT)]
     #[arg(value_parser = FormatOrPath)]
     output_format: Vec<Result<Format, OsString>>,
 
@@ -91,13 +120,8 @@ pub struct Args {
     #[arg(value_parser = one_of([("auto", SamplingMode::Auto), ("none", SamplingMode::None)]))]
     sampling_mode: Option<SamplingMode>,
 
-    /// Draw a line at this lag, at which `dslag check` warns
-    #[arg(long, value_name = "DURATION", default_value_t = Levels::default().warn, help_heading = CHARTS)]
-    warn: Threshold,
-
-    /// And one at which it is critical
-    #[arg(long, value_name = "DURATION", default_value_t = Levels::default().crit, help_heading = CHARTS)]
-    crit: Threshold,
+    #[command(flatten)]
+    limits: Limits,
 
     #[command(flatten)]
     cluster: Cluster,
@@ -117,38 +141,47 @@ pub async fn run(mut args: Args) -> Result<()> {
         args.end_time,
         args.reading.analysis.utc_offset,
     )?;
-    let options = Options {
+    let mut options = Options {
         start,
         end,
         lag_time_lowest: args.lag_time_lowest,
         etime_lowest: args.etime_lowest,
-        replication: match (args.only_fully_replicated, args.only_not_replicated) {
-            (true, _) => Replication::OnlyFully,
-            (_, true) => Replication::OnlyNot,
-            _ => Replication::Any,
-        },
+        replication: Replication::only(args.only_fully_replicated, args.only_not_replicated),
+        levels: args.limits.levels(),
         ..args.reading.options()?
     };
-    let request = Request {
+    let mut request = Request {
         directory: args.output_dir,
         name: DEFAULT_NAME.to_owned(),
-        formats,
+        formats: vec![Format::Html],
         sampling: parse::sampling(args.precision, args.max_chart_points, args.sampling_mode),
+        repeats: None,
     };
+    if let Some(earlier) = args.again.as_deref().map(Earlier::read).transpose()? {
+        if !args.reading.is_given() {
+            bail!(Usage("a summary does not say where its dataset is\nGive --dataset too, or set dataset in /etc/dslag.toml.".to_owned()));
+        }
+        args.reading.pin(earlier.snapshot);
+        (options, request.sampling) = (earlier.options(options)?, earlier.sampling());
+        (request.formats, request.repeats) = (earlier.formats, earlier.summary);
+    }
+    if !formats.is_empty() {
+        request.formats = formats;
+    }
     request.check()?;
-    let levels = Levels {
-        warn: args.warn,
-        crit: args.crit,
-    };
 
     let mut source = args.reading.open(Need::Report, args.cluster)?;
     let write = async |source: &Source| {
         let _spinner = Progress::spinner("Analysing");
         let session = source.session(&options, args.last.last).await?;
-        let written = write_report_with(&session, &source.snapshot, &request, levels).await?;
+        let written = write_report(&session, &request).await?;
         Ok((written, session.failures()))
     };
     let (written, failures) = source.read(write).await?;
+    written
+        .not_kept
+        .iter()
+        .for_each(|warning| console::warn(warning));
     let printed = match args.json {
         true => print_as_dsconf_does(&written),
         false => print_summary(&written),

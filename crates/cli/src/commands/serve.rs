@@ -4,13 +4,13 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::{Context, Result};
-use dslag_query::Resources;
 use dslag_query::model::Nanos;
+use dslag_query::{Options, Resources};
 use dslag_web::{Api, Data, HttpServer, SQL_WORKER_FLAG, Settings};
 
 use crate::console;
 use crate::flags::length_of_time;
-use crate::reading::{Cluster, Need, Reading};
+use crate::reading::{Cluster, Limits, Need, Reading};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -40,6 +40,9 @@ pub struct Args {
 
     #[command(flatten)]
     reading: Reading,
+
+    #[command(flatten)]
+    limits: Limits,
 
     #[arg(long = SQL_WORKER_FLAG, hide = true)]
     sql_worker: bool,
@@ -103,7 +106,10 @@ pub async fn run(mut args: Args) -> Result<()> {
         return Ok(dslag_web::run_sql_worker().await?);
     }
     args.reading.settle()?;
-    let options = args.reading.options()?;
+    let options = Options {
+        levels: args.limits.levels(),
+        ..args.reading.options()?
+    };
     let settings = args
         .reach
         .settings(std::env::current_dir(), args.reading.analysis.resources())?;

@@ -48,6 +48,10 @@ pub async fn run(mut args: Args) -> Result<()> {
     let trace = async |source: &Source| {
         let _spinner = Progress::spinner("Tracing");
         let session = source.session(&options, None).await?;
+        session
+            .unseen_suffixes()
+            .iter()
+            .for_each(|sentence| console::warn(sentence));
         Ok((session.trace(target).await?, session.failures()))
     };
     let (changes, failures) = source.read(trace).await?;

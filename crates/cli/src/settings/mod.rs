@@ -2,7 +2,7 @@
 
 mod file;
 
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::{env, fs};
@@ -10,9 +10,11 @@ use std::{env, fs};
 use anyhow::{Context, Result};
 use clap::parser::ValueSource;
 use clap::{ArgMatches, CommandFactory, FromArgMatches};
+use dslag_store::Location;
 use file::{File, Flag};
 
-use crate::commands::Cli;
+use crate::commands::{Cli, report};
+use crate::console;
 use crate::defaults::{self, Defaults};
 use crate::failure::{self, Usage};
 use crate::paths::is_path;
@@ -33,11 +35,15 @@ pub fn complete(typed: &ArgMatches) -> Result<Cli> {
     let path = given.map_or(Path::new(USUAL), PathBuf::as_path);
     let dataset = ["dataset", "directory"].map(|id| own.try_get_one::<String>(id).ok().flatten());
     let dataset = dataset.into_iter().flatten().next();
-    let names_data = command != "ingest" && (dataset.is_some() || has_paths(own));
+    let names_data = command != "ingest" && (dataset.is_some() || !paths(own).is_empty());
     let is_needless = names_data || dataset.is_some() || command == "serve";
     let mut file = match fs::read_to_string(path) {
         Ok(text) => File::parse(&text, path)?,
-        Err(error) if given.is_none() && (error.kind() == ErrorKind::NotFound || is_needless) => {
+        Err(error) if given.is_none() && error.kind() == ErrorKind::NotFound => File::default(),
+        Err(error) if given.is_none() && is_needless => {
+            console::warn(&format!(
+                "{USUAL} cannot be read, so none of its settings apply: {error}"
+            ));
             File::default()
         }
         Err(error) => return Err(error).with_context(|| format!("cannot read {}", path.display())),
@@ -50,15 +56,21 @@ pub fn complete(typed: &ArgMatches) -> Result<Cli> {
     check(&file, path)?;
 
     // The usual file describes one fleet, and says nothing of other logs or datasets.
-    let is_its_dataset = dataset.is_some() && dataset == file.dataset.as_ref();
+    let mut named = dataset.map(OsStr::new).into_iter().chain(paths(own));
+    let is_its_dataset = named.any(|named| {
+        file.dataset
+            .as_ref()
+            .is_some_and(|its| is_same_place(named, its))
+    });
     let applies = given.is_some() || is_its_dataset || !names_data && command != "serve";
     let is_wanted = |flag: &&Flag| {
-        let rivals: &[&str] = if flag.name == "sudo" {
-            &["no_sudo"]
-        } else {
-            &[]
-        };
         let id = flag.name.replace('-', "_");
+        let rivals: &[&str] = match flag.name {
+            "sudo" => &["no_sudo"],
+            "max-age" => &["snapshot"],
+            _ if report::RECORDED.contains(&&*id) => &["again"],
+            _ => &[],
+        };
         flag.commands.contains(&command)
             && (applies || flag.is_of_ssh())
             && !rivals.iter().chain([&&*id]).any(|id| is_typed(own, id))
@@ -90,7 +102,25 @@ fn is_typed(matches: &ArgMatches, id: &str) -> bool {
         && matches.value_source(id) == Some(ValueSource::CommandLine)
 }
 
-fn has_paths(matches: &ArgMatches) -> bool {
+/// However each is spelled: with a slash at its end, from another directory, or through a link.
+fn is_same_place(typed: &OsStr, dataset: &str) -> bool {
+    let place = |text: &str| match text.parse().ok()? {
+        Location::Directory(path) => Some(Location::Directory(
+            path.canonicalize()
+                .or_else(|_| std::path::absolute(&path))
+                .ok()?,
+        )),
+        bucket => Some(bucket),
+    };
+    typed
+        .to_str()
+        .and_then(place)
+        .is_some_and(|typed| Some(typed) == place(dataset))
+}
+
+/// Those that were typed, also where a list of values has swallowed them.
+fn paths(matches: &ArgMatches) -> Vec<&OsStr> {
+    let values = |id| matches.try_get_raw(id).ok().flatten().into_iter().flatten();
     let lists = [
         "operands",
         "suffixes",
@@ -98,10 +128,11 @@ fn has_paths(matches: &ArgMatches) -> bool {
         "clock_offset",
         "output_format",
     ];
-    let values = lists
+    let strays = lists
         .into_iter()
-        .flat_map(|id| matches.try_get_raw(id).ok().flatten());
-    is_typed(matches, "log_dirs") || values.flatten().any(|text| text != "-" && is_path(text))
+        .flat_map(values)
+        .filter(|text| *text != "-" && is_path(text));
+    values("log_dirs").chain(strays).collect()
 }
 
 /// Fails for a bad value of any key, whichever command runs, so that a mistake shows at once.

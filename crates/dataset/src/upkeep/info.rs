@@ -1,11 +1,13 @@
 //! What a dataset holds, from its manifests alone.
 
+use std::collections::HashSet;
+
 use chrono::{DateTime, Utc};
 use serde::Serialize;
 
 use super::Decision;
 use crate::manifest::Manifest;
-use crate::{DataFile, Dataset, Result, Snapshot, Table, Unreadable};
+use crate::{DataFile, Dataset, Kept, Result, Snapshot, Table, Unreadable};
 
 const RECENT_SNAPSHOTS: u64 = 10;
 
@@ -24,6 +26,10 @@ pub struct Info {
     pub tables: Vec<TableInfo>,
     /// This one and the few before it.
     pub snapshots: Vec<SnapshotInfo>,
+    /// Those that are kept for reports.
+    pub kept: Vec<KeptInfo>,
+    /// Of the files that they need and this one does not. Each counts once.
+    pub kept_bytes: u64,
     pub decisions: Vec<Decision>,
     pub unreached: Vec<crate::Unreached>,
 }
@@ -56,21 +62,34 @@ pub struct SnapshotInfo {
     pub created: DateTime<Utc>,
 }
 
+#[derive(Debug, Serialize)]
+pub struct KeptInfo {
+    #[serde(flatten)]
+    pub kept: Kept,
+    /// Of its files that the described snapshot does not have.
+    pub bytes: u64,
+}
+
 impl Dataset {
     /// Describes the snapshot of that number, or the latest.
     pub fn info(&self, number: Option<u64>) -> Result<Info> {
         let snapshot = self.snapshot(number)?;
         self.check_present(&snapshot.files)?;
-        let recent = snapshot
-            .oldest
-            .max(snapshot.number.saturating_sub(RECENT_SNAPSHOTS - 1))
-            ..=snapshot.number;
+        let oldest = self.base()?.oldest;
+        let recent =
+            oldest.max(snapshot.number.saturating_sub(RECENT_SNAPSHOTS - 1))..snapshot.number;
         let created = |number| {
             Ok(SnapshotInfo {
                 snapshot: number,
                 created: Manifest::read(&*self.storage, number)?.created,
             })
         };
+        let mut snapshots = recent.map(created).collect::<Result<Vec<_>>>()?;
+        snapshots.push(SnapshotInfo {
+            snapshot: snapshot.number,
+            created: snapshot.created,
+        });
+        let (kept, kept_bytes) = self.kept_beside(&snapshot)?;
         let (first_time, last_time) = covered(snapshot.files(Table::Spans));
         let table = |table| TableInfo {
             table,
@@ -92,10 +111,27 @@ impl Dataset {
             bytes: snapshot.files.iter().map(|file| file.size).sum(),
             servers: servers(&snapshot),
             tables: Table::all().map(table).collect(),
-            snapshots: recent.map(created).collect::<Result<_>>()?,
+            snapshots,
+            kept,
+            kept_bytes,
             decisions: snapshot.decisions.clone(),
             unreached: snapshot.unreached.clone(),
         })
+    }
+
+    fn kept_beside(&self, snapshot: &Snapshot) -> Result<(Vec<KeptInfo>, u64)> {
+        let shared: HashSet<&String> = snapshot.files.iter().map(|file| &file.path).collect();
+        let (mut all, mut others) = (Vec::new(), HashSet::new());
+        for (kept, manifest) in Kept::manifests(&*self.storage)? {
+            let mut files = manifest?.added;
+            files.retain(|file| !shared.contains(&file.path));
+            all.push(KeptInfo {
+                kept,
+                bytes: files.iter().map(|file| file.size).sum(),
+            });
+            others.extend(files.into_iter().map(|file| (file.path, file.size)));
+        }
+        Ok((all, others.iter().map(|(_, size)| size).sum()))
     }
 }
 

@@ -8,7 +8,7 @@ use crate::run::{Commit, Run};
 use crate::state::{self, State};
 use crate::summary::{self, Summary, Totals};
 use crate::table::{self, Cells};
-use crate::{DataFile, Dataset, Error, Progress, Result, Server, Snapshot, Table};
+use crate::{DataFile, Dataset, Error, Kept, Progress, Result, Server, Snapshot, Table};
 
 /// What a prune deletes.
 #[derive(Clone, Debug, Default)]
@@ -19,12 +19,32 @@ pub struct Pruned {
     pub snapshots: Option<RangeInclusive<u64>>,
     /// No row is left.
     pub everything: bool,
+    /// The snapshots that are kept for reports, and have rows from before the time. They stay until they are released.
+    pub kept: Vec<u64>,
 }
 
 impl Dataset {
     /// What [`Dataset::prune`] would delete.
     pub fn preview_prune(&self, before: i64) -> Result<Pruned> {
-        preview(self, &self.snapshot(None)?, before)
+        Ok(Pruned {
+            kept: self.kept_with_rows(before)?,
+            ..preview(self, &self.snapshot(None)?, before)?
+        })
+    }
+
+    fn kept_with_rows(&self, before: i64) -> Result<Vec<u64>> {
+        let mut numbers = Vec::new();
+        for (kept, manifest) in Kept::manifests(&*self.storage)? {
+            numbers.extend(
+                manifest?
+                    .added
+                    .iter()
+                    .any(|file| is_touched(file, before))
+                    .then_some(kept.snapshot),
+            );
+        }
+        numbers.dedup();
+        Ok(numbers)
     }
 
     /// Deletes what happened before a time, given in UTC nanoseconds. The lines stay known, so a
@@ -45,7 +65,10 @@ impl Dataset {
                     run.sweep()?;
                     self.clear_cache();
                 }
-                return Ok(pruned);
+                return Ok(Pruned {
+                    kept: self.kept_with_rows(before)?,
+                    ..pruned
+                });
             }
         }
         Err(Error::Contended(self.location().to_string()))

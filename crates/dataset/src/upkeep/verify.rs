@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::manifest::{self, Manifest};
 use crate::state::{self, State};
-use crate::{Dataset, Error, Progress, Result};
+use crate::{Dataset, Error, Kept, Progress, Result};
 
 #[derive(Debug, Default)]
 pub struct Verified {
@@ -32,6 +32,14 @@ impl Dataset {
                 );
             }
             (number, verified.snapshots) = (number - 1, verified.snapshots + 1);
+        }
+        for (kept, manifest) in Kept::manifests(storage)? {
+            let added = verified
+                .note(manifest)?
+                .into_iter()
+                .flat_map(|manifest| manifest.added);
+            files.extend(added.map(|file| (file.path.clone(), file)));
+            verified.snapshots += u64::from(kept.snapshot < oldest);
         }
         let total = files.values().map(|file| file.size).sum();
         for file in files.values() {

@@ -10,6 +10,7 @@ use crate::commands::is_ipa;
 use crate::proof::Proof;
 use crate::ruvs::{self, Feed};
 use crate::sides;
+use crate::words::seconds;
 
 pub(super) fn of_links<'a>(case: &Case<'a>) -> Vec<Clue<'a>> {
     let feeds = ruvs::feeds(case);
@@ -21,7 +22,7 @@ pub(super) fn of_links<'a>(case: &Case<'a>) -> Vec<Clue<'a>> {
 
 fn of_feed<'a>(case: &Case<'a>, feed: &Feed<'a>) -> Option<Clue<'a>> {
     let (link, ends) = (feed.link, case.ends(&feed.link));
-    let logged = feed.status.since.map(|time| feed.state.time(time));
+    let logged = feed.status.since.map(seconds);
     let began = feed.last_session().or(logged).unwrap_or(feed.asked());
     let span = case.true_span(feed.sender, (began, logged.unwrap_or(feed.asked())));
     let mut clue = match feed.status.enabled {

@@ -1,13 +1,23 @@
 //! Commands for an agreement, and for the entry as which it binds.
 
 use super::product::{CA, is_ipa};
-use super::tools::{by_version, dsconf, ldapmodify, ldapsearch, operand, plain};
+use super::tools::{by_version, dsconf, ldapmodify, ldapsearch, operand, plain, replace_secret};
 use crate::case::Case;
 use crate::cure::Step;
 use crate::wiring::Link;
 
-/// Stands for what only the administrator knows.
-const PASSWORD: &str = "PASSWORD";
+/// What is shown of an agreement. `dsconf repl-agmt get` and `list` would print its password too, in a form that can be decrypted.
+const SHOWN: [&str; 9] = [
+    "nsDS5ReplicaHost",
+    "nsDS5ReplicaPort",
+    "nsDS5ReplicaTransportInfo",
+    "nsDS5ReplicaBindMethod",
+    "nsDS5ReplicaBindDN",
+    "nsds5ReplicaEnabled",
+    "nsds5ReplicaUpdateSchedule",
+    "nsDS5ReplicatedAttributeList",
+    "nsds5replicaLastUpdateStatus",
+];
 
 pub fn suffix<'a>(case: &'a Case, link: &Link) -> Option<&'a str> {
     let configured = case.wiring.wire(link).and_then(|wire| wire.config);
@@ -26,6 +36,18 @@ fn replica_dn(suffix: &str) -> String {
     format!("cn=replica,cn={escaped},cn=mapping tree,cn=config")
 }
 
+/// The link with all that is known of its agreement, if it has a name that can be spelled.
+fn named<'a>(case: &Case<'a>, link: &Link<'a>) -> Option<(Link<'a>, &'a str)> {
+    let link = (case.wiring.wire(link)).map_or(*link, |wire| wire.link.or(*link));
+    Some((link, link.name.filter(|name| !name.contains(['\\', '"']))?))
+}
+
+fn agreement_dn(case: &Case, link: &Link) -> Option<String> {
+    let (link, name) = named(case, link)?;
+    let rdn = Some(name).filter(|name| !name.contains([',', '+', ';', '<', '>']))?;
+    Some(format!("cn={rdn},{}", replica_dn(suffix(case, &link)?)))
+}
+
 /// `dsconf SENDER TOPIC ACTION --suffix SUFFIX OPTIONS... NAME`. Without dsconf, `old` gets the agreement's DN.
 fn on_agreement(
     case: &Case,
@@ -33,14 +55,12 @@ fn on_agreement(
     words: &[&str],
     old: impl FnOnce(&str) -> Option<Step>,
 ) -> Option<Step> {
-    let link = (case.wiring.wire(link)).map_or(*link, |wire| wire.link.or(*link));
-    let name = link.name.filter(|name| !name.contains(['\\', '"']))?;
+    let (link, name) = named(case, link)?;
     let (suffix, (action, options)) = (suffix(case, &link)?, words.split_at(2));
     let fence: &[&str] = if name.starts_with('-') { &["--"] } else { &[] };
     let words = [action, &["--suffix", suffix], options, fence, &[name]].concat();
     by_version(case, link.sender, &words, || {
-        let rdn = Some(name).filter(|name| !name.contains([',', '+', ';', '<', '>']))?;
-        old(&format!("cn={rdn},{}", replica_dn(suffix)))
+        old(&agreement_dn(case, &link)?)
     })
 }
 
@@ -50,58 +70,33 @@ fn change(case: &Case, link: &Link, words: &[&str], changes: &[[&str; 3]]) -> Op
     })
 }
 
-fn show(case: &Case, link: &Link, words: &[&str], attribute: &str) -> Option<Step> {
-    on_agreement(case, link, words, |dn| {
-        ldapsearch(case, link.sender, &["-s", "base", "-b", dn, attribute])
-    })
-}
-
 /// Shows a link's agreement with its last update status, or all of its sender's.
 pub fn look_up(case: &Case, link: &Link) -> Option<Step> {
-    show(
-        case,
-        link,
-        &["repl-agmt", "get"],
-        "nsds5replicaLastUpdateStatus",
-    )
-    .or_else(|| list_agreements(case, link))
+    let one = agreement_dn(case, link)
+        .and_then(|dn| search(case, named(case, link)?.0.sender, "base", &dn));
+    one.or_else(|| list_agreements(case, link))
 }
 
 pub fn list_agreements(case: &Case, link: &Link) -> Option<Step> {
-    let suffix = suffix(case, link)?;
-    by_version(
-        case,
-        link.sender,
-        &["repl-agmt", "list", "--suffix", suffix],
-        || {
-            let wanted = [
-                "-s",
-                "one",
-                "-b",
-                &replica_dn(suffix),
-                "nsds5replicaLastUpdateStatus",
-            ];
-            ldapsearch(case, link.sender, &wanted)
-        },
-    )
+    search(case, link.sender, "one", &replica_dn(suffix(case, link)?))
 }
 
-pub fn look_up_windows_sync(case: &Case, link: &Link) -> Option<Step> {
-    show(
+fn search(case: &Case, server: Option<usize>, scope: &str, base: &str) -> Option<Step> {
+    ldapsearch(
         case,
-        link,
-        &["repl-winsync-agmt", "get"],
-        "nsds5replicaLastUpdateStatus",
+        server,
+        &[&["-LLL", "-s", scope, "-b", base][..], &SHOWN].concat(),
     )
 }
 
 pub fn init_status(case: &Case, link: &Link) -> Option<Step> {
-    show(
-        case,
-        link,
-        &["repl-agmt", "init-status"],
-        "nsds5replicaLastInitStatus",
-    )
+    on_agreement(case, link, &["repl-agmt", "init-status"], |dn| {
+        ldapsearch(
+            case,
+            link.sender,
+            &["-s", "base", "-b", dn, "nsds5replicaLastInitStatus"],
+        )
+    })
 }
 
 pub(super) fn begin_init(case: &Case, link: &Link) -> Option<Step> {
@@ -140,12 +135,14 @@ pub fn open_schedule(case: &Case, link: &Link) -> Option<Step> {
     )
 }
 
+/// dsconf takes it only as an argument in most versions.
 pub fn set_password(case: &Case, link: &Link) -> Option<Step> {
-    change(
+    let sender = named(case, link)?.0.sender;
+    replace_secret(
         case,
-        link,
-        &["repl-agmt", "set", "--bind-passwd", PASSWORD],
-        &[["replace", "nsDS5ReplicaCredentials", PASSWORD]],
+        sender,
+        &agreement_dn(case, link)?,
+        "nsDS5ReplicaCredentials",
     )
 }
 
@@ -188,17 +185,11 @@ pub fn permit(case: &Case, link: &Link, dn: &str) -> Option<Step> {
     )
 }
 
+/// dsconf asks for its password.
 pub fn create_bind_entry(case: &Case, link: &Link, dn: &str) -> Option<Step> {
     dsconf(
         case,
         link.receiver,
-        &[
-            "replication",
-            "create-manager",
-            "--name",
-            dn,
-            "--passwd",
-            PASSWORD,
-        ],
+        &["replication", "create-manager", "--name", dn],
     )
 }

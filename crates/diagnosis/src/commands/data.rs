@@ -80,7 +80,12 @@ pub fn compare(case: &Case, link: &Link) -> Option<Step> {
         true => tool.to_vec(),
         false => [&tool[..1], &tool[2..]].concat(),
     };
-    plain(link.receiver, &[&tool[..], &ends, &AS_MANAGER].concat())
+    // With a directory of certificates it uses StartTLS, and fails where it cannot.
+    let certificates = format!("/etc/dirsrv/slapd-{}", instance(case, link.receiver)?);
+    plain(
+        link.receiver,
+        &[&tool[..], &ends, &["-Z", &certificates], &AS_MANAGER].concat(),
+    )
 }
 
 fn backend<'c>(case: &'c Case, server: usize, link: &Link) -> Option<&'c Backend> {

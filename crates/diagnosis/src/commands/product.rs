@@ -9,8 +9,8 @@ pub const CA: &str = "o=ipaca";
 pub const FIRST_WITH_DSCONF: [u32; 3] = [1, 4, 0];
 /// Before it, as on RHEL 8, all suffixes share one changelog.
 pub const FIRST_WITH_CHANGELOG_IN_BACKEND: [u32; 3] = [1, 4, 4];
-/// From the changelog's move until about here, CleanAllRUV crashes a server that has none. Some older branches got the fix too.
-const FIRST_THAT_CLEANS_CONSUMERS: [u32; 3] = [2, 4, 2];
+/// From the changelog's move on, CleanAllRUV crashes a server that has none. Each branch has the fix from this version on.
+const FIRST_THAT_CLEAN_CONSUMERS: [[u32; 3]; 4] = [[2, 1, 9], [2, 2, 9], [2, 3, 5], [2, 4, 2]];
 /// 389's own versions are far below. Those from here on are of Red Hat's, Fedora's and CentOS's products of before 1.3.
 const FIRST_OF_OTHER_NUMBERING: u32 = 7;
 
@@ -27,8 +27,13 @@ pub fn is_older(case: &Case, server: usize, than: [u32; 3]) -> bool {
 /// Whether CleanAllRUV can crash it, if it is a consumer.
 pub fn may_crash_on_cleaning(case: &Case, server: usize) -> bool {
     let is_known = case.topology.hosts[server].version.is_some();
+    let has_fix = |fixed: &[u32; 3]| {
+        let is_last = FIRST_THAT_CLEAN_CONSUMERS.last() == Some(fixed);
+        !is_older(case, server, *fixed)
+            && (is_last || is_older(case, server, [fixed[0], fixed[1] + 1, 0]))
+    };
     !is_older(case, server, FIRST_WITH_CHANGELOG_IN_BACKEND)
-        && (!is_known || is_older(case, server, FIRST_THAT_CLEANS_CONSUMERS))
+        && !(is_known && FIRST_THAT_CLEAN_CONSUMERS.iter().any(has_fix))
 }
 
 /// A `dse.ldif` decides. Without one, its CA's suffix and the names of its agreements are FreeIPA's alone.

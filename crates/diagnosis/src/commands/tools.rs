@@ -1,6 +1,7 @@
 //! How each tool is called. Whatever comes from a log stays one word, and is never taken for an option.
+//! No password is on a command line, in what a command prints, or on the network in clear.
 
-use super::product::{FIRST_WITH_DSCONF, is_older};
+use super::product::{FIRST_WITH_DSCONF, is_ipa, is_older};
 use crate::case::Case;
 use crate::cure::Step;
 
@@ -51,16 +52,37 @@ pub fn dsctl(case: &Case, server: Option<usize>, words: &[&str]) -> Option<Step>
     on_instance(case, server, "dsctl", words)
 }
 
-/// Where a server takes plain LDAP.
+/// Where a server takes LDAP. A bind there needs StartTLS.
 pub fn url(case: &Case, server: Option<usize>) -> Option<String> {
     let dse = case.topology.hosts[server?].dse.as_ref();
     let port = dse.and_then(|dse| dse.ports.first()).unwrap_or(&389);
     Some(format!("ldap://{}:{port}", host(case, server)?))
 }
 
+/// An OpenLDAP tool that is bound as Directory Manager. LDAPI needs no password, but 1.3 has it on only in FreeIPA.
+fn bound(case: &Case, server: Option<usize>, tool: &str, words: &[&str]) -> Option<Step> {
+    match instance(case, server).filter(|_| has_dsconf(case, server) || is_ipa(case)) {
+        Some(instance) => {
+            let socket = format!("ldapi://%2Frun%2Fslapd-{instance}.socket");
+            plain(
+                server,
+                &[&[tool, "-Q", "-Y", "EXTERNAL", "-H", &socket], words].concat(),
+            )
+        }
+        None => plain(
+            server,
+            &[
+                &[tool, "-x", "-ZZ", "-H", &url(case, server)?][..],
+                &AS_MANAGER,
+                words,
+            ]
+            .concat(),
+        ),
+    }
+}
+
 pub fn ldapsearch(case: &Case, server: Option<usize>, words: &[&str]) -> Option<Step> {
-    let tool = ["ldapsearch", "-x", "-H", &url(case, server)?];
-    plain(server, &[&tool[..], &AS_MANAGER, words].concat())
+    bound(case, server, "ldapsearch", words)
 }
 
 /// Each change is `add` or `replace`, an attribute and a value, and is made after the one before.
@@ -71,18 +93,47 @@ pub fn ldapmodify(
     changes: &[[&str; 3]],
 ) -> Option<Step> {
     let record = |[how, attribute, value]: &[&str; 3]| {
-        let change = [
-            format!("{how}: {attribute}"),
-            format!("{attribute}: {value}"),
-        ];
-        [format!("dn: {dn}"), "changetype: modify".to_owned()]
-            .into_iter()
-            .chain(change)
-            .chain([String::new()])
+        format!(
+            "{} {} ''",
+            opening(dn, how, attribute),
+            shell_words::quote(&format!("{attribute}: {value}"))
+        )
     };
-    let lines = shell_words::join(changes.iter().flat_map(record));
-    let tool = ["ldapmodify", "-x", "-H", &url(case, server)?];
-    let step = plain(server, &[&tool[..], &AS_MANAGER].concat())?;
+    piped(
+        case,
+        server,
+        &Vec::from_iter(changes.iter().map(record)).join(" "),
+    )
+}
+
+/// Asks for the value without showing it. `printf` is built into the shell, so no process has the value among its arguments.
+pub fn replace_secret(
+    case: &Case,
+    server: Option<usize>,
+    dn: &str,
+    attribute: &str,
+) -> Option<Step> {
+    let value = format!(r#""{attribute}:: $(printf %s "$secret" | base64 -w0)""#);
+    let step = piped(
+        case,
+        server,
+        &format!("{} {value}", opening(dn, "replace", attribute)),
+    )?;
+    let command = format!("(IFS= read -rsp 'Password: ' secret && {})", step.command);
+    Some(Step { command, ..step })
+}
+
+/// The first lines of a change in LDIF, as words for a shell.
+fn opening(dn: &str, how: &str, attribute: &str) -> String {
+    shell_words::join([
+        format!("dn: {dn}"),
+        "changetype: modify".to_owned(),
+        format!("{how}: {attribute}"),
+    ])
+}
+
+fn piped(case: &Case, server: Option<usize>, lines: &str) -> Option<Step> {
+    let step = bound(case, server, "ldapmodify", &[])?;
     let command = format!("printf '%s\\n' {lines} | {}", step.command);
     Some(Step { command, ..step })
 }

@@ -12,6 +12,7 @@ mod time_skew;
 pub(crate) use data::{Need, initialising, withhold_unsound};
 pub(crate) use doubts::settling;
 use dslag_model::Cause;
+pub(crate) use of_messages::everywhere;
 pub(crate) use replica_id::of_replica_id;
 
 use crate::case::Case;
@@ -29,14 +30,14 @@ pub(crate) fn of_clue(case: &Case, clue: &Clue, link: &Link) -> Cure {
         _ if !clue.stands && clue.cause != Cause::Resources => Cure::mending("It is over: the link has worked since."),
         _ if clue.event.is_some_and(|event| event.reading.is_windows_sync) => {
             Cure::advice("This is a Windows sync agreement, so replication between the directory servers is not touched. Read its status.")
-                .with(commands::look_up_windows_sync(case, link))
+                .with(look_up(case, link))
         }
         (Cause::GenerationId | Cause::ChangelogPurged | Cause::Restored | Cause::InitFailed, _) => data::of_clue(case, clue, link),
         (Cause::DuplicateReplicaId, _) => of_replica_id(case, link),
         (Cause::TimeSkew, _) => time_skew::cure(case, clue, link),
         (_, Some(message)) => of_messages::cure(case, clue, message, link),
         (Cause::Disabled, _) if is_ipa(case) => Cure::mending(
-            "If its segment has disabled it, enable that with ipa topologysegment-mod --enabled=on, since FreeIPA undoes any other change. Otherwise enable the agreement.",
+            "If its segment has disabled it, enable that with ipa topologysegment-mod --setattr=nsds5replicaenabled=on, after kinit admin, since FreeIPA undoes any other change. Otherwise enable the agreement.",
         )
         .with(list_segments(case, link))
         .with(commands::enable(case, link)),

@@ -107,7 +107,7 @@ pub(super) fn pokes(case: &Case, link: &Link) -> Vec<Step> {
         .collect()
 }
 
-pub(super) fn everywhere(case: &Case, attribute: &str, value: &str) -> Vec<Step> {
+pub(crate) fn everywhere(case: &Case, attribute: &str, value: &str) -> Vec<Step> {
     let servers = (0..case.topology.servers()).filter(|id| !case.facts.is_retired(*id));
     servers
         .filter_map(|id| change_setting(case, Some(id), attribute, value))

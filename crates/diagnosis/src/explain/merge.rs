@@ -1,12 +1,13 @@
 //! One incident is one finding, headed by its root.
 
-use dslag_model::{FindingKind, State};
+use dslag_model::{Cause, FindingKind, Severity, State};
 
 use super::settle::{mark_restored, settle};
 use crate::case::Case;
-use crate::clue::Clue;
+use crate::clue::{Clue, Weight};
 use crate::cures;
 use crate::draft::Draft;
+use crate::trouble::{Effect, Strain};
 use crate::words::{count, distinct};
 
 /// The drafts are in order, worst first.
@@ -37,7 +38,9 @@ pub(super) fn merged(case: &Case, clue: &Clue, mut drafts: Vec<Draft>) -> Draft 
         draft.message += &lacks.unwrap_or_default();
     }
     (draft.severity, draft.changes) = (severity, missing.or(draft.changes));
+    draft.strains.extend(strains(clue, severity));
     for other in drafts {
+        draft.strains.extend(other.all_strains());
         draft.end = draft.end.max(other.end.min(case.now(other.servers[0])));
         draft.servers.extend(other.servers);
         draft.marks.extend(other.marks);
@@ -54,6 +57,28 @@ pub(super) fn merged(case: &Case, clue: &Clue, mut drafts: Vec<Draft>) -> Draft 
     mark_restored(case, clue, &link, &mut draft);
     draft.cure = cures::of_clue(case, clue, &link);
     draft.caused_by(clue.cause, format!("{}.", clue.sentence))
+}
+
+/// The links that a clue shows to have stopped, in a finding of that severity.
+pub(super) fn strains(clue: &Clue, severity: Severity) -> Vec<Strain> {
+    let strain = |(sender, receiver)| Strain {
+        sender,
+        receiver,
+        suffix: clue.link.suffix,
+        effect: match clue.cause {
+            Cause::Schedule => Effect::Delayed,
+            _ => Effect::Stopped,
+        },
+    };
+    let ends = match (clue.server, clue.link.sender, clue.link.receiver) {
+        _ if !clue.stands || severity == Severity::Info && clue.weight < Weight::Proven => vec![],
+        (Some(server), ..) if clue.cause == Cause::ServerDown => {
+            vec![(Some(server), None), (None, Some(server))]
+        }
+        (None, sender @ Some(_), receiver @ Some(_)) => vec![(sender, receiver)],
+        _ => vec![],
+    };
+    ends.into_iter().map(strain).collect()
 }
 
 /// `; ldap2 and ldap3 lack 274 changes`

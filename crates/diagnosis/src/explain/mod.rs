@@ -48,7 +48,10 @@ pub(crate) fn explain(case: &Case, drafts: Vec<Draft>) -> Vec<Draft> {
     for (root, drafts) in incidents {
         let repeats = (root + 1..clues.len()).filter(|at| roots[*at] == root);
         let mut draft = merge::merged(case, &clues[root], drafts);
-        (draft.proofs).extend(repeats.filter_map(|at| clues[at].proofs.first().cloned()));
+        for repeat in repeats.map(|at| &clues[at]) {
+            draft.proofs.extend(repeat.proofs.first().cloned());
+            draft.strains.extend(merge::strains(repeat, draft.severity));
+        }
         result.push(draft);
     }
     result

@@ -73,6 +73,14 @@ pub struct ApplyError {
     pub line: u64,
 }
 
+#[derive(Deserialize)]
+pub struct FailedChange {
+    pub server_id: usize,
+    pub err: i32,
+    /// Tells it from other changes.
+    pub write: String,
+}
+
 #[derive(Default, Deserialize)]
 pub struct TotalInit {
     pub suffix_id: Option<usize>,
@@ -106,6 +114,8 @@ pub struct CsnLead {
     pub start: i64,
     pub end: i64,
     pub lead: i64,
+    /// The newest CSNs have it too.
+    pub lasts: bool,
     pub change: i64,
 }
 

@@ -21,9 +21,8 @@ pub use state::*;
 /// What the numbers stand for.
 #[derive(Default)]
 pub struct Topology {
-    /// By `server_id`: its name as it is shown, and what has been taken off its logged times.
+    /// By `server_id`: its name as it is shown.
     pub names: Vec<String>,
-    pub shifts: Vec<i64>,
     pub hosts: Vec<Host>,
     /// No host, address, path, agreement's name, bind DN or message may be shown.
     pub hides_places: bool,
@@ -73,6 +72,7 @@ pub struct Facts {
     pub refusals: Vec<Refusal>,
     pub slow_operations: Vec<SlowOperation>,
     pub apply_errors: Vec<ApplyError>,
+    pub failed_changes: Vec<FailedChange>,
     pub total_inits: Vec<TotalInit>,
     pub estimated_stalls: Vec<EstimatedStall>,
     pub csn_leads: Vec<CsnLead>,

@@ -93,7 +93,7 @@ pub struct Shortfall {
     pub server_id: usize,
     pub status: GapStatus,
     pub reason: Reason,
-    pub chosen: u64,
+    pub gaps: u64,
     pub changes: u64,
     pub first_change: i64,
     pub first_made: i64,

@@ -10,18 +10,11 @@ pub struct ServerState {
     pub reported: Reported,
     /// The `suffix_id` of each suffix that it names, unless that is not analysed.
     pub suffixes: HashMap<String, usize>,
-    /// What has been taken off the server's logged times.
-    pub shift: i64,
 }
 
 impl ServerState {
-    /// One of its times, as the server's other times are given.
-    pub(crate) fn time(&self, time: i64) -> i64 {
-        seconds(time) - self.shift
-    }
-
     pub(crate) fn taken(&self) -> i64 {
-        self.time(self.reported.taken)
+        seconds(self.reported.taken)
     }
 
     /// Those that have data, each with its `suffix_id`.

@@ -5,8 +5,8 @@ use dslag_model::{FindingKind, Nanos, Severity, State};
 use crate::case::Case;
 use crate::draft::Draft;
 use crate::facts::Break;
-use crate::movers::CHECK_TIME;
 use crate::present::leaps;
+use crate::skew::CHECK_TIME;
 
 pub(super) fn findings(case: &Case) -> Vec<Draft> {
     let leaps = leaps(case.facts).into_iter();

@@ -1,13 +1,14 @@
 //! `clock_skew`: clocks that step or drift.
 
+use dslag_clocks::Mover;
 use dslag_model::{FindingKind, Nanos, Severity};
 
 use crate::case::Case;
 use crate::draft::Draft;
-use crate::movers::{CHECK_TIME, Mover, movers, with_delivery};
+use crate::skew::{CHECK_TIME, with_delivery};
 
 pub(super) fn findings(case: &Case) -> Vec<Draft> {
-    let movers = movers(&case.facts.clocks).into_iter();
+    let movers = case.facts.clocks.movers().into_iter();
     movers.map(|mover| finding(case, mover)).collect()
 }
 
@@ -19,14 +20,6 @@ fn finding(case: &Case, mover: Mover) -> Draft {
         moved,
         sure,
     } = mover;
-    let next_step = format!(
-        "{CHECK_TIME} {}",
-        match moved.course {
-            Some(_) => "The HTML report corrects the lag figures for it.",
-            None =>
-                "No one offset corrects the lag figures, so report on the time before and after separately.",
-        }
-    );
     let Some(moved) = moved.course else {
         let message = format!(
             "The clocks of {} moved against each other: the fastest round trip takes less than no time",
@@ -42,7 +35,9 @@ fn finding(case: &Case, mover: Mover) -> Draft {
             [server, other],
             span.unwrap_or_default(),
             message,
-            next_step,
+            format!(
+                "{CHECK_TIME} The logs do not show when, so report on the times before and after separately."
+            ),
         );
         return with_delivery(draft, pair);
     };
@@ -69,7 +64,7 @@ fn finding(case: &Case, mover: Mover) -> Draft {
         servers,
         moved.between,
         message,
-        next_step,
+        CHECK_TIME,
     );
     draft.weight = moved.moved.abs();
     with_delivery(draft, pair)

@@ -5,10 +5,10 @@ use dslag_model::{FindingKind, Nanos, Severity};
 
 use crate::case::Case;
 use crate::draft::Draft;
-use crate::movers::{CHECK_TIME, movers, with_delivery};
+use crate::skew::{CHECK_TIME, with_delivery};
 
 pub(super) fn findings(case: &Case) -> Vec<Draft> {
-    let movers = movers(&case.facts.clocks);
+    let movers = case.facts.clocks.movers();
     let may_have_moved = |server| {
         (movers.iter()).any(|mover| mover.server == server || !mover.sure && mover.other == server)
     };
@@ -21,18 +21,13 @@ pub(super) fn findings(case: &Case) -> Vec<Draft> {
 fn finding(case: &Case, server: usize) -> Option<Draft> {
     let clocks = &case.facts.clocks;
     let (offset, log) = (clocks.servers[server], case.facts.coverage(server)?);
-    let (pair, shift) = (
-        &clocks.pairs[offset.pair?],
-        case.topology.shifts[server] - case.topology.shifts[offset.reference],
-    );
     // A correction makes the figures right, and leaves the server's clock as wrong as it was.
-    let ahead = offset.ahead + shift;
+    let (pair, ahead) = (&clocks.pairs[offset.pair?], offset.ahead);
     if ahead.abs() <= clocks.tolerance || pair.basis == Basis::Assumed {
         return None;
     }
-    let corrected = offset.ahead.abs() <= clocks.tolerance;
     let message = format!(
-        "The clock of {} is {}{} {} that of {}{}",
+        "The clock of {} is {}{} {} that of {}",
         case.name(server),
         if pair.basis == Basis::EarlyArrivals {
             "at least "
@@ -42,24 +37,14 @@ fn finding(case: &Case, server: usize) -> Option<Draft> {
         Nanos(ahead.abs()),
         if ahead > 0 { "ahead of" } else { "behind" },
         case.name(offset.reference),
-        if corrected {
-            "; the lag figures are corrected for it"
-        } else {
-            ""
-        }
     );
-    let next_step = if corrected {
-        CHECK_TIME.to_owned()
-    } else {
-        format!("{CHECK_TIME} --clock-offset auto corrects the lag figures.")
-    };
     let mut draft = Draft::new(
         FindingKind::ClockSkew,
         Severity::Warning,
         [server],
         (log.first_time, log.last_time),
         message,
-        next_step,
+        CHECK_TIME,
     );
     draft.weight = ahead.abs();
     Some(with_delivery(draft, pair))
@@ -75,15 +60,6 @@ mod tests {
         assert_eq!(
             said(findings, |facts| set_clocks(facts, [0, -4])),
             "warning: The clock of ldap3 is 4.0 s behind that of ldap1"
-        );
-    }
-
-    #[test]
-    fn fires_for_a_clock_that_the_figures_are_corrected_for() {
-        let said = said(findings, |facts| facts.topology.shifts[2] = at(4));
-        assert!(
-            said.ends_with("ahead of that of ldap1; the lag figures are corrected for it"),
-            "{said}"
         );
     }
 

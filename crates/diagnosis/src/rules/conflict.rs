@@ -23,7 +23,7 @@ fn finding(case: &Case, conflict: &Conflict) -> Draft {
         let others = count(conflict.entries - 1, "other entry", "other entries");
         message += &format!(", and so for {others}");
     }
-    let next_step = "List them, and keep one of each. Have clients add entries on one supplier.";
+    let next_step = "List them, and keep one of each. Then say so with dslag dataset acknowledge, and have clients add entries on one supplier.";
     let mut draft = Draft::new(
         FindingKind::Conflict,
         Severity::Warning,
@@ -32,6 +32,7 @@ fn finding(case: &Case, conflict: &Conflict) -> Draft {
         message,
         next_step,
     );
+    draft.is_of_now = true;
     draft.subject = Some(conflict.change);
     let list = [
         "repl-conflict",

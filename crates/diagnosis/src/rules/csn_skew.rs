@@ -3,9 +3,15 @@
 use dslag_model::{FindingKind, Nanos, Severity};
 
 use crate::case::Case;
+use crate::cures::everywhere;
 use crate::draft::Draft;
 use crate::facts::CsnLead;
-use crate::words::distinct;
+use crate::words::{distinct, seconds};
+
+/// Replication halts where a session finds CSNs so far ahead. Beyond it the logs would show that, unless the check is turned off.
+const HALT: i64 = seconds(24 * 3_600);
+/// One more mistake of a time zone could then be enough.
+const NEAR_HALT: i64 = HALT / 2;
 
 pub(super) fn findings(case: &Case) -> Vec<Draft> {
     let suffixes = (case.facts.csn_leads).chunk_by(|a, b| a.suffix_id == b.suffix_id);
@@ -26,8 +32,22 @@ fn finding(case: &Case, leads: &[CsnLead]) -> Option<Draft> {
         case.at(first.start),
         Nanos(last.lead)
     );
-    let next_step = "A supplier's clock was once ahead, and the lead never shrinks by itself. It does no harm below a day, or while nsslapd-ignore-time-skew is on, on every replica. Keep the clocks synchronised, so that it does not grow.";
-    let draft = Draft::new(
+    let is_open = |lead: &CsnLead| {
+        case.facts
+            .acknowledged(lead.server_id, Some(lead.suffix_id))
+            < Some(first.start)
+    };
+    let is_near = last.lasts && (NEAR_HALT..HALT).contains(&last.lead) && leads().all(is_open);
+    let next_step = format!(
+        "A supplier's clock was once ahead, and the lead never shrinks by itself. {} Keep the clocks synchronised, so that it does not grow.",
+        match is_near {
+            true =>
+                "Turn nsslapd-ignore-time-skew on, on every replica, and say so with dslag dataset acknowledge.",
+            false =>
+                "It does no harm below a day, or while nsslapd-ignore-time-skew is on, on every replica.",
+        }
+    );
+    let mut draft = Draft::new(
         FindingKind::CsnSkew,
         Severity::Warning,
         servers,
@@ -35,6 +55,10 @@ fn finding(case: &Case, leads: &[CsnLead]) -> Option<Draft> {
         message,
         next_step,
     );
+    if is_near {
+        draft.is_of_now = true;
+        (draft.cure.steps).extend(everywhere(case, "nsslapd-ignore-time-skew", "on"));
+    }
     Some(draft.with_arrival(Some(first.server_id), first.change, "the first such CSN"))
 }
 

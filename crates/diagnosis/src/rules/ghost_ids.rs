@@ -9,9 +9,10 @@ use dslag_dse::state::{Element, Ruv};
 use dslag_model::{FindingKind, Severity};
 
 use crate::case::Case;
-use crate::commands::{clean_id, may_crash_on_cleaning};
+use crate::commands::{clean_id, is_ipa, may_crash_on_cleaning};
 use crate::cure::Cure;
 use crate::draft::Draft;
+use crate::facts::{Reason, Shortfall};
 use crate::proof::Proof;
 use crate::ruvs;
 use crate::words::listed;
@@ -71,14 +72,19 @@ fn finding(case: &Case, suffix: usize) -> Option<Draft> {
         Some(supplier) => {
             let advice = "If such a host still runs, connect it again, since cleaning a live id breaks its replication. \
                 If it is gone for good or has a new id, clean the old one while all servers are up.";
-            let advice = advice.to_owned() + &caution(case, &owners).unwrap_or_default();
             let steps = ownerless
                 .keys()
                 .filter_map(|id| clean_id(case, supplier, suffix, *id));
+            let cure = match obstacle(case, suffix, &owners) {
+                Some(obstacle) => Cure::advice(format!(
+                    "Clean nothing yet, since a ghost can wait. {obstacle} Then run dslag again."
+                )),
+                None => Cure::advice(advice).with(steps),
+            };
             (
                 Severity::Warning,
                 format!("{what}, which no server of the topology owns"),
-                Cure::advice(advice).with(steps),
+                cure,
             )
         }
         None => {
@@ -111,8 +117,17 @@ fn finding(case: &Case, suffix: usize) -> Option<Draft> {
     })
 }
 
-/// Names the consumers that the cure can crash.
-fn caution(case: &Case, owners: &BTreeMap<usize, u16>) -> Option<String> {
+/// What must be done before the task is safe: it can crash a consumer, and FreeIPA's purges changes that a server still lacks.
+fn obstacle(case: &Case, suffix: usize, owners: &BTreeMap<usize, u16>) -> Option<String> {
+    let lacks = |row: &&Shortfall| {
+        row.reason == Reason::Missing && (is_ipa(case) || case.facts.suffix_of(row) == suffix)
+    };
+    if let Some(row) = case.facts.shortfalls.iter().find(lacks) {
+        return Some(format!(
+            "First let {} get the changes that it lacks.",
+            case.name(row.server_id)
+        ));
+    }
     let sends = |server| (case.wiring.wires.iter()).any(|wire| wire.link.sender == Some(server));
     let consumers =
         (owners.iter()).filter(|(server, id)| **id == Ruv::READ_ONLY && !sends(**server));
@@ -123,7 +138,7 @@ fn caution(case: &Case, owners: &BTreeMap<usize, u16>) -> Option<String> {
     );
     (!frail.is_empty()).then(|| {
         format!(
-            " Before that, update {}: in builds of version 2 from before June 2023, the task crashes a consumer. A ghost can wait.",
+            "First update {}: the task that cleans an id crashes a consumer in 1.4.4, in 2.0, and before 2.1.9, 2.2.9, 2.3.5 and 2.4.2. A log's header tells dslag the version.",
             case.names(&frail)
         )
     })

@@ -19,7 +19,9 @@ pub(super) fn findings(case: &Case) -> Vec<Draft> {
         let suffix = (spellings.iter()).rposition(|own| text.contains(&own.to_lowercase()));
         let is_open = |server| case.facts.acknowledged(server, suffix) < Some(event.end);
         // Glue entries replicate, so one server's repair is everyone's.
-        if event.end >= case.start && (0..case.topology.servers()).all(is_open) {
+        if (case.is_open_ended || event.end >= case.start)
+            && (0..case.topology.servers()).all(is_open)
+        {
             by_suffix.entry(suffix).or_default().push(event);
         }
     }
@@ -45,6 +47,7 @@ fn finding(case: &Case, suffix: usize, events: &[&Event]) -> Option<Draft> {
     let next_step = "List them. Make each an ordinary entry again (repl-conflict convert-glue), or delete it with its children. Then say so with dslag dataset acknowledge.";
     let (kind, span) = (FindingKind::Conflict, (first.start, end));
     let mut draft = Draft::new(kind, Severity::Warning, servers, span, message, next_step);
+    draft.is_of_now = true;
     let list = [
         "repl-conflict",
         "list-glue",

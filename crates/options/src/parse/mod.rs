@@ -6,7 +6,7 @@ mod time;
 
 use crate::{Precision, Sampling, SamplingMode};
 pub use names::{address, clock_offsets, suffix};
-pub use quantity::{duration, size};
+pub use quantity::{duration, retention, size};
 pub use time::{TypedTime, offset, range, time};
 
 /// A value that cannot be read. The message names it and shows what would do.
@@ -86,6 +86,7 @@ mod tests {
                 offset(&text).is_ok(),
                 time(&text).is_ok(),
                 duration(&text).is_ok(),
+                retention(&text).is_ok(),
                 size(&text).is_ok(),
                 suffix(&text).is_ok(),
                 address(&text).is_ok(),

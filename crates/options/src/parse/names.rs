@@ -59,14 +59,15 @@ pub fn address(text: &str) -> Result<(String, String), Invalid> {
 
 /// Reads `auto`, or any number of `NAME=SECONDS`. No values leave the clocks as logged.
 pub fn clock_offsets(values: &[impl AsRef<str>]) -> Result<ClockOffsets, Invalid> {
-    const ADVICE: &str = "Write auto alone, or how far each server's clock is ahead: slapd-ldap1=7.5 slapd-ldap2=-400ms.";
+    const ADVICE: &str = "Write auto or none alone, or how far each server's clock is ahead: slapd-ldap1=7.5 slapd-ldap2=-400ms.";
     let given = |text: &str| {
         named(text)
             .and_then(|(name, offset)| Some((name, duration(offset).ok()?)))
             .ok_or_else(|| Invalid::new(text, "a server with its clock offset", ADVICE))
     };
     match values {
-        [] => Ok(ClockOffsets::AsLogged),
+        [] => Ok(ClockOffsets::Auto),
+        [only] if only.as_ref().trim().eq_ignore_ascii_case("none") => Ok(ClockOffsets::AsLogged),
         [only] if only.as_ref().trim().eq_ignore_ascii_case("auto") => Ok(ClockOffsets::Auto),
         _ => {
             let offsets: Result<_, _> = values.iter().map(|text| given(text.as_ref())).collect();

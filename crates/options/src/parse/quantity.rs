@@ -19,6 +19,24 @@ pub fn duration(text: &str) -> Result<Nanos, Invalid> {
         })
 }
 
+/// Reads how long data is kept: `90d`, `12w` or `36h`. What is older is deleted, so a number without a unit is refused.
+/// So is `m`, which people write for months as well as for minutes.
+pub fn retention(text: &str) -> Result<Nanos, Invalid> {
+    const HOUR: f64 = 3_600.0;
+    const DAY: Nanos = Nanos(86_400 * Nanos::SECOND);
+    let lower = text.trim().to_lowercase();
+    let mut units = lower
+        .split(|letter: char| !letter.is_alphabetic())
+        .filter(|unit| !unit.is_empty())
+        .peekable();
+    let is_plain = units.peek().is_some() && units.all(|unit| seconds_in(unit) >= Some(HOUR));
+    let advice = "Write at least a day, in hours, days or weeks: 36h, 90d, 26w.";
+    (duration(text)
+        .ok()
+        .filter(|length| is_plain && *length >= DAY))
+    .ok_or_else(|| Invalid::new(text, "a time to keep data for", advice))
+}
+
 fn seconds(text: &str) -> Option<f64> {
     if let Ok(seconds) = text.parse() {
         return Some(seconds);
@@ -104,6 +122,18 @@ mod tests {
             "", "-", "m", "5x", "1h30", "1,5", "nan", "inf", "1e30", "1..2s",
         ] {
             assert!(duration(text).is_err(), "{text}");
+        }
+    }
+
+    #[test]
+    fn what_deletes_needs_a_plain_unit_and_a_day() {
+        for text in ["90d", "1 day", "24h", "26 weeks", "1d12h"] {
+            assert_eq!(retention(text), duration(text), "{text}");
+        }
+        for text in [
+            "90", "9000000", "1e9", "6M", "6000m", "23h", "0d", "-90d", "1d6m", "6mo",
+        ] {
+            assert!(retention(text).is_err(), "{text}");
         }
     }
 

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{MOST_PENDING, MOST_PENDING_BYTES, Place};
 use crate::event::{Event, Kind, OpId, Request};
-use crate::{Batch, Csn, Text, decode};
+use crate::{Batch, Csn, Text, decode, secrets};
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct Pending {
@@ -89,7 +89,11 @@ impl Requests {
             pending.dn_length = Some(pending.text.len());
         }
         if let Some(detail) = request.detail {
-            pending.text.push_str(&decode(batch.text(detail)));
+            let detail = decode(batch.text(detail));
+            match request.kind {
+                Kind::Search => secrets::push_filter(&mut pending.text, &detail),
+                _ => pending.text.push_str(&detail),
+            }
             if let Some(parent) = request.new_parent {
                 pending.text.extend([",", &decode(batch.text(parent))]);
             }

@@ -1,5 +1,7 @@
 -- The offsets of `pair_clocks` again, in each window of time that shows them beyond doubt.
 -- Where they differ, a clock stepped or drifts. `start` and `end` are by a's clock.
+-- Both directions must fall in the same window, so one server's clock cuts it. A clock that stepped back has some times twice, and
+-- spoils its windows. So a two-way pair has them by each clock: `by_b` says which. A one-way link has them by its receiver's.
 WITH directions AS (
     SELECT f.series, CASE WHEN f.idle THEN f.floor ELSE least(f.floor, 0) END AS floor, p.a, p.b, p.two_way,
            f.series / ${servers} = p.a AS there,
@@ -9,15 +11,15 @@ WITH directions AS (
                       AND p.b = greatest(f.series / ${servers}, f.series % ${servers})
 ),
 floors AS (
-    -- Both directions must fall in the same window whatever the clocks do, and they share the CSNs' time.
-    SELECT d.series,
-           CASE WHEN d.two_way THEN ((b.first_change / ${replicas} + ${base_tick}) >> ${SEQUENCE_BITS}) * ${1s}
-                ELSE b.first_time - d.to_a END / ${window} AS slot,
+    SELECT d.series, d.by_b,
+           CASE WHEN NOT d.two_way THEN b.first_time - d.to_a WHEN d.there = d.by_b THEN b.first_time ELSE b.first_sent END
+               / ${window} AS slot,
            array_sort(array_agg(b.least_lag)) AS lags,
            min(CASE WHEN d.there THEN b.first_sent ELSE b.first_time END) AS start,
            max(CASE WHEN d.there THEN b.last_time - b.least_lag ELSE b.last_time END) AS "end"
-    FROM directions d JOIN all_beats b ON b.series = d.series
-    GROUP BY 1, 2
+    FROM (SELECT *, false AS by_b FROM directions UNION ALL SELECT *, true FROM directions WHERE two_way) d
+    JOIN all_beats b ON b.series = d.series
+    GROUP BY 1, 2, 3
 ),
 quickest AS (
     SELECT d.series, (s.started - d.to_a) / ${window} AS slot, min(s.duration) AS duration
@@ -26,7 +28,7 @@ quickest AS (
     GROUP BY 1, 2
 ),
 windows AS (
-    SELECT d.a, d.b, f.slot, d.two_way, min(f.start) AS start, max(f."end") AS "end",
+    SELECT d.a, d.b, f.by_b, f.slot, d.two_way, min(f.start) AS start, max(f."end") AS "end",
            min(f.lags[1]) FILTER (WHERE d.there) AS there,
            min(f.lags[1]) FILTER (WHERE NOT d.there) AS back,
            min(CASE WHEN d.there THEN f.lags[1] ELSE -f.lags[1] END) FILTER (
@@ -38,9 +40,9 @@ windows AS (
     FROM directions d
     JOIN floors f ON f.series = d.series
     LEFT JOIN quickest q ON q.series = f.series AND q.slot = f.slot
-    GROUP BY 1, 2, 3, 4
+    GROUP BY 1, 2, 3, 4, 5
 )
-SELECT a, b, slot, start, "end", CASE WHEN two_way THEN (there - back) / 2 ELSE idle_floor END AS ahead
+SELECT a, b, by_b, slot, start, "end", CASE WHEN two_way THEN (there - back) / 2 ELSE idle_floor END AS ahead
 FROM windows
 WHERE CASE WHEN two_way THEN there + back BETWEEN -${CLOCK_TOLERANCE} - ${resolution} AND ${QUICK_ROUND_TRIP} + ${resolution}
            ELSE idle_floor IS NOT NULL END

@@ -1,7 +1,7 @@
 -- For each backlog, the client that wrote most from when its first change was made until its end.
 WITH spans AS (SELECT series, change, start - greatest_lag - ${TALLY} AS start, "end" FROM backlogs),
 written AS (
-    SELECT s.server_id, CAST(t.time AS BIGINT) - s.shift AS time, t.client_ip, t.bind_dn, t.subtree, t.writes
+    SELECT s.server_id, CAST(t.time AS BIGINT) AS time, t.client_ip, t.bind_dn, t.subtree, t.writes
     FROM server_list s JOIN tallies t ON s.stored = t.server
 ),
 clients AS (

@@ -3,7 +3,7 @@
 -- Where no sender ever got through, a replication manager's name is enough.
 WITH senders AS (SELECT DISTINCT server, peer, bind_dn FROM routes WHERE replicated)
 SELECT s.server_id, nullif(coalesce(p.given_id, p.owner_id), s.server_id) AS sender_id, g.kind,
-       CAST(g.time AS BIGINT) - s.shift AS start, CAST(g.last_time AS BIGINT) - s.shift AS "end", g.repeats,
+       CAST(g.time AS BIGINT) AS start, CAST(g.last_time AS BIGINT) AS "end", g.repeats,
        g.dn, g.err, g.operation, g.file, g.line
 FROM (SELECT DISTINCT bind_dn FROM senders) named
 RIGHT JOIN (

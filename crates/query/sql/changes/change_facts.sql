@@ -1,8 +1,8 @@
--- One row for each change: its global lag, and whether the filters choose it.
+-- One row for each change: its global lag, and whether the filters choose it. The time range is one of the logs' own stamps.
 WITH seen AS (
     SELECT change, min(time) AS first_seen, max(time) AS last_seen, count(*) AS servers,
            min(time) FILTER (WHERE at_origin) AS origin_time,
-           bool_or(time BETWEEN ${start} AND ${end}) AS in_range,
+           bool_or(logged BETWEEN ${start} AND ${end}) AS in_range,
            bool_and(slow_enough) AS slow_enough
     FROM first_arrivals
     GROUP BY change

@@ -2,10 +2,10 @@
 -- was `queued` in the session that carried it. The rest it waited for that session to begin. Only that rest can be below zero.
 --
 -- A receiver serves one session of a suffix at a time, so the one that carried a change is the last that began before it.
--- Starts and deliveries are therefore put in one order: by replica, by time, and starts first. One number sorts fastest, and it is odd
--- for a delivery. No column has a NULL, with which `least` and `greatest` take several times as long.
+-- Starts and deliveries are therefore put in one order: by replica, by logged time, and starts first. One number sorts fastest,
+-- and it is odd for a delivery. No column has a NULL, with which `least` and `greatest` take several times as long.
 WITH merged AS (
-    SELECT (CAST(r.series AS BIGINT) * ${time_units} + (r.time - ${base_time}) / ${time_unit}) * 2 + 1 AS moment,
+    SELECT (CAST(r.series AS BIGINT) * ${time_units} + (r.logged - ${base_time}) / ${time_unit}) * 2 + 1 AS moment,
            r.change, r.time, CAST(r.sender_id * ${servers} + r.server_id AS INT) AS series, CAST(r.series / ${servers} AS INT) AS suffix_id,
            r.time - s.time AS lag, coalesce(r.duration, 0) AS duration, r.chosen
     FROM arrival_facts s JOIN arrival_facts r ON s.slot = r.sender_slot

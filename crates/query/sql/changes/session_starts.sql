@@ -1,7 +1,7 @@
 -- When each session that carried changes began, with the series of its arrivals.
-SELECT k.series, CAST(w.time AS BIGINT) - k.shift ${less_moves} AS started
+SELECT k.series, CAST(w.time AS BIGINT) AS started
 FROM (
-    SELECT DISTINCT route, server_id, shift, CAST(suffix_id * ${servers} + server_id AS INT) AS series
+    SELECT DISTINCT route, server_id, CAST(suffix_id * ${servers} + server_id AS INT) AS series
     FROM route_facts
     WHERE suffix_id IS NOT NULL
 ) k

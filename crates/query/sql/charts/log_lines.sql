@@ -2,8 +2,8 @@
 -- `other_id` is the server at the other end: a connection's sender, or an agreement's receiver.
 SELECT row_number() OVER () AS id, *
 FROM (
-    SELECT 'message' AS source, s.server_id, a.receiver_id AS other_id, CAST(e.time AS BIGINT) - s.shift AS time,
-           CAST(e.last_time AS BIGINT) - s.shift AS until,
+    SELECT 'message' AS source, s.server_id, a.receiver_id AS other_id, CAST(e.time AS BIGINT) AS time,
+           CAST(e.last_time AS BIGINT) AS until,
            CASE WHEN e.kind IN ('other', 'noise', 'online') THEN ${NOISE_REACH} ELSE ${MESSAGES_REACH} END AS reach,
            e.kind, e.message AS text, false AS from_client,
            CAST(NULL AS BIGINT) AS change, CAST(NULL AS INT) AS err, e.repeats AS count, e.file, e.line

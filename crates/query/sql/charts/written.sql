@@ -6,7 +6,7 @@ WITH wanted AS (
       ON ends_with(concat(',', t.subtree), concat(',', x.normal)) OR ends_with(x.normal, concat(',', t.subtree))
 ),
 timed AS (
-    SELECT s.server_id, CAST(t.time AS BIGINT) - s.shift - c.ahead AS time, t.client_ip, t.bind_dn, t.subtree, t.writes
+    SELECT s.server_id, CAST(t.time AS BIGINT) - c.ahead AS time, t.client_ip, t.bind_dn, t.subtree, t.writes
     FROM (server_list s JOIN clock_offsets c ON c.server_id = s.server_id)
     JOIN (wanted w JOIN tallies t ON w.subtree = t.subtree) ON s.stored = t.server
 )

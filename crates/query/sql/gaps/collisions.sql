@@ -2,7 +2,7 @@
 -- before either had the other's.
 WITH logged AS (
     SELECT (w.csn_tick - ${base_tick}) * ${replicas} + k.replica_no AS change, k.suffix_id, k.server_id, k.at_origin,
-           w.entry, w.kind, CAST(w.time AS BIGINT) - k.shift AS time
+           w.entry, w.kind, CAST(w.time AS BIGINT) AS time
     FROM route_keys k
     JOIN (
         SELECT e.*, w.*

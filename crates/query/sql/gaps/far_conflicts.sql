@@ -1,5 +1,6 @@
 -- One row: the oldest change that can conflict with one far from it, since an origin ran for long without it. That origin
 -- still lacks it, or got it only after some change was made that is absent or failed, and that a conflict may thus excuse.
+-- In summing up a long past any such change counts, since two ADDs that conflict leave nothing absent or failed.
 -- Long is half of `CONFLICT_REACH`, which leaves the rest for wrong clocks.
 WITH origins_logs AS (
     SELECT p.replica_no, s.server_id, greatest(c.first_time, s.initialised) AS since, c.last_time - ${CONFLICT_REACH} / 2 AS until
@@ -13,6 +14,8 @@ wanting AS (
     FROM (SELECT change, seen FROM absences WHERE required AND owed IS NOT TRUE
           UNION ALL SELECT change, time FROM odd_arrivals WHERE failed)
     GROUP BY change / (${replicas} * ${CONFLICT_TICKS})
+    UNION ALL
+    SELECT max(first_change), min(last_time) FROM csn_spans WHERE ${by_slot}
 ),
 awaited AS (
     SELECT a.change

@@ -3,10 +3,10 @@
 WITH replaced AS (
     SELECT receiver_id AS server_id, suffix_id, started, ended, true AS online FROM all_sessions WHERE entries > 0 AND ended IS NOT NULL
     UNION ALL
-    SELECT b.server_id, NULL, b.to_time, CAST(e.time AS BIGINT) - s.shift, false
+    SELECT b.server_id, NULL, b.to_time, CAST(e.time AS BIGINT), false
     FROM breaks b
     JOIN (server_list s JOIN events e ON s.stored = e.server AND e.kind = 'imported')
-      ON b.server_id = s.server_id AND CAST(e.time AS BIGINT) - s.shift BETWEEN b.from_time AND b.to_time
+      ON b.server_id = s.server_id AND CAST(e.time AS BIGINT) BETWEEN b.from_time AND b.to_time
     WHERE b.kind IN ('restart', 'hole')
 )
 SELECT h.server_id, h.suffix_id, max(r.ended) FILTER (WHERE NOT r.online) AS imported,

@@ -5,7 +5,7 @@ logged AS (
     SELECT k.link, k.receiver_id, (w.csn_tick - ${base_tick}) * ${replicas} + k.replica_no AS change,
            min(CAST(w.time AS BIGINT) + k.ahead) AS time
     FROM (
-        SELECT DISTINCT d.link, d.receiver_id, d.since, d.ahead - k.shift AS ahead, k.route, k.replica_no
+        SELECT DISTINCT d.link, d.receiver_id, d.since, d.ahead, k.route, k.replica_no
         FROM doubted_links d JOIN route_keys k ON k.suffix_id = d.suffix_id AND k.server_id = d.sender_id
     ) k
     JOIN writes w ON k.route = ${route} AND CAST(w.time AS BIGINT) + k.ahead >= k.since - ${CLOCK_MARGIN}

@@ -5,7 +5,7 @@ WITH interruptions AS (
     SELECT receiver_id, started, coalesce(ended, abandoned, started) FROM all_sessions WHERE entries > 0
     UNION ALL
     -- A task that imports or restores takes the database a moment after it is added.
-    SELECT s.server_id, CAST(g.time AS BIGINT) - s.shift, CAST(g.time AS BIGINT) - s.shift + ${TASK_START}
+    SELECT s.server_id, CAST(g.time AS BIGINT), CAST(g.time AS BIGINT) + ${TASK_START}
     FROM server_list s JOIN signs g ON s.stored = g.server AND g.kind = 'restored'
     UNION ALL
     SELECT server_id, unnest([first_time, last_time]), unnest([first_time, last_time]) FROM coverage
@@ -35,5 +35,5 @@ SELECT k.server_id, k.replica_no, min(k.route) AS route, min(w.csn_tick) AS firs
        min(w.time) AS first_time, max(w.time) AS last_time
 FROM unbroken u
 JOIN (keys k JOIN witnesses w ON k.route = w.route)
-  ON u.server_id = k.server_id AND u.cell = (w.time - k.shift) / k.length AND w.time - k.shift BETWEEN u.since AND u.until
+  ON u.server_id = k.server_id AND u.cell = w.time / k.length AND w.time BETWEEN u.since AND u.until
 GROUP BY k.server_id, k.replica_no, u.since

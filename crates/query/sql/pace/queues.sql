@@ -1,10 +1,10 @@
 -- The changes of each replica id that are still to come to a server, how many of them were made `lately` and `just_now`, before the
--- logs end at `until`, and the latest `deliveries` from that queue. Filters other than a start hide deliveries, so then there is no row.
+-- logs end at `until`, and the latest `deliveries` from that queue. A time range with an end has no row.
 WITH ends AS (
     SELECT e.replica_no, e.server_id, CAST(e.suffix_id * ${servers} + e.server_id AS INT) AS series, e.last_time,
            greatest(e.last_time, c.last_time - o.latest + e.latest) AS until
     FROM (coverage c JOIN clock_offsets o ON o.server_id = c.server_id) RIGHT JOIN expectations e ON c.server_id = e.origin_id
-    WHERE ${open_ended} AND ${lag_lowest} IS NULL AND ${etime_lowest} IS NULL AND ${complete} IS NULL
+    WHERE ${open_ended}
 ),
 lacking AS (
     SELECT e.replica_no, e.server_id, e.series, e.last_time, e.until, count(*) AS changes,

@@ -1,9 +1,9 @@
 -- Every initialisation, and of each link's sessions of one kind in a slot: the first and the last, for `traffic` and `lapses`;
 -- the two before that, for `doubted_links`; and the quickest, for the clocks. Refused attempts are left out.
 WITH sorted AS (
-    SELECT s.*, (s.started + l.shift) / ${SLOT_TIME} AS slot, coalesce(s.sender_id, -1) AS sender, coalesce(s.suffix_id, -1) AS suffix,
+    SELECT s.*, s.started / ${SLOT_TIME} AS slot, coalesce(s.sender_id, -1) AS sender, coalesce(s.suffix_id, -1) AS suffix,
            2 * CAST(s.changes > 0 AS INT) + CAST(s.ended IS NULL AS INT) AS kind
-    FROM server_list l JOIN session_facts s ON l.server_id = s.receiver_id
+    FROM session_facts s
     WHERE s.ended IS NOT NULL OR s.changes > 0 OR s.entries > 0
 ),
 chosen AS (

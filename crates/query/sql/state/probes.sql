@@ -2,9 +2,9 @@
 -- one was probing it until then: with searches or anonymous binds, whose last four intervals are alike.
 -- Other servers do not count, and one probe can straddle two seconds.
 WITH asked AS (
-    SELECT s.server_id, o.client_ip, CAST(o.time AS BIGINT) / ${1s} * ${1s} - s.shift AS second
+    SELECT s.server_id, o.client_ip, CAST(o.time AS BIGINT) / ${1s} * ${1s} AS second
     FROM (server_list s JOIN coverage c ON c.server_id = s.server_id)
-    JOIN operations o ON o.server = s.stored AND CAST(o.time AS BIGINT) / ${1s} * ${1s} - s.shift > c.last_time - ${PROBED}
+    JOIN operations o ON o.server = s.stored AND CAST(o.time AS BIGINT) / ${1s} * ${1s} > c.last_time - ${PROBED}
     WHERE o.time >= ${logged_start} AND (o.kind = 'SRCH' OR (o.kind = 'BIND' AND coalesce(o.dn, '') = ''))
       AND o.err IS NOT NULL AND NOT o.internal AND o.client_ip IS NOT NULL
     GROUP BY 1, 2, 3

@@ -11,9 +11,9 @@ folded AS (
     FROM runs
     WINDOW own AS (PARTITION BY server, shape, run)
 )
-SELECT s.server, CAST(f.time AS BIGINT) - s.shift AS time, f.severity, f.kind,
+SELECT s.server, CAST(f.time AS BIGINT) AS time, f.severity, f.kind,
        CASE WHEN ${show_places} THEN f.agreement END AS agreement, CASE WHEN ${show_text} THEN f.message END AS message,
-       CASE WHEN ${show_places} THEN f.file END AS file, f.line, f.count AS repeats, CAST(f.until AS BIGINT) - s.shift AS last_time,
+       CASE WHEN ${show_places} THEN f.file END AS file, f.line, f.count AS repeats, CAST(f.until AS BIGINT) AS last_time,
        CASE WHEN ${show_places} THEN f.peer END AS peer, f.code
 FROM server_list s JOIN folded f ON s.stored = f.server
 WHERE f.is_first = 1

@@ -4,8 +4,8 @@
 -- So does a `tear`, where a line is unreadable or numbers jump.
 WITH stretches AS (
     SELECT s.server_id, p.file, p.first_line AS line, p.first_conn,
-           max(CAST(p.last_time AS BIGINT)) OVER earlier - s.shift AS from_time,
-           CAST(p.first_time AS BIGINT) - s.shift AS to_time,
+           max(CAST(p.last_time AS BIGINT)) OVER earlier AS from_time,
+           CAST(p.first_time AS BIGINT) AS to_time,
            last_value(p.last_conn) IGNORE NULLS OVER earlier AS previous_conn,
            last_value(p.file) OVER earlier = p.file AND p.first_line - last_value(p.last_line) OVER earlier BETWEEN 1 AND 3 AS goes_on
     FROM server_list s JOIN spans p ON p.server = s.stored
@@ -22,6 +22,6 @@ SELECT server_id, file, line, from_time, to_time,
 FROM stretches
 WHERE from_time IS NOT NULL
 UNION ALL
-SELECT s.server_id, g.file, g.line, CAST(g.time AS BIGINT) - s.shift, CAST(g.last_time AS BIGINT) - s.shift, 'tear'
+SELECT s.server_id, g.file, g.line, CAST(g.time AS BIGINT), CAST(g.last_time AS BIGINT), 'tear'
 FROM server_list s JOIN signs g ON s.stored = g.server
 WHERE g.kind = 'tear'

@@ -8,7 +8,7 @@ WITH branch_suffixes AS (
     LEFT JOIN suffix_list s ON b.branch = s.normal OR ends_with(b.branch, concat(',', s.normal))
     GROUP BY b.branch
 )
-SELECT r.route, r.server_id, r.sender_id, r.shift, r.replica_id, r.subsequence,
+SELECT r.route, r.server_id, r.sender_id, r.replica_id, r.subsequence,
        CASE WHEN r.branch IS NOT NULL THEN b.suffix_id
             WHEN count(r.branch) OVER here > 0 THEN
                  CASE WHEN count(b.suffix_id) OVER here = count(r.branch) OVER here
@@ -23,8 +23,8 @@ SELECT r.route, r.server_id, r.sender_id, r.shift, r.replica_id, r.subsequence,
        -- In a JSON log only a replicated write has a CSN.
        coalesce(r.replicated, CASE WHEN r.json AND r.replica_id IS NOT NULL THEN true END) AS replicated,
        r.internal, r.failed, r.json, r.keep_alive, r.writes, r.first_tick, r.last_tick, r.peer, r.conn, r.since, r.until,
-       greatest(CAST(r.first_time AS BIGINT), r.since) - r.shift AS first_time,
-       least(CAST(r.last_time AS BIGINT), r.until) - r.shift AS last_time
+       greatest(CAST(r.first_time AS BIGINT), r.since) AS first_time,
+       least(CAST(r.last_time AS BIGINT), r.until) AS last_time
 FROM routes_with_sender r
 LEFT JOIN branch_suffixes b ON b.branch = r.branch
 WINDOW here AS (PARTITION BY r.server_id, r.replica_id), anywhere AS (PARTITION BY r.replica_id)

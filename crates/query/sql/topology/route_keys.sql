@@ -12,7 +12,7 @@ judged AS (
            coalesce(replicated, NOT on_owner, false) AS received
     FROM owned
 )
-SELECT DISTINCT route, replica_no, suffix_id, server_id, sender_id, shift, since, until, at_origin, received AS replicated,
+SELECT DISTINCT route, replica_no, suffix_id, server_id, sender_id, since, until, at_origin, received AS replicated,
        NOT (internal OR keep_alive) AS can_be_required,
        CAST(suffix_id * ${servers} + server_id AS INT) AS series,
        -- Of several arrivals the lowest counts: external before internal, successful before failed.

@@ -1,7 +1,7 @@
 -- Rows of routes or sessions with the sender behind them: NULL where nothing identifies it.
 -- A session id and a Kerberos principal name the sender itself, so they outrank an address, which may be a proxy's.
 -- A route has a row for each lease of its address, which holds from `since` to `until` by the receiver's clock.
-SELECT r.*, s.server_id, s.shift, p.since, p.until,
+SELECT r.*, s.server_id, p.since, p.until,
        nullif(coalesce(p.given_id, i.sender_id, k.sender_id, p.owner_id), s.server_id) AS sender_id
 FROM host_owners k
 RIGHT JOIN (

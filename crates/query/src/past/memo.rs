@@ -24,11 +24,12 @@ const STEP: &str = "summing up the past";
 
 /// Each view of the past, the view that it extends, and any that thins out its rows.
 /// The last has slots of time, the others of CSNs.
-pub(super) const VIEWS: [(&str, &str, Option<&str>); 8] = [
+pub(super) const VIEWS: [(&str, &str, Option<&str>); 9] = [
     ("past_absences", "absences", Some("lasting_absences")),
     ("past_unsent", "unsent_changes", None),
     ("past_failures", "odd_arrivals", None),
     ("past_superseded", "superseded", None),
+    ("past_double_adds", "double_adds", None),
     ("past_spread", "spread", None),
     ("past_beats", "all_beats", Some("lasting_beats")),
     ("past_spans", "csn_spans", Some("lasting_spans")),
@@ -109,8 +110,6 @@ impl Premises {
         let always = (
             Vec::from_iter(servers),
             Vec::from_iter(suffixes),
-            &topology.shifts,
-            &topology.moves,
             *topology.ticks().start(),
             topology.resolution(),
             snapshot.pruned_before,

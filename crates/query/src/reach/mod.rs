@@ -15,9 +15,9 @@ use crate::topology::Topology;
 use crate::variables::{Beats, Windows};
 use range::has_times;
 pub(crate) use range::{
-    ALWAYS, Times, as_logged, filters, read_sessions, set_logged_times, ticks_within, times,
+    ALWAYS, Times, as_logged, filters, range, read_sessions, set_logged_times, ticks_within, times,
 };
-pub(crate) use slicing::Slicing;
+pub(crate) use slicing::{FACTS, LAGS, Slicing};
 
 /// What an analysis reads.
 pub(crate) struct Reach {
@@ -27,8 +27,8 @@ pub(crate) struct Reach {
     pub session_files: fn(&DataFile) -> bool,
     /// Of the writes of `ticks`, if they are known.
     pub counts: Option<TickCounts>,
-    /// Whether one pass computes all the facts of the changes as soon as one is read.
-    pub together: bool,
+    /// The views that one pass over the changes computes, as soon as one of them is read.
+    pub together: &'static [&'static str],
     /// Whether it is a long past, which is summed up slot by slot.
     pub by_slot: bool,
 }
@@ -40,7 +40,7 @@ impl Reach {
             sessions,
             session_files: |_| true,
             counts: None,
-            together: true,
+            together: FACTS,
             by_slot: false,
         }
     }

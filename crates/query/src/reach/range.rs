@@ -33,6 +33,16 @@ pub(crate) fn filters(options: &Options) -> Filters {
     }
 }
 
+/// The time range alone.
+pub(crate) fn range(options: &Options) -> Filters {
+    Filters {
+        etime_lowest: None,
+        lag_lowest: None,
+        complete: None,
+        ..filters(options)
+    }
+}
+
 pub(crate) fn times(options: &Options) -> Times {
     let bound = |time: Option<_>, open: &i64| {
         time.map_or(*open, |time| {
@@ -48,7 +58,7 @@ pub(crate) fn has_times(file: &DataFile, times: &Times) -> bool {
 
 /// `times` and so much more on either side, by any server's own clock.
 pub(crate) fn as_logged(topology: &Topology, times: &Times, margin: i64) -> Times {
-    let margin = margin.saturating_add(topology.largest_shift());
+    let margin = margin.saturating_add(topology.largest_correction);
     times.start().saturating_sub(margin)..=times.end().saturating_add(margin)
 }
 

@@ -13,7 +13,7 @@ use crate::source::{Source, TickCounts, Ticks, has_ticks};
 const DETAILS: &[&str] = &["etime", "err", "kind", "dn", "file", "line"];
 
 /// The views that the analyses read.
-const FACTS: &[&str] = &[
+pub(crate) const FACTS: &[&str] = &[
     "arrival_points",
     "odd_arrivals",
     "change_facts",
@@ -25,6 +25,9 @@ const FACTS: &[&str] = &[
     "unsourced",
     "origin_beats",
 ];
+
+/// Those of them that the lag figures read.
+pub(crate) const LAGS: &[&str] = &["arrival_points", "change_facts", "hop_facts", "link_facts"];
 
 pub(crate) struct Slicing {
     source: Arc<Source>,
@@ -42,12 +45,13 @@ impl Slicing {
         })
     }
 
-    pub fn provide(self: &Arc<Self>, scope: &Scope, together: bool) {
+    pub fn provide(self: &Arc<Self>, scope: &Scope, together: &'static [&'static str]) {
         if scope.engine.is_cluster() {
             return scope.provide("hop_facts", |scope| scope.table("windowed_hops"));
         }
-        for views in FACTS.chunks(if together { FACTS.len() } else { 1 }) {
-            self.provide_pass(scope, views, DETAILS);
+        self.provide_pass(scope, together, DETAILS);
+        for view in FACTS.chunks(1).filter(|view| !together.contains(&view[0])) {
+            self.provide_pass(scope, view, DETAILS);
         }
         self.provide_pass(scope, &["arrival_entries"], &[]);
         self.provide_pass(scope, &["change_entries"], &[]);

@@ -32,29 +32,31 @@ impl Session {
                 None => return Err(Error::NotTraceable(text.to_owned())),
             },
         };
-        let mut details = self.details(numbers).await?;
-        details::add_parts(&self.topology, &mut details).await?;
-        let times: BTreeSet<i64> = details
-            .values()
-            .flat_map(|change| &change.arrivals)
-            .map(|arrival| nanos(arrival.time))
-            .collect();
-        if let (Some(ticks), Some(first), Some(last)) = (
+        let mut details = details::pick(
+            &details::fetch(&self.topology, &numbers).await?,
+            numbers.clone(),
+        );
+        let arrivals = details.values().flat_map(|change| &change.arrivals);
+        let times = BTreeSet::from_iter(arrivals.map(|arrival| nanos(arrival.time)));
+        let (Some(ticks), Some(first), Some(last)) = (
             details::tick_range(&self.topology, &details),
             times.first(),
             times.last(),
-        ) {
-            details::add_gaps(
-                &Analysis::new(self.topology.clone(), ticks, *first..=*last),
-                &mut details,
-            )
-            .await?;
+        ) else {
+            return Ok(Vec::new());
+        };
+        let near = Analysis::new(self.topology.clone(), ticks, *first..=*last);
+        let corrected = self.topology_near(&near).await?;
+        if corrected.largest_correction > 0 {
+            details = details::pick(&details::fetch(&corrected, &numbers).await?, numbers);
         }
+        details::add_parts(&corrected, &mut details).await?;
+        details::add_gaps(&near, &mut details).await?;
         Ok(details.into_values().collect())
     }
 
     /// Those of the changes that exist, without their gaps.
-    pub(super) async fn details(&self, mut numbers: Vec<i64>) -> Result<Details> {
+    async fn details(&self, mut numbers: Vec<i64>) -> Result<Details> {
         let mut details = details::pick(
             self.at_hand.get().unwrap_or(&Details::new()),
             numbers.clone(),
@@ -62,7 +64,7 @@ impl Session {
         let known: BTreeSet<Csn> = details.values().map(|change| change.csn).collect();
         numbers.retain(|number| !known.contains(&self.topology.csn(*number)));
         details.extend(details::pick(
-            &details::fetch(&self.topology, &numbers).await?,
+            &details::fetch(&self.figures().await?.topology, &numbers).await?,
             numbers,
         ));
         Ok(details)
@@ -70,7 +72,7 @@ impl Session {
 
     pub(super) async fn with_gaps(&self, numbers: Vec<i64>) -> Result<Details> {
         let mut details = self.details(numbers).await?;
-        details::add_gaps(self.analysis_of_gaps().await?, &mut details).await?;
+        details::add_gaps(self.analysis().await?, &mut details).await?;
         Ok(details)
     }
 

@@ -1,72 +1,58 @@
 //! What a monitoring check asks of a session.
 
-use serde::Deserialize;
+use dslag_diagnosis::verdict::{Timeliness, monitor};
 
 use super::Session;
-use crate::model::{Health, Link, Nanos, Summary};
-use crate::summary::{self, Totals};
+use crate::model::{Health, Nanos, Summary, Time};
+use crate::totals::Totals;
 use crate::variables::Objective;
-use crate::{ClockOffsets, Error, Result};
-
-#[derive(Default, Deserialize)]
-struct Late {
-    late: u64,
-    unchecked: u64,
-    left_out: u64,
-}
+use crate::{Error, Monitoring, Result, summary};
 
 impl Session {
-    /// `objective` is the global lag above which a change counts as late.
     /// With a start and no end, it keeps what it has worked out of a long past in the dataset's cache, if it may write there.
-    pub async fn health(&self, objective: Option<Nanos>) -> Result<Health> {
-        let analysis = self.analysis().await?;
-        let scope = analysis.scope.with(Objective {
-            objective: objective.map_or(i64::MAX, |limit| limit.0),
-        });
-        let late = async { analysis.spare(scope.record::<Late>("late_changes").await) };
-        let (summary, late) = futures::join!(self.summary_of_any_period(), late);
-        let (mut summary, late, clocks) = (summary?, late?, analysis.clocks().await?);
-        summary.failures = self.topology.source.failures.sentences();
-        let is_skewed = (clocks.servers.iter()).any(|offset| offset.ahead.abs() > clocks.tolerance);
-        let corrected_lag = match is_skewed {
-            true => {
-                let (maximum,) = analysis.scope.record("corrected_lag").await?;
-                Some(Nanos(maximum))
-            }
-            false => None,
+    pub async fn health(&self, monitoring: Monitoring, now: Time) -> Result<Health> {
+        let timeliness = match monitoring.objective {
+            Some(objective) => self.timeliness(objective.within).await?,
+            None => Timeliness::default(),
         };
-        // Estimated offsets differ from one snapshot to the next, and nothing that rests on them can be used again.
-        if self.options.clock_offsets != ClockOffsets::Auto && summary.failures.is_empty() {
-            analysis.remember();
+        let summary = self.summary_of_any_period().await?;
+        if summary.failures.is_empty() {
+            self.analysis().await?.remember();
         }
-        Ok(Health {
-            summary: Some(summary),
-            newest: crate::newest(&self.topology.source.snapshot),
-            late: late.late,
-            unchecked: late.unchecked,
-            left_out: late.left_out,
-            corrected_lag,
-        })
+        let newest = crate::newest(&self.topology.source.snapshot);
+        Ok(monitor(
+            summary,
+            (monitoring, timeliness),
+            (newest, now),
+            self.options.utc_offset,
+        ))
     }
 
-    /// Also of one without changes, and with the links that were idle in it.
+    /// `within` is the global lag above which a change is late.
+    async fn timeliness(&self, within: Nanos) -> Result<Timeliness> {
+        let (analysis, figures) = (self.analysis().await?, self.figures().await?.scope.clone());
+        let scope = analysis.scope.with(Objective {
+            objective: within.0,
+        });
+        scope.provide("change_facts", move |_| figures.table("change_facts"));
+        Ok(analysis.spare(scope.record("late_changes").await)?)
+    }
+
+    /// Also of one without changes.
     async fn summary_of_any_period(&self) -> Result<Summary> {
-        let mut summary = match self.summary().await {
+        match self.summary().await {
             Err(Error::NothingMatches { filter, .. }) if filter != "--suffixes" => {
                 let analysis = self.analysis().await?;
                 let none = Totals::none(analysis, &self.options);
-                let summary = summary::summary(analysis, async { Ok(&none) }, self.diagnosis());
-                self.completed(summary.await?, self.findings().await?)
+                let summary = summary::summary(
+                    analysis,
+                    self.figures(),
+                    async { Ok(&none) },
+                    self.diagnosis(),
+                );
+                self.completed(summary.await?, self.findings().await?).await
             }
-            summary => summary?,
-        };
-        for ends in self.diagnosis().await?.links() {
-            let idle = summary::idle_link(&self.topology, ends);
-            let is_it = |link: &Link| link.sender == idle.sender && link.receiver == idle.receiver;
-            if !summary.links.iter().any(is_it) {
-                summary.links.push(idle);
-            }
+            summary => summary,
         }
-        Ok(summary)
     }
 }

@@ -9,7 +9,8 @@ use crate::tables::lists;
 use crate::variables::{Blocks, Carried, Objective};
 use crate::views::VIEWS;
 use crate::{
-    Error, Result, Rows, Sampling, activity, bands, details, entries, lines, samples, summary,
+    Error, Result, Rows, Sampling, activity, bands, corrections, details, entries, lines, samples,
+    statistics,
 };
 
 impl Session {
@@ -23,14 +24,15 @@ impl Session {
         for scope in [&scope, &analysis.scope] {
             details::bind_wanted(scope, &BTreeSet::new())?;
             activity::bind_stranded(scope, [])?;
+            corrections::bind_steps(scope, &[])?;
             entries::bind_rdns(scope, &[])?;
             entries::bind_names(scope, &BTreeSet::new())?;
         }
         if level == Some(Level::Use) {
             let totals = self.totals().await?;
             let budget = Sampling::default().limit().unwrap_or_default();
-            let width = bands::width(analysis, totals).await?;
-            scope.set(summary::measure("change_facts", "0", "global_lag"));
+            let width = bands::width(&*analysis.clocks().await?, totals);
+            scope.set(statistics::measure("change_facts", "0", "global_lag"));
             scope.set(samples::variables(
                 &self.topology,
                 totals,

@@ -1,9 +1,9 @@
 //! One snapshot under one set of options.
 
 mod changes;
-mod corrected;
 mod health;
 mod inspect;
+mod narrow;
 mod results;
 mod sql;
 
@@ -14,28 +14,31 @@ use tokio::sync::OnceCell;
 
 use crate::analysis::Analysis;
 use crate::details::Details;
-use crate::model::Corrections;
+use crate::model::{Time, nanos, time};
 use crate::source::Source;
-use crate::summary::Totals;
-use crate::topology::Topology;
+use crate::topology::{Offsets, Topology};
+use crate::totals::Totals;
 use crate::views::VIEWS;
-use crate::{ClockOffsets, Options, Resources, Result, Rows, facts, reach};
+use crate::{ClockOffsets, Options, Resources, Result, Rows, corrections, facts, reach};
 use dslag_diagnosis::Diagnosis;
 use dslag_engine::Engine;
 pub use sql::Script;
 
 /// Answers questions about one snapshot. Whatever two answers have in common is computed once,
 /// also when they are asked at the same time. Dropping a future stops its work.
+///
+/// The diagnosis rests on an analysis of all the changes of the time range, at their logged times, and allows for the clocks.
+/// The lag figures rest on the same one, unless a clock is wrong or a filter chooses among the changes. Then they have their own.
 pub struct Session {
     options: Options,
     topology: Arc<Topology>,
     analysis: OnceCell<Analysis>,
+    offsets: OnceCell<Offsets>,
+    figures: OnceCell<Analysis>,
     totals: OnceCell<Totals>,
     diagnosis: OnceCell<Diagnosis>,
     /// Details that were read along with others. With a change come all of the same CSN.
     at_hand: OnceCell<Details>,
-    /// In a session with corrected clocks, the analysis that tells its changes' gaps.
-    as_logged: Option<Analysis>,
 }
 
 impl Session {
@@ -51,44 +54,50 @@ impl Session {
             cluster,
         } = resources;
         let engine = Engine::new(VIEWS, source.clone(), memory_limit, cluster.as_deref()).await?;
-        let as_logged = Session::new(
-            engine.clone(),
-            source.clone(),
+        Ok(Session::new(
+            &Topology::new(engine, source, &options).await?,
             options,
-            &Corrections::default(),
-        )
-        .await?;
-        if as_logged.options.clock_offsets != ClockOffsets::Auto {
-            return Ok(as_logged);
-        }
-        let clocks = as_logged.analysis().await?.clocks().await?;
-        let shifts = clocks.servers.iter().map(|offset| offset.ahead).collect();
-        let options = as_logged.options.clone();
-        drop(as_logged);
-        let corrections = Corrections {
-            shifts,
-            moves: Vec::new(),
-        };
-        Session::new(engine, source, options, &corrections).await
+        ))
     }
 
-    async fn new(
-        engine: Arc<Engine>,
-        source: Arc<Source>,
-        options: Options,
-        corrections: &Corrections,
-    ) -> Result<Session> {
-        let topology = Arc::new(Topology::new(engine, source, &options, corrections).await?);
-        topology.scope.set(reach::filters(&options));
-        Ok(Session {
+    fn new(topology: &Topology, options: Options) -> Session {
+        Session {
+            topology: topology.with(reach::range(&options), &Offsets::default()),
             options,
-            topology,
             analysis: OnceCell::new(),
+            offsets: OnceCell::new(),
+            figures: OnceCell::new(),
             totals: OnceCell::new(),
             diagnosis: OnceCell::new(),
             at_hand: OnceCell::new(),
-            as_logged: None,
+        }
+    }
+
+    /// A session of a part of its time, by corrected clocks, in which those are corrected just as here.
+    pub async fn zoomed(&self, start: Time, end: Time) -> Result<Session> {
+        let offsets = self.offsets().await?;
+        let (start, end) = (
+            time(nanos(start).saturating_sub(offsets.largest)),
+            time(nanos(end).saturating_add(offsets.largest)),
+        );
+        let options = Options {
+            start: Some(self.options.start.map_or(start, |limit| limit.max(start))),
+            end: Some(self.options.end.map_or(end, |limit| limit.min(end))),
+            ..self.options.clone()
+        };
+        Ok(Session {
+            offsets: OnceCell::new_with(Some(offsets.clone())),
+            ..Session::new(&self.topology, options)
         })
+    }
+
+    /// A sentence for each suffix that the options name, and that nothing shows.
+    pub fn unseen_suffixes(&self) -> Vec<String> {
+        self.topology.unseen_suffixes()
+    }
+
+    pub fn source(&self) -> (&Dataset, &Snapshot) {
+        (&self.topology.source.dataset, &self.topology.source.stored)
     }
 
     pub fn options(&self) -> &Options {
@@ -125,11 +134,39 @@ impl Session {
             .await
     }
 
-    async fn analysis_of_gaps(&self) -> Result<&Analysis> {
-        match &self.as_logged {
-            Some(analysis) => Ok(analysis),
-            None => self.analysis().await,
+    async fn offsets(&self) -> Result<&Offsets> {
+        let work_out = async || match self.options.clock_offsets {
+            ClockOffsets::AsLogged => Ok(Offsets::default()),
+            _ => Ok(corrections::offsets(self.analysis().await?).await?),
+        };
+        self.offsets.get_or_try_init(work_out).await
+    }
+
+    /// The analysis from which every lag and every time of an arrival comes.
+    pub(crate) async fn figures(&self) -> Result<&Analysis> {
+        let choose = async || {
+            let (analysis, offsets) = (self.analysis().await?, self.offsets().await?);
+            match offsets.largest == 0 && !self.options.filters_changes() {
+                true => Ok(analysis.clone()),
+                false => Ok(analysis.of_lags(self.with(offsets)).await?),
+            }
+        };
+        self.figures.get_or_try_init(choose).await
+    }
+
+    /// The topology of the lag figures, for a few changes that `near` is of. The clocks of the whole time range take
+    /// a pass over all its changes, and that is spared where those near the few are shown to be right.
+    async fn topology_near(&self, near: &Analysis) -> Result<Arc<Topology>> {
+        let is_open =
+            self.options.clock_offsets == ClockOffsets::Auto && !self.offsets.initialized();
+        match is_open && near.clocks().await?.agree() {
+            true => Ok(self.with(&Offsets::default())),
+            false => Ok(self.with(self.offsets().await?)),
         }
+    }
+
+    fn with(&self, offsets: &Offsets) -> Arc<Topology> {
+        self.topology.with(reach::filters(&self.options), offsets)
     }
 
     pub(crate) async fn diagnosis(&self) -> Result<&Diagnosis> {
@@ -142,7 +179,9 @@ impl Session {
 
     async fn totals(&self) -> Result<&Totals> {
         self.totals
-            .get_or_try_init(|| async { Totals::of(self.analysis().await?, &self.options).await })
+            .get_or_try_init(|| async {
+                Totals::of(self.figures().await?, self.analysis().await?, &self.options).await
+            })
             .await
     }
 }

@@ -2,21 +2,14 @@
 
 use std::io;
 
-use serde::Deserialize;
+use futures::TryFutureExt;
 
 use super::Session;
 use crate::bands::Bands;
 use crate::model::{Change, Charts, Finding, LogLine, Notable, Row, Summary};
 use crate::samples::Samples;
+use crate::verdict::verdict;
 use crate::{Error, Result, Sampling, activity, details, facts, lines, streams, summary};
-use futures::TryFutureExt;
-
-/// A row of `notable`.
-#[derive(Deserialize)]
-struct Listed {
-    change: i64,
-    missing: bool,
-}
 
 impl Session {
     /// Fails with [`NothingMatches`](crate::Error::NothingMatches) or [`NoChanges`](crate::Error::NoChanges)
@@ -32,21 +25,21 @@ impl Session {
         Ok(Charts { writers, ..charts })
     }
 
-    pub(super) async fn lag_charts(&self, sampling: Sampling) -> Result<Charts> {
-        let (analysis, totals) = (self.analysis().await?, self.totals().await?);
-        let (samples, bands) = futures::try_join!(
-            Samples::of(analysis, totals, sampling),
-            Bands::of(analysis, totals).err_into()
-        )?;
-        let details = details::fetch(
-            &self.topology,
-            &samples.wanted().chain(bands.wanted()).collect::<Vec<_>>(),
-        )
-        .await?;
+    async fn lag_charts(&self, sampling: Sampling) -> Result<Charts> {
+        let (figures, totals) = (self.figures().await?, self.totals().await?);
+        let (samples, bands) =
+            futures::try_join!(Samples::of(figures, totals, sampling), self.bands())?;
+        let wanted = Vec::from_iter(samples.wanted().chain(bands.wanted()));
+        let details = details::fetch(&figures.topology, &wanted).await?;
         let charts = bands.into_charts(&self.topology, &details);
         samples
-            .add_to(charts, self.analysis_of_gaps().await?, details)
+            .add_to(charts, self.analysis().await?, details)
             .await
+    }
+
+    async fn bands(&self) -> Result<Bands> {
+        let clocks = self.analysis().await?.clocks().await?;
+        Ok(Bands::of(self.figures().await?, self.totals().await?, &clocks).await?)
     }
 
     /// Both at less cost than each on its own. Without `sampling` the charts have no series. With
@@ -59,18 +52,15 @@ impl Session {
         let analysis = self.analysis().await?;
         let samples = async {
             match sampling {
-                Some(sampling) => Samples::of(analysis, self.totals().await?, sampling).await,
+                Some(sampling) => {
+                    Samples::of(self.figures().await?, self.totals().await?, sampling).await
+                }
                 None => Ok(Samples::default()),
             }
         };
         let illustrations = async {
             match illustrated {
-                true => {
-                    futures::try_join!(
-                        Bands::of(analysis, self.totals().await?).err_into(),
-                        self.listed()
-                    )
-                }
+                true => futures::try_join!(self.bands(), self.listed()),
                 false => Ok(Default::default()),
             }
         };
@@ -80,10 +70,11 @@ impl Session {
             let shown: Vec<i64> = diagnosis
                 .wanted()
                 .chain(bands.wanted())
-                .chain(listed.iter().map(|row| row.change))
+                .chain(listed.concat())
                 .collect();
+            let corrected = &self.figures().await?.topology;
             let details = details::fetch(
-                &self.topology,
+                corrected,
                 &samples.wanted().chain(shown.clone()).collect::<Vec<_>>(),
             )
             .await?;
@@ -93,7 +84,10 @@ impl Session {
                     .flat_map(|change| self.topology.changes_of(self.topology.csn(*change)));
                 let _ = self.at_hand.set(details::pick(&details, same_tick));
             }
-            let findings = facts::findings(diagnosis, &self.topology, &details);
+            let findings = match corrected.largest_correction {
+                0 => facts::findings(diagnosis, &self.topology, &details),
+                _ => self.findings().await?,
+            };
             let charts = bands.into_charts(&self.topology, &details);
             Ok((findings, samples.add_to(charts, analysis, details).await?))
         };
@@ -109,12 +103,12 @@ impl Session {
             )?)
         };
         let (summary, (findings, charts), (waiting, writers)) = futures::try_join!(
-            summary::summary(analysis, self.totals(), self.diagnosis()),
+            summary::summary(analysis, self.figures(), self.totals(), self.diagnosis()),
             fetched,
             activity
         )?;
         Ok((
-            self.completed(summary, findings),
+            self.completed(summary, findings).await?,
             Charts {
                 waiting,
                 writers,
@@ -130,29 +124,16 @@ impl Session {
 
     pub async fn notable(&self) -> Result<Notable> {
         let listed = self.listed().await?;
-        let details = self
-            .with_gaps(listed.iter().map(|row| row.change).collect())
-            .await?;
-        let list = |missing| -> Vec<Change> {
-            listed
-                .iter()
-                .filter(|row| row.missing == missing)
-                .filter_map(|row| details.get(&row.change).cloned())
-                .collect()
-        };
-        let mut notable = Notable {
-            slowest: list(false),
-            missing: list(true),
-        };
-        notable
-            .slowest
-            .sort_by_key(|change| std::cmp::Reverse(change.global_lag));
-        Ok(notable)
+        let details = self.with_gaps(listed.concat()).await?;
+        let [mut slowest, missing]: [Vec<Change>; 2] =
+            listed.map(|changes| details::pick(&details, changes).into_values().collect());
+        slowest.sort_by_key(|change| std::cmp::Reverse(change.global_lag));
+        Ok(Notable { slowest, missing })
     }
 
     /// Every chosen arrival and then every hop, each in order of CSN and server.
     pub async fn each_row(&self, take: impl FnMut(Row<'_>) -> io::Result<()> + Send) -> Result<()> {
-        streams::each_row(self.analysis().await?, take).await
+        streams::each_row(self.figures().await?, take).await
     }
 
     /// What has failed so far by a fault of dslag's. The results lack those parts, and say so.
@@ -160,28 +141,33 @@ impl Session {
         self.topology.source.failures.errors()
     }
 
-    pub(super) fn completed(&self, mut summary: Summary, findings: Vec<Finding>) -> Summary {
-        let (failures, after) = (
-            self.topology.source.failures.sentences(),
-            summary.unreached.len(),
-        );
-        summary.caveats.splice(after..after, failures.clone());
-        Summary {
-            findings,
-            failures,
-            ..summary
-        }
+    pub(super) async fn completed(
+        &self,
+        mut summary: Summary,
+        findings: Vec<Finding>,
+    ) -> Result<Summary> {
+        summary.failures = self.topology.source.failures.sentences();
+        let after = summary.unreached.len();
+        summary
+            .caveats
+            .splice(after..after, summary.failures.clone());
+        summary.findings = findings;
+        summary.verdict = verdict(&summary, self.figures().await?, self.options.levels).await?;
+        Ok(summary)
     }
 
+    /// Their evidence has the logged times.
     pub(crate) async fn findings(&self) -> Result<Vec<Finding>> {
         let diagnosis = self.diagnosis().await?;
-        let details = self.details(diagnosis.wanted().collect()).await?;
+        let details = details::fetch(&self.topology, &Vec::from_iter(diagnosis.wanted())).await?;
         Ok(facts::findings(diagnosis, &self.topology, &details))
     }
 
-    async fn listed(&self) -> Result<Vec<Listed>> {
-        let mut listed: Vec<Listed> = self.analysis().await?.facts("notable").await?;
-        listed.sort_by_key(|row| row.change);
-        Ok(listed)
+    /// The slowest changes, and the oldest that are missing.
+    async fn listed(&self) -> Result<[Vec<i64>; 2]> {
+        let missing = self.analysis().await?.facts::<(i64,)>("oldest_missing");
+        let slowest = self.figures().await?.facts::<(i64,)>("slowest_changes");
+        Ok([slowest.await?, missing.await?]
+            .map(|rows| rows.into_iter().map(|(change,)| change).collect()))
     }
 }

@@ -4,11 +4,10 @@ use arrow::datatypes::{DataType, Field, Schema};
 use dslag_engine::{Engine, Scan, Statement, UserViews};
 use serde::{Deserialize, Serialize};
 
-use super::Session;
+use super::{Session, narrow};
 use crate::model::nanos;
 use crate::tables::catalog::{TABLES, Table};
 use crate::tables::lists::{agreement_list, finding_list, replica_list, ruv_list};
-use crate::tables::narrow;
 use crate::{Result, Rows};
 
 /// What the statements of one script, or of one shell, have in common.
@@ -77,7 +76,7 @@ pub(super) async fn run(session: &Session, sql: &str, script: &Script) -> Result
     for table in TABLES {
         let rows = match statement.reads(table.name) {
             true if narrow::TABLES.contains(&table.name) => {
-                narrow::rows(analysis, table.name, &scans).await?
+                narrow::rows(session, table.name, &scans).await?
             }
             true => Some(scope.table(&format!("public_{}", table.name)).await?),
             false => None,

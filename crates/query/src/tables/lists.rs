@@ -105,7 +105,7 @@ pub(crate) fn ruv_list(topology: &Topology) -> Lookup {
         let Some(reported) = &server.reported else {
             continue;
         };
-        let taken = reported.taken * Nanos::SECOND - topology.shifts[id];
+        let taken = reported.taken * Nanos::SECOND;
         for ruv in &reported.state.ruvs {
             let suffix = (topology.suffix_id(&ruv.suffix)).map(|id| &topology.suffixes[id].shown);
             let row = |element| Some((topology.server(id), suffix?, ruv, element, taken));

@@ -2,7 +2,6 @@
 
 pub(crate) mod catalog;
 pub(crate) mod lists;
-pub(crate) mod narrow;
 
 use crate::Result;
 use crate::model::{ColumnInfo, TableInfo};

@@ -14,11 +14,11 @@ pub(super) fn lookup(topology: &Topology) -> Lookup {
         .flat_map(|suffix| (0..topology.servers()).map(move |server| (suffix, server)))
         .collect();
     let times = |of: &dyn Fn(&Suffix, &Server) -> Option<i64>| {
-        let shifted = |&(suffix, server): &(usize, usize)| {
-            let time = of(&suffixes[suffix], &snapshot.servers[server])?;
-            Some(time.saturating_sub(topology.shifts[server]))
-        };
-        Vec::from_iter(pairs.iter().map(shifted))
+        Vec::from_iter(
+            pairs
+                .iter()
+                .map(|&(suffix, server)| of(&suffixes[suffix], &snapshot.servers[server])),
+        )
     };
     let until = |kind: DecisionKind| {
         times(&|suffix, server| {

@@ -36,7 +36,7 @@ impl Topology {
                     .or(server.host.clone()),
                 instance: (reported.and_then(|own| own.state.instance.clone()))
                     .or_else(|| server.instance()),
-                state: reported.map(|own| state(self, own, self.shifts[id])),
+                state: reported.map(|own| state(self, own)),
                 version: server.version.clone(),
                 addresses: own
                     .map(|own| own.address.clone())
@@ -45,26 +45,24 @@ impl Topology {
                 has_errors_log: snapshot
                     .files(Table::Events)
                     .any(|file| file.server == server.name),
-                dse: (server.dse.as_ref())
-                    .map(|stored| dse(self, stored, self.shifts[id], options)),
+                dse: (server.dse.as_ref()).map(|stored| dse(self, stored, options)),
             }
         };
         Ok(snapshot.servers.iter().enumerate().map(host).collect())
     }
 }
 
-fn state(topology: &Topology, reported: &Reported, shift: i64) -> ServerState {
+fn state(topology: &Topology, reported: &Reported) -> ServerState {
     let of_agreements = reported.state.agreements.iter().map(|own| &own.suffix);
     let suffixes = (reported.state.ruvs.iter().map(|own| &own.suffix)).chain(of_agreements);
     let with_id = |suffix: &String| Some((suffix.clone(), topology.suffix_id(suffix)?));
     ServerState {
         reported: reported.clone(),
         suffixes: suffixes.filter_map(with_id).collect(),
-        shift,
     }
 }
 
-fn dse(topology: &Topology, stored: &dslag_store::Dse, shift: i64, options: &Options) -> Dse {
+fn dse(topology: &Topology, stored: &dslag_store::Dse, options: &Options) -> Dse {
     let id = |suffix: &str| topology.suffix_id(suffix);
     let config = &stored.config;
     let agreements = config
@@ -81,7 +79,7 @@ fn dse(topology: &Topology, stored: &dslag_store::Dse, shift: i64, options: &Opt
         agreements: agreements
             .filter(|(id, _)| id.is_some() || options.suffixes.is_empty())
             .collect(),
-        seen: stored.seen - shift,
-        to_local: stored.zone.map(|zone| zone * Nanos::SECOND + shift),
+        seen: stored.seen,
+        to_local: stored.zone.map(|zone| zone * Nanos::SECOND),
     }
 }

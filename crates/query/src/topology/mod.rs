@@ -1,6 +1,5 @@
 //! What holds for a whole snapshot: its servers, suffixes and origins, and how changes are numbered.
 
-mod corrections;
 mod decisions;
 mod exclusions;
 mod files;
@@ -21,13 +20,14 @@ use serde::Deserialize;
 pub(crate) use names::Names;
 pub(crate) use suffixes::{Suffix, discover as discover_suffixes};
 
-use crate::model::{Corrections, Csn, Move, Nanos};
+use crate::model::{Csn, Nanos};
 use crate::source::{Source, Ticks};
-use crate::variables::{Numbering, Servers, Specials, Thresholds};
+use crate::variables::{Correction, Filters, Numbering, Servers, Specials, Thresholds};
 use crate::{ClockOffsets, Error, Options, Result};
-use dslag_engine::{Code, Engine, Lookup, Scope};
+use dslag_engine::{Code, Engine, Level, Lookup, Scope};
 use futures::TryFutureExt;
 
+#[derive(Clone)]
 pub(crate) struct Topology {
     pub scope: Arc<Scope>,
     pub source: Arc<Source>,
@@ -37,14 +37,22 @@ pub(crate) struct Topology {
     pub suffixes: Vec<Suffix>,
     /// By `replica_no`.
     pub replicas: Vec<Replica>,
-    /// By `server_id`: what is taken off each server's logged times.
-    pub shifts: Vec<i64>,
-    /// What is taken off besides, where a clock moved.
-    pub moves: Vec<Move>,
-    files: files::Files,
+    /// By `server_id`: how far the options say that each clock is ahead. Absent where the deliveries are to tell.
+    pub given_offsets: Option<Vec<i64>>,
+    /// The most by which an arrival's time differs from the logged one.
+    pub largest_correction: i64,
+    files: Arc<files::Files>,
 }
 
-#[derive(Deserialize)]
+/// What is taken off the times of arrivals. By default, nothing.
+#[derive(Clone, Default)]
+pub(crate) struct Offsets {
+    /// See [`Correction`].
+    pub sql: String,
+    pub largest: i64,
+}
+
+#[derive(Clone, Deserialize)]
 pub(crate) struct Extent {
     pub first_tick: Option<i64>,
     pub last_tick: Option<i64>,
@@ -63,7 +71,7 @@ pub(crate) struct Extent {
     pub whole_seconds: bool,
 }
 
-#[derive(Deserialize)]
+#[derive(Clone, Deserialize)]
 pub(crate) struct Replica {
     replica_no: usize,
     pub suffix_id: usize,
@@ -77,12 +85,11 @@ pub(crate) struct Replica {
 }
 
 impl Topology {
-    /// `estimated` applies to the servers for which the options give no offset.
+    /// Its times are as logged, and it has no [`Filters`] yet.
     pub async fn new(
         engine: Arc<Engine>,
         source: Arc<Source>,
         options: &Options,
-        estimated: &Corrections,
     ) -> Result<Topology> {
         let scope = Scope::root(engine);
         scope.set(Thresholds);
@@ -104,11 +111,10 @@ impl Topology {
         if options.anonymous {
             names.hide_in_entries(&source.snapshot, options, addresses, &suffixes)?;
         }
-        let mut shifts = estimated.shifts.clone();
-        shifts.resize(servers.len(), 0);
+        let mut given = vec![0; servers.len()];
         if let ClockOffsets::Given(offsets) = &options.clock_offsets {
             for (name, ahead) in offsets {
-                shifts[names.find("--clock-offset", name)?] = ahead.0;
+                given[names.find("--clock-offset", name)?] = ahead.0;
             }
         }
         let mut topology = Topology {
@@ -118,9 +124,9 @@ impl Topology {
             extent,
             suffixes,
             replicas: Vec::new(),
-            shifts,
-            moves: estimated.moves.clone(),
-            files: files::Files::default(),
+            given_offsets: (options.clock_offsets != ClockOffsets::Auto).then_some(given),
+            largest_correction: 0,
+            files: Arc::default(),
         };
         topology.bind_lookups(options)?;
         topology.skip_what_is_absent().await?;
@@ -129,10 +135,21 @@ impl Topology {
         let hosts = topology.hosts(options).await?;
         let exclusions = exclusions::lookup(&hosts, topology.suffixes.len());
         scope.bind("exclusions", exclusions)?;
-        let moved = estimated.moves.iter().map(|own| own.by.abs()).sum();
-        (topology.files, ()) =
-            futures::try_join!(files::Files::read(&scope), topology.number_changes(moved))?;
+        let (files, ()) = futures::try_join!(files::Files::read(&scope), topology.read_replicas())?;
+        topology.files = Arc::new(files);
+        topology.set_times(&Offsets::default());
         Ok(topology)
+    }
+
+    /// The same servers and senders, for changes that are chosen by `filters` and whose times are corrected by `offsets`.
+    pub fn with(&self, filters: Filters, offsets: &Offsets) -> Arc<Topology> {
+        let mut topology = Topology {
+            scope: self.scope.child(Level::Slice, 1),
+            ..self.clone()
+        };
+        topology.scope.set(filters);
+        topology.set_times(offsets);
+        Arc::new(topology)
     }
 
     fn bind_lookups(&self, options: &Options) -> Result<()> {
@@ -152,8 +169,7 @@ impl Topology {
                 .optional_texts(
                     "version",
                     servers.iter().map(|server| server.version.as_ref()),
-                )
-                .integers("shift", self.shifts.iter().copied()),
+                ),
         )?;
         scope.bind(
             "suffix_list",
@@ -215,7 +231,7 @@ impl Topology {
             None => ("routes", "w.route".to_owned()),
         };
         let passed_over = passed_over();
-        let mut and_counted = corrections::and_not_blind(&self.moves);
+        let mut and_counted = String::new();
         if self.extent.failures {
             and_counted += &format!(" AND w.err IN (0, {})", passed_over.0);
         }
@@ -228,15 +244,13 @@ impl Topology {
             route: Code(route),
             and_estimates: and_estimates.into(),
             and_counted: Code(and_counted),
-            less_moves: Code(corrections::less_moves(&self.moves)),
             passed_over,
         });
         scope.provide("every_route", move |scope| scope.table(routes));
         Ok(())
     }
 
-    /// A time can differ from the logged one by its shift, and by `moved`.
-    async fn number_changes(&mut self, moved: i64) -> Result<()> {
+    async fn read_replicas(&mut self) -> Result<()> {
         self.replicas = self.scope.records("replicas").await?;
         self.replicas.sort_by_key(|replica| replica.replica_no);
         // The views also number each change on each server.
@@ -244,10 +258,17 @@ impl Topology {
         ticks
             .checked_mul(self.replica_count() * self.servers() as i64)
             .ok_or(Error::TooWide)?;
+        Ok(())
+    }
 
+    fn set_times(&mut self, offsets: &Offsets) {
+        self.largest_correction = offsets.largest;
+        self.scope.set(Correction {
+            less_offset: Code(offsets.sql.clone()),
+        });
         // hop_facts.sql and link_facts.sql pack a time and a replica into one number. Only years of logs from dozens
         // of servers make that too long for nanoseconds.
-        let margin = self.largest_shift().saturating_add(moved);
+        let margin = offsets.largest;
         let first = self.extent.first_time.saturating_sub(margin);
         let length = self
             .extent
@@ -269,7 +290,6 @@ impl Topology {
             time_units: length / time_unit + 1,
             largest_correction: margin,
         });
-        Ok(())
     }
 
     pub fn servers(&self) -> usize {
@@ -326,12 +346,34 @@ impl Topology {
         (replica.origin_id).filter(|_| replica.since_tick <= Some(self.tick(change)))
     }
 
-    pub fn largest_shift(&self) -> i64 {
-        self.shifts
-            .iter()
-            .map(|shift| shift.saturating_abs())
-            .max()
-            .unwrap_or_default()
+    /// A sentence for each suffix that was asked for, if the logs have changes and none of them, nor any server's settings, shows it.
+    pub fn unseen_suffixes(&self) -> Vec<String> {
+        let is_seen = |id: usize, suffix: &Suffix| {
+            let has_it = |server: &dslag_store::Server| {
+                server
+                    .declared_suffixes()
+                    .any(|declared| dn::normalize(declared) == suffix.normal)
+                    || server
+                        .remembered
+                        .branches
+                        .keys()
+                        .any(|branch| dn::is_under(branch, &suffix.normal))
+            };
+            self.replicas.iter().any(|replica| replica.suffix_id == id)
+                || self.source.snapshot.servers.iter().any(has_it)
+        };
+        let unseen = (self.suffixes.iter().enumerate())
+            .filter(|(id, suffix)| suffix.is_given && !is_seen(*id, suffix));
+        let sentence = |(_, suffix): (usize, &Suffix)| {
+            format!(
+                "No log has a change of the suffix {}, and no dse.ldif or state has it. Check its spelling in --suffixes.",
+                suffix.shown
+            )
+        };
+        unseen
+            .filter(|_| self.extent.first_tick.is_some())
+            .map(sentence)
+            .collect()
     }
 
     pub fn server(&self, id: usize) -> String {

@@ -10,6 +10,7 @@ use crate::variables::Shown;
 use crate::{Error, Options, Result};
 use dslag_engine::{Code, quoted};
 
+#[derive(Clone)]
 pub(crate) struct Names {
     /// By `server_id`.
     pub servers: Vec<String>,

@@ -11,6 +11,7 @@ const DISTINCTIVE_LENGTH: usize = 4;
 /// In a reverse zone, the name of a record and that of its zone are two RDNs.
 const NEXT_LABEL: &str = r"(?:\.|,\s*idnsname=)";
 
+#[derive(Clone)]
 pub(super) struct Revealing {
     /// One group for each of `servers`.
     pattern: Regex,

@@ -15,12 +15,15 @@ use crate::{Error, Options, Result};
 /// In two hours of CSNs every supplier has written a keep-alive, if it writes any.
 const TWO_HOURS: i64 = ticks(2 * KEEP_ALIVE_INTERVAL);
 
+#[derive(Clone)]
 pub(crate) struct Suffix {
     /// Its spelling, or its pseudonym.
     pub shown: String,
     pub spelled: String,
     pub normal: String,
     pub is_guess: bool,
+    /// The options name it.
+    pub is_given: bool,
 }
 
 /// The normal DN of a normal suffix's replica, under which a server keeps its agreements.
@@ -43,6 +46,7 @@ impl Suffix {
             spelled: name(),
             normal: name(),
             is_guess: false,
+            is_given: false,
         }
     }
 }
@@ -73,6 +77,7 @@ pub(super) async fn given_or_discovered(
         spelled: shown.clone(),
         normal: dn::normalize(shown),
         is_guess: false,
+        is_given: !options.suffixes.is_empty(),
     };
     let mut suffixes: Vec<Suffix> = match options.suffixes.is_empty() {
         true => {
@@ -139,6 +144,7 @@ pub(crate) async fn discover(scope: &Arc<Scope>, source: &Arc<Source>) -> Result
         shown: suffix.dn.clone(),
         spelled: suffix.dn,
         is_guess: suffix.is_guess,
+        is_given: false,
     };
     Ok(found.into_iter().map(typed).collect())
 }

@@ -14,13 +14,13 @@ use super::tests::on_sample;
 use crate::reach::{ALWAYS, filters};
 use crate::source::SUPPLIER_WRITES;
 use crate::variables::{
-    Beats, Blocks, Buckets, Contested, Logged, Numbering, Period, Servers, Slice, Specials,
-    Thresholds, Windows,
+    Beats, Blocks, Buckets, Contested, Correction, Logged, Numbering, Period, Servers, Slice,
+    Specials, Thresholds, Windows,
 };
 use crate::{Options, Session};
 
 /// What Rust gives the views, besides the stored tables.
-const LOOKUPS: [&str; 12] = [
+const LOOKUPS: [&str; 13] = [
     "server_list",
     "suffix_list",
     "given_addresses",
@@ -33,6 +33,7 @@ const LOOKUPS: [&str; 12] = [
     "clock_offsets",
     "link_clocks",
     "stranded",
+    "steps",
 ];
 const UNITS: [(&str, i64); 2] = [("ms", 1_000_000), ("s", 1_000_000_000)];
 
@@ -155,8 +156,10 @@ async fn scope_of(session: &Session, given: &[Block<'_>]) -> Arc<Scope> {
         route: "w.route".into(),
         and_estimates: "".into(),
         and_counted: "".into(),
-        less_moves: "".into(),
         passed_over: crate::topology::passed_over(),
+    });
+    scope.set(Correction {
+        less_offset: "".into(),
     });
     scope.set(Numbering {
         base_tick: 0,

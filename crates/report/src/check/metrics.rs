@@ -1,36 +1,35 @@
-//! Prometheus's text format. Every metric is a gauge over the period checked.
+//! Prometheus's text format. Every metric is a gauge over the period checked. A figure of no changes is NaN.
 
 use dslag_model::{
-    CatchUp, Finding, FindingKind, Nanos, Part, Replica, Severity, State, Statistics, Summary, Time,
+    CatchUp, Finding, FindingKind, Health, LinkState, Nanos, Part, Replica, Severity, State,
+    Statistics, Summary, Time,
 };
 
-use super::{Measured, Verdict};
+use super::Check;
 use crate::text::printable;
 
 type Labels<'a> = Vec<(&'static str, &'a str)>;
 
-impl Verdict {
+impl Check {
     /// Metrics for a textfile collector, below the status as a comment.
     pub fn metrics(&self) -> String {
         let mut metrics = Metrics(format!("# {}\n", self.headline()));
-        let status = f64::from(self.status().exit_code());
+        let status = f64::from(self.verdict().status.exit_code());
         metrics.single(
             "check_status",
             "0 OK, 1 warning, 2 critical, 3 unknown.",
             status,
         );
-        if let Some(measured) = &self.measured {
+        if let Check::Made(health, _) = self {
             metrics.single(
                 "check_timestamp_seconds",
                 "When the check ran.",
-                unix(measured.now),
+                unix(health.checked),
             );
-            metrics.overall(measured);
-            if let Some(summary) = &measured.health.summary {
-                metrics.lags(summary);
-                metrics.servers(summary);
-                metrics.replicas(summary, measured.health.newest);
-            }
+            metrics.overall(health);
+            metrics.lags(&health.summary);
+            metrics.servers(&health.summary);
+            metrics.replicas(&health.summary, health.newest);
         }
         metrics.0
     }
@@ -39,8 +38,8 @@ impl Verdict {
 struct Metrics(String);
 
 impl Metrics {
-    fn overall(&mut self, measured: &Measured) {
-        let health = &measured.health;
+    fn overall(&mut self, health: &Health) {
+        let summary = &health.summary;
         if let Some(newest) = health.newest {
             self.single(
                 "newest_log_timestamp_seconds",
@@ -51,15 +50,12 @@ impl Metrics {
         self.single(
             "changes",
             "Changes in the period.",
-            measured.changes() as f64,
+            summary.global_lag.count as f64,
         );
 
         // Zeros are written too, so that no series comes and goes.
-        let findings = health
-            .summary
-            .as_ref()
-            .map_or(&[][..], |summary| &summary.findings);
-        let counts = FindingKind::all().flat_map(|kind| {
+        let findings = &summary.findings;
+        let counts = FindingKind::ALL.into_iter().flat_map(|kind| {
             [Severity::Critical, Severity::Warning, Severity::Info].map(|severity| {
                 let found = findings
                     .iter()
@@ -74,24 +70,39 @@ impl Metrics {
 
         self.single(
             "unchecked_changes",
-            "Changes in the period that are not shown to have arrived everywhere.",
-            health.unchecked as f64,
+            "Changes in the period that cannot be checked on some server.",
+            summary.unchecked as f64,
         );
-        if let Some((objective, outcome)) = measured.outcome() {
+        self.single(
+            "incomplete_changes",
+            "Changes that are missing on some server. Each counts once.",
+            summary.missing as f64,
+        );
+        self.single(
+            "failed_changes",
+            "Changes that some server failed to apply, and lacks for that.",
+            summary.failed as f64,
+        );
+        self.single(
+            "csn_lead_seconds",
+            "How far the newest CSNs are ahead of the clocks, if by 90 minutes or more. Replication halts at a day.",
+            summary.csn_lead.unwrap_or_default().seconds(),
+        );
+        if let Some(outcome) = health.objective {
             self.single(
                 "objective_ratio",
                 "The share of changes that should be on time.",
-                objective.percent / 100.0,
+                outcome.percent / 100.0,
             );
             self.single(
                 "objective_lag_seconds",
                 "The global lag that is still on time.",
-                objective.within.seconds(),
+                outcome.within.seconds(),
             );
             self.single(
                 "on_time_ratio",
                 "The share of changes that were on time.",
-                outcome.on_time,
+                outcome.on_time.unwrap_or(f64::NAN),
             );
             self.single(
                 "error_budget_left_ratio",
@@ -116,7 +127,7 @@ impl Metrics {
         self.single(
             "estimated_lag_seconds",
             "The greatest lag of a change that its origin did not log, judging by its CSN.",
-            summary.estimated_lag.maximum.seconds(),
+            seconds(summary.estimated_lag.maximum),
         );
         let links = (summary.links.iter()).map(|link| {
             (
@@ -124,6 +135,15 @@ impl Metrics {
                 link,
             )
         });
+        let states = links.clone().flat_map(|(labels, link)| {
+            LinkState::ALL.map(|state| {
+                (
+                    [&labels[..], &[("state", state.name())]].concat(),
+                    f64::from(link.state == state),
+                )
+            })
+        });
+        self.gauge("link_state", "1 for the link's state.", states);
         let lags = links
             .clone()
             .flat_map(|(labels, link)| statistics(labels, &link.lag));
@@ -139,7 +159,7 @@ impl Metrics {
         let parts = links.clone().flat_map(|(labels, link)| {
             Part::ALL.map(|part| {
                 let labels = [&labels[..], &[("part", part.name())]].concat();
-                (labels, link.parts.get(part).seconds())
+                (labels, seconds(link.part(part)))
             })
         });
         self.gauge(
@@ -268,22 +288,21 @@ impl Metrics {
 }
 
 fn statistics<'a>(labels: Labels<'a>, lag: &Statistics) -> Vec<(Labels<'a>, f64)> {
-    let figures = [
-        ("average", lag.average),
-        ("median", lag.median),
-        ("p95", lag.p95),
-        ("p99", lag.p99),
-        ("maximum", lag.maximum),
-    ];
-    figures
+    let figures = lag
+        .figures()
         .into_iter()
-        .map(|(name, value)| {
-            (
-                [&labels[..], &[("statistic", name)]].concat(),
-                value.seconds(),
-            )
-        })
-        .collect()
+        .filter(|(name, _)| *name != "minimum");
+    let sample = |(name, value)| {
+        (
+            [&labels[..], &[("statistic", name)]].concat(),
+            seconds(value),
+        )
+    };
+    figures.map(sample).collect()
+}
+
+fn seconds(length: Option<Nanos>) -> f64 {
+    length.map_or(f64::NAN, Nanos::seconds)
 }
 
 fn quoted(text: &str) -> String {

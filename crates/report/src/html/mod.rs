@@ -11,7 +11,7 @@ use std::cmp::Reverse;
 use std::io::{self, Write};
 
 pub use assets::{ASSETS, Asset};
-use dslag_model::{Band, Change, Corrected, Link, LogLine, Notable, Statistics, Summary, Time};
+use dslag_model::{Band, Change, LogLine, Notable, Summary};
 pub use page::embedded_view;
 use serde::Serialize;
 pub use timeline::Timeline;
@@ -36,37 +36,6 @@ pub struct View<'a> {
     missing: Vec<i64>,
     /// For each finding.
     lines: Vec<Vec<LogLine>>,
-    corrected: Option<CorrectedView<'a>>,
-}
-
-/// What takes the place of the view's own when the reader has the clocks corrected.
-#[derive(Serialize)]
-struct CorrectedView<'a> {
-    /// The caveat that then no longer holds.
-    replaces: Option<&'a str>,
-    left_out: &'a [(String, Time, Time)],
-    global_lag: Statistics,
-    measured_lag: Statistics,
-    hop_lag: Statistics,
-    links: &'a [Link],
-    timeline: Timeline,
-    slowest: Vec<i64>,
-}
-
-impl<'a> CorrectedView<'a> {
-    fn new(corrected: &'a Corrected, summary: &'a Summary) -> CorrectedView<'a> {
-        let mut timeline = Timeline::of_charts(&corrected.charts);
-        CorrectedView {
-            replaces: summary.skew_caveat.as_deref(),
-            left_out: &corrected.left_out,
-            global_lag: corrected.global_lag,
-            measured_lag: corrected.measured_lag,
-            hop_lag: corrected.hop_lag,
-            links: &corrected.links,
-            slowest: timeline.add_changes(&corrected.slowest),
-            timeline,
-        }
-    }
 }
 
 #[derive(Serialize)]
@@ -111,8 +80,6 @@ impl<'a> View<'a> {
             missing: timeline.add_changes(&notable.missing),
             timeline,
             lines: lines.clone(),
-            corrected: (report.corrected.as_ref())
-                .map(|own| CorrectedView::new(own, &report.summary)),
         }
     }
 

@@ -39,9 +39,14 @@ pub(super) fn write(view: &View, mut out: impl Write) -> io::Result<()> {
         out,
         "<p>Allow JavaScript to see the figures and the charts.</p>"
     )?;
-    for finding in &view.summary.findings {
-        let message = finding.message.replace('&', "&amp;").replace('<', "&lt;");
-        writeln!(out, "<p>{}: {message}</p>", finding.severity.name())?;
+    let (verdict, findings) = (&view.summary.verdict, view.summary.findings.iter());
+    let findings = findings.map(|finding| (finding.severity.name(), &finding.message));
+    for (label, message) in [(verdict.status.name(), &verdict.message)]
+        .into_iter()
+        .chain(findings)
+    {
+        let message = message.replace('&', "&amp;").replace('<', "&lt;");
+        writeln!(out, "<p>{label}: {message}</p>")?;
     }
     write!(out, "</noscript>\n</div>\n{DATA_START}")?;
     let mut data = io::BufWriter::new(InScript(&mut out));

@@ -157,7 +157,9 @@ impl Timeline {
     }
 
     fn add_details(&mut self, change: &Change) -> i64 {
-        let index = self.change(&change.id, &change.suffix, &change.dn, change.global_lag);
+        // The page shows no lag of a change that has one arrival.
+        let lag = change.global_lag.unwrap_or_default();
+        let index = self.change(&change.id, &change.suffix, &change.dn, lag);
         if self.change_indexes.insert(change.id.clone(), (index, true)) == Some((index, true)) {
             return index;
         }
@@ -165,7 +167,7 @@ impl Timeline {
         let row = [
             self.text(&change.suffix),
             self.optional(&change.dn),
-            micros(change.global_lag),
+            micros(lag),
         ];
         self.changes[index as usize * row.len()..][..row.len()].copy_from_slice(&row);
 

@@ -88,7 +88,8 @@ pub(super) fn of(change: &Change, zone: FixedOffset) -> Details<'_> {
         csn: change.csn,
         target_dn: change.dn.as_deref().unwrap_or(UNKNOWN),
         suffix: &change.suffix,
-        global_lag: change.global_lag,
+        // lib389 has zero for a change that one server logged.
+        global_lag: change.global_lag.unwrap_or_default(),
         origin_server: change.origin.as_deref().unwrap_or(UNKNOWN),
         origin_included_in_arrivals: arrivals.iter().any(|arrival| arrival.is_origin),
         origin_time: Stamp::Iso(change.csn.time(), zone),

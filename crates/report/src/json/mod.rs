@@ -6,6 +6,8 @@ mod summary;
 
 pub use charts::write_charts;
 use serde::{Serialize, Serializer};
+#[cfg(feature = "session")]
+pub(crate) use summary::summary_document;
 pub use summary::write_summary;
 
 use crate::Report;

@@ -1,6 +1,6 @@
 use std::io::{self, Write};
 
-use dslag_model::Link;
+use dslag_model::{Link, Part};
 use serde_json::{Value, json};
 
 use super::{Object, TimeRange};
@@ -8,13 +8,22 @@ use crate::Report;
 
 /// Writes the summary JSON.
 pub fn write_summary(report: &Report, mut out: impl Write) -> io::Result<()> {
+    serde_json::to_writer_pretty(&mut out, &summary_document(report))?;
+    writeln!(out)
+}
+
+pub(crate) fn summary_document(report: &Report) -> Value {
     let Report {
         summary,
         provenance,
         ..
     } = report;
-    let document = json!({
+    json!({
         "analysis_summary": figures(report),
+        "verdict": summary.verdict,
+        "missing": summary.missing,
+        "failed": summary.failed,
+        "unchecked": summary.unchecked,
         "caveats": summary.caveats,
         "unreached": summary.unreached,
         "not_checked": summary.not_checked,
@@ -32,14 +41,14 @@ pub fn write_summary(report: &Report, mut out: impl Write) -> io::Result<()> {
         "version": provenance.version,
         "snapshot": provenance.sources.snapshot,
         "options": provenance.options,
-    });
-    serde_json::to_writer_pretty(&mut out, &document)?;
-    writeln!(out)
+    })
 }
 
 fn figures(report: &Report) -> Value {
     let (summary, sources) = (&report.summary, &report.provenance.sources);
     let (lag, hop_lag) = (&summary.global_lag, &summary.hop_lag);
+    // Of no changes, lib389's keys are zero and ours are null.
+    let measured = &summary.measured_lag;
     json!({
         "total_servers": summary.servers.len(),
         "configured_log_dirs": sources.configured,
@@ -50,19 +59,19 @@ fn figures(report: &Report) -> Value {
         "minimum_lag": lag.minimum,
         "maximum_lag": lag.maximum,
         "average_lag": lag.average,
-        "median_lag": lag.median,
-        "p95_lag": lag.p95,
-        "p99_lag": lag.p99,
+        "median_lag": measured.known(measured.median),
+        "p95_lag": measured.known(measured.p95),
+        "p99_lag": measured.known(measured.p99),
         "measured_changes": summary.measured_lag.count,
         "unmeasured_changes": summary.unmeasured(),
-        "measured_minimum_lag": summary.measured_lag.minimum,
-        "measured_average_lag": summary.measured_lag.average,
+        "measured_minimum_lag": measured.known(measured.minimum),
+        "measured_average_lag": measured.known(measured.average),
         "minimum_hop_lag": hop_lag.minimum,
         "maximum_hop_lag": hop_lag.maximum,
         "average_hop_lag": hop_lag.average,
-        "median_hop_lag": hop_lag.median,
-        "p95_hop_lag": hop_lag.p95,
-        "p99_hop_lag": hop_lag.p99,
+        "median_hop_lag": hop_lag.known(hop_lag.median),
+        "p95_hop_lag": hop_lag.known(hop_lag.p95),
+        "p99_hop_lag": hop_lag.known(hop_lag.p99),
         "total_hops": hop_lag.count,
         "updates_by_suffix": Object(summary.arrivals_by_suffix.iter().cloned()),
         "time_range": TimeRange::of(report),
@@ -73,17 +82,19 @@ fn link(link: &Link) -> Value {
     json!({
         "sender": link.sender,
         "receiver": link.receiver,
+        "state": link.state,
+        "cause": link.cause,
         "changes": link.lag.count,
         "missing": link.missing,
-        "minimum": link.lag.minimum,
-        "average": link.lag.average,
-        "median": link.lag.median,
-        "p95": link.lag.p95,
-        "p99": link.lag.p99,
-        "maximum": link.lag.maximum,
-        "waited": link.parts.waited,
-        "queued": link.parts.queued,
-        "applied": link.parts.applied,
+        "minimum": link.lag.known(link.lag.minimum),
+        "average": link.lag.known(link.lag.average),
+        "median": link.lag.known(link.lag.median),
+        "p95": link.lag.known(link.lag.p95),
+        "p99": link.lag.known(link.lag.p99),
+        "maximum": link.lag.known(link.lag.maximum),
+        "waited": link.part(Part::Waited),
+        "queued": link.part(Part::Queued),
+        "applied": link.part(Part::Applied),
         "carries_per_second": link.pace.carries,
         "writes_per_second": link.pace.writes,
         "peak_writes_per_second": link.pace.peak_writes,

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use chrono::TimeDelta;
-use dslag_model::{Band, Charts, FindingKind, Nanos, Severity, Time};
+use dslag_model::{Band, FindingKind, Nanos, Severity, Time};
 
 use super::axis::{Scale, Timeline};
 use super::canvas::{Canvas, Colour};
@@ -38,16 +38,11 @@ fn panels(report: &Report) -> impl Iterator<Item = Draw> {
     let all: [(bool, Draw); 4] = [
         (!report.charts.waiting.servers.is_empty(), waiting),
         (true, global_lag),
-        (!lags(report).link_bands.is_empty(), link_lag),
+        (!report.charts.link_bands.is_empty(), link_lag),
         (true, duration),
     ];
     all.into_iter()
         .filter_map(|(shows, draw)| shows.then_some(draw))
-}
-
-/// By corrected clocks, where they are wrong.
-fn lags(report: &Report) -> &Charts {
-    (report.corrected.as_ref()).map_or(&report.charts, |corrected| &corrected.charts)
 }
 
 pub(super) fn height(report: &Report) -> i32 {
@@ -87,7 +82,7 @@ fn waiting(canvas: &mut Canvas, report: &Report, top: i32, timeline: Timeline) {
 }
 
 fn global_lag(canvas: &mut Canvas, report: &Report, top: i32, timeline: Timeline) {
-    let bands = &lags(report).global_bands;
+    let bands = &report.charts.global_bands;
     let findings = report.summary.findings.iter();
     let marked: Vec<_> = findings
         .filter(|finding| finding.severity != Severity::Info)
@@ -150,7 +145,7 @@ fn bars(
     colour: Colour,
     value: fn(&Band) -> Nanos,
 ) {
-    let width = TimeDelta::nanoseconds(lags(report).band_width.0);
+    let width = TimeDelta::nanoseconds(report.charts.band_width.0);
     for band in bands {
         let (foot, head) = (
             panel.at(band.start, Nanos(0)),
@@ -161,8 +156,8 @@ fn bars(
 }
 
 fn link_lag(canvas: &mut Canvas, report: &Report, top: i32, timeline: Timeline) {
-    let half = TimeDelta::nanoseconds(lags(report).band_width.0 / 2);
-    let links = lags(report).link_bands.iter().map(|link| Series {
+    let half = TimeDelta::nanoseconds(report.charts.band_width.0 / 2);
+    let links = report.charts.link_bands.iter().map(|link| Series {
         name: format!("{} → {}", link.sender, link.receiver),
         points: link
             .bands
@@ -192,7 +187,7 @@ fn link_lag(canvas: &mut Canvas, report: &Report, top: i32, timeline: Timeline) 
 
 fn duration(canvas: &mut Canvas, report: &Report, top: i32, timeline: Timeline) {
     let mut by_server = BTreeMap::<&str, Vec<_>>::new();
-    for series in &lags(report).arrivals {
+    for series in &report.charts.arrivals {
         let points = series
             .points
             .iter()
@@ -204,12 +199,12 @@ fn duration(canvas: &mut Canvas, report: &Report, top: i32, timeline: Timeline) 
         points,
     });
     let servers = worst_first(servers.collect());
-    let bands = &lags(report).duration_bands;
+    let bands = &report.charts.duration_bands;
     let mut legend = legend(&servers, "other server");
     legend.push(("longest of all writes".to_owned(), LONGEST));
     let frame = Frame {
         heading: "Operation duration",
-        explanation: match lags(report).sampled {
+        explanation: match report.charts.sampled {
             true => "from request to result; the dots are a sample; logarithmic",
             false => "from request to result, of every write; logarithmic",
         },

@@ -27,15 +27,7 @@ const MOST_HEADLINES: usize = 6;
 /// Writes the picture.
 pub fn write_png(report: &Report, out: impl Write) -> io::Result<()> {
     let summary = &report.summary;
-    let mut headlines = headlines(summary, MOST_HEADLINES);
-    if report.corrected.is_some() {
-        let skew = headlines
-            .iter_mut()
-            .find(|line| summary.skew_caveat.as_ref() == Some(&line.text));
-        skew.into_iter().for_each(|line| {
-            line.text = "The lag figures are corrected for wrong clocks.".to_owned()
-        });
-    }
+    let headlines = headlines(summary, MOST_HEADLINES);
     let explained = headlines.iter().filter(|line| line.explanation.is_some());
     let top = 150 + LINE * (headlines.len() + explained.count()) as i32;
     let drawn =
@@ -97,10 +89,14 @@ fn heading(canvas: &mut Canvas, report: &Report, headlines: &[Headline]) {
             FAINT,
         );
     }
-    let scope = scope(summary, report.provenance.utc_offset);
+    let scope = format!(
+        "{}: {}",
+        summary.verdict.status.name(),
+        scope(summary, report.provenance.utc_offset)
+    );
     canvas.text(&scope, (MARGIN, 100), Anchor::Left, Type::BODY, FAINT);
 
-    let lag = (report.corrected.as_ref()).map_or(&summary.measured_lag, |own| &own.measured_lag);
+    let lag = &summary.measured_lag;
     let figures = [
         ("maximum", lag.maximum),
         ("p95", lag.p95),

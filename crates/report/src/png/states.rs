@@ -46,7 +46,7 @@ pub(super) fn draw(canvas: &mut Canvas, report: &Report, top: i32, timeline: Tim
         Type::HEADING,
         INK,
     );
-    let mut lead = crate::text::in_sync(&summary.replicas) + "; amber: was behind";
+    let mut lead = summary.in_sync() + "; amber: was behind";
     if let more @ 1.. = summary.replicas.len() - replicas.len() {
         lead += &format!("; {} not drawn", counted(more as u64, "better one"));
     }

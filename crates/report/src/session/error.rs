@@ -8,6 +8,10 @@ pub enum Error {
     Analysis(#[from] dslag_query::Error),
     #[error("cannot write {}: {cause}\n  Check the path, its permissions and the free space, or write elsewhere.", path.display())]
     Write { path: PathBuf, cause: String },
+    #[error(
+        "snapshot {0} of this data gives another report, so nothing was written\n  Give the dataset, and any hidden options, with which the report was made."
+    )]
+    NotTheSame(u64),
 }
 
 impl Error {

@@ -4,26 +4,19 @@ use dslag_query::store::Snapshot;
 use dslag_query::{Sampling, Session};
 
 use super::Error;
-use crate::check::Levels;
 use crate::html::{self, Highlights};
 use crate::{Format, Provenance, Report, Sources};
 
 impl Report {
     /// Runs every analysis, the charts' bands included.
-    pub async fn analyse(
-        session: &Session,
-        snapshot: &Snapshot,
-        sampling: Sampling,
-    ) -> Result<Report, Error> {
-        Report::for_formats(session, snapshot, sampling, Levels::default(), &Format::ALL).await
+    pub async fn analyse(session: &Session, sampling: Sampling) -> Result<Report, Error> {
+        Report::for_formats(session, sampling, &Format::ALL).await
     }
 
     /// Leaves empty what none of `formats` shows.
     pub(super) async fn for_formats(
         session: &Session,
-        snapshot: &Snapshot,
         sampling: Sampling,
-        levels: Levels,
         formats: &[Format],
     ) -> Result<Report, Error> {
         let has_charts = formats.iter().any(|format| *format != Format::Csv);
@@ -31,16 +24,11 @@ impl Report {
         let (summary, charts) = session
             .summary_and_charts(has_charts.then_some(sampling), illustrated)
             .await?;
-        let corrected = match illustrated {
-            true => session.corrected(sampling).await?,
-            false => None,
-        };
         let provenance =
-            Provenance::new(Sources::of(snapshot), session.options(), sampling, levels);
+            Provenance::new(Sources::of(session.source().1), session.options(), sampling);
         Ok(Report {
             summary,
             charts,
-            corrected,
             provenance,
         })
     }

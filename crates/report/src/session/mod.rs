@@ -6,5 +6,5 @@ mod output;
 mod staged;
 
 pub use error::Error;
-pub use output::{Request, Written, write_report, write_report_with};
+pub use output::{Request, Written, write_report};
 pub use staged::StagedFile;

@@ -4,12 +4,10 @@ use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use dslag_query::store::Snapshot;
 use dslag_query::{Sampling, Session};
 use futures::future::try_join_all;
 
 use super::staged::{NewDirectories, StagedFile};
-use crate::check::Levels;
 use crate::csv::CsvWriter;
 use crate::html::{Highlights, View};
 use crate::{Error, Format, Report, json, png, summary_file_name};
@@ -24,6 +22,8 @@ pub struct Request {
     /// The summary is written in any case.
     pub formats: Vec<Format>,
     pub sampling: Sampling,
+    /// The summary of a report that this one is to make again. If it comes out otherwise, nothing is written.
+    pub repeats: Option<serde_json::Value>,
 }
 
 /// A finished report.
@@ -32,6 +32,8 @@ pub struct Written {
     pub report: Arc<Report>,
     /// `summary` or a format's name, with the file, in lib389's order.
     pub files: Vec<(&'static str, PathBuf)>,
+    /// A warning, if the dataset could not keep the snapshot.
+    pub not_kept: Option<String>,
 }
 
 impl Request {
@@ -41,32 +43,18 @@ impl Request {
     }
 }
 
-/// Writes every file or none, also if the future is dropped.
-pub async fn write_report(
-    session: &Session,
-    snapshot: &Snapshot,
-    request: &Request,
-) -> Result<Written, Error> {
-    write_report_with(session, snapshot, request, Levels::default()).await
-}
-
-/// The same, with other lines on the charts of lag.
-pub async fn write_report_with(
-    session: &Session,
-    snapshot: &Snapshot,
-    request: &Request,
-    levels: Levels,
-) -> Result<Written, Error> {
+/// Writes every file or none, also if the future is dropped. The dataset then keeps the snapshot, so that the report can be made again.
+pub async fn write_report(session: &Session, request: &Request) -> Result<Written, Error> {
     let staging = Staging::new(request)?;
     let documents = async {
-        let report = Report::for_formats(
-            session,
-            snapshot,
-            request.sampling,
-            levels,
-            &request.formats,
-        )
-        .await?;
+        let report = Report::for_formats(session, request.sampling, &request.formats).await?;
+        if request
+            .repeats
+            .as_ref()
+            .is_some_and(|earlier| *earlier != json::summary_document(&report))
+        {
+            return Err(Error::NotTheSame(report.provenance.sources.snapshot));
+        }
         let report = Arc::new(report);
         let files = staging.files.iter();
         try_join_all(files.map(|(format, file)| write_document(session, &report, *format, file)))
@@ -84,9 +72,20 @@ pub async fn write_report_with(
         }
     };
     let (report, ()) = tokio::try_join!(documents, csv)?;
+    let files = staging.commit()?;
+    let (dataset, snapshot) = session.source();
+    let not_kept = dataset.keep(snapshot).err().map(|cause| {
+        let cause = cause.to_string();
+        format!(
+            "the dataset cannot keep snapshot {} for this report: {}\nOnce upkeep deletes that snapshot, the report cannot be made again. Make it as the dataset's owner to keep it.",
+            snapshot.number,
+            cause.lines().next().unwrap_or_default()
+        )
+    });
     Ok(Written {
         report,
-        files: staging.commit()?,
+        files,
+        not_kept,
     })
 }
 

@@ -52,7 +52,7 @@ pub(crate) fn headlines(summary: &Summary, most: usize) -> Vec<Headline<'_>> {
                     grouped(*repeats)
                 ),
             },
-            explanation: explanation(finding),
+            explanation: finding.why(),
             commands: &finding.commands,
             // A command is never shown without the warning that goes with it.
             next_step: (is_first && finding.severity != Severity::Info || is_weighty)
@@ -73,13 +73,6 @@ pub(crate) fn headlines(summary: &Summary, most: usize) -> Vec<Headline<'_>> {
         )),
     }
     lines
-}
-
-/// Unless its message has that already, or its kind says as much.
-pub(crate) fn explanation(finding: &Finding) -> Option<&str> {
-    let is_plain = matches!(finding.cause, Some(Cause::Contention | Cause::SlowWrite));
-    let is_new = |text: &&str| !is_plain && !finding.message.contains(text.trim_end_matches('.'));
-    finding.explanation.as_deref().filter(is_new)
 }
 
 /// The findings to show, each with the number of later ones of its kind and cause on the same servers.

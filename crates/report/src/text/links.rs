@@ -26,20 +26,9 @@ pub(super) fn shorten_names(summary: &Summary, rows: &mut [Vec<String>]) {
     }
 }
 
-/// No lines where no link is known. `corrected` are the links by corrected clocks.
-pub(super) fn parts(summary: &Summary, corrected: Option<&[Link]>, screen: Screen) -> Vec<String> {
-    let with_corrections = |link: &Link| {
-        let mut all = corrected.into_iter().flatten();
-        let own = all.find(|own| (&own.sender, &own.receiver) == (&link.sender, &link.receiver));
-        let Link { lag, parts, .. } = *own.unwrap_or(link);
-        Link {
-            lag,
-            parts,
-            ..link.clone()
-        }
-    };
-    let mut links = Vec::from_iter(summary.links.iter().map(with_corrections));
-    links.retain(|link| link.lag.count > 0);
+/// No lines where no link has delivered.
+pub(super) fn parts(summary: &Summary, screen: Screen) -> Vec<String> {
+    let mut links = Vec::from_iter(summary.links.iter().filter(|link| link.lag.count > 0));
     if links.is_empty() {
         return Vec::new();
     }
@@ -47,19 +36,15 @@ pub(super) fn parts(summary: &Summary, corrected: Option<&[Link]>, screen: Scree
     links.sort_by_key(|link| Reverse((link.bottleneck.is_some(), time_lost(link))));
     links.truncate(MOST_LINKS);
 
-    let title = if corrected.is_some() {
-        "Average, corrected"
-    } else {
-        "Average lag"
-    };
-    let mut rows = vec![vec![title.to_owned(), String::new()]];
+    let mut rows = vec![vec!["Average lag".to_owned(), String::new()]];
     rows[0].extend(
         (Part::ALL.iter().zip(SHADES)).map(|(part, shade)| format!("{shade}{}", part.name())),
     );
     for link in &links {
-        let lengths = Part::ALL.map(|part| link.parts.get(part).to_string());
+        let parts = link.parts.unwrap_or_default();
+        let lengths = Part::ALL.map(|part| parts.get(part).to_string());
         rows.push(
-            [name(link), bar(link.parts)]
+            [name(link), bar(parts)]
                 .into_iter()
                 .chain(lengths)
                 .collect(),

@@ -12,7 +12,7 @@ use std::borrow::Cow;
 
 use chrono::FixedOffset;
 pub use columns::{Align, Columns};
-use dslag_model::{Replica, Severity, State, Time};
+use dslag_model::{Severity, Time};
 pub use screen::Screen;
 pub use summary::summary;
 pub(crate) use summary::{left_out, scope};
@@ -69,13 +69,6 @@ pub fn counted(number: u64, noun: &str) -> String {
         grouped(number),
         if number == 1 { "" } else { "s" }
     )
-}
-
-/// `3 of 4 replicas in sync`
-pub(crate) fn in_sync(replicas: &[Replica]) -> String {
-    let good = replicas.iter().filter(|own| own.state == State::InSync);
-    let all = counted(replicas.len() as u64, "replica");
-    format!("{} of {all} in sync", good.count())
 }
 
 /// `2026-12-20 00:08:47 to 00:12:02 UTC`; the second date appears if it differs.

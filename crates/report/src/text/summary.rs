@@ -1,7 +1,7 @@
 use std::cmp::Reverse;
 
 use chrono::FixedOffset;
-use dslag_model::{Link, Replica, State, Statistics, Summary};
+use dslag_model::{Link, LinkState, Replica, State, Statistics, Summary};
 
 use super::Align::{Left, Right};
 use super::{Columns, Palette, Screen, counted, grouped, links, period, printable};
@@ -28,19 +28,14 @@ impl Screen {
     /// What `dslag report` prints: the answer first, then the figures.
     pub fn summary(self, report: &Report) -> String {
         let (summary, zone) = (&report.summary, report.provenance.utc_offset);
-        let corrected = report.corrected.as_ref().map(|own| &own.measured_lag);
         let parts = [
             diagnosis(summary, self),
             replicas(summary, zone, self.for_tables()),
             ([scope(summary, zone)].into_iter().chain(left_out(summary)))
                 .flat_map(|text| self.wrap("", 0, &text))
                 .collect(),
-            lags(summary, corrected, self.for_tables()),
-            links::parts(
-                summary,
-                report.corrected.as_ref().map(|own| &own.links[..]),
-                self.for_tables(),
-            ),
+            lags(summary, self.for_tables()),
+            links::parts(summary, self.for_tables()),
         ];
         let shown = parts
             .into_iter()
@@ -60,11 +55,7 @@ impl Screen {
         let tables = self.for_tables();
         (
             answer,
-            [
-                lags(summary, None, tables),
-                links::parts(summary, None, tables),
-            ]
-            .concat(),
+            [lags(summary, tables), links::parts(summary, tables)].concat(),
         )
     }
 
@@ -122,7 +113,7 @@ fn diagnosis(summary: &Summary, screen: Screen) -> Vec<String> {
     lines
 }
 
-/// Those that are not in sync, and how many are.
+/// Those that are not in sync, and then the verdict with how many are.
 fn replicas(summary: &Summary, offset: FixedOffset, screen: Screen) -> Vec<String> {
     let all = &summary.replicas;
     let troubled = all.iter().filter(|replica| replica.state != State::InSync);
@@ -156,7 +147,7 @@ fn replicas(summary: &Summary, offset: FixedOffset, screen: Screen) -> Vec<Strin
         lines = screen.table(&[Left, Left, Left, Left, Right], &rows);
         lines[0] = screen.palette.bold(&lines[0]);
     }
-    let mut last = crate::text::in_sync(all);
+    let mut last = format!("{}: {}", summary.verdict.status.name(), summary.in_sync());
     if let more @ 1.. = troubled.count().saturating_sub(MOST_REPLICAS) {
         last += &format!("; the report has {more} more that are not");
     }
@@ -173,7 +164,7 @@ fn replicas(summary: &Summary, offset: FixedOffset, screen: Screen) -> Vec<Strin
     lines
 }
 
-fn lags(summary: &Summary, corrected: Option<&Statistics>, screen: Screen) -> Vec<String> {
+fn lags(summary: &Summary, screen: Screen) -> Vec<String> {
     let row = |name: String, lag: &Statistics, missing: u64| {
         let lags = [lag.median, lag.average, lag.p95, lag.maximum];
         let mut row = vec![name, grouped(lag.count)];
@@ -191,23 +182,20 @@ fn lags(summary: &Summary, corrected: Option<&Statistics>, screen: Screen) -> Ve
         "Lag", "changes", "median", "average", "p95", "maximum", "missing",
     ];
     const AVERAGE: usize = 3;
-    // A sum would count a change once for each server that lacks it.
-    let missing = summary.servers.iter().map(|server| server.missing).max();
-    let missing = missing.unwrap_or_default();
     let mut rows = vec![
         header.map(String::from).to_vec(),
         row(
             "first to last server".into(),
             &summary.measured_lag,
-            missing,
+            summary.missing,
         ),
     ];
 
-    rows.extend(corrected.map(|lag| row("  by corrected clocks".into(), lag, missing)));
-
     let estimated = &summary.estimated_lag;
-    if estimated.maximum > summary.measured_lag.maximum {
-        let (average, maximum) = (estimated.average.to_string(), estimated.maximum.to_string());
+    if let Some((average, maximum)) = estimated.average.zip(estimated.maximum)
+        && maximum > summary.measured_lag.maximum
+    {
+        let (average, maximum) = (average.to_string(), maximum.to_string());
         let count = grouped(estimated.deliveries);
         let cells = [
             "estimated from CSNs",
@@ -221,7 +209,9 @@ fn lags(summary: &Summary, corrected: Option<&Statistics>, screen: Screen) -> Ve
         rows.push(cells.map(String::from).to_vec());
     }
 
-    let mut links: Vec<&Link> = summary.links.iter().collect();
+    let is_news =
+        |link: &&Link| link.lag.count + link.missing > 0 || link.state == LinkState::Broken;
+    let mut links = Vec::from_iter(summary.links.iter().filter(is_news));
     links.sort_by_key(|link| Reverse((link.missing, link.lag.maximum)));
     for link in links.iter().take(MOST_LINKS) {
         rows.push(row(links::name(link), &link.lag, link.missing));

@@ -22,9 +22,11 @@ impl Screen {
         let title = self.wrap("", 2, &printable(&title.join("  ")));
         let mut lines: Vec<_> = title.iter().map(|line| self.palette.bold(line)).collect();
         let mut scope = format!(
-            "suffix {}, global lag {}, times in {}",
+            "suffix {}, {}, times in {}",
             printable(&change.suffix),
-            change.global_lag,
+            (change.global_lag).map_or("seen on one server only".to_owned(), |lag| format!(
+                "global lag {lag}"
+            )),
             zone_name(zone)
         );
         let rows = Tree::rows(change, zone);
@@ -242,7 +244,7 @@ mod tests {
                 csn: Csn::parse("67c6d040000000010000").unwrap(),
                 dn: None,
                 kind: None,
-                global_lag: Nanos(0),
+                global_lag: Some(Nanos(0)),
                 gaps: Vec::new(),
             };
             let text = trace(&change, FixedOffset::east_opt(0).unwrap(), Palette::Plain);

@@ -87,6 +87,7 @@ impl Statement {
             anonymous_entries: self.anonymous[1],
             utc_offset: FixedOffset::east_opt(self.utc_offset)
                 .unwrap_or(Options::default().utc_offset),
+            ..Options::default()
         }
     }
 }

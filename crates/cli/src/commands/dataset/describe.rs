@@ -3,7 +3,9 @@
 use chrono::{DateTime, Offset, Utc};
 use dslag_report::text::Align::{Left, Right};
 use dslag_report::text::{Screen, counted, grouped, period, printable};
-use dslag_store::upkeep::{Compacted, Decision, Info, Pruned, ServerInfo, TableInfo, Verified};
+use dslag_store::upkeep::{
+    Compacted, Decision, Info, KeptInfo, Pruned, ServerInfo, TableInfo, Verified,
+};
 use indicatif::DecimalBytes;
 
 pub fn info(info: &Info, screen: Screen) -> String {
@@ -66,6 +68,21 @@ pub fn info(info: &Info, screen: Screen) -> String {
     let mut tables = vec![["Stored table", "Rows", "Files", "Size"].map(str::to_owned)];
     tables.extend(info.tables.iter().map(table));
 
+    let kept = |KeptInfo { kept, bytes }: &KeptInfo| {
+        [
+            format!("snapshot {}", kept.snapshot),
+            kept.since.format("%F %T UTC").to_string(),
+            DecimalBytes(*bytes).to_string(),
+        ]
+    };
+    let mut for_reports = vec![["Kept for a report", "Since", "Further size"].map(str::to_owned)];
+    for_reports.extend(info.kept.iter().map(kept));
+    for_reports.push([
+        "all of them".to_owned(),
+        String::new(),
+        DecimalBytes(info.kept_bytes).to_string(),
+    ]);
+
     let unreadable = |server: &ServerInfo| {
         Some(
             printable(&format!(
@@ -90,6 +107,10 @@ pub fn info(info: &Info, screen: Screen) -> String {
         screen.table(&[Left, Left], &facts),
         of_servers,
         screen.table(&[Left, Right, Right, Right], &tables),
+        match info.kept.is_empty() {
+            true => Vec::new(),
+            false => screen.table(&[Left, Left, Right], &for_reports),
+        },
         (info.decisions.iter().map(decision))
             .chain(info.unreached.iter().map(|host| {
                 let since = host.since.format("%F %T UTC");
@@ -103,11 +124,8 @@ pub fn info(info: &Info, screen: Screen) -> String {
             .flat_map(|text| screen.wrap("", 2, &text))
             .collect(),
     ];
-    parts
-        .map(|lines| lines.join("\n"))
-        .join("\n\n")
-        .trim_end()
-        .to_owned()
+    let parts = parts.iter().filter(|lines| !lines.is_empty());
+    Vec::from_iter(parts.map(|lines| lines.join("\n"))).join("\n\n")
 }
 
 pub fn decision(decision: &Decision) -> String {
@@ -158,10 +176,11 @@ pub fn compacted(compacted: &Compacted) -> String {
     text
 }
 
-pub fn pruned(pruned: &Pruned, verb: &str, when: &str) -> String {
-    let Some(numbers) = &pruned.snapshots else {
+/// `released` are the snapshots that were kept for reports, and go too.
+pub fn pruned(pruned: &Pruned, released: &[u64], verb: &str, when: &str) -> String {
+    if pruned.snapshots.is_none() && released.is_empty() {
         return format!("Nothing is from before {when}.");
-    };
+    }
     let share = if pruned.everything {
         ", which is EVERYTHING in the dataset"
     } else {
@@ -171,7 +190,26 @@ pub fn pruned(pruned: &Pruned, verb: &str, when: &str) -> String {
     for (table, &rows) in &pruned.rows {
         text += &format!("\n  {} of {}", counted(rows, "row"), table.name());
     }
-    text + &format!("\n  {}", snapshots(*numbers.start(), *numbers.end()))
+    text.extend(
+        pruned
+            .snapshots
+            .iter()
+            .map(|numbers| format!("\n  {}", snapshots(*numbers.start(), *numbers.end()))),
+    );
+    text.extend(
+        released
+            .iter()
+            .map(|number| format!("\n  snapshot {number}, which was kept for a report")),
+    );
+    text
+}
+
+pub fn released(numbers: &[u64]) -> String {
+    let numbers = Vec::from_iter(numbers.iter().map(u64::to_string));
+    format!(
+        "No longer kept for a report: snapshot {}.",
+        numbers.join(", ")
+    )
 }
 
 fn snapshots(first: u64, last: u64) -> String {

@@ -1,16 +1,16 @@
 //! `dslag dataset upkeep`
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use chrono::{TimeDelta, Utc};
-use dslag_query::model::{Nanos, State, Time, nanos};
-use dslag_query::{Error, Session};
+use dslag_options::parse;
+use dslag_query::model::{FindingKind, Nanos, State, Summary, Time, nanos};
+use dslag_query::{Error, Monitoring, Options, Session};
 use dslag_store::upkeep::OldSnapshots;
-use dslag_store::{Dataset, Snapshot, Table};
+use dslag_store::{Dataset, Kept, Snapshot, Table};
 
 use super::describe;
 use crate::analysis::Analysis;
 use crate::console::{self, showing};
-use crate::flags::length_of_time;
 use crate::place::Named;
 use crate::progress::Progress;
 
@@ -18,15 +18,17 @@ use crate::progress::Progress;
 const FILES_WORTH_MERGING: usize = 24;
 /// What is kept before a fault, for the lines that tell its cause.
 const LEAD: TimeDelta = TimeDelta::hours(3);
+/// Faults that stand are found whatever the time range. With this one, the cache of the timer's check spares reading the history.
+const JUDGED: TimeDelta = TimeDelta::minutes(15);
 
-/// Compact and prune when either is due, as a timer may ask after every ingest. Both delete the earlier snapshots
+/// Compact and prune when either is due, as a timer may ask after every ingest. Both delete the earlier snapshots, but those kept for reports
 #[derive(clap::Args)]
 pub(super) struct Args {
     #[command(flatten)]
     place: Named,
 
-    /// Delete what is older than this, but nothing since a fault that still stands began: 90d [default: keep all]
-    #[arg(long, value_name = "DURATION", value_parser = length_of_time)]
+    /// Delete what is older than this, but nothing since a fault that still stands began: 90d, 26w, at least a day [default: keep all]
+    #[arg(long, value_name = "DURATION", value_parser = parse::retention)]
     keep: Option<Nanos>,
 
     #[command(flatten)]
@@ -40,9 +42,15 @@ pub(super) async fn run(args: Args) -> Result<()> {
         let pruned = dataset.prune(nanos(before), &showing(Progress::bytes("Pruning")))?;
         done.push(describe::pruned(
             &pruned,
+            &[],
             "Deleted",
             &before.format("%F %T UTC").to_string(),
         ));
+    }
+    if let Some(keep) = args.keep {
+        let is_old = |kept: &Kept| Nanos::between(kept.since, Utc::now()) > keep;
+        let released = dataset.release(is_old, &showing(Progress::bytes("Releasing")))?;
+        done.extend((!released.is_empty()).then(|| describe::released(&released)));
     }
     if dataset.snapshot(None)?.most_to_merge() >= FILES_WORTH_MERGING {
         let compacted =
@@ -72,43 +80,49 @@ async fn prune_before(args: &Args, dataset: &Dataset, snapshot: &Snapshot) -> Re
         return Ok(None);
     }
     // A loss would be forgotten with its rows, and `check` would then say that all is well.
-    let session = Session::open(
-        dataset,
-        snapshot,
-        args.analysis.options()?,
-        args.analysis.resources(),
-    )
-    .await?;
-    let summary = match session.health(None).await {
+    let options = Options {
+        start: Some(newest - JUDGED),
+        ..args.analysis.options()?
+    };
+    let session = Session::open(dataset, snapshot, options, args.analysis.resources()).await?;
+    if let Some(sentence) = session.unseen_suffixes().first() {
+        bail!("nothing was deleted, since a fault could be overlooked\n{sentence}");
+    }
+    let summary = match session.health(Monitoring::default(), Utc::now()).await {
         Err(Error::NoChanges { .. } | Error::NoUsableChanges { .. }) => None,
-        health => health?.summary,
+        health => Some(health?.summary),
     };
     // What failed may have been what shows a loss.
     if let Some(failure) = session.failures().pop() {
         return Err(failure.into());
     }
-    let faults = (summary.iter().flat_map(|summary| &summary.replicas))
-        .filter(|replica| replica.state < State::Unknown || replica.waiting > 0)
-        .map(|replica| {
-            (
-                replica
-                    .oldest_waiting
-                    .unwrap_or(replica.since)
-                    .min(replica.since),
-                replica,
-            )
-        });
-    let Some((since, replica)) = faults
-        .min_by_key(|(since, _)| *since)
-        .filter(|(since, _)| *since - LEAD < before)
-    else {
+    let oldest_fault = summary.iter().flat_map(faults).min();
+    let Some((since, fault)) = oldest_fault.filter(|(since, _)| *since - LEAD < before) else {
         return Ok(Some(before));
     };
     console::warn(&format!(
-        "more than --keep {keep} is kept, as {} is {} since {}\nMend it, or say so with dslag dataset acknowledge or retire.",
-        replica.server,
-        replica.state.name(),
+        "more than --keep {keep} is kept, as {fault} since {}\nMend it, or say so with dslag dataset acknowledge or retire.",
         since.format("%F %T UTC")
     ));
     Ok(Some(since - LEAD).filter(is_due))
+}
+
+/// What still stands and shows only in old rows, and since when.
+fn faults(summary: &Summary) -> impl Iterator<Item = (Time, String)> {
+    let replicas = (summary.replicas.iter())
+        .filter(|replica| replica.state < State::Unknown || replica.waiting > 0);
+    let replicas = replicas.map(|replica| {
+        let since = replica
+            .oldest_waiting
+            .unwrap_or(replica.since)
+            .min(replica.since);
+        (
+            since,
+            format!("{} is {}", replica.server, replica.state.name()),
+        )
+    });
+    let conflicts =
+        (summary.findings.iter()).filter(|finding| finding.kind == FindingKind::Conflict);
+    replicas
+        .chain(conflicts.map(|finding| (finding.start, "there are conflict entries".to_owned())))
 }

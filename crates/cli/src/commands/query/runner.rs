@@ -5,8 +5,8 @@ use dslag_query::model::Nanos;
 use dslag_query::{Options, Script, Session};
 
 use super::printer::Printer;
-use crate::failure;
 use crate::source::Source;
+use crate::{console, failure};
 
 pub struct Runner {
     source: Source,
@@ -18,8 +18,13 @@ pub struct Runner {
 impl Runner {
     pub async fn open(mut source: Source, options: Options, last: Option<Nanos>) -> Result<Runner> {
         let open = async |source: &Source| source.session(&options, last).await;
+        let session = source.read(open).await?;
+        session
+            .unseen_suffixes()
+            .iter()
+            .for_each(|sentence| console::warn(sentence));
         Ok(Runner {
-            session: source.read(open).await?,
+            session,
             source,
             options,
             last,

@@ -2,7 +2,8 @@ use std::fmt;
 use std::str::FromStr;
 
 use dslag_model::Nanos;
-use dslag_options::parse::{self, Invalid};
+
+use crate::parse::{self, Invalid};
 
 /// The lags that raise an alert, as monitoring plugins spell them: those outside `LOW:HIGH`, or
 /// those inside `@LOW:HIGH`. Both ends belong to the range.
@@ -22,17 +23,26 @@ impl Threshold {
         }
     }
 
+    /// With `None`, one that raises no alert.
+    pub fn of_upper_limit(limit: Option<Nanos>) -> Threshold {
+        Threshold {
+            low: None,
+            high: limit,
+            inside: false,
+        }
+    }
+
     /// The lag above which there is an alert, where there is such a one.
     pub fn ceiling(self) -> Nanos {
         self.upper_limit().unwrap_or(Nanos(i64::MAX))
     }
 
-    pub(crate) fn upper_limit(self) -> Option<Nanos> {
+    pub fn upper_limit(self) -> Option<Nanos> {
         self.high.filter(|_| !self.inside)
     }
 
     /// How `lag` offends, if it does: `over 60 s`.
-    pub(super) fn breach(self, lag: Nanos) -> Option<String> {
+    pub fn breach(self, lag: Nanos) -> Option<String> {
         let under = self
             .low
             .filter(|low| lag < *low)

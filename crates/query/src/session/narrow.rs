@@ -1,7 +1,9 @@
 //! Computes a table of changes only for the CSNs that a statement's filters can let pass.
 
-use dslag_engine::{Bounds, Provider, Result, Scan};
+use dslag_engine::{Bounds, Provider, Scan};
 
+use super::Session;
+use crate::Result;
 use crate::analysis::Analysis;
 use crate::model::Nanos;
 use crate::reach::{ALWAYS, ticks_within};
@@ -9,47 +11,74 @@ use crate::source::Ticks;
 use crate::topology::Topology;
 
 /// The tables for which that is done.
-pub(crate) const TABLES: [&str; 5] = ["arrivals", "changes", "hops", "links", "gaps"];
+pub(super) const TABLES: [&str; 5] = ["arrivals", "changes", "hops", "links", "gaps"];
 const ALL_TICKS: Ticks = 0..=(1 << 48) - 1;
 /// `now()` moves on before the statement runs, and a hop's time can be rounded.
 const SLACK: i64 = 10 * Nanos::SECOND;
 
 /// The rows of a public table, or those of them that `scans` can use. `None` stands for no rows.
-pub(crate) async fn rows(
-    analysis: &Analysis,
+pub(super) async fn rows(
+    session: &Session,
     table: &str,
     scans: &[Scan],
 ) -> Result<Option<Provider>> {
-    let public = async |analysis: &Analysis| {
-        let scope = analysis.scope.with(analysis.topology.names.in_tables());
-        scope.table(&format!("public_{table}")).await.map(Some)
+    let analysis = session.analysis().await?;
+    let Some(ticks) = few(analysis, &session.topology, table, scans).await? else {
+        return match table {
+            "gaps" => public(analysis, table).await,
+            _ => public(session.figures().await?, table).await,
+        };
     };
+    let part = analysis.part(session.topology.clone(), ticks.clone());
+    if table == "gaps" {
+        // A gap's status and age rest on the clocks and on what came later, and so on all the changes.
+        let (absent, unsent) = futures::try_join!(
+            part.scope.batches("absences"),
+            part.scope.batches("unsent_changes")
+        )?;
+        return match absent
+            .iter()
+            .chain(&unsent)
+            .all(|batch| batch.num_rows() == 0)
+        {
+            true => Ok(None),
+            false => public(analysis, table).await,
+        };
+    }
+    let (first, last): (Option<i64>, Option<i64>) = part.scope.record("arrival_times").await?;
+    let near = Analysis::new(
+        session.topology.clone(),
+        ticks,
+        first.unwrap_or_default()..=last.unwrap_or_default(),
+    );
+    let corrected = session.topology_near(&near).await?;
+    // A condition on corrected times lets other CSNs pass.
+    match few(analysis, &corrected, table, scans).await? {
+        Some(ticks) => public(&analysis.part(corrected, ticks), table).await,
+        None => public(session.figures().await?, table).await,
+    }
+}
+
+async fn public(analysis: &Analysis, table: &str) -> Result<Option<Provider>> {
+    let scope = analysis.scope.with(analysis.topology.names.in_tables());
+    Ok(Some(scope.table(&format!("public_{table}")).await?))
+}
+
+/// The CSNs that the scans of a table can use, if they are few of the analysis's.
+async fn few(
+    analysis: &Analysis,
+    topology: &Topology,
+    table: &str,
+    scans: &[Scan],
+) -> Result<Option<Ticks>> {
     let mut wanted: Option<Ticks> = None;
     for scan in scans.iter().filter(|scan| scan.table == table) {
-        let own = ticks(&analysis.topology, scan).await?;
+        let own = ticks(topology, scan).await?;
         wanted = Some(wanted.map_or(own.clone(), |all| {
             *all.start().min(own.start())..=*all.end().max(own.end())
         }));
     }
-    let Some(part) = wanted.and_then(|ticks| analysis.part(&ticks)) else {
-        return public(analysis).await;
-    };
-    if table != "gaps" {
-        return public(&part).await;
-    }
-    // A gap's status and age rest on the clocks and on what came later, and so on all the changes.
-    let (absent, unsent) = futures::try_join!(
-        part.scope.batches("absences"),
-        part.scope.batches("unsent_changes")
-    )?;
-    match absent
-        .iter()
-        .chain(&unsent)
-        .all(|batch| batch.num_rows() == 0)
-    {
-        true => Ok(None),
-        false => public(analysis).await,
-    }
+    Ok(wanted.and_then(|ticks| analysis.few(&ticks)))
 }
 
 async fn ticks(topology: &Topology, scan: &Scan) -> Result<Ticks> {

@@ -28,7 +28,7 @@ fn errors_logs_alone_name_the_broken_link_and_are_never_ok() {
     );
     let with_suffix = dslag("report --suffixes dc=example,dc=com").paths(&broken);
     let report = Report::of(with_suffix, "html json csv png");
-    assert_contains(&report.run.stdout, "dsconf paris repl-agmt set");
+    assert_contains(&report.run.stdout, "replace: nsDS5ReplicaCredentials");
     assert!(!report.run.stdout.contains("median"));
     let cured = dslag("check")
         .paths(&errors_logs("password/cured"))

@@ -163,8 +163,8 @@ cases! {
     add_conflict address_reused bind_fails bind_not_the_password broken_before_the_logs causes causes2
     changelog_missing_data csn_skew dead_peer deleted_agreement denied_write diskfull duplicate_rid empty_sessions
     errors_only failed_init flap_orphan_session forced_cleanallruv four_suffixes frozen_server generation_id ghost
-    ghost_stuck glue gssapi_unreachable halted held_up_before_the_sender hung_write imported_offline ipa ipa_duplicate_rid
-    kdc_silent keytab_49 lmdb_full locate_csn_harmless lockout_rejected manager meto_is_not_ipa offline_init_long one_server
+    ghost_safe_to_clean ghost_stuck glue gssapi_unreachable halted held_up_before_the_sender hung_write imported_offline ipa ipa_duplicate_rid
+    kdc_silent keytab_49 lmdb_full locate_csn_harmless lockout_rejected manager meto_is_not_ipa ntp_step offline_init_long one_server
     online_restore password_late passwords_only plugins promoted_no_restart purged_keeps_90d quiet_after_loss random_1
     random_12 random_13 random_22 random_25 random_27 random_41 random_7 random_9 readonly rename_then_delete
     restored_offline retrocl_68 rolling_backoff same_rename sasl_init sasl_too_big schema schema_refused server_down shrink

@@ -81,7 +81,7 @@ fn a_snapshot_outlasts_ingests_and_compaction() {
         table_files(&logs.dataset(), "writes").len(),
         logs.logs.len()
     );
-    Capture::named("skew").assert_figures(&summary(logs.dslag("report")));
+    Capture::named("skew").assert_figures(&summary(logs.dslag("report --clock-offset none")));
     assert_contains(
         &logs.dslag("dataset compact").ok().stdout,
         "No files need merging",
@@ -345,7 +345,7 @@ fn a_dataset_of_format_1_opens_and_can_be_added_to() {
     assert_eq!([changes("1"), changes("2")], [json!(83), json!(105)]);
     logs.ingest(100);
     let capture = Capture::named("skew");
-    capture.assert_figures(&summary(logs.dslag("report")));
+    capture.assert_figures(&summary(logs.dslag("report --clock-offset none")));
     let counts = |dataset: &Path| row_counts(&info(dataset))[..4].to_vec();
     assert_eq!(counts(&logs.dataset()), counts(capture.dataset().path()));
 }

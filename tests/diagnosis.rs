@@ -38,7 +38,7 @@ pub fn of<'a>(rows: &'a Value, server: &str) -> &'a Value {
 
 /// The summary of a capture whose links, received and missing changes are as expected.
 fn checked(name: &str, more_links: usize) -> Value {
-    let (summary, expected) = (summary(on(name, "report")), Capture::named(name).expected());
+    let (summary, expected) = (summary(on(name, "report --clock-offset none")), Capture::named(name).expected());
     let links = summary["links"].as_array().unwrap();
     let expected_links = expected["links"].as_object().unwrap();
     assert_eq!(links.len(), expected_links.len() + more_links);
@@ -127,7 +127,7 @@ fn evidence_leads_to_the_line_after_a_rotation() {
 #[test]
 fn skew_is_measured_and_corrected() {
     let as_logged = checked("skew", 0);
-    let corrected = summary(on("skew", "report --clock-offset auto"));
+    let corrected = summary(on("skew", "report"));
     let given = summary(on(
         "skew",
         "report --clock-offset central=-4 --clock-offset slapd-west=7.5 --clock-offset edge=-2",
@@ -251,7 +251,7 @@ fn the_tables_agree_with_the_expected_figures() {
     let (dataset, expected) = (capture.dataset(), capture.expected());
     let row = &query(dataset.path(), "SELECT
         (SELECT count(*) FROM changes WHERE origin IS NOT NULL AND dn IS NOT NULL) AS analyzed_logs,
-        (SELECT avg(global_lag) FROM changes) AS average_lag,
+        (SELECT avg(coalesce(global_lag, 0)) FROM changes) AS average_lag,
         (SELECT count(*) FROM arrivals WHERE replicated = (sender IS NOT NULL)) AS total_updates,
         (SELECT avg(lag) FROM hops) AS average_hop_lag,
         (SELECT median(lag) FROM links WHERE sender = 'slapd-hub1' AND receiver = 'slapd-consumer2') AS link,

@@ -82,7 +82,7 @@ fn in_printed_results() {
     csv().into_command().stdout(redirected).status().unwrap();
     assert_exact();
     assert_contains(
-        &printed("check --format", "prometheus"),
+        &printed("check", "--format=prometheus"),
         r#"dslag_missing_changes{server="@east|\"<i>\\"} 0"#,
     );
 }

@@ -47,7 +47,9 @@ fn the_parts_add_up_and_waiting_ends_where_a_session_began() {
         "skew",
         "v3",
     ] {
-        let found = &rows(&Capture::named(name).directory, sql)[0];
+        // Sessions keep their logged times.
+        let query = dslag("query --format json --clock-offset none").arg(sql);
+        let found = &query.arg(Capture::named(name).directory).ok().json()[0];
         assert!(number(&found["with_session"]) > 50.0, "{name}: {found}");
         assert!(number(&found["rest"]) < 1e-9, "{name}: {found}");
         assert_eq!([&found["odd"], &found["without_session"]], [0, 0], "{name}");
@@ -172,7 +174,7 @@ fn a_time_of_nothing_but_logins_neither_meets_the_objective_nor_misses_it() {
         .stdout;
     assert_contains(&check, "no change counts for the objective");
     assert_contains(&check, "none of them seen on two");
-    assert_contains(&check, "on_time=100.000%");
+    assert_contains(&check, "on_time=U");
 }
 
 #[test]

@@ -11,12 +11,12 @@ use crate::support::{
 
 fn gives_the_expected_figures(name: &str) {
     let capture = Capture::named(name);
-    let one_shot = summary(on(name, "report"));
+    let one_shot = summary(on(name, "report --clock-offset none"));
     capture.assert_figures(&one_shot);
 
     let dataset = capture.dataset();
     assert_eq!(
-        summary(dslag("report").option("--dataset", dataset.path())),
+        summary(dslag("report --clock-offset none").option("--dataset", dataset.path())),
         one_shot
     );
 

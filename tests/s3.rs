@@ -142,7 +142,7 @@ fn servers_that_ingest_at_once_give_the_tables_of_a_single_ingest() {
         .ok()
         .stdout;
     assert!(moto.dslag("query --format csv").arg(sql).ok().stdout == rows);
-    let report = summary(moto.dslag("report"));
+    let report = summary(moto.dslag("report --clock-offset none"));
     capture.assert_figures(&report);
     assert_no_credentials(&report.to_string());
     assert_no_credentials(&moto.request("GET /logs/a%20fleet/data/snapshots/0000000001.json"));

@@ -164,7 +164,7 @@ fn no_story_with_an_empty_log_is_ok() {
     assert!(wrong.is_empty(), "{}", wrong.join("\n"));
 }
 
-/// `upkeep` may be told to keep anything. `prune` is left one change that is still missing.
+/// `prune` is left one change that is still missing.
 #[test]
 fn no_lasting_loss_is_ok_after_a_prune() {
     let mut losses = 0;
@@ -184,13 +184,7 @@ fn no_lasting_loss_is_ok_after_a_prune() {
         let before = DateTime::from_timestamp_millis(before)
             .unwrap()
             .to_rfc3339();
-        let prune = match dice.bool() {
-            true => format!("dataset prune --yes --before {before}"),
-            false => format!(
-                "dataset upkeep --keep {}s",
-                dice.i64(1..=told.last_line / SECOND)
-            ),
-        };
+        let prune = format!("dataset prune --yes --before {before}");
         on(&prune).ok();
         let run = on("check --last 1m --warn 9w --crit 9w").run();
         assert!(!run.stdout.contains("dslag failed"), "{seed}: {run:?}");

@@ -25,7 +25,7 @@ const SUDO: &str =
     r#"while case $1 in -u) shift 2 ;; -*) shift ;; *) false ;; esac; do :; done; exec "$@""#;
 
 /// What an example cannot have here, and what it gets. `s3.rs` and `cluster.sh` have the real services.
-const STAND_INS: [(&str, &str); 10] = [
+const STAND_INS: [(&str, &str); 11] = [
     ("^cargo run --locked --", "dslag"),
     ("([ =\"])/(var|srv)/", "${1}$$HOME/$2/"),
     ("s3://", "bucket/"),
@@ -35,6 +35,8 @@ const STAND_INS: [(&str, &str); 10] = [
     // These rely on /etc/dslag/dslag.toml.
     ("^sudo -u dirsrv dslag .*", "$0 --config dslag.toml"),
     ("^dslag dataset upkeep --keep.*", "$0 --config dslag.toml"),
+    // A report must have kept the snapshot.
+    ("^dslag dataset release.*", "dslag report --dataset data --snapshot 1 && $0"),
     // Without a terminal the shell reads a script.
     ("^dslag query --dataset data$", "echo .tables | $0"),
     // So that the process to end is the server itself.

@@ -108,8 +108,8 @@ impl Tree {
     #[track_caller]
     pub fn assert_clean_figures(&self) {
         let sql = "SELECT count(*) AS changes, sum(servers) AS arrivals, max(servers) AS servers, \
-                   avg(global_lag) AS average, max(global_lag) AS maximum FROM changes";
-        let query = dslag("query --format json").arg(sql);
+                   avg(coalesce(global_lag, 0)) AS average, max(global_lag) AS maximum FROM changes";
+        let query = dslag("query --format json --clock-offset none").arg(sql);
         let actual = &query.log_dirs(&self.entries()).ok().json()[0];
         let expected = Capture::named("skew").expected();
         assert_eq!(actual["changes"], expected["analyzed_logs"]);

@@ -250,7 +250,7 @@ fn stdin() {
     let joined: String = Server::all().iter().map(Server::log).collect();
     let packed = gzip(&tar(&each(|server| server.access(server.log())), &[]));
     for input in [joined.into_bytes(), packed] {
-        let report = dslag("report --log-dirs -").stdin(input);
+        let report = dslag("report --clock-offset none --log-dirs -").stdin(input);
         Capture::named("skew").assert_figures(&summary(report));
     }
 }

@@ -11,7 +11,7 @@ use std::path::Path;
 
 pub use capture::Capture;
 pub use report::{Report, csv_rows, file_names};
-pub use run::{Dslag, Run, dslag};
+pub use run::{Dslag, Run, as_typed, dslag};
 use serde_json::Value;
 pub use tempfile::TempDir;
 

@@ -5,8 +5,16 @@ use std::process::{Command, Stdio};
 
 use serde_json::Value;
 
-/// A command line of the binary, begun with `words`, which are split at spaces.
+/// As [`as_typed`], but a check that names no age takes logs of any age, since captures are old.
 pub fn dslag(words: &str) -> Dslag {
+    match words.split(' ').next() == Some("check") && !words.contains("--max-age") {
+        true => as_typed(words).option("--max-age", "none"),
+        false => as_typed(words),
+    }
+}
+
+/// A command line of the binary, begun with `words`, which are split at spaces.
+pub fn as_typed(words: &str) -> Dslag {
     let mut command = Command::new(env!("CARGO_BIN_EXE_dslag"));
     command.args(words.split_whitespace()).stdin(Stdio::null());
     command.env_remove("COLUMNS");

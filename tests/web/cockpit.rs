@@ -34,7 +34,7 @@ fn the_packages_command_answers_within_its_roots() {
         serde_json::from_str(&lines.next().unwrap().unwrap()).unwrap()
     };
     let call = |id: u64, method: &str, parameters: Value| json!({ "id": id, "method": method, "parameters": parameters });
-    let form = |name: &str| json!({ "source": { "log_dirs": capture.servers() }, "name": name });
+    let form = |name: &str| json!({ "source": { "log_dirs": capture.servers() }, "name": name, "logged_times": true });
 
     let refusal = exchange(&[call(1, "browse", json!({ "path": package.path() }))]);
     assert!(

@@ -35,10 +35,10 @@ fn the_form_makes_the_commands_files_for_their_owner_alone() {
     let logs = Capture::named("skew").unpack(&server.root);
     let form = json!({
         "source": { "log_dirs": logs }, "name": "first", "formats": ["html", "csv"], "precision": "fast",
-        "lag_time_lowest": "11500ms", "replication": "fully", "utc_offset": "-05:00", "anonymous": true,
+        "lag_time_lowest": "1500ms", "replication": "fully", "utc_offset": "-05:00", "anonymous": true,
     });
     let made = server.call("run", form).ok();
-    let options = "--output-format html csv --precision fast --lag-time-lowest 11.5 --only-fully-replicated --utc-offset -0500 --anonymous";
+    let options = "--output-format html csv --precision fast --lag-time-lowest 1.5 --only-fully-replicated --utc-offset -0500 --anonymous";
     dslag(&format!("report {options}"))
         .log_dirs(&logs)
         .option("--output-dir", &server.outside)
@@ -114,7 +114,7 @@ fn a_page_left_from_an_earlier_report_is_not_shown() {
     let dataset = Capture::named("skew").dataset();
     for options in [
         "--output-format html",
-        "--output-format json --lag-time-lowest 11.5",
+        "--output-format json --lag-time-lowest 1.5",
     ] {
         dslag(&format!("report {options}"))
             .option("--dataset", dataset.path())

@@ -189,7 +189,7 @@ impl Clocks {
         }
     }
 
-    pub fn is_steady(&self, id: usize) -> bool {
+    fn is_steady(&self, id: usize) -> bool {
         self.moving_against(id).is_none()
     }
 

@@ -23,13 +23,6 @@ pub fn is_config(place: &Place, head: &[u8]) -> bool {
     }
 }
 
-/// Copies too. They have the RUVs of the server's last stop, which are no state.
-pub fn is_named_like_a_config(place: &Place) -> bool {
-    let name = place.file.to_ascii_lowercase();
-    name.contains(".ldif")
-        && (name.split(|c: char| !c.is_ascii_alphanumeric())).any(|word| word == "dse")
-}
-
 impl Search<'_> {
     pub fn config(&mut self, place: &Place, text: impl Read) {
         match Config::read(BufReader::new(text)) {

@@ -7,7 +7,8 @@ use dslag_names::printable;
 use memchr::{memchr, memmem, memrchr};
 
 use crate::candidate::Candidate;
-use crate::config::{is_config, is_named_like_a_config};
+use crate::config::is_config;
+use crate::place::is_named_like_a_config;
 use crate::decode::{self, Peeked, Stream};
 use crate::folded::Folding;
 use crate::found::Found;

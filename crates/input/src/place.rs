@@ -195,3 +195,11 @@ pub fn without_packing(mut name: &str) -> &str {
     }
     name
 }
+
+/// A `dse.ldif`, or a copy of one. They have the RUVs of the server's last stop, which are no state.
+pub fn is_named_like_a_config(place: &Place) -> bool {
+    let name = place.file.to_ascii_lowercase();
+    name.contains(".ldif")
+        && (name.split(|c: char| !c.is_ascii_alphanumeric())).any(|word| word == "dse")
+}
+

@@ -6,11 +6,10 @@ use std::io::{self, ErrorKind, Read};
 use dslag_names::printable;
 
 use crate::argument::Argument;
-use crate::config::is_named_like_a_config;
 use crate::decode::OverLimit;
 use crate::found::{Extras, Found, FoundConfig, FoundState, Trace};
 use crate::log::{self, FileId, StoredFile};
-use crate::place::{Place, without_packing};
+use crate::place::{Place, is_named_like_a_config, without_packing};
 use crate::sniff::Foreign;
 use crate::spool::Spool;
 use crate::{Discovery, Error, Skipped};

@@ -1,10 +1,8 @@
 //! What the user asks of an analysis.
 
-use serde::{Deserialize, Serialize};
-
 use dslag_model::{Nanos, Time};
 
-use crate::Levels;
+use crate::{ClockOffsets, Levels};
 
 /// Everything that can change the result of an analysis, but for the snapshot.
 #[derive(Clone, Debug)]
@@ -79,16 +77,6 @@ impl Replication {
     }
 }
 
-/// The corrections that lag figures get. Findings allow for the estimated offsets in any case.
-#[derive(Clone, Debug, PartialEq)]
-pub enum ClockOffsets {
-    AsLogged,
-    /// Those that the deliveries prove.
-    Auto,
-    /// How far each named server's clock is ahead.
-    Given(Vec<(String, Nanos)>),
-}
-
 /// Where an analysis runs. It does not change the result.
 #[derive(Clone, Debug, Default)]
 pub struct Resources {
@@ -96,52 +84,4 @@ pub struct Resources {
     pub memory_limit: Option<usize>,
     /// A Ballista scheduler, as `df://HOST:PORT`.
     pub cluster: Option<String>,
-}
-
-/// How many points the charts get.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Sampling {
-    pub precision: Precision,
-    /// Overrides the precision's budget. Zero means no limit.
-    pub max_chart_points: Option<u64>,
-    pub mode: SamplingMode,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Precision {
-    Fast,
-    #[default]
-    Balanced,
-    Full,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum SamplingMode {
-    #[default]
-    Auto,
-    None,
-}
-
-impl Sampling {
-    /// Presets leave this many arrivals unsampled.
-    const PRESET_THRESHOLD: u64 = 4_000;
-
-    /// The most points that the charts may hold, where sampling applies.
-    pub fn limit(&self) -> Option<u64> {
-        match (self.max_chart_points, self.precision) {
-            (Some(points), _) => (points > 0).then_some(points),
-            (None, Precision::Fast) => Some(2_000),
-            (None, Precision::Balanced) => Some(6_000),
-            (None, Precision::Full) => None,
-        }
-    }
-
-    /// The most points that the charts of so many arrivals may hold.
-    pub fn budget(&self, arrivals: u64) -> Option<u64> {
-        let small = self.max_chart_points.is_none() && arrivals <= Self::PRESET_THRESHOLD;
-        self.limit()
-            .filter(|_| self.mode == SamplingMode::Auto && !small)
-    }
 }

@@ -30,7 +30,8 @@ pub(crate) async fn estimate(scope: &Arc<Scope>, topology: &Topology) -> Result<
 }
 
 fn offsets(clocks: &Clocks) -> Lookup {
-    let ids = || 0..clocks.servers.len();
+    let (ids, movers) = (|| 0..clocks.servers.len(), clocks.movers());
+    let may_have_moved = |id| (movers.iter()).any(|mover| mover.server == id || !mover.sure && mover.other == id);
     Lookup::default()
         .ids("server_id", ids())
         .integers("ahead", clocks.servers.iter().map(|offset| offset.ahead))
@@ -40,7 +41,7 @@ fn offsets(clocks: &Clocks) -> Lookup {
             clocks.servers.iter().map(|offset| offset.basis.name()),
         )
         .integers("doubt", ids().map(|id| clocks.doubt(id)))
-        .flags("steady", ids().map(|id| clocks.is_steady(id)))
+        .flags("steady", ids().map(|id| !may_have_moved(id)))
 }
 
 fn links(clocks: &Clocks) -> Lookup {

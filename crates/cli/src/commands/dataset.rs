@@ -21,10 +21,10 @@ const EXAMPLES: &str = "\
 Examples:
   dslag dataset info data
   dslag dataset verify --dataset data
+  dslag dataset release --dataset data 1
   dslag dataset compact --dataset data
   dslag dataset prune --dataset data --before \"$(date -d '1 year ago' +%F)\" --yes
   dslag dataset upkeep --dataset data --keep 90d
-  dslag dataset release --dataset data 12
   dslag dataset retire --dataset data ldap3 --note 'replaced by ldap4'
   dslag dataset acknowledge --dataset data ldap2 --suffix dc=example,dc=com";
 

@@ -77,6 +77,10 @@ pub fn look_up(case: &Case, link: &Link) -> Option<Step> {
     one.or_else(|| list_agreements(case, link))
 }
 
+pub fn windows_sync_status(case: &Case, link: &Link) -> Option<Step> {
+    on_agreement(case, link, &["repl-winsync-agmt", "status"], |dn| search(case, link.sender, "base", dn))
+}
+
 pub fn list_agreements(case: &Case, link: &Link) -> Option<Step> {
     search(case, link.sender, "one", &replica_dn(suffix(case, link)?))
 }

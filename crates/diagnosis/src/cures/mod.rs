@@ -30,7 +30,7 @@ pub(crate) fn of_clue(case: &Case, clue: &Clue, link: &Link) -> Cure {
         _ if !clue.stands && clue.cause != Cause::Resources => Cure::mending("It is over: the link has worked since."),
         _ if clue.event.is_some_and(|event| event.reading.is_windows_sync) => {
             Cure::advice("This is a Windows sync agreement, so replication between the directory servers is not touched. Read its status.")
-                .with(look_up(case, link))
+                .with(commands::windows_sync_status(case, link))
         }
         (Cause::GenerationId | Cause::ChangelogPurged | Cause::Restored | Cause::InitFailed, _) => data::of_clue(case, clue, link),
         (Cause::DuplicateReplicaId, _) => of_replica_id(case, link),

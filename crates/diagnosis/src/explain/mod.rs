@@ -107,10 +107,11 @@ mod tests {
                 .next_step
                 .ends_with("the errors logs of ldap2 and ldap3, and the dse.ldif of ldap2 too.")
         );
-        assert_eq!(
-            commands(&finding),
-            ["ldap2: dsconf ldap2 repl-agmt list --suffix 'dc=example,dc=com'"]
-        );
+        let [command] = &commands(&finding)[..] else {
+            panic!("{finding:?}")
+        };
+        assert!(command.starts_with("ldap2: ldapsearch -Q -Y EXTERNAL -H 'ldapi://"));
+        assert!(command.ends_with("nsds5replicaLastUpdateStatus"));
     }
 
     #[test]

@@ -2,6 +2,7 @@
 -- Where they differ, a clock stepped or drifts. `start` and `end` are by a's clock.
 -- Both directions must fall in the same window, so one server's clock cuts it. A clock that stepped back has some times twice, and
 -- spoils its windows. So a two-way pair has them by each clock: `by_b` says which. A one-way link has them by its receiver's.
+-- A beat stands for its fastest delivery, since it can hold deliveries from both sides of a step.
 WITH directions AS (
     SELECT f.series, CASE WHEN f.idle THEN f.floor ELSE least(f.floor, 0) END AS floor, p.a, p.b, p.two_way,
            f.series / ${servers} = p.a AS there,
@@ -12,10 +13,10 @@ WITH directions AS (
 ),
 floors AS (
     SELECT d.series, d.by_b,
-           CASE WHEN NOT d.two_way THEN b.first_time - d.to_a WHEN d.there = d.by_b THEN b.first_time ELSE b.first_sent END
+           CASE WHEN NOT d.two_way THEN b.first_time - d.to_a WHEN d.there = d.by_b THEN b.first_time ELSE b.first_time - b.least_lag END
                / ${window} AS slot,
            array_sort(array_agg(b.least_lag)) AS lags,
-           min(CASE WHEN d.there THEN b.first_sent ELSE b.first_time END) AS start,
+           min(CASE WHEN d.there THEN b.first_time - b.least_lag ELSE b.first_time END) AS start,
            max(CASE WHEN d.there THEN b.last_time - b.least_lag ELSE b.last_time END) AS "end"
     FROM (SELECT *, false AS by_b FROM directions UNION ALL SELECT *, true FROM directions WHERE two_way) d
     JOIN all_beats b ON b.series = d.series

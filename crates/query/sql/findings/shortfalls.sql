@@ -10,7 +10,7 @@ WITH gaps AS (
     RIGHT JOIN gap_facts g ON p.change = g.change AND p.server_id = g.server_id
     WHERE g.in_range OR (${open_ended} AND (g.status = 'missing' OR g.reason IN ('after_log', 'hole', 'unproven')))
     UNION ALL
-    SELECT e.replica_no, e.server_id, 'skipped', 'not_sent', s.changes, s.changes,
+    SELECT e.replica_no, e.server_id, 'skipped', 'not_sent', s.changes AS gaps, s.changes,
            s.change, s.first_seen - o.ahead + e.ahead, s.last_seen - o.ahead + e.ahead, true, true, NULL, NULL
     FROM (clock_offsets o JOIN expectations e ON o.server_id = e.origin_id AND e.server_id <> e.origin_id)
     JOIN (

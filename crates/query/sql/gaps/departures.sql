@@ -9,7 +9,7 @@ WITH deletions AS (
 ),
 deleted AS (
     SELECT d.server_id, s.stored, d.suffix_id, max(d.time) AS time
-    FROM deletions d JOIN server_list s ON s.server_id = d.server_id GROUP BY 1, 2, 3, 4
+    FROM deletions d JOIN server_list s ON s.server_id = d.server_id GROUP BY 1, 2, 3
 ),
 tried AS (
     SELECT d.server_id, d.suffix_id, max(CAST(s.started AS BIGINT)) AS time

@@ -234,5 +234,23 @@ fn lags(summary: &Summary, screen: Screen) -> Vec<String> {
             counted((links.len() - MOST_LINKS) as u64, "more link")
         ));
     }
+    lines.extend(link_states(summary, screen));
+    lines
+}
+
+/// A line for each state but `working` that some link has.
+fn link_states(summary: &Summary, screen: Screen) -> Vec<String> {
+    let labels = [(LinkState::Broken, "Broken: "), (LinkState::Unknown, "Not shown to work: "), (LinkState::HeldUp, "Held up: ")];
+    let mut lines = Vec::new();
+    for (state, label) in labels {
+        let links = Vec::from_iter(summary.links.iter().filter(|link| link.state == state));
+        let mut names = Vec::from_iter(links.iter().take(MOST_LINKS).map(|link| links::name(link)));
+        if links.len() > MOST_LINKS {
+            names.push(format!("and {} more", links.len() - MOST_LINKS));
+        }
+        if !names.is_empty() {
+            lines.extend(screen.wrap(label, 2, &names.join(", ")));
+        }
+    }
     lines
 }

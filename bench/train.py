@@ -15,7 +15,7 @@ UNKNOWN = 3
 
 
 def check(work: Workload) -> None:
-    command = [str(work.dslag), "check", "--last", "15m", "--dataset", str(work.dataset)]
+    command = [str(work.dslag), "check", "--last=15m", "--max-age=none", str(work.dataset)]
     done = subprocess.run(command, capture_output=True, text=True, check=False)
     if done.returncode not in range(UNKNOWN):
         raise SystemExit(f"the check of {work.logs.name} failed: {done.stdout}{done.stderr}")

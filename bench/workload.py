@@ -81,7 +81,7 @@ class Workload:
 
     def verdict(self, *options: str) -> tuple[Measured, dict[str, str]]:
         """Gives the performance data too."""
-        measured = self.run("check", *options, code=self.status)
+        measured = self.run("check", "--max-age=none", *options, code=self.status)
         return measured, dict(re.findall(r"(\w+)=([^;\s]+)", measured.stdout.split("|")[-1]))
 
     def check(self, whole: dict[str, str], changes: int) -> Measured:

@@ -48,7 +48,7 @@ def follow(dslag: str, fleet: Fleet, out: Path, findings: list[dict[str, Any]]) 
             doomed += [row["dn"] for row in rows]
         for step in finding["commands"]:
             host = fleet.hosts[step["server"].removeprefix("slapd-")]
-            host.shell(step["command"].replace("PASSWORD", PASSWORD))
+            host.shell(step["command"], typed=f"{PASSWORD}\n" * 2)
     return doomed
 
 

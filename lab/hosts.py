@@ -18,8 +18,8 @@ NETWORK = "192.0.2."
 PASSWORD = "lab-only-password"
 
 
-def sh(*command: str | Path, check: bool = True) -> str:
-    done = subprocess.run(command, capture_output=True, text=True, check=False, input="")
+def sh(*command: str | Path, check: bool = True, typed: str = "") -> str:
+    done = subprocess.run(command, capture_output=True, text=True, check=False, input=typed)
     if check and done.returncode:
         raise RuntimeError(f"{command}\n{done.stdout}{done.stderr}")
     return done.stdout
@@ -154,7 +154,7 @@ class Host:
         ldif.write_text("\n\n".join(entry for entry in entries if f"dn: {rdn_start}" not in entry))
         self.offline("ldif2db", "-n", backend, "-i", ldif)
 
-    def shell(self, command: str) -> str:
+    def shell(self, command: str, typed: str = "") -> str:
         """Runs a command as root on this host. Its chronyc sets only this server's clock right."""
         with tempfile.TemporaryDirectory() as prefix:
             without_systemd(Path(prefix))
@@ -163,7 +163,7 @@ class Host:
             chronyc.write_text(f"#!/bin/sh\necho +0 >{self.config}/clock\n")
             chronyc.chmod(0o755)
             variables = [f"PREFIX={prefix}", f"PATH={prefix}:{os.environ['PATH']}"]
-            return sh(*self._inside(*variables), "sh", "-c", command)
+            return sh(*self._inside(*variables), "bash", "-c", command, typed=typed)
 
     def remove(self) -> None:
         self.stop()

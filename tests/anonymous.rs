@@ -37,6 +37,20 @@ fn assert_hidden(text: &str) {
 }
 
 #[test]
+fn operations_name_no_bind_dn_and_no_agreement() {
+    let count = |words| {
+        let sql = "SELECT count(*) AS n FROM operations WHERE lower(dn) LIKE '%manager%' OR dn LIKE '%cn=to-%'";
+        crate::cases::on_case("random-22", words)
+            .arg(sql)
+            .ok()
+            .json()[0]["n"]
+            .clone()
+    };
+    assert_ne!(count("query --format json"), 0);
+    assert_eq!(count("query --format json --anonymous"), 0);
+}
+
+#[test]
 fn in_tables_and_reports() {
     let logs = logs();
     let on = |words| dslag(words).arg("--anonymous").arg(logs.directory.path());

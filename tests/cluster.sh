@@ -95,7 +95,7 @@ sql='SELECT count(*) FROM servers a JOIN servers b ON a.server <> b.server
 [[ $("$dslag" query --dataset cascade --cluster "$cluster" --format csv "$sql") == *8550* ]] || fail join
 sql='SELECT array_sort(array_agg(DISTINCT server)) AS servers FROM operations'
 diff <("$dslag" query --dataset cascade "$sql") <("$dslag" query --dataset cascade --cluster "$cluster" "$sql") || fail lists
-diff <("$dslag" check --dataset cascade | cut -d'|' -f1) <("$dslag" check --dataset cascade --cluster "$cluster" | cut -d'|' -f1) || fail check
+diff <("$dslag" check --max-age none --dataset cascade | cut -d'|' -f1) <("$dslag" check --max-age none --dataset cascade --cluster "$cluster" | cut -d'|' -f1) || fail check
 echo "ok: query and check equal the local ones"
 
 # One executor dies during a report, and then the other.

@@ -38,7 +38,10 @@ pub fn of<'a>(rows: &'a Value, server: &str) -> &'a Value {
 
 /// The summary of a capture whose links, received and missing changes are as expected.
 fn checked(name: &str, more_links: usize) -> Value {
-    let (summary, expected) = (summary(on(name, "report --clock-offset none")), Capture::named(name).expected());
+    let (summary, expected) = (
+        summary(on(name, "report --clock-offset none")),
+        Capture::named(name).expected(),
+    );
     let links = summary["links"].as_array().unwrap();
     let expected_links = expected["links"].as_object().unwrap();
     assert_eq!(links.len(), expected_links.len() + more_links);

@@ -2,6 +2,7 @@
 
 pub mod support;
 
+mod agreement;
 mod analysis;
 mod anonymous;
 mod architecture;
@@ -11,6 +12,7 @@ mod causes;
 mod check;
 mod cut_logs;
 mod dataset;
+mod defaults;
 mod diagnosis;
 mod examples;
 mod explain;
@@ -19,6 +21,7 @@ mod fleet;
 mod history;
 mod ingest;
 mod inputs;
+mod kept;
 mod log_text;
 mod narrow_queries;
 mod pace;

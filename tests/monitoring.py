@@ -70,7 +70,7 @@ def check(address, instance):
 
 def main(dslag):
     subprocess.run(["promtool", "test", "rules", MONITORING / "alerts.test.yml"], check=True)
-    command = [dslag, "check", "--format", "prometheus", ROOT / "samples/cascade"]
+    command = [dslag, "check", "--max-age=none", "--format=prometheus", ROOT / "samples/cascade"]
     instance = collector(subprocess.run(command, stdout=subprocess.PIPE, check=False).stdout)
     with socket.create_server(("127.0.0.1", 0)) as free:
         address = f"127.0.0.1:{free.getsockname()[1]}"

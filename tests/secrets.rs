@@ -26,8 +26,18 @@ fn no_secret_reaches_any_output() {
     let damaged = format!("dn: cn=config\nnsslapd-rootpw: {SECRET}\ncn:: ?{SECRET}\n");
     fs::write(root.path().join("etc/slapd-z22c1/dse.ldif"), damaged).unwrap();
     let leaks = format!(
-        "{STAMP} - ERR - a - bad userPassword: {SECRET}\nnsDS5ReplicaCredentials: {SECRET}\n"
+        "{STAMP} - ERR - a - bad userPassword: {SECRET}\nnsDS5ReplicaCredentials: {SECRET}\n\
+         {STAMP} - ERR - b - bad unicodePwd: {SECRET}\n{STAMP} - ERR - c - bad krbMKey:: {SECRET}\n\
+         {STAMP} - ERR - d - cannot reach ldaps://sync:{SECRET}@dc1.example.com\n"
     );
+    // The server is still writing the last line.
+    let search = format!(
+        "{STAMP} conn=9999 op=1 SRCH base=\"o=x\" scope=2 filter=\"(&(uid=ann)(userPassword={SECRET}"
+    );
+    let searches = format!(
+        "{search}))\" attrs=ALL\n{STAMP} conn=9999 op=1 RESULT err=0 tag=101 nentries=0 etime=0.1\n{search}"
+    );
+    append(&root.path().join("slapd-z22s1/access"), &searches);
     append(&root.path().join("slapd-z22s1/errors"), &leaks);
 
     let dataset = out.path().join("data");
@@ -39,7 +49,7 @@ fn no_secret_reaches_any_output() {
     ] {
         let sql = words
             .starts_with("query")
-            .then_some("SELECT * FROM agreements; SELECT * FROM events");
+            .then_some("SELECT * FROM agreements; SELECT * FROM events; SELECT * FROM operations");
         let command = dslag(words).arg(out.path().join(&words[..5])).args(sql);
         said += &format!("{:?}", command.option("--dataset", &dataset).ok());
     }

@@ -25,7 +25,10 @@ fn ingest_and_check_need_no_arguments_and_flags_win() {
     assert_contains(&with("dataset info").ok().stdout, "slapd-east");
     assert_contains(&with("check").exits(1).stdout, ";2;0:300;0 ");
     with("check -w 1m").ok();
-    dslag("--config").arg(&file).args(["check", "--max-age=none"]).exits(1);
+    dslag("--config")
+        .arg(&file)
+        .args(["check", "--max-age=none"])
+        .exits(1);
     assert_contains(
         &with("query")
             .arg("SELECT min(time) FROM arrivals")

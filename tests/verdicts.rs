@@ -185,7 +185,11 @@ fn no_lasting_loss_is_ok_after_a_prune() {
             .unwrap()
             .to_rfc3339();
         let prune = format!("dataset prune --yes --before {before}");
-        on(&prune).ok();
+        let pruned = on(&prune).run();
+        assert!(
+            pruned.code == Some(0) || pruned.stderr.contains("only those rows show it"),
+            "{pruned:?}"
+        );
         let run = on("check --last 1m --warn 9w --crit 9w").run();
         assert!(!run.stdout.contains("dslag failed"), "{seed}: {run:?}");
         (run.code == Some(0)).then(|| format!("seed {seed}: {prune}: {}{story:?}", run.stdout))

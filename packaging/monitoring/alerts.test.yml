@@ -113,6 +113,17 @@ tests:
         eval_time: 11m
         exp_samples: [{ labels: '{alertname="ReplicationLinkBroken"}', value: 1 }]
 
+  - name: CSNs that are an hour from a halt
+    interval: 1m
+    input_series:
+      - { series: 'dslag_check_timestamp_seconds', values: 0+60x40 }
+      - { series: 'dslag_check_status', values: 1x40 }
+      - { series: 'dslag_csn_lead_seconds', values: 82800x40 }
+    promql_expr_test:
+      - expr: count by (alertname) (ALERTS{alertstate="firing", alertname="ReplicationTimeSkew"})
+        eval_time: 1m
+        exp_samples: [{ labels: '{alertname="ReplicationTimeSkew"}', value: 1 }]
+
   - name: A timer that has stopped
     interval: 1m
     input_series:

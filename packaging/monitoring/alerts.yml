@@ -45,7 +45,16 @@ groups:
           summary: "The logs of {{ $value }} of the servers cannot be read"
           description: "dslag dataset info tells which, and why."
 
-      # The status allows for wrong clocks and for your limits, which the lag metrics do not.
+      # Replication halts once CSNs are a day ahead of a clock.
+      - alert: ReplicationTimeSkew
+        expr: dslag_csn_lead_seconds > 12 * 3600 and on (job, instance) dslag_check_status > 0
+        labels:
+          severity: warning
+        annotations:
+          summary: "CSNs are {{ $value | humanizeDuration }} ahead of the clocks, and replication halts at a day"
+          description: "dslag report tells what to set."
+
+      # The status goes by your limits, which the lag metrics do not know.
       - alert: ReplicationCritical
         expr: dslag_check_status == 2 unless on (job, instance) dslag_replica_state{state=~"behind|diverged"} == 1
         labels:

@@ -36,7 +36,10 @@ const STAND_INS: [(&str, &str); 11] = [
     ("^sudo -u dirsrv dslag .*", "$0 --config dslag.toml"),
     ("^dslag dataset upkeep --keep.*", "$0 --config dslag.toml"),
     // A report must have kept the snapshot.
-    ("^dslag dataset release.*", "dslag report --dataset data --snapshot 1 && $0"),
+    (
+        "^dslag dataset release.*",
+        "dslag report --dataset data --snapshot 1 && $0",
+    ),
     // Without a terminal the shell reads a script.
     ("^dslag query --dataset data$", "echo .tables | $0"),
     // So that the process to end is the server itself.

@@ -2,7 +2,7 @@
 
 mod doubles;
 mod excerpts;
-mod files;
+pub mod files;
 mod forms;
 mod json;
 mod last_line;

@@ -332,7 +332,9 @@ fn every_command_reads_over_ssh_and_sudo_reads_as_its_user() {
     let capture = Capture::named("skew");
     let logs = capture.unpack(work.path());
     let urls: Vec<String> = logs.iter().map(|path| url("ldap1", path)).collect();
-    capture.assert_figures(&Report::of(sshd.dslag("report --clock-offset none").args(&urls), "json").summary());
+    capture.assert_figures(
+        &Report::of(sshd.dslag("report --clock-offset none").args(&urls), "json").summary(),
+    );
     let named = sshd
         .dslag("query --format csv")
         .arg(format!("paris={}", urls[0]))

@@ -15,12 +15,11 @@ use datafusion::prelude::{DataFrame, SessionConfig, SessionContext};
 use crate::empty::SkipEmpty;
 use crate::one_core::OneCore;
 use crate::pool::SplitPool;
-use crate::rules;
-use crate::{Error, Result, View};
+use crate::{Error, Result, View, machine, rules};
 
 const BATCH_ROWS: usize = 32_768;
-/// With less, a sort that shares the pool can fail where it should spill.
-const LEAST_POOL: usize = 48 << 20;
+/// With less, a sort writes a file for every few batches.
+const LEAST_POOL: usize = 24 << 20;
 
 /// A row of a window that is computed at once may take so much of a memory limit.
 const WINDOW_ROW_BYTES: usize = 4_000;
@@ -65,8 +64,9 @@ pub(crate) struct Contexts {
 
 impl Contexts {
     pub(crate) fn new(views: &[View], limit: usize) -> Result<Contexts> {
-        // The last quarter is for kept views.
-        let pool = SplitPool::new((limit / 4 * 3).max(LEAST_POOL));
+        // As much again is left for joins, and the last quarter for kept views.
+        let spill_at = (limit / 8 * 3).max(LEAST_POOL);
+        let pool = SplitPool::new(spill_at, machine::memory().max(limit) / 2);
         let runtime = RuntimeEnvBuilder::new().with_memory_pool(Arc::new(pool));
         let config = SessionConfig::new()
             .with_batch_size((limit / 8_192).clamp(256, BATCH_ROWS))

@@ -31,7 +31,7 @@ pub enum Fault {
     User,
     /// A bug in this view or step.
     Ours(&'static str),
-    /// The memory limit is too small.
+    /// A step that cannot spill needs more than half of the memory that the machine allows.
     Memory,
     /// A file could not be read.
     Read,

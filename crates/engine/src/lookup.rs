@@ -63,8 +63,16 @@ impl Lookup {
     }
 }
 
+const PIECE_ROWS: usize = 1 << 17;
+
 /// A table of these rows.
 pub fn in_memory(batch: RecordBatch) -> Result<Provider> {
-    let table = MemTable::try_new(batch.schema(), vec![vec![batch]]);
+    // An operator copies a batch whole, and so does a spool.
+    let (rows, starts) = (
+        batch.num_rows(),
+        (0..batch.num_rows().max(1)).step_by(PIECE_ROWS),
+    );
+    let pieces = starts.map(|start| batch.slice(start, PIECE_ROWS.min(rows - start)));
+    let table = MemTable::try_new(batch.schema(), vec![pieces.collect()]);
     Ok(Arc::new(table.map_err(Error::during("a lookup table"))?))
 }

@@ -8,9 +8,13 @@ const SHARE: usize = 4;
 /// Where nothing tells.
 const ASSUMED: usize = 4 << 30;
 
-/// A quarter of the machine's memory, or of what the process's cgroups or `ulimit -v` allow.
+/// The machine's memory, or what the process's cgroups or `ulimit -v` allow.
+pub(crate) fn memory() -> usize {
+    allowed(|path| fs::read_to_string(path).ok()).unwrap_or(ASSUMED)
+}
+
 pub fn usual_memory_limit() -> usize {
-    allowed(|path| fs::read_to_string(path).ok()).unwrap_or(ASSUMED) / SHARE
+    memory() / SHARE
 }
 
 fn allowed(read: impl Fn(&Path) -> Option<String>) -> Option<usize> {

@@ -1,24 +1,33 @@
-//! Shares a memory limit between operators that can spill and those that cannot.
+//! A memory limit as DataFusion sees it: operators that can spill do so, and none fails for it.
 
+use std::collections::HashMap;
 use std::fmt;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use datafusion::error::Result;
 use datafusion::execution::memory_pool::{
     FairSpillPool, GreedyMemoryPool, MemoryConsumer, MemoryPool, MemoryReservation,
 };
 
-/// In one pool, sorts and aggregates grow until it is full, and the next small join fails.
+/// An operator that is refused memory spills what it has collected. While it has one batch, or is spilling, it fails instead.
+const GRANTS_BEFORE_A_REFUSAL: u32 = 2;
+
 #[derive(Debug)]
 pub(crate) struct SplitPool {
     spilling: FairSpillPool,
+    /// For joins and merges, which can only fail.
     firm: GreedyMemoryPool,
+    /// By consumer: how often it has grown since it last shrank or was refused.
+    grants: Mutex<HashMap<usize, u32>>,
 }
 
 impl SplitPool {
-    pub fn new(bytes: usize) -> SplitPool {
+    /// Those that can spill share `spill_at` bytes. The others fail only beyond `ceiling`.
+    pub fn new(spill_at: usize, ceiling: usize) -> SplitPool {
         SplitPool {
-            spilling: FairSpillPool::new(bytes / 2),
-            firm: GreedyMemoryPool::new(bytes / 2),
+            spilling: FairSpillPool::new(spill_at),
+            firm: GreedyMemoryPool::new(ceiling),
+            grants: Mutex::default(),
         }
     }
 
@@ -27,6 +36,10 @@ impl SplitPool {
             true => &self.spilling,
             false => &self.firm,
         }
+    }
+
+    fn grants(&self) -> MutexGuard<'_, HashMap<usize, u32>> {
+        self.grants.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
@@ -46,6 +59,7 @@ impl MemoryPool for SplitPool {
     }
 
     fn unregister(&self, consumer: &MemoryConsumer) {
+        self.grants().remove(&consumer.id());
         self.of(consumer).unregister(consumer);
     }
 
@@ -54,14 +68,47 @@ impl MemoryPool for SplitPool {
     }
 
     fn shrink(&self, reservation: &MemoryReservation, bytes: usize) {
+        self.grants().remove(&reservation.consumer().id());
         self.of(reservation.consumer()).shrink(reservation, bytes);
     }
 
     fn try_grow(&self, reservation: &MemoryReservation, bytes: usize) -> Result<()> {
-        self.of(reservation.consumer()).try_grow(reservation, bytes)
+        if !reservation.consumer().can_spill() {
+            return self.firm.try_grow(reservation, bytes);
+        }
+        let mut all = self.grants();
+        let grants = all.entry(reservation.consumer().id()).or_default();
+        if *grants < GRANTS_BEFORE_A_REFUSAL {
+            *grants += 1;
+            self.spilling.grow(reservation, bytes);
+            return Ok(());
+        }
+        (self.spilling.try_grow(reservation, bytes)).inspect_err(|_| *grants = 0)
     }
 
     fn reserved(&self) -> usize {
         self.spilling.reserved() + self.firm.reserved()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use super::*;
+
+    #[test]
+    fn only_what_can_be_spilled_is_refused_at_the_limit() {
+        let pool: Arc<dyn MemoryPool> = Arc::new(SplitPool::new(100, 1_000));
+        let sort = MemoryConsumer::new("sort")
+            .with_can_spill(true)
+            .register(&pool);
+        let granted = [200, 10, 10, 10].map(|bytes| sort.try_grow(bytes).is_ok());
+        assert_eq!(granted, [true, true, false, true]);
+        let join = MemoryConsumer::new("join").register(&pool);
+        assert_eq!(
+            [900, 200].map(|bytes| join.try_grow(bytes).is_ok()),
+            [true, false]
+        );
     }
 }

@@ -8,12 +8,12 @@ use memchr::{memchr, memmem, memrchr};
 
 use crate::candidate::Candidate;
 use crate::config::is_config;
-use crate::place::is_named_like_a_config;
 use crate::decode::{self, Peeked, Stream};
 use crate::folded::Folding;
 use crate::found::Found;
 use crate::log::{Layers, Log, StoredFile};
 use crate::part::Part;
+use crate::place::is_named_like_a_config;
 use crate::search::{Search, UNKNOWN, spool_error};
 use crate::sniff::{Foreign, HEAD_LEN, Head, Line};
 use crate::without_margin;

@@ -202,4 +202,3 @@ pub fn is_named_like_a_config(place: &Place) -> bool {
     name.contains(".ldif")
         && (name.split(|c: char| !c.is_ascii_alphanumeric())).any(|word| word == "dse")
 }
-

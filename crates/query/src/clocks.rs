@@ -31,7 +31,8 @@ pub(crate) async fn estimate(scope: &Arc<Scope>, topology: &Topology) -> Result<
 
 fn offsets(clocks: &Clocks) -> Lookup {
     let (ids, movers) = (|| 0..clocks.servers.len(), clocks.movers());
-    let may_have_moved = |id| (movers.iter()).any(|mover| mover.server == id || !mover.sure && mover.other == id);
+    let may_have_moved =
+        |id| (movers.iter()).any(|mover| mover.server == id || !mover.sure && mover.other == id);
     Lookup::default()
         .ids("server_id", ids())
         .integers("ahead", clocks.servers.iter().map(|offset| offset.ahead))

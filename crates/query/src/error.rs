@@ -35,7 +35,7 @@ pub enum Error {
     #[error("{0}")]
     Sql(String),
     #[error(
-        "the memory limit is too small for this query: {0}\n  Raise --memory-limit, or narrow the time range."
+        "this query needs more memory than the machine allows: {0}\n  Narrow the query, or its time range."
     )]
     Memory(String),
     #[error("cannot use temporary space in {directory}: {0}\n  Free some, or set TMPDIR to another directory.", directory = std::env::temp_dir().display())]

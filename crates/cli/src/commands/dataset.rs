@@ -2,6 +2,7 @@
 
 mod decide;
 mod describe;
+mod faults;
 mod upkeep;
 
 use std::io::{self, IsTerminal};
@@ -89,7 +90,7 @@ struct Release {
     snapshot: u64,
 }
 
-/// Delete what happened before a time, and all earlier snapshots. So go those kept for reports, if they have any of it
+/// Delete what happened before a time, and all earlier snapshots. So go those kept for reports, if they have any of it. A loss that stands is not deleted
 #[derive(clap::Args)]
 struct Prune {
     #[command(flatten)]
@@ -113,7 +114,7 @@ pub async fn run(args: Args) -> Result<()> {
         Action::Info(args) => info(args),
         Action::Verify(place) => verify(place),
         Action::Compact(args) => compact(args),
-        Action::Prune(args) => prune(args),
+        Action::Prune(args) => prune(args).await,
         Action::Upkeep(args) => upkeep::run(args).await,
         Action::Release(args) => release(args),
         Action::Retire(args) => decide::run(DecisionKind::Retired, args),
@@ -158,7 +159,7 @@ fn compact(args: Compact) -> Result<()> {
     console::say(&describe::compacted(&compacted))
 }
 
-fn prune(args: Prune) -> Result<()> {
+async fn prune(args: Prune) -> Result<()> {
     let dataset = args.place.open()?;
     let time = args.before.start(args.utc_offset);
     let before = time
@@ -168,6 +169,21 @@ fn prune(args: Prune) -> Result<()> {
         .with_timezone(&args.utc_offset)
         .format("%F %T%.f %z")
         .to_string();
+    let faults = faults::standing(
+        &dataset,
+        &dataset.snapshot(None)?,
+        Default::default(),
+        Default::default(),
+    )
+    .await?;
+    if let Some(fault) = (faults.iter()).find(|fault| !fault.recurs && fault.since < time) {
+        bail!(
+            "nothing was deleted: {} since {}, and only those rows show it\n{} Or prune up to some hours before that.",
+            fault.told,
+            fault.since.format("%F %T UTC"),
+            faults::WAY_OUT
+        );
+    }
     if !args.yes {
         let preview = dataset.preview_prune(before)?;
         console::say(&describe::pruned(

@@ -78,7 +78,9 @@ pub fn look_up(case: &Case, link: &Link) -> Option<Step> {
 }
 
 pub fn windows_sync_status(case: &Case, link: &Link) -> Option<Step> {
-    on_agreement(case, link, &["repl-winsync-agmt", "status"], |dn| search(case, link.sender, "base", dn))
+    on_agreement(case, link, &["repl-winsync-agmt", "status"], |dn| {
+        search(case, link.sender, "base", dn)
+    })
 }
 
 pub fn list_agreements(case: &Case, link: &Link) -> Option<Step> {

@@ -1,13 +1,14 @@
 -- The unsent modifications that some server's log may not cover, or that it may have refused or left unanswered.
 -- They are judged for each server, as any absence is. Times are by the origin's clock, and the margins are wider than those that decide.
 WITH receivers AS (
-    SELECT e.*, o.ahead - e.ahead AS to_origin, o.doubt + e.doubt AS doubts
+    SELECT e.*, o.ahead - e.ahead AS to_origin, o.doubt + e.doubt AS doubts, y.server_id IS NOT NULL AS is_relayed
     FROM clock_offsets o JOIN expectations e ON o.server_id = e.origin_id AND e.server_id <> e.origin_id
+    LEFT JOIN relayed y ON y.replica_no = e.replica_no AND y.server_id = e.server_id
 ),
 covered AS (
     SELECT replica_no, max(greatest(first_time, initialised, imported) + doubts + to_origin) AS since, bool_or(is_excerpt) AS is_excerpt,
            -- A retired server may not have come so far.
-           min(coalesce(last_received_change, 0)) AS reached
+           min(coalesce(last_received_change, 0)) FILTER (WHERE NOT is_relayed) AS reached
     FROM receivers
     GROUP BY replica_no
 ),

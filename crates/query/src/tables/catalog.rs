@@ -147,7 +147,11 @@ pub(crate) const TABLES: &[Table] = &[
             ),
             ("first_seen", Time, "Its first arrival"),
             ("last_seen", Time, "Its last arrival"),
-            ("global_lag", Seconds, "From the first arrival to the last"),
+            (
+                "global_lag",
+                Seconds,
+                "From the first arrival to the last. NULL if only one server logged it",
+            ),
             ("servers", Integer, "How many servers logged it"),
         ],
     },

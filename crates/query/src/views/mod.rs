@@ -77,6 +77,7 @@ pub(crate) const VIEWS: &[View] = views! {
         unowned_changes: Yes takes [Specials],
         json_origins: Yes,
         estimates: Yes,
+        relayed: Yes,
         common_changes: Yes takes [Numbering],
     }
     Use "topology" {

@@ -113,7 +113,7 @@ fn diagnosis(summary: &Summary, screen: Screen) -> Vec<String> {
     lines
 }
 
-/// Those that are not in sync, and then the verdict with how many are.
+/// Those that are not in sync, the links that do not work, and then the verdict.
 fn replicas(summary: &Summary, offset: FixedOffset, screen: Screen) -> Vec<String> {
     let all = &summary.replicas;
     let troubled = all.iter().filter(|replica| replica.state != State::InSync);
@@ -156,6 +156,7 @@ fn replicas(summary: &Summary, offset: FixedOffset, screen: Screen) -> Vec<Strin
     if !retired.is_empty() {
         last += &format!("; retired: {}", retired.join(", "));
     }
+    lines.extend(link_states(summary, screen));
     lines.extend(screen.wrap("", 0, &last));
     let outlooks = all.iter().filter_map(|replica| replica.catch_up.as_ref());
     for outlook in outlooks.take(MOST_OUTLOOKS) {
@@ -234,13 +235,16 @@ fn lags(summary: &Summary, screen: Screen) -> Vec<String> {
             counted((links.len() - MOST_LINKS) as u64, "more link")
         ));
     }
-    lines.extend(link_states(summary, screen));
     lines
 }
 
 /// A line for each state but `working` that some link has.
 fn link_states(summary: &Summary, screen: Screen) -> Vec<String> {
-    let labels = [(LinkState::Broken, "Broken: "), (LinkState::Unknown, "Not shown to work: "), (LinkState::HeldUp, "Held up: ")];
+    let labels = [
+        (LinkState::Broken, "Broken links: "),
+        (LinkState::Unknown, "Links not shown to work: "),
+        (LinkState::HeldUp, "Links held up: "),
+    ];
     let mut lines = Vec::new();
     for (state, label) in labels {
         let links = Vec::from_iter(summary.links.iter().filter(|link| link.state == state));

@@ -1,14 +1,14 @@
 //! `dslag dataset upkeep`
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 use chrono::{TimeDelta, Utc};
 use dslag_options::parse;
-use dslag_query::model::{FindingKind, Nanos, State, Summary, Time, nanos};
-use dslag_query::{Error, Monitoring, Options, Session};
+use dslag_query::model::{Nanos, Time, nanos};
 use dslag_store::upkeep::OldSnapshots;
 use dslag_store::{Dataset, Kept, Snapshot, Table};
 
 use super::describe;
+use super::faults::{self, WAY_OUT};
 use crate::analysis::Analysis;
 use crate::console::{self, showing};
 use crate::place::Named;
@@ -18,8 +18,6 @@ use crate::progress::Progress;
 const FILES_WORTH_MERGING: usize = 24;
 /// What is kept before a fault, for the lines that tell its cause.
 const LEAD: TimeDelta = TimeDelta::hours(3);
-/// Faults that stand are found whatever the time range. With this one, the cache of the timer's check spares reading the history.
-const JUDGED: TimeDelta = TimeDelta::minutes(15);
 
 /// Compact and prune when either is due, as a timer may ask after every ingest. Both delete the earlier snapshots, but those kept for reports
 #[derive(clap::Args)]
@@ -79,50 +77,15 @@ async fn prune_before(args: &Args, dataset: &Dataset, snapshot: &Snapshot) -> Re
     if !is_due(&before) {
         return Ok(None);
     }
-    // A loss would be forgotten with its rows, and `check` would then say that all is well.
-    let options = Options {
-        start: Some(newest - JUDGED),
-        ..args.analysis.options()?
-    };
-    let session = Session::open(dataset, snapshot, options, args.analysis.resources()).await?;
-    if let Some(sentence) = session.unseen_suffixes().first() {
-        bail!("nothing was deleted, since a fault could be overlooked\n{sentence}");
-    }
-    let summary = match session.health(Monitoring::default(), Utc::now()).await {
-        Err(Error::NoChanges { .. } | Error::NoUsableChanges { .. }) => None,
-        health => Some(health?.summary),
-    };
-    // What failed may have been what shows a loss.
-    if let Some(failure) = session.failures().pop() {
-        return Err(failure.into());
-    }
-    let oldest_fault = summary.iter().flat_map(faults).min();
-    let Some((since, fault)) = oldest_fault.filter(|(since, _)| *since - LEAD < before) else {
+    let (options, resources) = (args.analysis.options()?, args.analysis.resources());
+    let faults = faults::standing(dataset, snapshot, options, resources).await?;
+    let Some(fault) = faults.first().filter(|fault| fault.since - LEAD < before) else {
         return Ok(Some(before));
     };
     console::warn(&format!(
-        "more than --keep {keep} is kept, as {fault} since {}\nMend it, or say so with dslag dataset acknowledge or retire.",
-        since.format("%F %T UTC")
+        "more than --keep {keep} is kept, as {} since {}\n{WAY_OUT}",
+        fault.told,
+        fault.since.format("%F %T UTC")
     ));
-    Ok(Some(since - LEAD).filter(is_due))
-}
-
-/// What still stands and shows only in old rows, and since when.
-fn faults(summary: &Summary) -> impl Iterator<Item = (Time, String)> {
-    let replicas = (summary.replicas.iter())
-        .filter(|replica| replica.state < State::Unknown || replica.waiting > 0);
-    let replicas = replicas.map(|replica| {
-        let since = replica
-            .oldest_waiting
-            .unwrap_or(replica.since)
-            .min(replica.since);
-        (
-            since,
-            format!("{} is {}", replica.server, replica.state.name()),
-        )
-    });
-    let conflicts =
-        (summary.findings.iter()).filter(|finding| finding.kind == FindingKind::Conflict);
-    replicas
-        .chain(conflicts.map(|finding| (finding.start, "there are conflict entries".to_owned())))
+    Ok(Some(fault.since - LEAD).filter(is_due))
 }

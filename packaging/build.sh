@@ -70,7 +70,7 @@ install -Dm644 -t "$usr/lib/systemd/system" "$root"/packaging/systemd/*
 install -Dm644 "$root/packaging/sysusers.conf" "$usr/lib/sysusers.d/dslag.conf"
 install -Dm644 -t "$stage/etc" "$root/packaging/dslag.toml"
 install -Dm644 -t "$share/dslag" "$root"/packaging/monitoring/{alerts.yml,dashboard.json,icinga2.conf,nagios.cfg}
-install -Dm644 -t "$share/doc/dslag" "$root"/{README,CONTRIBUTING}.md "$root"/LICENSE*
+install -Dm644 -t "$share/doc/dslag" "$root"/{README,CHANGELOG,CONTRIBUTING}.md "$root"/LICENSE*
 cp -r "$root/docs" "$share/doc/dslag"
 python3 "$root/packaging/notices.py" >"$share/doc/dslag/THIRD-PARTY-NOTICES"
 chmod -R u=rwX,go=rX "$usr" "$stage/etc"

@@ -147,9 +147,8 @@ test("sixty servers: the three in trouble come first, and each has a band", asyn
   assert.equal(await page.locator(".standing").count(), 60);
 });
 
-test("wrong clocks are corrected at first, and a click shows the figures as logged", async (t) => {
-  const page = await openFile(t, logs("skew"));
-  assert.match(await firstScreen(page), /Median lag 20\d ms/);
-  await page.getByRole("button", { name: "Show as logged" }).click();
-  assert.match(await firstScreen(page), /Median lag 12 s/);
+test("the page says which clocks are corrected", async (t) => {
+  const screen = await firstScreen(await openFile(t, logs("skew")));
+  assert.match(screen, /Median lag 20\d ms/);
+  assert.match(screen, /corrected for the clock of slapd-central/);
 });

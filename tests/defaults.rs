@@ -106,6 +106,14 @@ fn a_change_that_one_server_logged_has_no_lag() {
         on_case("ipa", "query --format json").arg(sql).ok().json(),
         json!([{ "some": true, "lags": 0 }])
     );
+    let slowest = "SELECT global_lag FROM changes ORDER BY global_lag DESC LIMIT 1";
+    assert!(
+        on_case("ipa", "query --format json")
+            .arg(slowest)
+            .ok()
+            .json()[0]["global_lag"]
+            .is_number()
+    );
     let alone = summary(dslag("report").arg(&Capture::named("skew").servers()[1]));
     let figures = &alone["analysis_summary"];
     assert_eq!(

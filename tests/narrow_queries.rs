@@ -44,7 +44,12 @@ fn conditions(dice: &mut fastrand::Rng, changes: &[Value], time: &str) -> Vec<St
 
 #[test]
 fn a_filter_gives_the_rows_that_it_would_pick_from_the_whole_table() {
-    let cases = [("cascade", ""), ("skew", ""), ("skew", "--clock-offset none"), ("v3", "")];
+    let cases = [
+        ("cascade", ""),
+        ("skew", ""),
+        ("skew", "--clock-offset none"),
+        ("v3", ""),
+    ];
     for (seed, (capture, options)) in (0..).zip(cases) {
         let (dataset, dice) = (
             Capture::named(capture).dataset(),

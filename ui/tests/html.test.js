@@ -105,10 +105,9 @@ test("among many servers, the legend names each one that has a colour", async (t
 });
 
 test("a skewed report says so at its top, and its log scale says what it hides", async (t) => {
-  const page = await openFile(t, logs("skew"));
-  assert.match(await page.getByLabel("Verdict").innerText(), /clocks disagree/);
+  const page = await openFile(t, logs("skew"), "--clock-offset", "none");
+  assert.match(await page.getByLabel("Verdict").innerText(), /The clocks differ/);
 
-  await page.getByRole("button", { name: "Show as logged" }).click();
   // Two of the receivers' clocks are behind, so their links' lags are below zero.
   const bands = page.locator('[data-chart="link"] .median:not([d=""])');
   const all = await bands.count();

@@ -53,13 +53,10 @@ test("faults: the dead, the diverged and the stepped server each look it", async
   const screen = await firstScreen(page);
   assert.match(screen, /slapd-diverged .*Diverged since 01:35:51: it refused changes/);
   assert.match(screen, /slapd-dead .*Unknown since 01:36:40, 317 waiting: its log ends/);
-  assert.match(screen, /Failed 5 on slapd-diverged\nUnchecked 317 on slapd-dead/);
+  assert.match(screen, /Failed 5 on slapd-diverged\nUnchecked 467 on 4 servers/);
   assert.match(screen, /Worst lag \d\.\d s/);
   assert.equal(await page.locator(".state-row", { hasText: "reloaded" }).locator(".spell.behind.over").count(), 1);
-  assert.deepEqual(await page.locator(".edge.unknown text, .edge.critical text").allTextContents(), [
-    "317 unchecked",
-    "5 failed",
-  ]);
+  assert.deepEqual(await page.locator(".edge.unknown text, .edge.critical text").allTextContents(), ["unknown"]);
   assert.match(await page.locator(".node", { hasText: "stepped" }).textContent(), /clock 0 → \+20 s/);
   assert.deepEqual(await peaks(page, "changes"), ["slapd-dead 317"]);
 });
@@ -77,7 +74,7 @@ test("causes: each fault has its cause, its lines from both ends, and a cure to 
     cons8: "other generation ID",
   }))
     assert.match(screen, new RegExp(`^slapd-${server} .* since 07:3\\d:\\d\\d.*: ${cause}$`, "m"));
-  assert.match(screen, /^Changes are missing on 7 servers/);
+  assert.match(screen, /^Changes are missing on slapd-cons2, slapd-cons4, slapd-cons5 and 2 others/);
   await page.setViewportSize({ width: 1366, height: 768 });
   const cure = await page.locator(".verdict .cure code").boundingBox();
   assert.ok(cure.y + cure.height < 768, "the first cure needs no scrolling");
@@ -105,7 +102,7 @@ test("causes: each fault has its cause, its lines from both ends, and a cure to 
 
 test("a hub that is down is behind, and its running consumers name it", async (t) => {
   const screen = await firstScreen(await openFile(t, stored("random-22")));
-  assert.match(screen, /^Changes are missing on 3 servers/);
+  assert.match(screen, /^Changes are missing on slapd-z22c1 and slapd-z22c2[^]*Missing 274 on 2 servers/);
   assert.match(screen, /^slapd-z22h1 .*Behind .*: server down$/m);
   assert.match(screen, /^slapd-z22c1 .*Behind .*: slapd-z22h1 is down$/m);
 });
@@ -148,7 +145,16 @@ test("sixty servers: the three in trouble come first, and each has a band", asyn
 });
 
 test("the page says which clocks are corrected", async (t) => {
-  const screen = await firstScreen(await openFile(t, logs("skew")));
-  assert.match(screen, /Median lag 20\d ms/);
-  assert.match(screen, /corrected for the clock of slapd-central/);
+  const page = await openFile(t, logs("skew"));
+  assert.match(await firstScreen(page), /Median lag 20\d ms/);
+  assert.match(await page.getByLabel("Verdict").innerText(), /corrected for the clock of slapd-central/);
+});
+
+test("a link that passes on all that its sender has is not drawn as broken", async (t) => {
+  const page = await openFile(t, stored("supplier-bak2db"));
+  assert.deepEqual(await page.locator(".link-state").allInnerTexts(), [
+    "broken, 128 missing: restored from a backup",
+    "held up: server down",
+    "working",
+  ]);
 });

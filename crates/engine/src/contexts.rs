@@ -128,8 +128,11 @@ impl Contexts {
 
     /// With no tables, and no way to name a file as one.
     pub fn for_user(&self) -> SessionContext {
+        let mut config = self.config.clone().with_information_schema(true);
+        // `ORDER BY global_lag DESC` asks for the slowest changes, and not for those that have no lag.
+        config.options_mut().sql_parser.default_null_ordering = "nulls_last".to_owned();
         let state = SessionStateBuilder::new()
-            .with_config(self.config.clone().with_information_schema(true))
+            .with_config(config)
             .with_runtime_env(self.runtime.clone())
             .with_default_features()
             .with_optimizer_rules(rules::logical());

@@ -32,8 +32,8 @@ pub fn may_crash_on_cleaning(case: &Case, server: usize) -> bool {
         !is_older(case, server, *fixed)
             && (is_last || is_older(case, server, [fixed[0], fixed[1] + 1, 0]))
     };
-    !is_older(case, server, FIRST_WITH_CHANGELOG_IN_BACKEND)
-        && !(is_known && FIRST_THAT_CLEAN_CONSUMERS.iter().any(has_fix))
+    let is_fixed = is_known && FIRST_THAT_CLEAN_CONSUMERS.iter().any(has_fix);
+    !is_fixed && !is_older(case, server, FIRST_WITH_CHANGELOG_IN_BACKEND)
 }
 
 /// A `dse.ldif` decides. Without one, its CA's suffix and the names of its agreements are FreeIPA's alone.

@@ -1,6 +1,6 @@
 //! Judges the greatest lag by the user's limits, and names the link and the cause behind it.
 
-use dslag_model::{Finding, FindingKind, Nanos, Status, Summary};
+use dslag_model::{Finding, FindingKind, Nanos, State, Status, Summary};
 use dslag_options::Levels;
 
 use super::reason::Reason;
@@ -61,7 +61,15 @@ pub(super) fn judge(summary: &Summary, lags: &Lags, Levels { warn, crit }: Level
         status,
         format!("maximum lag {lag}{how}{excess} in {changes} on {servers}"),
     );
-    reason.headline = Some(format!("The slowest change took {lag}{how}{excess}"));
+    let opening = match summary
+        .replicas
+        .iter()
+        .all(|replica| replica.state == State::InSync)
+    {
+        true => "Nothing is missing, but the",
+        false => "The",
+    };
+    reason.headline = Some(format!("{opening} slowest change took {lag}{how}{excess}"));
     if lags.measured < lags.changes {
         reason.text += &format!(
             " ({} seen on one only)",

@@ -138,6 +138,6 @@ fn verbose_adds_the_cure_and_then_the_lag_below_the_same_status_line() {
     let [plain, once, twice] = ["check", "check -v", "check -vv"].map(said);
     assert_eq!(plain.lines().count(), 1);
     assert!(once.starts_with(&plain) && twice.starts_with(&once) && twice != once);
-    assert_contains(&once, "ldapmodify ");
+    assert_contains(&once, "ldapsearch ");
     assert_eq!(twice.matches('|').count(), 1);
 }

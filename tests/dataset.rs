@@ -88,6 +88,7 @@ fn a_snapshot_outlasts_ingests_and_compaction() {
     );
 
     let count = files(&logs.dataset()).len();
+    logs.dslag("dataset release 2").ok();
     logs.dslag("dataset compact --drop-snapshots").ok();
     assert!(files(&logs.dataset()).len() < count / 2);
     assert_contains(

@@ -118,3 +118,28 @@ fn a_prune_by_hand_forgets_no_loss_until_it_is_acknowledged() {
     on("dataset acknowledge slapd-diverged").ok();
     assert_contains(&prune().ok().stdout, "Deleted");
 }
+
+#[test]
+fn a_snapshot_of_each_released_format_can_be_kept() {
+    for format in ["format-1", "format-2", "format-3"] {
+        let (data, out) = (temp_dir(), temp_dir());
+        let fixture = crate::cases::all_cases()
+            .with_file_name("fixtures")
+            .join(format);
+        for file in crate::ingest::files(&fixture) {
+            let copy = data.path().join(file.strip_prefix(&fixture).unwrap());
+            fs::create_dir_all(copy.parent().unwrap()).unwrap();
+            fs::copy(file, copy).unwrap();
+        }
+        let on = |words| dslag(words).option("--dataset", data.path());
+        let first = Report::of(on("report"), "json");
+        ingest(
+            data.path(),
+            &[crate::cases::all_cases().join("add-conflict")],
+        );
+        on("dataset compact --drop-snapshots").ok();
+        let again = on("report").option("--again", first.file("_summary.json"));
+        again.option("--output-dir", out.path()).ok();
+        on("dataset verify").ok();
+    }
+}

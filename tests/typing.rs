@@ -139,9 +139,11 @@ fn text_fits_seventy_columns() {
     ];
     for run in &runs {
         let lines = run.stdout.lines().chain(run.stderr.lines());
-        // A path and a DN are one word each.
+        // A path and a line of LDIF are one word each.
         let can_break = |line: &&str| {
-            !line.contains(work.path().to_str().unwrap()) && !line.contains("cn=mapping tree")
+            !line.contains(work.path().to_str().unwrap())
+                && !line.contains("cn=mapping tree")
+                && !line.contains(":: ")
         };
         for line in lines.filter(can_break) {
             assert!(line.chars().count() <= 70, "{line}");

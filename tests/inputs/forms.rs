@@ -167,7 +167,8 @@ fn whole_seconds() {
             " etime=$1",
         ))
     }));
-    let actual = &summary(dslag("report").log_dirs(&tree.entries()))["analysis_summary"];
+    let actual =
+        &summary(dslag("report --clock-offset none").log_dirs(&tree.entries()))["analysis_summary"];
     let expected = Capture::named("skew").expected();
     for key in ["analyzed_logs", "total_updates", "total_hops"] {
         assert_eq!(actual[key], expected[key]);

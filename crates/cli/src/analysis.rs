@@ -93,8 +93,9 @@ impl Analysis {
         ];
         let mut operand = None;
         for (list, belongs) in lists.into_iter().filter(|(list, _)| list.len() > 1) {
-            let is_stray = |last: &mut String| is_operand(last) && !belongs(last) && !is_path(last);
-            operand = operand.or_else(|| list.pop_if(is_stray));
+            let is_stray = |text: &String| is_operand(text) && !belongs(text) && !is_path(text);
+            let stray = list[1..].iter().rposition(is_stray);
+            operand = operand.or_else(|| Some(list.remove(stray? + 1)));
             let strays = list.extract_if(1.., |text| !belongs(text) && is_path(text));
             paths.extend(strays.map(Into::into));
         }

@@ -113,13 +113,13 @@ pub fn replace_secret(
     dn: &str,
     attribute: &str,
 ) -> Option<Step> {
-    let value = format!(r#""{attribute}:: $(printf %s "$secret" | base64 -w0)""#);
+    let value = format!(r#""{attribute}:: $(printf %s "$pw" | base64 -w0)""#);
     let step = piped(
         case,
         server,
         &format!("{} {value}", opening(dn, "replace", attribute)),
     )?;
-    let command = format!("(IFS= read -rsp 'Password: ' secret && {})", step.command);
+    let command = format!("(IFS= read -rsp 'Password: ' pw && {})", step.command);
     Some(Step { command, ..step })
 }
 

@@ -54,7 +54,7 @@ fn of(summary: &Summary) -> impl Iterator<Item = Fault> {
     let replicas = replicas.map(|replica| Fault {
         since: (replica.oldest_waiting.unwrap_or(replica.since)).min(replica.since),
         told: format!("{} is {}", replica.server, replica.state.name()),
-        recurs: replica.state != State::Diverged,
+        recurs: replica.state != State::Diverged || replica.reason == "duplicate_replica_id",
     });
     let conflicts = (summary.findings.iter())
         .filter(|finding| finding.kind == FindingKind::Conflict && finding.stands);

@@ -9,7 +9,7 @@ from pathlib import Path
 import ldap
 
 from hosts import PASSWORD
-from lab import MAIN, MANAGER, Attributes, Lab, Server, add, replace
+from lab import MAIN, MANAGER, Attributes, Lab, Server, add, agreement_dn, replace
 
 Entries = dict[str, dict[str, list[bytes]]]
 BACKEND = "cn=db0,cn=ldbm database,cn=plugins,cn=config"
@@ -151,6 +151,12 @@ def deleted_bind_entry(fleet: Fleet) -> None:
     fleet.write(4)
 
 
+def wrong_password(fleet: Fleet) -> None:
+    dn = agreement_dn(MAIN, fleet.third)
+    replace(fleet.connect(fleet.first), dn, "nsDS5ReplicaCredentials", "wrong")
+    fleet.write(4)
+
+
 BREAKAGES = {
     "restored-supplier": Breakage(restored_supplier),
     "offline-import": Breakage(offline_import),
@@ -159,4 +165,5 @@ BREAKAGES = {
     "read-only": Breakage(read_only),
     "lockout": Breakage(lockout, config={"passwordLockout": "on", "passwordMaxFailure": 100}),
     "deleted-bind-entry": Breakage(deleted_bind_entry),
+    "wrong-password": Breakage(wrong_password),
 }

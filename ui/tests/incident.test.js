@@ -97,7 +97,7 @@ test("causes: each fault has its cause, its lines from both ends, and a cure to 
   await page.context().grantPermissions(["clipboard-read", "clipboard-write"]);
   await page.getByRole("dialog").getByRole("button", { name: "Copy" }).click();
   await page.getByRole("button", { name: "Copied" }).waitFor();
-  assert.match(await page.evaluate(() => navigator.clipboard.readText()), /^dsconf ldap1 repl-agmt set .* to-cons2$/);
+  assert.match(await page.evaluate(() => navigator.clipboard.readText()), /cn=to-cons2,.* \| ldapmodify /);
 });
 
 test("a hub that is down is behind, and its running consumers name it", async (t) => {

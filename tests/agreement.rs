@@ -140,9 +140,9 @@ impl Outputs {
         let (json, page, figures) = (&self.json, &self.page, &self.json["analysis_summary"]);
         let (metric, line) = (|name| self.metric(name, &[]), |name| self.performance(name));
         same(
-            &json["missing"],
+            &json["missing_changes"],
             &[
-                &page["missing"],
+                &page["missing_changes"],
                 &line("missing"),
                 &metric("incomplete_changes"),
                 &self.rows[1][0]["missing"],
@@ -150,13 +150,13 @@ impl Outputs {
             0.0,
         );
         same(
-            &json["failed"],
-            &[&page["failed"], &metric("failed_changes")],
+            &json["failed_changes"],
+            &[&page["failed_changes"], &metric("failed_changes")],
             0.0,
         );
         same(
-            &json["unchecked"],
-            &[&page["unchecked"], &metric("unchecked_changes")],
+            &json["unchecked_changes"],
+            &[&page["unchecked_changes"], &metric("unchecked_changes")],
             0.0,
         );
         assert_eq!(page["servers"], json["servers"]);
@@ -242,7 +242,7 @@ impl Outputs {
             1e-3,
         );
         if lag["count"] != 0 {
-            self.assert_printed("first to last server", lag, &self.json["missing"]);
+            self.assert_printed("first to last server", lag, &self.json["missing_changes"]);
         }
     }
 

@@ -147,9 +147,9 @@ fn filters_on_changes_alter_no_verdict_state_or_count() {
                 .map(|server| &server["missing"]),
         );
         json!([
-            summary["missing"],
+            summary["missing_changes"],
             summary["verdict"],
-            summary["unchecked"],
+            summary["unchecked_changes"],
             summary["replicas"],
             lacking,
             link_states(&summary)
@@ -176,7 +176,7 @@ fn a_change_that_is_retried_has_failed_once() {
             .json()[0]["tries"],
         20
     );
-    assert_eq!(summary(on_case("lmdb-full", "report"))["failed"], 1);
+    assert_eq!(summary(on_case("lmdb-full", "report"))["failed_changes"], 1);
 }
 
 #[test]

@@ -25,9 +25,9 @@ export function fromJson(summaryFile, chartFile) {
   /** @type {Summary} */
   const summary = {
     verdict: summaryFile.verdict,
-    missing: summaryFile.missing,
-    failed: summaryFile.failed,
-    unchecked: summaryFile.unchecked,
+    missing_changes: summaryFile.missing_changes,
+    failed_changes: summaryFile.failed_changes,
+    unchecked_changes: summaryFile.unchecked_changes,
     global_lag: statistics(figures, "lag", figures.analyzed_logs),
     measured_lag:
       figures.measured_changes == null

@@ -76,9 +76,9 @@ export interface About {
 export interface Summary {
   /** These four are absent from the reports of lib389, and of dslag up to 0.3. */
   verdict?: { status: "ok" | "warning" | "unknown" | "critical"; message: string; finding: number | null };
-  missing?: number;
-  failed?: number;
-  unchecked?: number;
+  missing_changes?: number;
+  failed_changes?: number;
+  unchecked_changes?: number;
   global_lag: Statistics;
   /** Of the changes that two servers logged. Absent from the reports of lib389, and of dslag before 0.3. */
   measured_lag?: Statistics;

@@ -113,7 +113,12 @@ function figures({ summary }) {
     const affected = summary.servers.filter((server) => server[own]).map(({ server }) => server);
     if (affected.length === 0)
       return figure(label, "0", key === "missing" && isUnsure ? "that the logs can show" : "on any server");
-    return figure(label, count(summary[key]), `on ${affected[1] ? `${affected.length} servers` : affected[0]}`, style);
+    return figure(
+      label,
+      count(summary[`${key}_changes`]),
+      `on ${affected[1] ? `${affected.length} servers` : affected[0]}`,
+      style,
+    );
   };
   const isUnsure = summary.replicas?.some(({ state }) => state === "unknown");
   return h(

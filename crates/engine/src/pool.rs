@@ -9,7 +9,7 @@ use datafusion::execution::memory_pool::{
     FairSpillPool, GreedyMemoryPool, MemoryConsumer, MemoryPool, MemoryReservation,
 };
 
-/// An operator that is refused memory spills what it has collected. While it has one batch, or is spilling, it fails instead.
+/// An operator that is refused memory spills what it has collected. While it has one batch, or is merging, it fails instead.
 const GRANTS_BEFORE_A_REFUSAL: u32 = 2;
 
 #[derive(Debug)]
@@ -17,8 +17,14 @@ pub(crate) struct SplitPool {
     spilling: FairSpillPool,
     /// For joins and merges, which can only fail.
     firm: GreedyMemoryPool,
-    /// By consumer: how often it has grown since it last shrank or was refused.
-    grants: Mutex<HashMap<usize, u32>>,
+    consumers: Mutex<HashMap<usize, Holding>>,
+}
+
+#[derive(Debug, Default)]
+struct Holding {
+    bytes: usize,
+    /// How often it has grown since it last shrank or was refused.
+    grants: u32,
 }
 
 impl SplitPool {
@@ -27,7 +33,7 @@ impl SplitPool {
         SplitPool {
             spilling: FairSpillPool::new(spill_at),
             firm: GreedyMemoryPool::new(ceiling),
-            grants: Mutex::default(),
+            consumers: Mutex::default(),
         }
     }
 
@@ -38,8 +44,10 @@ impl SplitPool {
         }
     }
 
-    fn grants(&self) -> MutexGuard<'_, HashMap<usize, u32>> {
-        self.grants.lock().unwrap_or_else(PoisonError::into_inner)
+    fn consumers(&self) -> MutexGuard<'_, HashMap<usize, Holding>> {
+        self.consumers
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
     }
 }
 
@@ -59,16 +67,22 @@ impl MemoryPool for SplitPool {
     }
 
     fn unregister(&self, consumer: &MemoryConsumer) {
-        self.grants().remove(&consumer.id());
+        self.consumers().remove(&consumer.id());
         self.of(consumer).unregister(consumer);
     }
 
     fn grow(&self, reservation: &MemoryReservation, bytes: usize) {
+        self.consumers()
+            .entry(reservation.consumer().id())
+            .or_default()
+            .bytes += bytes;
         self.of(reservation.consumer()).grow(reservation, bytes);
     }
 
     fn shrink(&self, reservation: &MemoryReservation, bytes: usize) {
-        self.grants().remove(&reservation.consumer().id());
+        if let Some(holding) = self.consumers().get_mut(&reservation.consumer().id()) {
+            (holding.bytes, holding.grants) = (holding.bytes.saturating_sub(bytes), 0);
+        }
         self.of(reservation.consumer()).shrink(reservation, bytes);
     }
 
@@ -76,14 +90,17 @@ impl MemoryPool for SplitPool {
         if !reservation.consumer().can_spill() {
             return self.firm.try_grow(reservation, bytes);
         }
-        let mut all = self.grants();
-        let grants = all.entry(reservation.consumer().id()).or_default();
-        if *grants < GRANTS_BEFORE_A_REFUSAL {
-            *grants += 1;
-            self.spilling.grow(reservation, bytes);
-            return Ok(());
+        let mut consumers = self.consumers();
+        let holding = consumers.entry(reservation.consumer().id()).or_default();
+        // A merge divides its memory among several reservations.
+        match holding.grants >= GRANTS_BEFORE_A_REFUSAL && reservation.size() == holding.bytes {
+            true => {
+                (self.spilling.try_grow(reservation, bytes)).inspect_err(|_| holding.grants = 0)?
+            }
+            false => self.spilling.grow(reservation, bytes),
         }
-        (self.spilling.try_grow(reservation, bytes)).inspect_err(|_| *grants = 0)
+        (holding.bytes, holding.grants) = (holding.bytes + bytes, holding.grants.saturating_add(1));
+        Ok(())
     }
 
     fn reserved(&self) -> usize {
@@ -105,6 +122,8 @@ mod tests {
             .register(&pool);
         let granted = [200, 10, 10, 10].map(|bytes| sort.try_grow(bytes).is_ok());
         assert_eq!(granted, [true, true, false, true]);
+        let merge = sort.new_empty();
+        assert!([200; 4].iter().all(|bytes| merge.try_grow(*bytes).is_ok()));
         let join = MemoryConsumer::new("join").register(&pool);
         assert_eq!(
             [900, 200].map(|bytes| join.try_grow(bytes).is_ok()),

@@ -1,6 +1,7 @@
 use arrow::array::RecordBatch;
 use arrow::compute::concat_batches;
 use arrow::datatypes::SchemaRef;
+use datafusion::error::DataFusionError;
 use datafusion::prelude::DataFrame;
 use futures::stream::BoxStream;
 use futures::{StreamExt, TryStreamExt};
@@ -17,16 +18,28 @@ pub struct Rows {
 impl Rows {
     /// Runs on this machine. `blame` is whose the SQL is.
     pub(crate) async fn local(frame: DataFrame, blame: Fault) -> Result<Rows> {
-        let stream = frame
-            .execute_stream()
-            .await
-            .map_err(|error| Error::sort(error, blame))?;
-        Ok(Rows {
-            schema: stream.schema(),
-            batches: stream
-                .map_err(move |error| Error::sort(error, blame))
-                .boxed(),
-        })
+        let failed = move |error| Error::sort(error, blame);
+        let spare = frame.clone();
+        let stream = frame.execute_stream().await.map_err(failed)?;
+        let schema = stream.schema();
+        let begun = async move {
+            match stream.into_future().await {
+                (Some(Err(error)), rest)
+                    if matches!(error.find_root(), DataFusionError::ResourcesExhausted(_)) =>
+                {
+                    drop(rest);
+                    Ok(with_plain_sorts(spare).execute_stream().await?.boxed())
+                }
+                (first, rest) => {
+                    Ok::<_, DataFusionError>(futures::stream::iter(first).chain(rest).boxed())
+                }
+            }
+        };
+        let batches = futures::stream::once(begun)
+            .try_flatten()
+            .map_err(failed)
+            .boxed();
+        Ok(Rows { schema, batches })
     }
 
     pub(crate) fn of(schema: SchemaRef, batches: Vec<RecordBatch>) -> Rows {
@@ -62,6 +75,17 @@ impl Rows {
     pub async fn collect(self) -> Result<Vec<RecordBatch>> {
         self.batches.try_collect().await
     }
+}
+
+/// A sort is fastest if it joins its batches once it has them all. But it fails if that takes it past its share of the memory.
+fn with_plain_sorts(frame: DataFrame) -> DataFrame {
+    let (mut state, plan) = frame.into_parts();
+    state
+        .config_mut()
+        .options_mut()
+        .execution
+        .sort_in_place_threshold_bytes = 0;
+    DataFrame::new(state, plan)
 }
 
 /// Trimmed, or it would keep the buffers of every batch's texts, for all of which a sort needs room.

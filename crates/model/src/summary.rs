@@ -11,8 +11,11 @@ use super::{
 pub struct Summary {
     pub verdict: Verdict,
     /// Changes that are missing on some server, that some server failed to apply, and that cannot be checked on some. Each counts once.
+    #[serde(rename = "missing_changes")]
     pub missing: u64,
+    #[serde(rename = "failed_changes")]
     pub failed: u64,
+    #[serde(rename = "unchecked_changes")]
     pub unchecked: u64,
     /// Its `count` is the number of changes. As in lib389, one that only one server logged has a lag of
     /// zero in the minimum and the average. The percentiles are those of `measured_lag`.

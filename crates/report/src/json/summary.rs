@@ -21,9 +21,9 @@ pub(crate) fn summary_document(report: &Report) -> Value {
     json!({
         "analysis_summary": figures(report),
         "verdict": summary.verdict,
-        "missing": summary.missing,
-        "failed": summary.failed,
-        "unchecked": summary.unchecked,
+        "missing_changes": summary.missing,
+        "failed_changes": summary.failed,
+        "unchecked_changes": summary.unchecked,
         "caveats": summary.caveats,
         "unreached": summary.unreached,
         "not_checked": summary.not_checked,
